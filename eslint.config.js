@@ -1,0 +1,96 @@
+import js from '@eslint/js';
+import { defineConfig } from 'eslint/config';
+import tseslint from 'typescript-eslint';
+
+const RULE_SETS = ['cascade', 'manifest', 'directory', 'authzen'];
+
+/** The entries that each folder of `src/` may import, besides `internal`. */
+const MAY_IMPORT = {
+  internal: [],
+  contracts: [],
+  ...Object.fromEntries(RULE_SETS.map((folder) => [folder, ['contracts']])),
+  conformance: ['contracts', ...RULE_SETS],
+  testing: ['contracts', ...RULE_SETS],
+};
+
+const importRules = Object.entries(MAY_IMPORT).map(([folder, allowed]) => ({
+  files: [`src/${folder}/**`],
+  rules: {
+    'no-restricted-imports': [
+      'error',
+      {
+        patterns: [
+          {
+            regex: '^(?!\\.|type-fest$|@standard-schema/spec$)',
+            message: 'The package has no dependencies and does no I/O.',
+          },
+          {
+            regex: '^(type-fest|@standard-schema/spec)$',
+            allowTypeImports: true,
+            message: 'Import only its types.',
+          },
+          ...Object.keys(MAY_IMPORT)
+            .filter((other) => other !== folder && other !== 'internal')
+            .map((other) =>
+              allowed.includes(other)
+                ? { regex: `/${other}/(?!index\\.js$)`, message: `Import ${other} through its index.` }
+                : { regex: `/${other}/`, message: `${folder} may not import ${other}.` },
+            ),
+        ],
+      },
+    ],
+    'no-restricted-syntax': [
+      'error',
+      {
+        selector: 'ImportExpression, TSImportType',
+        message: 'Use a static import, which the import rules can see.',
+      },
+      { selector: 'ExportAllDeclaration', message: 'List exports by name.' },
+      { selector: 'Program > VariableDeclaration[kind!="const"]', message: 'No global state.' },
+    ],
+  },
+}));
+
+export default defineConfig(
+  { ignores: ['**/dist', '**/temp', 'reports', '.stryker-tmp'] },
+  js.configs.recommended,
+  {
+    files: ['**/*.ts'],
+    extends: [tseslint.configs.strictTypeChecked],
+    languageOptions: { parserOptions: { projectService: { allowDefaultProject: ['*.ts'] } } },
+    rules: {
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+      '@typescript-eslint/strict-boolean-expressions': ['error', { allowNullableString: true }],
+      '@typescript-eslint/restrict-template-expressions': [
+        'error',
+        { allowNumber: true, allowBoolean: true },
+      ],
+      '@typescript-eslint/no-invalid-void-type': ['error', { allowAsThisParameter: true }],
+      '@typescript-eslint/no-empty-object-type': ['error', { allowInterfaces: 'with-single-extends' }],
+      '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_', ignoreRestSiblings: true }],
+      '@typescript-eslint/no-confusing-void-expression': ['error', { ignoreArrowShorthand: true }],
+      // Every member of a contract returns a promise, and `async` turns a throw into a rejection.
+      '@typescript-eslint/require-await': 'off',
+    },
+  },
+  importRules,
+  {
+    // Tests hand the code what its types forbid, and need no annotations.
+    files: ['**/test/**/*.ts'],
+    rules: Object.fromEntries(
+      [
+        'explicit-function-return-type',
+        'no-explicit-any',
+        'no-non-null-assertion',
+        'no-unsafe-argument',
+        'no-unsafe-assignment',
+        'no-unsafe-call',
+        'no-unsafe-member-access',
+        'no-unsafe-return',
+        'no-misused-spread',
+        'restrict-template-expressions',
+        'strict-boolean-expressions',
+      ].map((rule) => [`@typescript-eslint/${rule}`, 'off']),
+    ),
+  },
+);

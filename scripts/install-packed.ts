@@ -1,0 +1,36 @@
+import { execFileSync } from 'node:child_process';
+import { mkdtempSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+
+/** A project outside the checkout that depends on the package. The caller removes it. */
+export interface Consumer {
+  readonly folder: string;
+  readonly tarball: string;
+}
+
+/** Runs a program to its end and gives what it printed. A failure throws, with the output in the message. */
+export function run(program: string, args: readonly string[], cwd = '.'): string {
+  try {
+    return execFileSync(program, args, { cwd, encoding: 'utf8', stdio: 'pipe' });
+  } catch (error) {
+    const { message, stdout } = error as Error & { stdout?: string };
+    throw new Error(`${message}\n${stdout ?? ''}`, { cause: error });
+  }
+}
+
+/** Makes an empty project in a temporary folder. */
+export function emptyProject(): string {
+  const folder = mkdtempSync(join(tmpdir(), 'iam-contracts-'));
+  writeFileSync(join(folder, 'package.json'), '{ "private": true, "type": "module" }');
+  return folder;
+}
+
+/** Packs the current build and installs the tarball into an empty project. */
+export function installPacked(): Consumer {
+  const folder = emptyProject();
+  const printed = run('npm', ['pack', '--ignore-scripts', '--silent', '--pack-destination', folder]);
+  const tarball = join(folder, printed.trim().split('\n').at(-1) ?? '');
+  run('npm', ['install', '--offline', '--no-audit', tarball], folder);
+  return { folder, tarball };
+}

@@ -1,0 +1,201 @@
+import { fromWire, keysOf, readOptions } from '../../internal/fields.js';
+import { isPlainObject, readObject, type Fields } from '../../internal/read-container.js';
+import { readItems } from '../../internal/read-items.js';
+import { optional, readBoolean, readCount } from '../../internal/read-scalar.js';
+import { readName, readString } from '../../internal/read-text.js';
+import { asContractError, refuse, ROOT } from '../../internal/refuse.js';
+import { schemaOf, type ContractSchema } from '../../internal/schema.js';
+import { ValueObject } from '../../internal/value-object.js';
+import { Aal, readAal } from '../assurance/aal.js';
+
+/** What an engine answered. Only `allow` is access. */
+export type DecisionOutcome = 'allow' | 'deny' | 'step_up';
+
+/** A rule that led to a decision. */
+export interface DecisionMatch {
+  /** Its kind, such as `role`, `permission`, `relation` or `deny`. */
+  readonly type: string;
+  /** Its key, such as `shop:clerk`. */
+  readonly key: string;
+}
+
+/** What a {@link Decision} may say besides its outcome. */
+export interface DecisionOptions {
+  /** The engine's id for this decision, for audit trails. */
+  readonly decisionId?: string | null | undefined;
+  /** The version of the policy that answered. */
+  readonly policyVersion?: number | null | undefined;
+  /** The rules that led to it. */
+  readonly matched?: readonly DecisionMatch[] | null | undefined;
+  /** The conditions that did not hold. */
+  readonly failedConditions?: readonly string[] | null | undefined;
+  /** Why, in words. */
+  readonly explanation?: readonly string[] | null | undefined;
+}
+
+/** The wire form of a {@link Decision}. Never read access from it: use `Decision.granted`. */
+export interface DecisionJSON {
+  /** True for a pending step-up too, so it does not mean access. */
+  readonly allowed: boolean;
+  /** The decision's id. */
+  readonly decision_id: string | null;
+  /** The version of the policy that answered. */
+  readonly policy_version: number | null;
+  /** Whether the subject must step up first. */
+  readonly requires_step_up: boolean;
+  /** The level to reach. */
+  readonly required_aal: Aal | null;
+  /** The rules that led to it. */
+  readonly matched: readonly DecisionMatch[];
+  /** The conditions that did not hold. */
+  readonly failed_conditions: readonly string[];
+  /** Why, in words. */
+  readonly explanation: readonly string[];
+}
+
+const ORIGIN = { decisionId: 'decision_id', policyVersion: 'policy_version' };
+const LEVEL = { requiredAal: 'required_aal' };
+const REASONS = { matched: 'matched', failedConditions: 'failed_conditions', explanation: 'explanation' };
+const KEYS = /* @__PURE__ */ keysOf(ORIGIN, REASONS);
+const STEP_UP_KEYS = /* @__PURE__ */ keysOf(LEVEL, ORIGIN, REASONS);
+const WIRE_KEYS = /* @__PURE__ */ keysOf(
+  { allowed: 'allowed' },
+  ORIGIN,
+  { requiresStepUp: 'requires_step_up' },
+  LEVEL,
+  REASONS,
+);
+
+// `private` stops only TypeScript; this key, which never leaves the module, stops JavaScript too.
+const FACTORY = {};
+
+/**
+ * An engine's answer. Test `granted`: the decision itself is always truthy.
+ *
+ * @example
+ * ```ts
+ * const decision = Decision.fromResponse({ data: { allowed: true, requires_step_up: true } });
+ * decision.granted; // false
+ * decision.requiredAal; // 'aal2'
+ * ```
+ *
+ * @sealed
+ */
+export class Decision extends ValueObject {
+  /** `allow`, `deny` or `step_up`. */
+  declare readonly outcome: DecisionOutcome;
+  /** True for `allow` alone. */
+  declare readonly granted: boolean;
+  /** The level to reach before asking again. It is set for `step_up` alone. */
+  declare readonly requiredAal: Aal | null;
+  /** The engine's id for this decision. */
+  declare readonly decisionId: string | null;
+  /** The version of the policy that answered. */
+  declare readonly policyVersion: number | null;
+  /** The rules that led to it. */
+  declare readonly matched: readonly DecisionMatch[];
+  /** The conditions that did not hold. */
+  declare readonly failedConditions: readonly string[];
+  /** Why, in words. */
+  declare readonly explanation: readonly string[];
+
+  private constructor(key: unknown, outcome: DecisionOutcome, fields: Fields) {
+    super(Decision);
+    if (key !== FACTORY) refuse(ROOT, 'Decision.allow, deny or stepUp', 'new Decision');
+    this.outcome = outcome;
+    this.granted = outcome === 'allow';
+    this.requiredAal = outcome === 'step_up' ? readAal(fields.requiredAal ?? Aal.AAL2, 'requiredAal') : null;
+    this.decisionId = optional(readName, fields.decisionId, 'decisionId');
+    this.policyVersion = optional(readCount, fields.policyVersion, 'policyVersion');
+    this.matched = readItems(fields.matched, 'matched', readMatch);
+    this.failedConditions = readItems(fields.failedConditions, 'failedConditions', readString);
+    this.explanation = readItems(fields.explanation, 'explanation', readString);
+    Object.freeze(this);
+  }
+
+  /** Grants access. */
+  static allow(options: DecisionOptions = {}): Decision {
+    return new Decision(FACTORY, 'allow', readOptions(options, KEYS));
+  }
+
+  /** Refuses access. */
+  static deny(options: DecisionOptions = {}): Decision {
+    return new Decision(FACTORY, 'deny', readOptions(options, KEYS));
+  }
+
+  /** Refuses access until the subject reaches `requiredAal`, by default AAL2. */
+  static stepUp(options: DecisionOptions & { readonly requiredAal?: Aal | null | undefined } = {}): Decision {
+    return new Decision(FACTORY, 'step_up', readOptions(options, STEP_UP_KEYS));
+  }
+
+  /**
+   * Reads a server's parsed response body, with or without the `{ data }` envelope.
+   * It never throws: anything malformed is a deny whose `explanation` says why.
+   */
+  static fromResponse(this: void, body: unknown): Decision {
+    try {
+      return Decision.fromJSON(unwrap(body));
+    } catch (error) {
+      return Decision.deny({ explanation: [`malformed response: ${asContractError(error).message}`] });
+    }
+  }
+
+  /** The wire form. */
+  toJSON(): DecisionJSON {
+    return {
+      allowed: this.outcome !== 'deny',
+      decision_id: this.decisionId,
+      policy_version: this.policyVersion,
+      requires_step_up: this.outcome === 'step_up',
+      required_aal: this.requiredAal,
+      matched: this.matched,
+      failed_conditions: this.failedConditions,
+      explanation: this.explanation,
+    };
+  }
+
+  /** Reads the wire form, or throws a {@link ContractError}. Only `allowed` is required. */
+  static fromJSON(this: void, json: unknown): Decision {
+    return fromWire(
+      json,
+      WIRE_KEYS,
+      (wire) =>
+        new Decision(FACTORY, readOutcome(wire), {
+          requiredAal: optional(readAal, wire.required_aal, 'required_aal'),
+          decisionId: wire.decision_id === '' ? null : wire.decision_id,
+          policyVersion: wire.policy_version,
+          matched: wire.matched,
+          failedConditions: wire.failed_conditions,
+          explanation: wire.explanation,
+        }),
+    );
+  }
+
+  /** `fromJSON` as a Standard Schema. */
+  static readonly schema: ContractSchema<DecisionJSON, Decision> = /* @__PURE__ */ schemaOf(Decision);
+
+  /** The class name. */
+  get [Symbol.toStringTag](): 'Decision' {
+    return 'Decision';
+  }
+}
+
+function readOutcome(wire: Fields): DecisionOutcome {
+  const allowed = readBoolean(wire.allowed, 'allowed');
+  const pending = readBoolean(wire.requires_step_up ?? false, 'requires_step_up');
+  if (!allowed) return 'deny';
+  return pending ? 'step_up' : 'allow';
+}
+
+function readMatch(value: unknown): DecisionMatch {
+  const { type, key } = readObject(value, ROOT);
+  return Object.freeze({ type: readString(type, 'type'), key: readString(key, 'key') });
+}
+
+function unwrap(body: unknown): unknown {
+  if (!isPlainObject(body) || !Object.hasOwn(body, 'data')) return body;
+  // With a verdict on both sides of the envelope, either could be the real one.
+  if ('allowed' in body || 'requires_step_up' in body)
+    refuse(ROOT, 'a decision inside or outside data', 'both');
+  return body.data;
+}

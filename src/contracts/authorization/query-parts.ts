@@ -1,0 +1,41 @@
+import { copyJson } from '../../internal/copy-json.js';
+import type { ReadonlyJsonObject } from '../../internal/json.js';
+import { readMap, readObject } from '../../internal/read-container.js';
+import { readId } from '../../internal/read-text.js';
+import { refuse, ROOT, under, type Place } from '../../internal/refuse.js';
+import { isContainer } from '../../internal/same-json.js';
+import { ResourceRef } from '../support/resource-ref.js';
+import { SubjectRef } from '../support/subject-ref.js';
+
+const MAX_CONTEXT_VALUES = 10_000;
+
+/** Reads a reference, `type:id` text or a bare id. */
+export function readResource(value: unknown, place: Place): ResourceRef | string {
+  return under(place, toResource, value);
+}
+
+function toResource(value: unknown): ResourceRef | string {
+  if (typeof value === 'string' && value.includes(':')) return ResourceRef.parse(value);
+  return value instanceof ResourceRef ? value : readId(value, ROOT);
+}
+
+/** Copies and freezes a query's context. */
+export function readContext(value: unknown): ReadonlyJsonObject {
+  // The context itself is not one of its values.
+  let count = -1;
+  return copyJson(readMap(value, ROOT), [], () => {
+    if (++count > MAX_CONTEXT_VALUES)
+      refuse(ROOT, `at most ${MAX_CONTEXT_VALUES} values`, 'more', 'limit_exceeded');
+  }) as ReadonlyJsonObject;
+}
+
+/** On the wire, a subject with no type is a user. */
+export function subjectFromWire(json: unknown): SubjectRef {
+  const { type, id } = readObject(json, ROOT);
+  return new SubjectRef((type ?? 'user') as string, id as string);
+}
+
+/** On the wire, a resource is `{ type, id }` or whatever the constructor takes. */
+export function resourceFromWire(json: unknown): unknown {
+  return isContainer(json) ? under('resource', ResourceRef.fromJSON, json) : json;
+}

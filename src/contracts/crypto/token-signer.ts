@@ -1,0 +1,35 @@
+/** The claims of a JWT. */
+export type TokenClaims = Readonly<Record<string, unknown>>;
+
+/** A public key as a JWK (RFC 7517). */
+export interface PublicJwk {
+  /** The key type, such as `EC`. */
+  readonly kty: string;
+  /** The id that tokens signed with this key carry. */
+  readonly kid: string;
+  /** The other members, which depend on the key type. */
+  readonly [member: string]: unknown;
+}
+
+/**
+ * Issues and verifies JWTs with an asymmetric key that can be rotated.
+ *
+ * @remarks
+ * - TOKEN-1: A token keeps its claims, and gets `iat`, `exp`, a fresh `jti` and a `kid` header.
+ * - TOKEN-2: Parsing rejects a token from its `exp` on.
+ * - TOKEN-3: Parsing rejects an altered or unsigned token.
+ * - TOKEN-4: After `rotate`, new tokens carry the new `kid` and older ones still verify.
+ * - TOKEN-5: `jwks` and `verificationPem` give the public keys and no private part.
+ */
+export interface TokenSigner {
+  /** Signs a JWT that expires after `ttlSeconds`. The signer's `iat`, `exp` and `jti` replace any in `claims`. */
+  readonly issue: (claims: TokenClaims, ttlSeconds: number) => Promise<string>;
+  /** Verifies the signature and the expiry, and gives the claims. */
+  readonly parse: (jwt: string) => Promise<TokenClaims>;
+  /** The keys that verify tokens still in use. */
+  readonly jwks: () => Promise<readonly PublicJwk[]>;
+  /** Starts signing with a new key, and gives its `kid`. */
+  readonly rotate: () => Promise<string>;
+  /** The active public key, as PEM. */
+  readonly verificationPem: () => Promise<string>;
+}

@@ -1,0 +1,121 @@
+import { asOptions, fromWire, keysOf, readOptions } from '../../internal/fields.js';
+import { optional, readOneOf, readValue } from '../../internal/read-scalar.js';
+import { readId, readName } from '../../internal/read-text.js';
+import { under } from '../../internal/refuse.js';
+import { schemaOf, type ContractSchema } from '../../internal/schema.js';
+import { ValueObject } from '../../internal/value-object.js';
+import { Aal, readAal } from '../assurance/aal.js';
+import { SubjectRef, type SubjectRefJSON } from '../support/subject-ref.js';
+import { FeatureKey } from './feature-key.js';
+
+/** What a {@link FeatureContext} is made from. A level that is left out cannot match its overrides. */
+export interface FeatureContextOptions {
+  /** The feature asked about. */
+  readonly feature: FeatureKey;
+  /** The organization whose settings apply. */
+  readonly organizationId?: string | null | undefined;
+  /** The application whose override applies. */
+  readonly applicationKey?: string | null | undefined;
+  /** The role whose override applies, by its full key. */
+  readonly roleKey?: string | null | undefined;
+  /** The subject whose override applies. */
+  readonly subject?: SubjectRef | null | undefined;
+  /** The actor's level, for a gate that needs step-up. Default: AAL1. */
+  readonly currentAal?: Aal | null | undefined;
+}
+
+/** The wire form of a {@link FeatureContext}. */
+export interface FeatureContextJSON {
+  /** The feature. */
+  readonly feature: FeatureKey;
+  /** The organization. */
+  readonly organization_id: string | null;
+  /** The application. */
+  readonly application_key: string | null;
+  /** The role. */
+  readonly role_key: string | null;
+  /** The subject. */
+  readonly subject: SubjectRefJSON | null;
+  /** The actor's level. */
+  readonly current_aal: Aal;
+}
+
+const KEYS = /* @__PURE__ */ keysOf({
+  feature: 'feature',
+  organizationId: 'organization_id',
+  applicationKey: 'application_key',
+  roleKey: 'role_key',
+  subject: 'subject',
+  currentAal: 'current_aal',
+});
+
+/**
+ * Which feature is asked about, and where in the cascade.
+ *
+ * @sealed
+ */
+export class FeatureContext extends ValueObject {
+  /** The feature asked about. */
+  declare readonly feature: FeatureKey;
+  /** The organization whose settings apply. */
+  declare readonly organizationId: string | null;
+  /** The application whose override applies. */
+  declare readonly applicationKey: string | null;
+  /** The role whose override applies. */
+  declare readonly roleKey: string | null;
+  /** The subject whose override applies. It need not be the actor. */
+  declare readonly subject: SubjectRef | null;
+  /** The actor's level. */
+  declare readonly currentAal: Aal;
+
+  /** Only `feature` is required. */
+  constructor(options: FeatureContextOptions) {
+    super(FeatureContext);
+    const fields = readOptions(options, KEYS);
+    this.feature = readOneOf(Object.values(FeatureKey), fields.feature, 'feature');
+    this.organizationId = optional(readId, fields.organizationId, 'organizationId');
+    this.applicationKey = optional(readName, fields.applicationKey, 'applicationKey');
+    this.roleKey = optional(readName, fields.roleKey, 'roleKey');
+    this.subject = optional((value, place) => readValue(SubjectRef, value, place), fields.subject, 'subject');
+    this.currentAal = readAal(fields.currentAal ?? Aal.AAL1, 'currentAal');
+    Object.freeze(this);
+  }
+
+  /** The wire form. */
+  toJSON(): FeatureContextJSON {
+    return {
+      feature: this.feature,
+      organization_id: this.organizationId,
+      application_key: this.applicationKey,
+      role_key: this.roleKey,
+      subject: this.subject?.toJSON() ?? null,
+      current_aal: this.currentAal,
+    };
+  }
+
+  /** Reads the wire form, or throws a {@link ContractError}. */
+  static fromJSON(this: void, json: unknown): FeatureContext {
+    return fromWire(
+      json,
+      KEYS,
+      (wire) =>
+        new FeatureContext({
+          ...asOptions(wire, KEYS),
+          subject: optional(
+            (value, place) => under(place, SubjectRef.fromJSON, value),
+            wire.subject,
+            'subject',
+          ),
+        } as FeatureContextOptions),
+    );
+  }
+
+  /** `fromJSON` as a Standard Schema. */
+  static readonly schema: ContractSchema<FeatureContextJSON, FeatureContext> =
+    /* @__PURE__ */ schemaOf(FeatureContext);
+
+  /** The class name. */
+  get [Symbol.toStringTag](): 'FeatureContext' {
+    return 'FeatureContext';
+  }
+}

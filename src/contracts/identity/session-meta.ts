@@ -1,0 +1,135 @@
+import { show } from '../../internal/describe.js';
+import { asOptions, fromWire, keysOf, readOptions } from '../../internal/fields.js';
+import { optional } from '../../internal/read-scalar.js';
+import { readId, readSecret } from '../../internal/read-text.js';
+import { refuse, type Place } from '../../internal/refuse.js';
+import { schemaOf, type ContractSchema } from '../../internal/schema.js';
+import { ValueObject } from '../../internal/value-object.js';
+import { Aal, readAal } from '../assurance/aal.js';
+
+/** What a {@link SessionMeta} is made from. */
+export interface SessionMetaOptions {
+  /** The level of the login. Default: AAL1. */
+  readonly aal?: Aal | null | undefined;
+  /** The organization that the session belongs to. */
+  readonly organizationId?: string | null | undefined;
+  /** A hash of the device fingerprint, made by the caller. */
+  readonly deviceFingerprintHash?: string | null | undefined;
+  /** A hash of the IP address, made by the caller. */
+  readonly ipHash?: string | null | undefined;
+  /** A hash of the user agent, made by the caller. */
+  readonly userAgentHash?: string | null | undefined;
+  /** Whole seconds, from 1 to 400 days. Default: 1800. */
+  readonly idleTimeout?: number | null | undefined;
+  /** Whole seconds, from 1 to 400 days. Default: 43200. */
+  readonly absoluteTimeout?: number | null | undefined;
+}
+
+/** The wire form of a {@link SessionMeta}. */
+export interface SessionMetaJSON {
+  /** The level of the login. */
+  readonly aal: Aal;
+  /** The organization. */
+  readonly organization_id: string | null;
+  /** The hashed device fingerprint. */
+  readonly device_fingerprint_hash: string | null;
+  /** The hashed IP address. */
+  readonly ip_hash: string | null;
+  /** The hashed user agent. */
+  readonly user_agent_hash: string | null;
+  /** Seconds. */
+  readonly idle_timeout: number;
+  /** Seconds. */
+  readonly absolute_timeout: number;
+}
+
+const KEYS = /* @__PURE__ */ keysOf({
+  aal: 'aal',
+  organizationId: 'organization_id',
+  deviceFingerprintHash: 'device_fingerprint_hash',
+  ipHash: 'ip_hash',
+  userAgentHash: 'user_agent_hash',
+  idleTimeout: 'idle_timeout',
+  absoluteTimeout: 'absolute_timeout',
+});
+
+/**
+ * What a session starts with. It holds hashes, never a raw IP address or user agent.
+ *
+ * @sealed
+ */
+export class SessionMeta extends ValueObject {
+  /** The level of the login. */
+  declare readonly aal: Aal;
+  /** The organization that the session belongs to. */
+  declare readonly organizationId: string | null;
+  /** The hashed device fingerprint. */
+  declare readonly deviceFingerprintHash: string | null;
+  /** The hashed IP address. */
+  declare readonly ipHash: string | null;
+  /** The hashed user agent. */
+  declare readonly userAgentHash: string | null;
+  /** Seconds after its last activity at which the session dies. */
+  declare readonly idleTimeout: number;
+  /** Seconds after its start at which the session dies, whatever its activity. */
+  declare readonly absoluteTimeout: number;
+
+  /** Refuses a hash that holds an IP address or white space, without repeating it. */
+  constructor(options: SessionMetaOptions = {}) {
+    super(SessionMeta);
+    const fields = readOptions(options, KEYS);
+    this.aal = readAal(fields.aal ?? Aal.AAL1, 'aal');
+    this.organizationId = optional(readId, fields.organizationId, 'organizationId');
+    this.deviceFingerprintHash = optional(readHash, fields.deviceFingerprintHash, 'deviceFingerprintHash');
+    this.ipHash = optional(readHash, fields.ipHash, 'ipHash');
+    this.userAgentHash = optional(readHash, fields.userAgentHash, 'userAgentHash');
+    this.idleTimeout = readTimeout(fields.idleTimeout ?? 1800, 'idleTimeout');
+    this.absoluteTimeout = readTimeout(fields.absoluteTimeout ?? 43_200, 'absoluteTimeout');
+    Object.freeze(this);
+  }
+
+  /** The wire form. */
+  toJSON(): SessionMetaJSON {
+    return {
+      aal: this.aal,
+      organization_id: this.organizationId,
+      device_fingerprint_hash: this.deviceFingerprintHash,
+      ip_hash: this.ipHash,
+      user_agent_hash: this.userAgentHash,
+      idle_timeout: this.idleTimeout,
+      absolute_timeout: this.absoluteTimeout,
+    };
+  }
+
+  /** Reads the wire form, or throws a {@link ContractError}. */
+  static fromJSON(this: void, json: unknown): SessionMeta {
+    return fromWire(json, KEYS, (wire) => new SessionMeta(asOptions(wire, KEYS)));
+  }
+
+  /** `fromJSON` as a Standard Schema. */
+  static readonly schema: ContractSchema<SessionMetaJSON, SessionMeta> =
+    /* @__PURE__ */ schemaOf(SessionMeta);
+
+  /** The class name. */
+  get [Symbol.toStringTag](): 'SessionMeta' {
+    return 'SessionMeta';
+  }
+}
+
+// White space, or an IPv4 or IPv6 address anywhere: in a list, in brackets, with a port or a zone.
+const RAW_VALUE = /\s|\b\d+(\.\d+){3}\b|(?<![\w:])([\da-f]{0,4}:){2,8}[\da-f]{0,4}(?![\w:])/i;
+const MAX_TIMEOUT = 34_560_000;
+
+function readHash(value: unknown, place: Place): string {
+  const hash = readSecret(value, place);
+  return RAW_VALUE.test(hash)
+    ? refuse(place, 'a hash', 'a raw value (an IP address, or text with white space)')
+    : hash;
+}
+
+function readTimeout(value: unknown, place: Place): number {
+  const seconds = Number.isInteger(value) ? (value as number) : 0;
+  if (seconds >= 1 && seconds <= MAX_TIMEOUT) return seconds;
+  const hint = seconds > MAX_TIMEOUT ? ', which looks like milliseconds' : '';
+  return refuse(place, 'whole seconds from 1 to 400 days', show(value) + hint);
+}

@@ -1,0 +1,44 @@
+import { readSecret } from '../../internal/read-text.js';
+import { ROOT } from '../../internal/refuse.js';
+import { schemaOf, type ContractSchema } from '../../internal/schema.js';
+import { ValueObject } from '../../internal/value-object.js';
+
+/**
+ * A server-side session, by its id (the `sid`). The id is a secret: keep it out of logs.
+ *
+ * @sealed
+ */
+export class SessionRef extends ValueObject {
+  /** Opaque text of 1 to 255 characters. */
+  declare readonly id: string;
+
+  /** Refuses a bad id without repeating it. */
+  constructor(id: string) {
+    super(SessionRef);
+    this.id = readSecret(id, ROOT);
+    Object.freeze(this);
+  }
+
+  /** Gives the id. */
+  override toString(): string {
+    return this.id;
+  }
+
+  /** The wire form: the id. */
+  toJSON(): string {
+    return this.id;
+  }
+
+  /** Reads the wire form, or throws a {@link ContractError}. */
+  static fromJSON(this: void, json: unknown): SessionRef {
+    return new SessionRef(json as string);
+  }
+
+  /** `fromJSON` as a Standard Schema. */
+  static readonly schema: ContractSchema<string, SessionRef> = /* @__PURE__ */ schemaOf(SessionRef);
+
+  /** The class name. */
+  get [Symbol.toStringTag](): 'SessionRef' {
+    return 'SessionRef';
+  }
+}

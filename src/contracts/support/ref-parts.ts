@@ -1,0 +1,18 @@
+import { show } from '../../internal/describe.js';
+import { isPlainName, readName } from '../../internal/read-text.js';
+import { refuse, ROOT } from '../../internal/refuse.js';
+
+/** Reads the type of a reference. With no colon in it, `type:id` splits in only one way. */
+export function readRefType(value: unknown): string {
+  if (typeof value === 'string' && isPlainName(value)) return value;
+  return /[\s:]/.test(readName(value, 'type'))
+    ? refuse('type', 'no colon or white space', show(value))
+    : (value as string);
+}
+
+/** Splits `type:id` at its first colon. */
+export function splitRef(text: unknown): [type: string, id: string] {
+  const colon = typeof text === 'string' ? text.indexOf(':') : -1;
+  if (colon < 0) refuse(ROOT, 'type:id', show(text));
+  return [(text as string).slice(0, colon), (text as string).slice(colon + 1)];
+}

@@ -1,0 +1,73 @@
+import { readObject } from '../../internal/read-container.js';
+import { readId } from '../../internal/read-text.js';
+import { asContractError, ROOT } from '../../internal/refuse.js';
+import { schemaOf, type ContractSchema } from '../../internal/schema.js';
+import { ValueObject } from '../../internal/value-object.js';
+import { readRefType, splitRef } from './ref-parts.js';
+
+/** The wire form of a {@link ResourceRef}. */
+export interface ResourceRefJSON {
+  /** The kind of resource. */
+  readonly type: string;
+  /** The id within that kind. */
+  readonly id: string;
+}
+
+/**
+ * What is acted on.
+ *
+ * @example
+ * ```ts
+ * String(new ResourceRef('order', 42)); // 'order:42'
+ * ```
+ *
+ * @sealed
+ */
+export class ResourceRef extends ValueObject {
+  /** The kind of resource. It has no colon or white space. */
+  declare readonly type: string;
+  /** Opaque text of 1 to 255 characters, never trimmed or case-folded. */
+  declare readonly id: string;
+
+  /** A safe integer or a bigint id becomes text. Any other number is refused. */
+  constructor(type: string, id: string | number | bigint) {
+    super(ResourceRef);
+    this.type = readRefType(type);
+    this.id = readId(id, 'id');
+    Object.freeze(this);
+  }
+
+  /** Reads `type:id`. It splits at the first colon, so the id may hold more. */
+  static parse(text: string): ResourceRef {
+    return new ResourceRef(...splitRef(text));
+  }
+
+  /** Gives `type:id`. */
+  override toString(): string {
+    return `${this.type}:${this.id}`;
+  }
+
+  /** The wire form. */
+  toJSON(): ResourceRefJSON {
+    return { type: this.type, id: this.id };
+  }
+
+  /** Reads the wire form, or throws a {@link ContractError}. */
+  static fromJSON(this: void, json: unknown): ResourceRef {
+    try {
+      const { type, id } = readObject(json, ROOT);
+      return new ResourceRef(type as string, id as string);
+    } catch (error) {
+      throw asContractError(error);
+    }
+  }
+
+  /** `fromJSON` as a Standard Schema. */
+  static readonly schema: ContractSchema<ResourceRefJSON, ResourceRef> =
+    /* @__PURE__ */ schemaOf(ResourceRef);
+
+  /** The class name. */
+  get [Symbol.toStringTag](): 'ResourceRef' {
+    return 'ResourceRef';
+  }
+}

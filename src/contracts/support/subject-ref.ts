@@ -1,0 +1,79 @@
+import type { LiteralUnion } from 'type-fest';
+import { readObject } from '../../internal/read-container.js';
+import { readId } from '../../internal/read-text.js';
+import { asContractError, ROOT } from '../../internal/refuse.js';
+import { schemaOf, type ContractSchema } from '../../internal/schema.js';
+import { ValueObject } from '../../internal/value-object.js';
+import { readRefType, splitRef } from './ref-parts.js';
+
+/** The kinds of subject that the platform knows. Others are allowed. */
+export type SubjectType = LiteralUnion<
+  'user' | 'group' | 'service_account' | 'external_group' | 'agent',
+  string
+>;
+
+/** The wire form of a {@link SubjectRef}. */
+export interface SubjectRefJSON {
+  /** The kind of subject. */
+  readonly type: string;
+  /** The id within that kind. */
+  readonly id: string;
+}
+
+/**
+ * Who acts. `user:5` and `group:5` are different subjects.
+ *
+ * @example
+ * ```ts
+ * String(new SubjectRef('user', 42)); // 'user:42'
+ * ```
+ *
+ * @sealed
+ */
+export class SubjectRef extends ValueObject {
+  /** The kind of subject. It has no colon or white space. */
+  declare readonly type: SubjectType;
+  /** Opaque text of 1 to 255 characters, never trimmed or case-folded. */
+  declare readonly id: string;
+
+  /** A safe integer or a bigint id becomes text. Any other number is refused. */
+  constructor(type: SubjectType, id: string | number | bigint) {
+    super(SubjectRef);
+    this.type = readRefType(type);
+    this.id = readId(id, 'id');
+    Object.freeze(this);
+  }
+
+  /** Reads `type:id`. It splits at the first colon, so the id may hold more. */
+  static parse(text: string): SubjectRef {
+    return new SubjectRef(...splitRef(text));
+  }
+
+  /** Gives `type:id`. */
+  override toString(): string {
+    return `${this.type}:${this.id}`;
+  }
+
+  /** The wire form. */
+  toJSON(): SubjectRefJSON {
+    return { type: this.type, id: this.id };
+  }
+
+  /** Reads the wire form, or throws a {@link ContractError}. */
+  static fromJSON(this: void, json: unknown): SubjectRef {
+    try {
+      const { type, id } = readObject(json, ROOT);
+      return new SubjectRef(type as string, id as string);
+    } catch (error) {
+      throw asContractError(error);
+    }
+  }
+
+  /** `fromJSON` as a Standard Schema. */
+  static readonly schema: ContractSchema<SubjectRefJSON, SubjectRef> = /* @__PURE__ */ schemaOf(SubjectRef);
+
+  /** The class name. */
+  get [Symbol.toStringTag](): 'SubjectRef' {
+    return 'SubjectRef';
+  }
+}

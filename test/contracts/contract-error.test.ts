@@ -1,0 +1,52 @@
+import { ContractError, DecisionQuery, SubjectRef } from 'iam-contracts';
+import { expect, test } from 'vitest';
+import { hostileInputs, refusal } from '../support/refusal.js';
+
+test('it takes one message, or issues with their places', () => {
+  expect(new ContractError('unsupported', 'no lists')).toMatchObject({
+    name: 'ContractError',
+    code: 'unsupported',
+    message: 'no lists',
+    issues: [{ path: [], message: 'no lists' }],
+  });
+  const issues = [
+    { path: ['roles', 0, 'key'], message: 'one' },
+    { path: ['a.b', 'c\n'], message: 'two' },
+  ];
+  expect(new ContractError('invalid_value', issues).message).toBe('roles.0.key: one\n"a.b"."c\\n": two');
+});
+
+test('instanceof tells it from other errors, and a subclass from its parent', () => {
+  class Mine extends ContractError {}
+  const [ours, mine] = [new ContractError('unsupported', 'a'), new Mine('unsupported', 'a')];
+  expect([ours instanceof Error, mine instanceof ContractError, mine instanceof Mine]).toEqual([
+    true,
+    true,
+    true,
+  ]);
+  expect([ours instanceof Mine, new Error() instanceof ContractError]).toEqual([false, false]);
+});
+
+test("users' text is escaped and shortened", () => {
+  expect(refusal(() => SubjectRef.parse('a\n\u001b\u202e\u2028')).message).toBe(
+    'expected type:id, got "a\\n\\u001b%E2%80%AE%E2%80%A8"',
+  );
+  expect(refusal(() => SubjectRef.parse('x'.repeat(60))).message).toBe(
+    `expected type:id, got "${'x'.repeat(60)}"`,
+  );
+  expect(refusal(() => SubjectRef.parse('x'.repeat(1e6))).message).toBe(
+    `expected type:id, got "${'x'.repeat(60)}…"`,
+  );
+  const context = { ['k'.repeat(1e4)]: NaN };
+  expect(
+    refusal(() => new DecisionQuery({ subject: new SubjectRef('user', 1), permission: 'p', context })).message
+      .length,
+  ).toBeLessThan(200);
+});
+
+test('an input that throws is refused as such', () => {
+  expect(refusal(() => SubjectRef.fromJSON(hostileInputs()[0]))).toMatchObject({
+    code: 'invalid_value',
+    message: 'expected plain data, got an object that throws',
+  });
+});

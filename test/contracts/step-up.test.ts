@@ -1,0 +1,72 @@
+import { StepUpChallenge, StepUpPurpose, StepUpResult } from 'iam-contracts';
+import { expect, test } from 'vitest';
+import { refusal, refusedPaths } from '../support/refusal.js';
+
+const challenge = (expiresAt: any) => new StepUpChallenge({ id: 'ch', method: 'totp', expiresAt });
+const fromText = (expires_at: unknown) => StepUpChallenge.fromJSON({ id: 'ch', method: 'totp', expires_at });
+
+test('a purpose needs AAL2 by default, and refuses an unknown level', () => {
+  expect(new StepUpPurpose({ action: 'refund' }).requiredAal).toBe('aal2');
+  expect(refusedPaths(() => StepUpPurpose.fromJSON({ action: 'refund', required_aal: 'aal9' }))).toEqual([
+    'required_aal',
+  ]);
+});
+
+test('a result takes only a real boolean', () => {
+  expect(refusal(() => StepUpResult.fromJSON({ success: 'false', aal: 'aal2' })).message).toBe(
+    'success: expected true or false, got "false"',
+  );
+});
+
+test('a challenge is expired from expiresAt on, and when the time is unknown', () => {
+  const nows: any[] = [new Date(999), new Date(1000), new Date(1001), new Date(NaN), null, 0];
+  expect(nows.map((now) => challenge(new Date(1000)).isExpired(now))).toEqual([
+    false,
+    true,
+    true,
+    true,
+    true,
+    true,
+  ]);
+});
+
+test('changing the Date passed in or read out changes nothing', () => {
+  const date = new Date(1000);
+  const value = challenge(date);
+  date.setTime(5000);
+  value.expiresAt.setTime(6000);
+  expect(value.expiresAt.getTime()).toBe(1000);
+});
+
+test.each([new Date(NaN), new Date(8e15), new Date(-8e15), 1000, '2026-01-01T00:00:00Z'])(
+  'expiresAt refuses %j',
+  (date) => {
+    expect(refusal(() => challenge(date)).message).toMatch(/^expiresAt: expected a valid Date/);
+  },
+);
+
+test.each([
+  ['2026-07-01T12:00:00+02:00', '2026-07-01T10:00:00.000Z'],
+  ['2028-02-29t23:59:59.123456z', '2028-02-29T23:59:59.123Z'],
+  ['2026-12-31T23:30:00-01:00', '2027-01-01T00:30:00.000Z'],
+])('the time %s is read', (text, utc) => {
+  expect(fromText(text).toJSON().expires_at).toBe(utc);
+});
+
+test.each([
+  '2026-07-01T12:00:00',
+  '2026-07-01',
+  '2026-02-30T00:00:00Z',
+  '2026-13-01T00:00:00Z',
+  '2026-07-01T24:00:00Z',
+  '2026-07-01T12:60:00Z',
+  '2026-07-01T12:00:00+25:00',
+  'x2026-07-01T12:00:00Z',
+  '2026-07-01T12:00:00Zx',
+  ['2026-07-01T12:00:00Z'],
+  0,
+])('the time %j is refused', (text) => {
+  expect(refusal(() => fromText(text)).message).toMatch(
+    /^expires_at: expected an RFC 3339 time with an offset/,
+  );
+});

@@ -1,0 +1,94 @@
+import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { afterAll, beforeAll, expect, test } from 'vitest';
+import { ENTRIES } from '../../scripts/entries.js';
+import { installPacked, run, type Consumer } from '../../scripts/install-packed.js';
+
+let consumer: Consumer;
+const bin = (name: string) => resolve('node_modules/.bin', name);
+const write = (name: string, text: string) => writeFileSync(join(consumer.folder, name), text);
+
+beforeAll(() => {
+  consumer = installPacked();
+});
+afterAll(() => rmSync(consumer.folder, { recursive: true }));
+
+test('it installs alone', () => {
+  expect(readdirSync(join(consumer.folder, 'node_modules')).filter((name) => !name.startsWith('.'))).toEqual([
+    'iam-contracts',
+  ]);
+  expect(
+    Object.keys(JSON.parse(readFileSync('package.json', 'utf8'))).filter((key) => /dependencies/i.test(key)),
+  ).toEqual(['devDependencies']);
+});
+
+test('the import copy and the require copy take each other’s values and errors', () => {
+  write(
+    'both.mjs',
+    `
+    import { createRequire } from 'node:module';
+    import * as esm from 'iam-contracts';
+    const cjs = createRequire(import.meta.url)('iam-contracts');
+    const subject = new cjs.SubjectRef('user', 42);
+    const query = new esm.DecisionQuery({ subject, permission: 'p', resource: new cjs.ResourceRef('order', 1) });
+    console.log(JSON.stringify({
+      twoCopies: esm.SubjectRef !== cjs.SubjectRef,
+      equal: new esm.SubjectRef('user', 42).equals(subject) && cjs.DecisionQuery.fromJSON(query.toJSON()).equals(query),
+      instance: subject instanceof esm.SubjectRef && query instanceof cjs.DecisionQuery,
+      apart: !(subject instanceof esm.ResourceRef),
+      error: new cjs.ContractError('unsupported', 'x') instanceof esm.ContractError,
+      named: esm.SubjectRef.name === 'SubjectRef' && cjs.Decision.name === 'Decision',
+    }));`,
+  );
+  expect(JSON.parse(run('node', ['both.mjs'], consumer.folder))).toEqual({
+    twoCopies: true,
+    equal: true,
+    instance: true,
+    apart: true,
+    error: true,
+    named: true,
+  });
+});
+
+test.each([
+  ['nodenext', 'nodenext', ['main.mts', 'other.cts']],
+  ['bundler', 'esnext', ['main.mts']],
+])(
+  'a strict consumer compiles under %s, with neither Node nor DOM types',
+  (moduleResolution, module, files) => {
+    const imports = ENTRIES.map(({ name, specifier }) => `export * as ${name} from '${specifier}';`).join(
+      '\n',
+    );
+    write(
+      'main.mts',
+      `${imports}
+    import { DecisionQuery, type SubjectRef } from 'iam-contracts';
+    export const ask = (subject: SubjectRef) => new DecisionQuery({ subject, permission: 'p', context: { a: [1] } });`,
+    );
+    write(
+      'other.cts',
+      `${imports}
+    import { SubjectRef, type DecisionQuery } from 'iam-contracts';
+    export const mixed = async (): Promise<DecisionQuery> => (await import('./main.mjs')).ask(new SubjectRef('user', 1));`,
+    );
+    const compilerOptions = {
+      strict: true,
+      exactOptionalPropertyTypes: true,
+      skipLibCheck: false,
+      lib: ['es2022'],
+      target: 'es2022',
+      types: [],
+      noEmit: true,
+      declaration: true,
+      module,
+      moduleResolution,
+    };
+    write('tsconfig.json', JSON.stringify({ compilerOptions, files }));
+    expect(run(bin('tsc'), [], consumer.folder)).toBe('');
+  },
+);
+
+test('publint and attw find nothing', () => {
+  expect(run(bin('publint'), ['--strict', consumer.tarball])).toContain('All good');
+  expect(run(bin('attw'), [consumer.tarball])).toContain('No problems found');
+});

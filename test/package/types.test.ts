@@ -1,0 +1,71 @@
+import { expect, test } from 'vitest';
+import { compile } from '../support/compile.js';
+
+const PRELUDE = `
+  import { Decision, DecisionQuery, FeatureContext, ResourceRef, SubjectRef } from 'iam-contracts';
+  import type { FactorVerifier, FeatureKey, FeatureScope } from 'iam-contracts';
+  declare const scope: FeatureScope, context: FeatureContext, user: SubjectRef, query: DecisionQuery;
+`;
+
+/** A misuse, the error that stops it, and the nearest program that is right. */
+const MISUSES: Record<string, [bad: string, code: number, good: string]> = {
+  'a plain object as a SubjectRef': [
+    `const s: SubjectRef = { type: 'user', id: '1' };`,
+    2739,
+    `const s: SubjectRef = new SubjectRef('any', 1n);`,
+  ],
+  'a spread SubjectRef': [`const s: SubjectRef = { ...user };`, 2739, `const s: SubjectRef = user;`],
+  'a ResourceRef as a SubjectRef': [
+    `const s: SubjectRef = new ResourceRef('a', '1');`,
+    2322,
+    `const r: ResourceRef = new ResourceRef('a', '1');`,
+  ],
+  'assigning a field': [`user.id = '2';`, 2540, `user.id.length;`],
+  'assigning into a context': [
+    `query.context['a'] = 1;`,
+    2542,
+    `new DecisionQuery({ ...query, context: { ...query.context, a: [1] } });`,
+  ],
+  'a Date in a context': [
+    `new DecisionQuery({ ...query, context: { at: new Date() } });`,
+    2322,
+    `new DecisionQuery({ ...query, context: { at: { n: null } } });`,
+  ],
+  'an un-awaited gate': [
+    `if (scope.isEnabled(context)) user;`,
+    2801,
+    `if (await scope.isEnabled(context)) user;`,
+  ],
+  'an adapter that narrows a parameter': [
+    `class V implements FactorVerifier { async verify(s: SubjectRef, p: { code: string }) { return true; } }`,
+    2416,
+    `class V implements FactorVerifier { async verify(s: SubjectRef, p: Record<string, unknown>) { return true; } }`,
+  ],
+  'reading allowed': [`Decision.deny().allowed;`, 2339, `Decision.deny().granted;`],
+  'constructing a Decision': [`new Decision();`, 2673, `Decision.stepUp({ requiredAal: 'aal3' });`],
+  'an unknown feature': [`const f: FeatureKey = 'pam';`, 2322, `const f: FeatureKey = 'pim';`],
+};
+
+const cases = Object.entries(MISUSES);
+const errors = compile(
+  Object.fromEntries(
+    cases.flatMap(([name, [bad, , good]]) => [
+      [`bad ${name}`, PRELUDE + bad],
+      [`good ${name}`, PRELUDE + good],
+    ]),
+  ),
+  { erasableSyntaxOnly: true },
+);
+
+test.each(cases)('%s does not compile', (name, [, code]) => {
+  expect(errors[`bad ${name}`]).toEqual([expect.stringContaining(`TS${code}:`)]);
+  expect(errors[`good ${name}`]).toEqual([]);
+});
+
+test('a package author can emit declarations that mention our types', () => {
+  const library = `${PRELUDE}
+    export const values = [SubjectRef.schema, query.context, query.toJSON(), user.type, Decision.deny().matched] as const;
+    export const parsed = SubjectRef.schema['~standard'].validate(null);
+    export const narrow = (value: unknown) => (value instanceof Decision ? value.granted : null);`;
+  expect(compile({ library }, { declaration: true })).toEqual({ library: [] });
+});

@@ -1,0 +1,145 @@
+import fc from 'fast-check';
+import {
+  Aal,
+  Decision,
+  DecisionQuery,
+  FeatureContext,
+  FeatureKey,
+  ResourceRef,
+  SessionMeta,
+  SessionRef,
+  StepUpChallenge,
+  StepUpPurpose,
+  StepUpResult,
+  SubjectRef,
+} from 'iam-contracts';
+
+const name = fc
+  .string({ unit: 'grapheme', minLength: 1, maxLength: 12 })
+  .filter((text) => !/\p{Cc}/u.test(text));
+const word = name.filter((text) => !/[\s:]/.test(text));
+const maybe = <T>(value: fc.Arbitrary<T>) => fc.oneof(value, fc.constantFrom(null, undefined));
+const aal = fc.constantFrom(...Object.values(Aal));
+const hash = fc.stringMatching(/^[\da-f]{8,64}$/);
+const timeout = fc.integer({ min: 1, max: 34_560_000 });
+const texts = fc.array(fc.string(), { maxLength: 3 });
+const subject = fc.tuple(word, name).map(([type, id]) => new SubjectRef(type, id));
+const resource = fc.tuple(word, name).map(([type, id]) => new ResourceRef(type, id));
+const details = fc.record({
+  decisionId: maybe(name),
+  policyVersion: maybe(fc.nat()),
+  matched: maybe(fc.array(fc.record({ type: fc.string(), key: fc.string() }), { maxLength: 3 })),
+  failedConditions: maybe(texts),
+  explanation: maybe(texts),
+});
+
+export const arbitraryQuery = fc
+  .record({
+    subject,
+    permission: name,
+    organizationId: maybe(name),
+    applicationKey: maybe(name),
+    resource: maybe(fc.oneof(resource, resource.map(String), word)),
+    relation: maybe(name),
+    context: maybe(fc.dictionary(fc.string(), fc.jsonValue({ maxDepth: 3 })) as fc.Arbitrary<any>),
+    currentAal: maybe(aal),
+    explain: maybe(fc.boolean()),
+    minPolicyVersion: maybe(fc.nat()),
+  })
+  .map((options) => new DecisionQuery(options));
+
+export const arbitraryDecision = fc.oneof(
+  details.map((options) => Decision.allow(options)),
+  details.map((options) => Decision.deny(options)),
+  fc.tuple(details, aal).map(([options, requiredAal]) => Decision.stepUp({ ...options, requiredAal })),
+);
+
+interface Row {
+  name: string;
+  Value: any;
+  /** What the constructor takes; absent where only factories make the value. */
+  args?: () => any[];
+  arbitrary: fc.Arbitrary<any>;
+}
+
+const user = () => new SubjectRef('user', '42');
+
+/** Every value class of the package. */
+export const VALUES: Row[] = [
+  { name: 'SubjectRef', Value: SubjectRef, args: () => ['user', '42'], arbitrary: subject },
+  { name: 'ResourceRef', Value: ResourceRef, args: () => ['order', '7'], arbitrary: resource },
+  {
+    name: 'SessionRef',
+    Value: SessionRef,
+    args: () => ['sid'],
+    arbitrary: name.map((id) => new SessionRef(id)),
+  },
+  {
+    name: 'SessionMeta',
+    Value: SessionMeta,
+    args: () => [{}],
+    arbitrary: fc
+      .record({
+        aal: maybe(aal),
+        organizationId: maybe(name),
+        deviceFingerprintHash: maybe(hash),
+        ipHash: maybe(hash),
+        userAgentHash: maybe(hash),
+        idleTimeout: maybe(timeout),
+        absoluteTimeout: maybe(timeout),
+      })
+      .map((options) => new SessionMeta(options)),
+  },
+  {
+    name: 'FeatureContext',
+    Value: FeatureContext,
+    args: () => [{ feature: 'pim', subject: user() }],
+    arbitrary: fc
+      .record({
+        feature: fc.constantFrom(...Object.values(FeatureKey)),
+        organizationId: maybe(name),
+        applicationKey: maybe(name),
+        roleKey: maybe(name),
+        subject: maybe(subject),
+        currentAal: maybe(aal),
+      })
+      .map((options) => new FeatureContext(options)),
+  },
+  {
+    name: 'StepUpPurpose',
+    Value: StepUpPurpose,
+    args: () => [{ action: 'refund' }],
+    arbitrary: fc
+      .record({ action: name, requiredAal: maybe(aal) })
+      .map((options) => new StepUpPurpose(options)),
+  },
+  {
+    name: 'StepUpChallenge',
+    Value: StepUpChallenge,
+    args: () => [{ id: 'ch_1', method: 'totp', expiresAt: new Date(0) }],
+    arbitrary: fc
+      .record({
+        id: name,
+        method: name,
+        expiresAt: fc.date({
+          min: new Date('0000-01-01T00:00Z'),
+          max: new Date('9999-12-31T23:59Z'),
+          noInvalidDate: true,
+        }),
+      })
+      .map((options) => new StepUpChallenge(options)),
+  },
+  {
+    name: 'StepUpResult',
+    Value: StepUpResult,
+    args: () => [{ success: true, aal: 'aal2' }],
+    arbitrary: fc.record({ success: fc.boolean(), aal }).map((options) => new StepUpResult(options)),
+  },
+  {
+    name: 'DecisionQuery',
+    Value: DecisionQuery,
+    args: () => [{ subject: user(), permission: 'shop:orders.view', context: { tags: ['eu'] } }],
+    arbitrary: arbitraryQuery,
+  },
+  { name: 'Decision', Value: Decision, arbitrary: arbitraryDecision },
+];

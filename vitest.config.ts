@@ -1,0 +1,18 @@
+import { resolve } from 'node:path';
+import { defineConfig } from 'vitest/config';
+
+export default defineConfig({
+  resolve: {
+    // Tests import the entries by name and get the source. Those under test/package/ use the build.
+    alias: [
+      { find: /^iam-contracts$/, replacement: resolve('src/contracts/index.ts') },
+      { find: /^iam-contracts\/(\w+)$/, replacement: `${resolve('src')}/$1/index.ts` },
+    ],
+  },
+  test: {
+    include: ['test/**/*.test.ts'],
+    setupFiles: ['test/support/seed.ts'],
+    testTimeout: 120_000,
+    hookTimeout: 180_000,
+  },
+});
