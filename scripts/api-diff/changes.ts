@@ -1,0 +1,115 @@
+/** Who a change can break: code that uses the API, or code that implements one of its interfaces. */
+export type Audience = 'callers' | 'implementors';
+
+/** Who makes the values of a type, and who receives them. The package itself is not listed. */
+export interface Flow {
+  readonly gives: readonly Audience[];
+  readonly takes: readonly Audience[];
+}
+
+/** The flow of a parameter, given that of its function. */
+export function flip({ gives, takes }: Flow): Flow {
+  return { gives: takes, takes: gives };
+}
+
+interface Kind {
+  readonly says: string;
+  readonly breaks: (flow: Flow) => readonly Audience[];
+  readonly warns?: readonly string[];
+}
+
+const nobody = (): Audience[] => [];
+const callers = (): Audience[] => ['callers'];
+const everybody = (): Audience[] => ['callers', 'implementors'];
+const givers = ({ gives }: Flow): readonly Audience[] => gives;
+const takers = ({ takes }: Flow): readonly Audience[] => takes;
+const either = ({ gives, takes }: Flow): Audience[] => [...gives, ...takes];
+const users = (flow: Flow): Audience[] => ['callers', ...either(flow)];
+
+const TWO_VERSIONS = 'Two installed versions will no longer type-check against each other.';
+
+/** Every kind of change, by its stable id. */
+export const KINDS = {
+  'entry-added': { says: 'A new entry point', breaks: nobody },
+  'entry-removed': { says: 'An entry point is gone', breaks: users },
+  'export-added': { says: 'A new export', breaks: nobody },
+  'export-removed': { says: 'An export is gone', breaks: users },
+  'value-removed': { says: 'A value is now only a type', breaks: callers },
+  deprecated: { says: 'Now deprecated', breaks: nobody },
+  'member-added': { says: 'A new required member', breaks: givers },
+  'optional-member-added': { says: 'A new optional member', breaks: nobody },
+  'class-member-added': { says: 'A new member on a final class', breaks: nobody, warns: [TWO_VERSIONS] },
+  'member-removed': {
+    says: 'A member is gone',
+    breaks: ({ takes }) => ['callers', ...takes],
+    warns: ['An object literal that still has the member must drop it too.'],
+  },
+  'member-made-required': { says: 'An optional member is now required', breaks: givers },
+  'member-made-optional': { says: 'A required member is now optional', breaks: takers },
+  'member-made-readonly': { says: 'A member can no longer be assigned', breaks: callers },
+  'signature-added': { says: 'A new overload or constructor', breaks: givers },
+  'signature-removed': { says: 'An overload or a constructor is gone', breaks: takers },
+  'parameter-added': { says: 'A new required parameter', breaks: givers },
+  'optional-parameter-added': { says: 'A new optional parameter', breaks: nobody },
+  'parameter-removed': { says: 'A required parameter is gone', breaks: either },
+  'optional-parameter-removed': { says: 'An optional parameter is gone', breaks: givers },
+  'parameter-widened': { says: 'A parameter takes more', breaks: takers },
+  'parameter-narrowed': { says: 'A parameter takes less', breaks: givers },
+  'parameter-changed': { says: 'A parameter has another type', breaks: either },
+  'result-widened': { says: 'A result can be more', breaks: takers },
+  'result-narrowed': { says: 'A result can be less', breaks: givers },
+  'result-changed': { says: 'A result has another type', breaks: either },
+  'type-widened': { says: 'A field or a type holds more', breaks: takers },
+  'type-narrowed': { says: 'A field or a type holds less', breaks: givers },
+  'type-changed': { says: 'A field or a type holds something else', breaks: either },
+  'enum-member-added': {
+    says: 'A new enum member',
+    breaks: nobody,
+    warns: ['An exhaustive switch over the enum needs a new case.', TWO_VERSIONS],
+  },
+  'enum-member-removed': { says: 'An enum member is gone', breaks: users },
+  'enum-value-changed': { says: 'An enum member has another value', breaks: users },
+  unclassified: { says: 'A change that this tool cannot judge', breaks: everybody },
+} satisfies Record<string, Kind>;
+
+export type ChangeId = keyof typeof KINDS;
+
+/** A place in the API, with its declaration on each side. */
+export interface Site {
+  readonly entry: string;
+  readonly path: string;
+  readonly before: string | null;
+  readonly after: string | null;
+  readonly flow: Flow;
+}
+
+/** One difference between two versions of the API. */
+export interface Change extends Omit<Site, 'flow'> {
+  readonly id: ChangeId;
+  readonly breaksCallers: boolean;
+  readonly breaksImplementors: boolean;
+  readonly warnings: readonly string[];
+}
+
+/** Judges a change of one kind by the flow at its site. */
+export function change(id: ChangeId, { entry, path, before, after, flow }: Site): Change {
+  const { breaks, warns = [] }: Kind = KINDS[id];
+  const broken = breaks(flow);
+  return {
+    id,
+    entry,
+    path,
+    before,
+    after,
+    breaksCallers: broken.includes('callers'),
+    breaksImplementors: broken.includes('implementors'),
+    warnings: warns,
+  };
+}
+
+export function isBreak({
+  breaksCallers,
+  breaksImplementors,
+}: Pick<Change, 'breaksCallers' | 'breaksImplementors'>): boolean {
+  return breaksCallers || breaksImplementors;
+}

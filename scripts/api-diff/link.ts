@@ -1,0 +1,78 @@
+import ts from 'typescript';
+import { assertNoErrors, createProgram, ownFiles } from './program.js';
+import type { Version } from './sources.js';
+import { exportsOfFile, has, target } from './symbols.js';
+
+/**
+ * Puts both versions in one program, in which the new declarations mention the old version of each exported type.
+ * So a change shows once, at the type that changed, and not again in every signature that mentions it.
+ */
+export function link(before: Version, after: Version): ts.Program {
+  const roots = [...before.entries.values(), ...after.entries.values()].filter((file) => file !== null);
+  const files = new Map([...before.files, ...after.files]);
+  const plain = createProgram(roots, files);
+  assertNoErrors(
+    ownFiles(plain).flatMap((file) => [
+      ...plain.getSyntacticDiagnostics(file),
+      ...plain.getSemanticDiagnostics(file),
+    ]),
+  );
+
+  const paths: Record<string, string[]> = {};
+  const oldNames = new Map<ts.Symbol, string>();
+  for (const [index, [entry, oldFile]] of [...before.entries].entries()) {
+    const newFile = after.entries.get(entry);
+    if (!oldFile || !newFile) continue;
+    paths[`old-entry-${index}`] = [oldFile];
+    const oldExports = exportsOfFile(plain, oldFile);
+    for (const [name, { symbol, isType }] of exportsOfFile(plain, newFile)) {
+      const old = oldExports.get(name);
+      const sameKind = isType && old?.isType === true && arity(old.symbol) === arity(symbol);
+      if (sameKind && old.symbol !== symbol) oldNames.set(symbol, `import("old-entry-${index}").${name}`);
+    }
+  }
+  for (const file of ownFiles(plain))
+    files.set(file.fileName, relink(plain.getTypeChecker(), file, oldNames));
+  return createProgram(roots, files, { paths });
+}
+
+function arity(symbol: ts.Symbol): number {
+  return Math.max(
+    0,
+    ...(symbol.declarations ?? []).map(
+      (node) => (node as ts.InterfaceDeclaration).typeParameters?.length ?? 0,
+    ),
+  );
+}
+
+function relink(
+  checker: ts.TypeChecker,
+  file: ts.SourceFile,
+  oldNames: ReadonlyMap<ts.Symbol, string>,
+): string {
+  let text = '';
+  let copied = 0;
+  const symbolOf = (node: ts.Node): ts.Symbol | undefined => {
+    const found = ts.isTypeReferenceNode(node) ? checker.getSymbolAtLocation(node.typeName) : undefined;
+    return found && target(checker, found);
+  };
+  const visit = (node: ts.Node, inUtility: boolean): void => {
+    // A type computed from the members of another, as `keyof T` and `Required<T>` are, must see the new members.
+    if (
+      ts.isIndexedAccessTypeNode(node) ||
+      (ts.isTypeOperatorNode(node) && node.operator === ts.SyntaxKind.KeyOfKeyword)
+    )
+      return;
+    const symbol = symbolOf(node);
+    const oldName = symbol && oldNames.get(symbol);
+    // Classes and enums, which are values too, grow by policy wherever they are mentioned.
+    if (symbol && oldName && (!inUtility || has(symbol.flags, ts.SymbolFlags.Value))) {
+      text += file.text.slice(copied, node.getStart()) + oldName;
+      copied = (node as ts.TypeReferenceNode).typeName.end;
+    }
+    const isUtility = symbol !== undefined && has(symbol.flags, ts.SymbolFlags.TypeAlias);
+    node.forEachChild((child) => visit(child, inUtility || isUtility));
+  };
+  visit(file, false);
+  return text + file.text.slice(copied);
+}
