@@ -1,0 +1,38 @@
+// Turns a Spatie inventory into iam.manifest.json and iam.report.md. It overwrites neither.
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { parseArgs } from 'node:util';
+import { formatFindings, generateManifest } from 'iam-contracts/manifest';
+
+const USAGE =
+  'usage: spatie-to-manifest <inventory.json> [--key app] [--name App] [--guard web] [--out folder]';
+
+function main(): void {
+  const text = { type: 'string' } as const;
+  const { values, positionals } = parseArgs({
+    allowPositionals: true,
+    options: { key: text, name: text, guard: text, out: text },
+  });
+  const { out = '.', ...app } = values;
+  const [file, ...extra] = positionals;
+  if (file === undefined || extra.length > 0) throw new Error(USAGE);
+
+  // Pass the bytes, so that a byte-order mark or UTF-16 is understood.
+  const { manifest, findings } = generateManifest(readFileSync(file), app);
+
+  const [manifestFile, reportFile] = [join(out, 'iam.manifest.json'), join(out, 'iam.report.md')];
+  const taken = [manifestFile, reportFile].find((path) => existsSync(path));
+  if (taken !== undefined) throw new Error(`${taken} exists; move it, or choose another folder with --out`);
+  mkdirSync(out, { recursive: true });
+  writeFileSync(reportFile, formatFindings(findings));
+  writeFileSync(manifestFile, `${JSON.stringify(manifest, null, 2)}\n`);
+  console.log(`${manifestFile}: ${manifest.permissions.length} permissions, ${manifest.roles.length} roles`);
+  console.log(`${reportFile}: ${findings.length} findings to review`);
+}
+
+try {
+  main();
+} catch (error) {
+  console.error((error as Error).message);
+  process.exitCode = 1;
+}

@@ -1,0 +1,94 @@
+import { under } from '../internal/refuse.js';
+import { sameJson } from '../internal/same-json.js';
+import type { Manifest, ManifestPermission } from './manifest.js';
+import { parseManifest } from './parse-manifest.js';
+
+/** The keys of the permissions or roles that differ between two manifests. */
+export interface KeyChanges {
+  /** Only in the later manifest, in its order. */
+  readonly added: readonly string[];
+  /** In both, with any field written differently. */
+  readonly changed: readonly string[];
+  /** Only in the earlier manifest, in its order. */
+  readonly removed: readonly string[];
+}
+
+/** What the server will make of a new manifest. */
+export interface ManifestDiff {
+  /** The permissions that differ. */
+  readonly permissions: KeyChanges;
+  /** The roles that differ. */
+  readonly roles: KeyChanges;
+  /** The redirect URIs that differ. */
+  readonly redirectUris: { readonly added: readonly string[]; readonly removed: readonly string[] };
+  /** Whether `auth.client_type` is written differently. */
+  readonly clientTypeChanged: boolean;
+  /** Whether a permission was removed. */
+  readonly breaking: boolean;
+  /**
+   * True when the diff is breaking, the redirect URIs or the client type changed, an added permission is high or
+   * critical, a changed one was or is, or any role holds a critical one.
+   */
+  readonly requiresApproval: boolean;
+}
+
+/**
+ * Compares two manifests as the server does. Values compare as written: an absent risk differs from `low`, and the
+ * order of a list counts. That of an object's keys does not.
+ */
+export function diffManifests(before: Manifest, after: Manifest): ManifestDiff {
+  const old = under('before', parseManifest, before);
+  const next = under('after', parseManifest, after);
+  const [oldPermissions, nextPermissions] = [byKey(old.permissions), byKey(next.permissions)];
+  const [oldUris, nextUris] = [old.auth?.redirect_uris ?? [], next.auth?.redirect_uris ?? []];
+
+  const permissions = compare(oldPermissions, nextPermissions);
+  const redirectUris = Object.freeze({
+    added: without(nextUris, new Set(oldUris)),
+    removed: without(oldUris, new Set(nextUris)),
+  });
+  const clientTypeChanged = (old.auth?.client_type ?? null) !== (next.auth?.client_type ?? null);
+  const breaking = permissions.removed.length > 0;
+  const requiresApproval =
+    breaking ||
+    clientTypeChanged ||
+    redirectUris.added.length + redirectUris.removed.length > 0 ||
+    [...permissions.added, ...permissions.changed].some(
+      (key) => isSevere(oldPermissions.get(key)) || isSevere(nextPermissions.get(key)),
+    ) ||
+    next.roles.some((role) =>
+      (role.permissions ?? []).some((key) => nextPermissions.get(key)?.risk === 'critical'),
+    );
+
+  const roles = compare(byKey(old.roles), byKey(next.roles));
+  return Object.freeze({ permissions, roles, redirectUris, clientTypeChanged, breaking, requiresApproval });
+}
+
+function byKey<T extends { readonly key: string }>(items: readonly T[]): ReadonlyMap<string, T> {
+  const map = new Map<string, T>();
+  for (const item of items) map.set(item.key, item);
+  return map;
+}
+
+function compare(before: ReadonlyMap<string, unknown>, after: ReadonlyMap<string, unknown>): KeyChanges {
+  const added: string[] = [];
+  const changed: string[] = [];
+  after.forEach((item, key) => {
+    const old = before.get(key);
+    if (old === undefined) added.push(key);
+    else if (!sameJson(old, item)) changed.push(key);
+  });
+  return Object.freeze({
+    added: Object.freeze(added),
+    changed: Object.freeze(changed),
+    removed: without([...before.keys()], after),
+  });
+}
+
+function without(items: readonly string[], others: Pick<ReadonlySet<string>, 'has'>): readonly string[] {
+  return Object.freeze(items.filter((item) => !others.has(item)));
+}
+
+function isSevere(permission: ManifestPermission | undefined): boolean {
+  return permission?.risk === 'high' || permission?.risk === 'critical';
+}

@@ -1,0 +1,79 @@
+import type { LiteralUnion } from 'type-fest';
+
+/** The kinds of finding. A code keeps its meaning for good, and a release may add one. */
+export type FindingCode = LiteralUnion<
+  | 'several_guards'
+  | 'direct_permissions'
+  | 'app_key_slugged'
+  | 'permission_collision'
+  | 'role_collision'
+  | 'long_name'
+  | 'full_key_mismatch'
+  | 'wildcard'
+  | 'missed_risk'
+  | 'dropped_reference'
+  | 'respelled_reference'
+  | 'permissions_merged'
+  | 'roles_merged'
+  | 'blank_name'
+  | 'empty_role'
+  | 'unused_permission',
+  string
+>;
+
+/** Something in a generated manifest that a person should review. */
+export interface Finding {
+  /** Its kind. */
+  readonly code: FindingCode;
+  /** What it means and what to do. It holds none of the inventory's text. */
+  readonly message: string;
+  /** The names in the inventory that it is about, as they are written there. */
+  readonly names: readonly string[];
+  /** The keys in the manifest that it is about. */
+  readonly keys: readonly string[];
+}
+
+const MESSAGES = {
+  several_guards:
+    'The inventory has several guards and none was chosen. Generate one manifest for each guard.',
+  direct_permissions:
+    'Users hold these permissions directly. A manifest cannot say so: grant them anew, or put them in a role.',
+  app_key_slugged: 'The app key was not a valid key, so it was slugged.',
+  permission_collision:
+    'Different permissions share a slug, so each key has a suffix. Rename them if you want readable keys.',
+  role_collision: 'Roles share a slug but differ in name or permissions, so each key has a suffix.',
+  long_name: 'The slug is longer than 255 characters, so it was cut and given a suffix.',
+  full_key_mismatch:
+    'toFullKey gives another key for this name than the manifest has, so a check by name would miss it. Map the name by hand, or rename it.',
+  wildcard:
+    'Laravel IAM has no wildcards: this is now one plain permission. Give its roles the permissions that it stood for.',
+  missed_risk:
+    'The name has a high-impact verb, but not as its last dot-segment, so its risk is low. Raise it if that is wrong.',
+  dropped_reference: 'The role with this key names permissions that the inventory lacks. They were left out.',
+  respelled_reference: 'The role with this key names permissions by another spelling. They were kept.',
+  permissions_merged: 'These permissions differ only in spelling or guard, and became one.',
+  roles_merged: 'These roles differ only in spelling or guard, hold the same permissions, and became one.',
+  blank_name: 'A permission or role has a blank name. An empty one was left out.',
+  empty_role: 'The role holds no permission.',
+  unused_permission: 'No role holds this permission.',
+} as const;
+
+const ORDER: readonly string[] = Object.keys(MESSAGES);
+
+/** Makes a finding. Repeated names and keys are listed once. */
+export function finding(
+  code: keyof typeof MESSAGES,
+  names: readonly string[],
+  keys: readonly string[] = [],
+): Finding {
+  return Object.freeze({ code, message: MESSAGES[code], names: unique(names), keys: unique(keys) });
+}
+
+/** Puts the kinds that matter most first. */
+export function inOrder(findings: readonly Finding[]): readonly Finding[] {
+  return Object.freeze(ORDER.flatMap((code) => findings.filter((one) => one.code === code)));
+}
+
+function unique(items: readonly string[]): readonly string[] {
+  return Object.freeze(items.length > 1 ? [...new Set(items)] : [...items]);
+}

@@ -1,0 +1,124 @@
+import { show } from '../internal/describe.js';
+import { keysOf, readOptions } from '../internal/fields.js';
+import { optional } from '../internal/read-scalar.js';
+import { readString } from '../internal/read-text.js';
+import { refuse } from '../internal/refuse.js';
+import { didYouMean } from '../internal/suggest.js';
+import { assignKeys, spellingOf, type Group } from './assign-keys.js';
+import { finding, inOrder, type Finding } from './findings.js';
+import { readInventory, type Entry, type Inventory } from './inventory.js';
+import { inferRisk, KEY, toKey } from './keys.js';
+import type { Manifest } from './manifest.js';
+import { parseManifest, SCHEMA } from './parse-manifest.js';
+import { resolveRole } from './resolve-role.js';
+import { reviewInventory, reviewPermissions, reviewRoles } from './review.js';
+
+/** The application that {@link generateManifest} writes a manifest for. */
+export interface GenerateManifestOptions {
+  /** Its key, which is slugged if it is not one. Default, also for a blank one: `legacy`. */
+  readonly key?: string | null | undefined;
+  /** Its name. Default: the key. */
+  readonly name?: string | null | undefined;
+  /** Leaves out the entries of other guards. A guard that the inventory does not know is refused. */
+  readonly guard?: string | null | undefined;
+}
+
+/** What became of one permission or role of the inventory. */
+export interface KeyMapping {
+  /** Its name in Spatie. */
+  readonly name: string;
+  /** Its guard in Spatie. */
+  readonly guard: string | null;
+  /** Its key in the manifest; `null` when it was left out, for an empty name or another guard. */
+  readonly key: string | null;
+}
+
+/** A proposal for a manifest, and what to review before registering it. */
+export interface GeneratedManifest {
+  /** It always passes `parseManifest`. */
+  readonly manifest: Manifest;
+  /** What needs review, the weightiest kinds first. */
+  readonly findings: readonly Finding[];
+  /** One row for each permission of the inventory, in its order. */
+  readonly permissionKeys: readonly KeyMapping[];
+  /** One row for each role of the inventory, in its order. */
+  readonly roleKeys: readonly KeyMapping[];
+}
+
+const OPTIONS = keysOf({ key: 'key', name: 'name', guard: 'guard' });
+
+/**
+ * Turns an inventory of spatie/laravel-permission into a manifest. No role gains a permission: names that only
+ * share a slug get a suffix, and only spelling variants merge.
+ *
+ * @param inventory - The `inventory.json` of Laravel IAM's scan, as an object, JSON text or bytes.
+ */
+export function generateManifest(
+  inventory: unknown,
+  options: GenerateManifestOptions = {},
+): GeneratedManifest {
+  const fields = readOptions(options, OPTIONS);
+  const givenKey = optional(readString, fields.key, 'key') ?? '';
+  const source = readInventory(inventory);
+  const guard = readGuard(fields.guard, source);
+  const app = appOf(givenKey, optional(readString, fields.name, 'name') ?? '');
+  const inGuard = (entry: Entry): boolean => guard === null || entry.guard === null || entry.guard === guard;
+  const isKept = (entry: Entry): boolean => entry.name !== '' && inGuard(entry);
+
+  const bySpelling = assignKeys(
+    source.permissions.filter(isKept),
+    ({ name }) => spellingOf(name),
+    ({ identity }) => identity,
+  );
+  const permissions = [...bySpelling.values()];
+  const keyByName = new Map<string, string>();
+  for (const { entries, key } of permissions) for (const { name } of entries) keyByName.set(name, key);
+
+  const resolved = source.roles.map((role) => resolveRole(role, keyByName, bySpelling));
+  const byIdentity = assignKeys(resolved.filter(isKept), ({ identity }) => identity, seedWithGuards);
+  const roles = [...byIdentity.values()];
+
+  const manifest = parseManifest({
+    schema: SCHEMA,
+    app,
+    permissions: permissions.map(({ key, slug }) => ({ key, risk: inferRisk(slug) })),
+    roles: roles.map(({ key, entries }) => ({ key, permissions: entries[0].keys })),
+  });
+  const findings = inOrder([
+    ...(givenKey.trim() === '' || givenKey === app.key
+      ? []
+      : [finding('app_key_slugged', [givenKey], [app.key])]),
+    ...(guard === null && source.guards.length > 1 ? [finding('several_guards', source.guards)] : []),
+    ...reviewInventory(source, inGuard),
+    ...reviewPermissions(permissions, new Set(roles.flatMap(({ entries }) => entries[0].keys)), app.key),
+    ...reviewRoles(roles, app.key),
+  ]);
+  const mapping = (entry: Entry, key: string | undefined): KeyMapping =>
+    Object.freeze({ name: entry.name, guard: entry.guard, key: isKept(entry) ? (key ?? null) : null });
+  return Object.freeze({
+    manifest,
+    findings,
+    permissionKeys: Object.freeze(
+      source.permissions.map((entry) => mapping(entry, keyByName.get(entry.name))),
+    ),
+    roleKeys: Object.freeze(resolved.map((role) => mapping(role, byIdentity.get(role.identity)?.key))),
+  });
+}
+
+function appOf(givenKey: string, givenName: string): Manifest['app'] {
+  let key = KEY.test(givenKey) ? givenKey : toKey(givenKey);
+  if (givenKey.trim() === '') key = 'legacy';
+  return { key, name: givenName.trim() === '' ? key : givenName, type: 'laravel', risk_level: 'low' };
+}
+
+/** A mistyped guard would give an empty manifest. */
+function readGuard(value: unknown, { guards }: Inventory): string | null {
+  const guard = optional(readString, value, 'guard');
+  if (guard === null || guards.length === 0 || guards.includes(guard)) return guard;
+  const known = guards.slice(0, 10).map(show).join(', ');
+  return refuse('guard', `a guard of the inventory (${known})`, show(guard) + didYouMean(guard, guards));
+}
+
+function seedWithGuards({ identity, entries }: Group<Entry>): string {
+  return JSON.stringify([identity, ...new Set(entries.map(({ guard }) => guard ?? '').sort())]);
+}

@@ -1,0 +1,49 @@
+import { readString } from '../internal/read-text.js';
+
+export const KEY = /^[a-z][a-z0-9_.-]*$/;
+export const MAX_KEY_LENGTH = 255;
+
+export const HIGH_IMPACT_VERBS: ReadonlySet<string> = new Set([
+  'refund',
+  'delete',
+  'destroy',
+  'drop',
+  'truncate',
+  'grant',
+  'revoke',
+  'impersonate',
+  'export',
+  'approve',
+  'disable',
+  'suspend',
+  'wipe',
+]);
+
+/**
+ * Slugs a name as Laravel IAM does. Unrelated names can share a slug; `generateManifest` keeps those apart.
+ *
+ * @example
+ * ```ts
+ * toKey('Manage Users'); // 'manage_users'
+ * toKey('3d.preview'); // 'p_3d.preview'
+ * ```
+ */
+export function toKey(name: string): string {
+  const slug = readString(name, 'name')
+    .replace(/[^a-zA-Z0-9.-]+/g, '_')
+    .toLowerCase();
+  const [key = 'perm'] = /[a-z0-9](?:.*[a-z0-9])?/.exec(slug) ?? [];
+  return /^\d/.test(key) ? `p_${key}` : key;
+}
+
+/** Gives `app:key`, as Laravel IAM's Spatie bridge asks for it. A name with a colon is already a full key. */
+export function toFullKey(app: string, name: string): string {
+  const prefix = readString(app, 'app');
+  return readString(name, 'name').includes(':') ? name : `${prefix}:${toKey(name)}`;
+}
+
+/** A first guess: `high` when the last dot-segment of a key is a verb such as `delete` or `refund`. */
+export function inferRisk(key: string): 'low' | 'high' {
+  const verb = readString(key, 'key').slice(key.lastIndexOf('.') + 1);
+  return HIGH_IMPACT_VERBS.has(verb) ? 'high' : 'low';
+}

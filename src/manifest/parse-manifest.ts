@@ -1,0 +1,144 @@
+import type { ContractSchema } from '../contracts/index.js';
+import { quote, show } from '../internal/describe.js';
+import {
+  fieldsOf,
+  oneOf,
+  orNull,
+  readDocument,
+  type DocumentReader,
+  type Rule,
+} from '../internal/document.js';
+import { readMap, type Fields } from '../internal/read-container.js';
+import { refuse } from '../internal/refuse.js';
+import { schemaOf } from '../internal/schema.js';
+import { closest, didYouMean } from '../internal/suggest.js';
+import {
+  readAppName,
+  readDays,
+  readFlag,
+  readJson,
+  readJsonObject,
+  readKey,
+  readRedirectUri,
+  readText,
+} from './field-rules.js';
+import type { Manifest } from './manifest.js';
+
+export const SCHEMA = 'laravel-iam.manifest.v2';
+export const MAX_PERMISSIONS = 100_000;
+export const MAX_ROLES = 10_000;
+
+const risk = orNull(oneOf(['low', 'medium', 'high', 'critical']));
+const text = orNull(readText);
+const flag = orNull(readFlag);
+const object = orNull(readJsonObject);
+
+const readApp = section(['key', 'name'], {
+  key: readKey,
+  name: readAppName,
+  type: oneOf(['laravel', 'spa', 'mobile', 'service']),
+  risk_level: risk,
+});
+
+const readAuth = section([], {
+  client_type: orNull(oneOf(['confidential', 'public'])),
+  token_endpoint_auth_method: orNull(
+    oneOf(['client_secret_basic', 'client_secret_post', 'private_key_jwt', 'none']),
+  ),
+  redirect_uris: orNull((value, reader) => reader.list(value, readRedirectUri)),
+  jwks: object,
+  auto_rotate: flag,
+  rotate_interval_days: orNull(readDays),
+});
+
+const readHead = section(['schema', 'app'], {
+  schema: oneOf([SCHEMA]),
+  app: readApp,
+  auth: orNull(readAuth),
+});
+
+/**
+ * Reads a manifest from an object, JSON text, or bytes in UTF-8 or UTF-16.
+ *
+ * @returns A deeply frozen copy with its unknown fields and nulls. `permissions` and `roles` are always lists.
+ * @throws A `ContractError` that lists every fault, up to 100.
+ */
+export function parseManifest(input: unknown): Manifest {
+  return readDocument(input, readManifest);
+}
+
+/** {@link parseManifest} as a Standard Schema. */
+export const manifestSchema: ContractSchema<unknown, Manifest> = /* @__PURE__ */ schemaOf({
+  fromJSON: parseManifest,
+});
+
+function readManifest(value: unknown, reader: DocumentReader): Manifest {
+  const declared = new Set<string>();
+  const readPermission = section(['key'], {
+    key: uniqueKey(declared),
+    risk,
+    resource: text,
+    action: text,
+    requires_step_up: flag,
+  });
+  const readRole = section(['key'], {
+    key: uniqueKey(new Set()),
+    permissions: orNull((list) => reader.list(list, declaredKey(declared))),
+    label: text,
+    is_privileged: flag,
+    self_requestable: flag,
+    request: object,
+  });
+
+  // The permissions are read before the roles that name them, wherever they stand.
+  const { permissions, roles, ...head } = { __proto__: null, ...readMap(value, reader.path) } as Fields;
+  return Object.freeze({
+    ...readHead(head, reader),
+    permissions: reader.at('permissions', permissions ?? [], (list) =>
+      reader.list(list, readPermission, MAX_PERMISSIONS),
+    ),
+    roles: reader.at('roles', roles ?? [], (list) => reader.list(list, readRole, MAX_ROLES)),
+  }) as unknown as Manifest;
+}
+
+/** The rule for an object of the manifest. It keeps unknown fields. */
+function section(required: readonly string[], rules: Readonly<Record<string, Rule>>): Rule<Fields> {
+  const fields = fieldsOf(rules);
+  const readUnknown: Rule = (value, reader) => {
+    // The server would skip `requiresStepUp`, and store a permission that needs no step-up.
+    const meant = reader.key.replace(/(?<=[a-z])[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
+    return fields.has(meant)
+      ? refuse(reader.path, `the key ${meant}`, quote(reader.key))
+      : readJson(value, reader);
+  };
+  return (value, reader) => {
+    const copy = reader.record(value, fields, readUnknown);
+    for (const key of required) if (!Object.hasOwn(copy, key)) reader.at(key, copy, refuseMissing);
+    return copy;
+  };
+}
+
+function refuseMissing(siblings: unknown, { path, key }: DocumentReader): never {
+  const typo = Object.keys(siblings as Fields).find((other) => closest(other, [key]) !== undefined);
+  return refuse(
+    path,
+    'this required field',
+    typo === undefined ? 'nothing' : quote(typo) + didYouMean(typo, [key]),
+  );
+}
+
+function uniqueKey(seen: Set<string>): Rule<string> {
+  return (value, reader) => {
+    // A bad key is noted too, or each role that names it would add a second fault.
+    const isNew = typeof value === 'string' && seen.size < seen.add(value).size;
+    const key = readKey(value, reader);
+    return isNew ? key : refuse(reader.path, 'a unique key', `a duplicate ${quote(key)}`);
+  };
+}
+
+function declaredKey(declared: ReadonlySet<string>): Rule {
+  return (value, { path }) =>
+    declared.has(value as string)
+      ? value
+      : refuse(path, 'a declared permission', show(value) + didYouMean(value, declared));
+}

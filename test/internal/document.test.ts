@@ -1,0 +1,185 @@
+import fc from 'fast-check';
+import { generateManifest, parseManifest } from 'iam-contracts/manifest';
+import { describe, expect, test } from 'vitest';
+import { hostileInputs, nested, refusal, valueOrRefusal } from '../support/refusal.js';
+
+const MANIFEST = { schema: 'laravel-iam.manifest.v2', app: { key: 'shop', name: 'Café 😀' } };
+const MIB = 1024 * 1024;
+const utf16 = (text: string) => Buffer.from(text, 'utf16le');
+const withExtra = (json: string) => `${JSON.stringify(MANIFEST).slice(0, -1)},"x":${json}}`;
+
+const PARSERS: [string, (input: unknown) => unknown, object][] = [
+  ['parseManifest', parseManifest, MANIFEST],
+  ['generateManifest', generateManifest, { permissions: ['Café 😀'] }],
+];
+
+describe.each(PARSERS)('%s', (_, parse, document) => {
+  const text = JSON.stringify(document, null, 2);
+
+  test.each([
+    ['text', text],
+    ['text with a byte-order mark', `\uFEFF${text}`],
+    ['text with two marks', `\uFEFF\uFEFF${text}`],
+    ['CRLF and tabs', Buffer.from(text.replaceAll('\n', '\r\n\t'))],
+    ['UTF-8 with a mark', Buffer.from(`\uFEFF${text}\n`)],
+    ['UTF-16LE', utf16(text)],
+    ['UTF-16LE with a mark', utf16(`\uFEFF${text}`)],
+    ['UTF-16BE', utf16(text).swap16()],
+    ['UTF-16BE with a mark', utf16(`\uFEFF${text}`).swap16()],
+    ['an ArrayBuffer', new TextEncoder().encode(text).buffer],
+    ['a view into a larger buffer', Buffer.from(`..${text}..`).subarray(2, -2)],
+  ])('reads %s as it reads the object', (_, input) => {
+    expect(parse(input)).toEqual(parse(document));
+  });
+
+  test('gives a value or a ContractError for any input', () => {
+    const edits = fc.tuple(fc.nat(text.length), fc.nat(3), fc.string({ maxLength: 2 }));
+    const edited = edits.map(([at, cut, added]) => text.slice(0, at) + added + text.slice(at + cut));
+    const anything = fc.anything({ withBigInt: true, withDate: true, withSparseArray: true });
+    const inside = fc
+      .tuple(fc.constantFrom(...Object.keys(document)), anything)
+      .map(([key, value]) => ({ ...document, [key]: value }));
+    const check = (input: unknown) => valueOrRefusal(() => parse(input));
+    fc.assert(fc.property(fc.oneof(anything, inside, edited, fc.uint8Array()), check), { numRuns: 1000 });
+    for (const input of hostileInputs())
+      [input, ...Object.keys(document).map((key) => ({ ...document, [key]: input }))].forEach(check);
+  });
+
+  test('takes 16 MiB and no more', () => {
+    const padded = (size: number) => Buffer.concat([Buffer.from(text), Buffer.alloc(size, ' ')], size);
+    expect(parse(padded(16 * MIB))).toEqual(parse(document));
+    for (const input of [
+      padded(16 * MIB + 1),
+      padded(16 * MIB + 1).toString(),
+      `"${'订'.repeat(6 * MIB)}"`,
+    ]) {
+      expect(refusal(() => parse(input))).toMatchObject({
+        code: 'limit_exceeded',
+        message: 'expected a document of at most 16 MiB, got more',
+      });
+    }
+  });
+});
+
+test.each<[unknown, string]>([
+  ['{\n  "a": 1,\n}', '"}" at line 2, column 9, got a trailing comma'],
+  ['{\r\n"a": [1 , ]}', '"]" at line 2, column 9, got a trailing comma'],
+  ['{\r// note\r}', 'a key in double quotes at line 2, column 1, got a comment, which JSON does not allow'],
+  ['{"a": /* note */ 1}', 'a JSON value at line 1, column 7, got a comment, which JSON does not allow'],
+  ['# note', 'a JSON value at line 1, column 1, got a comment, which JSON does not allow'],
+  ["{'a': 1}", 'a key in double quotes at line 1, column 2, got a single or curly quote'],
+  ['{“a”: 1}', 'a key in double quotes at line 1, column 2, got a single or curly quote'],
+  ['{"a": 1 "b": 2}', '"," or "}" at line 1, column 9, got "\\""'],
+  ['{"a" 1}', '":" at line 1, column 6, got "1"'],
+  ['{"a":\u00a01}', 'a JSON value at line 1, column 6, got the character U+00A0'],
+  ['{"a": "b\n"}', 'a closing quote at line 1, column 9, got a line break'],
+  ['{"a": "b\t"}', 'a closing quote at line 1, column 9, got the character U+0009'],
+  ['{"a": "CN=a\\, b"}', 'a JSON escape at line 1, column 12, got a lone backslash (write it twice)'],
+  ['{"a": [1', '"," or "]" at line 1, column 9, got the end of the text (is the file cut short?)'],
+  ['{"a": 1, "\\u0061": 2}', 'each key once at line 1, column 10, got a duplicate "a"'],
+  ['{}{}', 'the end of the JSON at line 1, column 3, got "{"'],
+  ['{\n<<<<<<< HEAD', 'a key in double quotes at line 2, column 1, got a merge conflict marker'],
+  [' \n', 'a JSON document at line 2, column 1, got empty text'],
+  [new Uint8Array(), 'a JSON document at line 1, column 1, got empty text'],
+  [
+    utf16('\uFEFF{}').toString(),
+    'a JSON value at line 1, column 1, got UTF-16 that was read as UTF-8 (pass the bytes of the file)',
+  ],
+  [
+    Buffer.from('{\n"a": "Café"}', 'latin1'),
+    'UTF-8 or UTF-16 at line 2, column 10, got bytes of another encoding, such as Windows-1252 (save the file as UTF-8)',
+  ],
+  [
+    utf16('{"a"}').subarray(0, 9),
+    'UTF-8 or UTF-16 at line 1, column 5, got UTF-16 that is cut short or broken',
+  ],
+  [Uint8Array.of(0xff, 0xfe, 0, 0, 0x7b, 0, 0, 0), 'UTF-8 or UTF-16, got UTF-32 or binary data'],
+  [Uint8Array.of(0, 0, 0, 0x7b), 'UTF-8 or UTF-16, got UTF-32 or binary data'],
+  ['"text"', 'a plain object, got string'],
+])('%j is refused with its place and cause', (input, message) => {
+  expect(refusal(() => parseManifest(input))).toMatchObject({
+    code: 'invalid_value',
+    message: `expected ${message}`,
+  });
+});
+
+test('the scanner takes exactly what JSON.parse takes', () => {
+  const pieces = [
+    '[',
+    ']',
+    '{"k":',
+    '}',
+    ',',
+    ' ',
+    '"',
+    '\\',
+    '\\u00eF',
+    '\\u0',
+    '\\/',
+    'a',
+    '0',
+    '12',
+    '-',
+    '.',
+    'e',
+    'E+',
+    'true',
+    'false',
+    'null',
+  ];
+  const soup = fc.array(fc.constantFrom(...pieces), { maxLength: 5 }).map((parts) => parts.join(''));
+  const numbers = fc.stringMatching(/^-?[019]{0,3}\.?[09]{0,2}([eE][+-]?[01]{0,2})?$/);
+  const accepts = (run: () => unknown) => {
+    try {
+      run();
+      return true;
+    } catch (error) {
+      expect((error as Error).message).not.toContain('throws');
+      return false;
+    }
+  };
+  fc.assert(
+    fc.property(
+      fc.oneof(
+        soup,
+        soup.map((text) => `"${text}"`),
+        numbers,
+        fc.json({ maxDepth: 3 }),
+      ),
+      (json) => {
+        const text = `{"permissions":[],"x":${json}}`;
+        expect(accepts(() => generateManifest(text))).toBe(accepts(() => JSON.parse(text)));
+      },
+    ),
+    { numRuns: 3000 },
+  );
+});
+
+test('a document nests 32 levels and no more, as an object and as text', () => {
+  for (const form of [(value: object) => value, JSON.stringify]) {
+    expect(parseManifest(form({ ...MANIFEST, x: nested(31) }))).toHaveProperty('x', nested(31));
+    const { code, issues } = refusal(() => parseManifest(form({ ...MANIFEST, x: nested(32) })));
+    expect([code, issues[0]!.path.length]).toEqual(['limit_exceeded', 32]);
+  }
+  expect(refusal(() => parseManifest('['.repeat(MIB))).message).toMatch(
+    /at most 32 levels of nesting, got more$/,
+  );
+});
+
+test('a million empty lists, and an object that is vast through sharing, are past the limits', () => {
+  const message = 'expected at most 1000000 objects and lists, got more';
+  expect(refusal(() => generateManifest(withExtra(`[${'[],'.repeat(1_000_000)}0]`))).message).toBe(message);
+  let doubled: unknown[] = [];
+  for (let level = 0; level < 30; level++) doubled = [doubled, doubled];
+  expect(refusal(() => parseManifest({ ...MANIFEST, x: doubled })).message).toBe(message);
+
+  const long = 'a'.repeat(MIB);
+  for (const extra of [
+    { x: Array(17).fill(long) },
+    { x: Array(17).fill({ [long]: 1 }) },
+    { [long.repeat(17)]: 1 },
+    { auth: { redirect_uris: Array(2 ** 31) } },
+  ]) {
+    expect(refusal(() => parseManifest({ ...MANIFEST, ...extra })).code).toBe('limit_exceeded');
+  }
+});

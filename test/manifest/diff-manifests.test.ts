@@ -1,0 +1,61 @@
+import { diffManifests } from 'iam-contracts/manifest';
+import { expect, test } from 'vitest';
+import { isDeeplyFrozen, refusedPaths } from '../support/refusal.js';
+import { vectors } from '../support/vectors.js';
+
+const manifest = (parts: object): any => ({
+  schema: 'laravel-iam.manifest.v2',
+  app: { key: 'a', name: 'A' },
+  ...parts,
+});
+const diff = (before: object, after: object) => diffManifests(manifest(before), manifest(after));
+const one = (fields: object) => ({ permissions: [{ key: 'p', ...fields }] });
+
+test.each(vectors('manifest-diff'))('diff %# is the server’s', ({ before, after, diff: expected }) => {
+  const result = diffManifests(before, after);
+  expect(result).toStrictEqual({
+    permissions: expected.permissions,
+    roles: expected.roles,
+    redirectUris: expected.redirect_uris,
+    clientTypeChanged: expected.client_type_changed,
+    breaking: expected.breaking,
+    requiresApproval: expected.requires_approval,
+  });
+  expect(isDeeplyFrozen(result)).toBe(true);
+});
+
+test('values compare as written, but for the order of keys', () => {
+  expect(diff(one({}), one({ risk: 'low' })).permissions.changed).toEqual(['p']);
+  expect(diff(one({ x: [1, 2] }), one({ x: [2, 1] })).permissions.changed).toEqual(['p']);
+  expect(diff(one({ x: { a: 1, b: 2 } }), one({ x: { b: 2, a: 1 } })).permissions.changed).toEqual([]);
+  expect(diff({}, { auth: { client_type: 'confidential' } }).clientTypeChanged).toBe(true);
+  expect(diff({ auth: { client_type: null } }, {}).clientTypeChanged).toBe(false);
+});
+
+const critical = {
+  permissions: [{ key: 'p', risk: 'critical' }, { key: 'q' }],
+  roles: [{ key: 'a' }, { key: 'b', permissions: ['q', 'p'] }],
+};
+
+test.each([
+  ['a high permission is added', {}, { permissions: [{ key: 'q' }, { key: 'p', risk: 'high' }] }, true],
+  ['a critical permission is added', {}, one({ risk: 'critical' }), true],
+  ['a medium permission is added', {}, { ...one({ risk: 'medium' }), roles: [{ key: 'r' }] }, false],
+  ['a high permission is lowered', one({ risk: 'high' }), one({ risk: 'low' }), true],
+  ['a permission is raised', one({}), one({ risk: 'high' }), true],
+  ['a redirect URI is removed', { auth: { redirect_uris: ['https://a.example'] } }, {}, true],
+  [
+    'a redirect URI is replaced',
+    { auth: { redirect_uris: ['https://a.example'] } },
+    { auth: { redirect_uris: ['https://b.example'] } },
+    true,
+  ],
+  ['nothing changes, but a role holds a critical permission', critical, critical, true],
+])('when %s, approval follows the server’s rule', (_, before, after, expected) => {
+  expect(diff(before, after).requiresApproval).toBe(expected);
+});
+
+test('a bad manifest is refused, with its side', () => {
+  expect(refusedPaths(() => diff(one({ risk: 'High' }), {}))).toEqual(['before.permissions.0.risk']);
+  expect(refusedPaths(() => diff({}, { app: 1 }))).toEqual(['after.app']);
+});

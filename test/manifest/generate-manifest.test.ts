@@ -1,0 +1,366 @@
+import fc from 'fast-check';
+import {
+  formatFindings,
+  generateManifest,
+  inferRisk,
+  parseManifest,
+  toFullKey,
+  toKey,
+} from 'iam-contracts/manifest';
+import { describe, expect, test } from 'vitest';
+import { isDeeplyFrozen, refusal, refusedPaths } from '../support/refusal.js';
+import { vectors } from '../support/vectors.js';
+
+const role = (name: string, permissions: string[], guard?: string) => ({ name, guard, permissions });
+const keysOf = (...permissions: string[]) =>
+  generateManifest({ permissions }).permissionKeys.map(({ key }) => key);
+const found = (code: string, inventory: object, options = {}) =>
+  generateManifest(inventory, options)
+    .findings.filter((finding) => finding.code === code)
+    .map(({ names, keys }) => [names, keys]);
+
+test.each(vectors('slugs'))('$name is slugged as the PHP does', ({ name, key, risk, full_key }) => {
+  expect([toKey(name), inferRisk(key), toFullKey('shop', name)]).toEqual([key, risk, full_key]);
+});
+
+test('each high-impact verb is high risk, and the slug functions take only text', () => {
+  const verbs =
+    'refund delete destroy drop truncate grant revoke impersonate export approve disable suspend wipe'.split(
+      ' ',
+    );
+  expect(verbs.filter((verb) => inferRisk(`a.${verb}`) !== 'high')).toEqual([]);
+  const none: any = null;
+  expect(
+    [
+      () => toKey(none),
+      () => inferRisk(none),
+      () => toFullKey(none, 'a'),
+      () => toFullKey('a', none),
+    ].flatMap(refusedPaths),
+  ).toEqual(['name', 'key', 'app', 'name']);
+});
+
+test.each(vectors('generate'))('inventory %# gives the PHP’s manifest', ({ inventory, app, manifest }) => {
+  const result = generateManifest(inventory, app);
+  expect(JSON.stringify(result.manifest)).toBe(JSON.stringify(manifest));
+  expect(isDeeplyFrozen(result)).toBe(true);
+});
+
+describe('names that share a slug', () => {
+  test('a viewer of orders cannot delete them', () => {
+    const { manifest } = generateManifest({
+      permissions: ['查看订单', '删除订单'],
+      roles: [role('viewer', ['查看订单']), role('admin', ['删除订单'])],
+    });
+    expect(manifest.roles.map(({ permissions }) => permissions)).toEqual(
+      manifest.permissions.map(({ key }) => [key]),
+    );
+  });
+
+  test('suffixes are the same in every release', () => {
+    expect(keysOf('refund<500', 'refund>500')).toMatchInlineSnapshot(`
+      [
+        "refund_500_1ebtixb9",
+        "refund_500_z1e8adyp",
+      ]
+    `);
+    const roles = [role('Super Admin', ['a'], 'web'), role('super admin', [], 'web')];
+    expect(generateManifest({ permissions: ['a'], roles }).roleKeys.map(({ key }) => key))
+      .toMatchInlineSnapshot(`
+      [
+        "super_admin_gimcxzb4",
+        "super_admin_jmytyjlj",
+      ]
+    `);
+  });
+
+  test('risk is inferred before the suffix', () => {
+    const { permissions } = generateManifest({ permissions: ['订单.delete', '用户.delete'] }).manifest;
+    expect(permissions).toEqual(
+      Array(2).fill({ key: expect.stringMatching(/^delete_\w{8}$/), risk: 'high' }),
+    );
+  });
+
+  test('a wildcard stays apart from its stem, and is reported', () => {
+    const permissions = ['invoices', 'invoices.*'];
+    const keys = keysOf(...permissions);
+    expect(found('wildcard', { permissions })).toEqual([[['invoices.*'], [keys[1]]]]);
+    for (const code of ['permission_collision', 'full_key_mismatch']) {
+      expect(found(code, { permissions })).toEqual(permissions.map((name, index) => [[name], [keys[index]]]));
+    }
+  });
+
+  test('spelling variants are one permission', () => {
+    const permissions = ['Manage Users', 'manage   users', 'manage\u00a0_users.'];
+    expect(keysOf(...permissions)).toEqual(Array(3).fill('manage_users'));
+    expect(found('permissions_merged', { permissions: [...permissions, 'other'] })).toEqual([
+      [permissions, ['manage_users']],
+    ]);
+    expect(keysOf('\u0439', '\u0438\u0306', '\u0419')).toEqual(Array(3).fill('perm'));
+  });
+
+  test('a name made to look like a suffixed key takes nothing over', () => {
+    const [first, second] = keysOf('a<b', 'a>b') as [string, string];
+    const names = ['a<b', 'a>b', first, second, `${first}_1`];
+    expect(keysOf(...names)).toEqual([`${first}_2`, `${second}_3`, first, second, `${first}_1`]);
+    expect(keysOf(...names.toReversed())).toEqual(keysOf(...names).reverse());
+  });
+
+  test('a reference never resolves to an unrelated name', () => {
+    const inventory = {
+      permissions: ['删除订单', 'View Orders', ' '],
+      roles: [role('r', ['查看订单', 'view_orders', '', 'View Orders'])],
+    };
+    expect(generateManifest(inventory).manifest.roles).toEqual([{ key: 'r', permissions: ['view_orders'] }]);
+    expect(found('dropped_reference', inventory)).toEqual([[['查看订单', ''], ['r']]]);
+    expect(found('respelled_reference', inventory)).toEqual([[['view_orders'], ['r']]]);
+  });
+
+  test('roles merge only with the same spelling and permissions', () => {
+    const inventory = (...roles: object[]) => ({ permissions: ['a', 'b'], roles });
+    expect(
+      found('roles_merged', inventory(role('Super Admin', ['a', 'b']), role('super admin', ['b', 'a']))),
+    ).toEqual([[['Super Admin', 'super admin'], ['super_admin']]]);
+    expect(
+      found('role_collision', inventory(role('Super Admin', ['a']), role('super admin', ['b']))),
+    ).toHaveLength(2);
+    expect(found('role_collision', inventory(role('店员', ['a']), role('经理', ['a'])))).toHaveLength(2);
+  });
+
+  test('a long name is cut to a valid key', () => {
+    const permissions = ['a'.repeat(255), 'a'.repeat(256), 'a'.repeat(257)];
+    expect(keysOf(...permissions).map((key) => key!.length)).toEqual([255, 248, 248]);
+    expect(found('long_name', { permissions })).toHaveLength(2);
+  });
+});
+
+describe('guards', () => {
+  const inventory = {
+    permissions: [
+      { name: 'edit', guard: 'web' },
+      { name: 'publish', guard: 'api' },
+      { name: '', guard: 'api' },
+      'view',
+    ],
+    roles: [role('editor', ['edit', 'view'], 'web'), role('editor', ['publish'], 'api')],
+  };
+
+  test('a chosen guard leaves the others out', () => {
+    const { manifest, findings, permissionKeys, roleKeys } = generateManifest(inventory, { guard: 'web' });
+    expect([manifest.roles, findings]).toEqual([[{ key: 'editor', permissions: ['edit', 'view'] }], []]);
+    expect(permissionKeys.map(({ key }) => key)).toEqual(['edit', null, null, 'view']);
+    expect(roleKeys).toEqual([
+      { name: 'editor', guard: 'web', key: 'editor' },
+      { name: 'editor', guard: 'api', key: null },
+    ]);
+  });
+
+  test('with none chosen, there is a finding and no union', () => {
+    expect(generateManifest(inventory).manifest.roles.map(({ permissions }) => permissions)).toEqual([
+      ['edit', 'view'],
+      ['publish'],
+    ]);
+    expect(found('several_guards', inventory)).toEqual([[['web', 'api'], []]]);
+    expect(found('several_guards', { permissions: [], guards: ['web', 'api'] })).toHaveLength(1);
+    expect(found('several_guards', { permissions: ['a'], guards: ['web'] })).toEqual([]);
+  });
+
+  test('an unknown guard is refused, unless the inventory has none', () => {
+    expect(refusal(() => generateManifest(inventory, { guard: 'Web' })).message).toBe(
+      'guard: expected a guard of the inventory ("web", "api"), got "Web"; did you mean "web"?',
+    );
+    expect(generateManifest({ permissions: ['a'] }, { guard: 'web' }).manifest.permissions).toHaveLength(1);
+  });
+});
+
+test('an app key is slugged only when it is no key', () => {
+  const app = (key: string, name?: string) => generateManifest({}, { key, name }).manifest.app;
+  expect([app('My App').key, app('a__b.').key, app(' ').key, app('a', ' ').name]).toEqual([
+    'my_app',
+    'a__b.',
+    'legacy',
+    'a',
+  ]);
+  expect(['My App', 'shop', ' '].flatMap((key) => found('app_key_slugged', {}, { key }))).toEqual([
+    [['My App'], ['my_app']],
+  ]);
+});
+
+test('the other findings name what they are about', () => {
+  const inventory = {
+    permissions: ['delete articles', 'exportUsers', 'users.delete', 'dropdown.view', 'hr:leave', '', ' '],
+    roles: [
+      role('Idle', []),
+      role('', []),
+      role('all', ['delete articles', 'exportUsers', 'users.delete', 'hr:leave', ' ']),
+    ],
+    direct_user_permissions: [
+      { permission: 'users.delete', model_id: 1 },
+      { permission: 'users.delete', model_id: 2 },
+      null,
+      { permission: 1 },
+    ],
+  };
+  expect(
+    generateManifest(inventory).findings.map(({ code, names, keys }) => [code, ...names, ...keys]),
+  ).toEqual([
+    ['direct_permissions', 'users.delete'],
+    ['full_key_mismatch', 'hr:leave', 'hr_leave'],
+    ['missed_risk', 'delete articles', 'delete_articles'],
+    ['missed_risk', 'exportUsers', 'exportusers'],
+    ['blank_name', ''],
+    ['blank_name', ' '],
+    ['blank_name', ''],
+    ['empty_role', 'Idle', 'idle'],
+    ['unused_permission', 'dropdown.view', 'dropdown.view'],
+  ]);
+});
+
+test('a bad inventory or option is refused, with every place', () => {
+  const inventory = {
+    permissions: [1, { key: 'a' }, { name: 'a', guard: 1 }],
+    roles: ['a', { name: 'r', permissions: [null] }],
+    guards: 'web',
+  };
+  expect(refusedPaths(() => generateManifest(inventory))).toEqual([
+    'permissions.0',
+    'permissions.1.name',
+    'permissions.2.guard',
+    'roles.0',
+    'roles.1.permissions.0',
+    'guards',
+  ]);
+  expect(refusal(() => generateManifest({ name: 'a-package' })).message).toBe(
+    'expected an inventory, with permissions or roles, got an object with neither',
+  );
+  for (const key of ['app', 'key', 'name', 'guard'])
+    expect(refusedPaths(() => generateManifest({ roles: [] }, { [key]: 1 }))).toEqual([key]);
+  expect(refusal(() => generateManifest({ permissions: Array(100_001).fill('a') })).code).toBe(
+    'limit_exceeded',
+  );
+  expect(refusal(() => generateManifest({ roles: Array(10_001).fill({ name: 'a' }) })).code).toBe(
+    'limit_exceeded',
+  );
+});
+
+test('the report groups findings by kind, and users’ text cannot leave its code span', () => {
+  const permissions = ['`x`\n# <img src=x> [a](b) \u202e', 'refund<500', ' '];
+  expect(formatFindings(generateManifest({ permissions, direct_user_permissions: [1] }).findings))
+    .toMatchInlineSnapshot(`
+    "# Manifest review
+
+    ## \`direct_permissions\`
+
+    Users hold these permissions directly. A manifest cannot say so: grant them anew, or put them in a role.
+
+    ## \`missed_risk\`
+
+    The name has a high-impact verb, but not as its last dot-segment, so its risk is low. Raise it if that is wrong.
+
+    - \`refund<500\` → \`refund_500\`
+
+    ## \`blank_name\`
+
+    A permission or role has a blank name. An empty one was left out.
+
+    - \`" "\`
+
+    ## \`unused_permission\`
+
+    No role holds this permission.
+
+    - \`\\u{60}x\\u{60}\\u{a}# \\u{3c}img src=x> [a]\\u{28}b) \\u{202e}\` → \`x_img_src_x_a_b\`
+    - \`refund<500\` → \`refund_500\`
+    - \`" "\` → \`perm\`
+    "
+  `);
+  expect(formatFindings([])).toBe('# Manifest review\n\nNothing needs review.\n');
+});
+
+describe('for any inventory', () => {
+  const crowded = fc.array(
+    fc.constantFrom('a', 'A', 'b', ' ', '_', '.', '*', '<', '订', '单', 'é', 'É', '\u212A'),
+    { maxLength: 3 },
+  );
+  const name = fc.oneof(
+    { weight: 4, arbitrary: crowded.map((parts) => parts.join('')) },
+    fc.string({ unit: 'binary', maxLength: 6 }),
+  );
+  const guard = fc.constantFrom('web', 'api');
+  const inventories = fc.array(name, { minLength: 1, maxLength: 15 }).chain((names) =>
+    fc.record({
+      permissions: fc.array(fc.record({ name: fc.constantFrom(...names), guard }), { maxLength: 15 }),
+      roles: fc.array(fc.record({ name, guard, permissions: fc.subarray(names) }), { maxLength: 8 }),
+    }),
+  );
+  const spelling = (text: string) =>
+    text
+      .normalize('NFC')
+      .toLowerCase()
+      .replace(/[\p{White_Space}_.-]/gu, '');
+
+  test('toKey gives a key, and leaves its own result alone', () => {
+    fc.assert(
+      fc.property(name, (text) => {
+        expect(toKey(text)).toMatch(/^[a-z][a-z0-9_.-]*$/);
+        expect(toKey(toKey(text))).toBe(toKey(text));
+      }),
+    );
+  });
+
+  test('the manifest parses, with unique and valid keys, an app key and no dangling reference', () => {
+    fc.assert(
+      fc.property(inventories, name, (inventory, key) => {
+        const { manifest } = generateManifest(inventory, { key });
+        const keys = manifest.permissions.map((permission) => permission.key);
+        expect(parseManifest(JSON.stringify(manifest))).toEqual(manifest);
+        expect(new Set(keys).size).toBe(keys.length);
+        expect(keys).toEqual(
+          expect.arrayContaining(manifest.roles.flatMap(({ permissions }) => permissions!)),
+        );
+        for (const one of [manifest.app.key, ...keys, ...manifest.roles.map((each) => each.key)])
+          expect(one).toMatch(/^[a-z][a-z0-9_.-]*$/);
+      }),
+    );
+  });
+
+  test('no role gains a permission, and none loses one that exists', () => {
+    fc.assert(
+      fc.property(inventories, (inventory) => {
+        const { manifest, permissionKeys, roleKeys } = generateManifest(inventory);
+        for (const [index, { name: roleName, permissions }] of inventory.roles.entries()) {
+          if (roleName === '') continue;
+          const held = manifest.roles.find(({ key }) => key === roleKeys[index]!.key)!.permissions!;
+          for (const { name: permission, key } of permissionKeys.filter((row) => row.key !== null)) {
+            if (held.includes(key!)) expect(permissions.map(spelling)).toContain(spelling(permission));
+            else expect(permissions).not.toContain(permission);
+          }
+        }
+      }),
+    );
+  });
+
+  test('shuffling changes no key', () => {
+    const shuffled = <T>(items: T[]) => fc.shuffledSubarray(items, { minLength: items.length });
+    const pairs = inventories.chain((inventory) =>
+      fc.tuple(
+        fc.constant(inventory),
+        fc.record({
+          permissions: shuffled(inventory.permissions),
+          roles: shuffled(
+            inventory.roles.map((one) => ({ ...one, permissions: one.permissions.toReversed() })),
+          ),
+        }),
+      ),
+    );
+    const rows = (inventory: object) => {
+      const { permissionKeys, roleKeys } = generateManifest(inventory);
+      return [permissionKeys, roleKeys].map((list) => list.map((row) => JSON.stringify(row)).sort());
+    };
+    fc.assert(
+      fc.property(pairs, ([a, b]) => {
+        expect(rows(a)).toEqual(rows(b));
+      }),
+    );
+  });
+});
