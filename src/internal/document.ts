@@ -86,6 +86,11 @@ export class DocumentReader {
     return Object.freeze(copy);
   }
 
+  /** Reads an object whose keys are the user's into a frozen copy. */
+  map(value: unknown, rule: Rule): Readonly<Record<string, unknown>> {
+    return this.record(value, new Map(), rule);
+  }
+
   /** Copies JSON data of any shape, showing each value to `check`. */
   json(value: unknown, check: (value: unknown, path: Path) => void): unknown {
     return copyJson(value, this.path, (part, path) => {

@@ -1,4 +1,6 @@
 import fc from 'fast-check';
+import { parseGovernanceConfig } from 'iam-contracts/cascade';
+import { parseDirectoryConfig } from 'iam-contracts/directory';
 import { generateManifest, parseManifest } from 'iam-contracts/manifest';
 import { describe, expect, test } from 'vitest';
 import { hostileInputs, nested, refusal, valueOrRefusal } from '../support/refusal.js';
@@ -11,6 +13,16 @@ const withExtra = (json: string) => `${JSON.stringify(MANIFEST).slice(0, -1)},"x
 const PARSERS: [string, (input: unknown) => unknown, object][] = [
   ['parseManifest', parseManifest, MANIFEST],
   ['generateManifest', generateManifest, { permissions: ['Café 😀'] }],
+  [
+    'parseGovernanceConfig',
+    parseGovernanceConfig,
+    { features: { pim: { users: { 'user:é': { mode: '😀' } } } } },
+  ],
+  [
+    'parseDirectoryConfig',
+    parseDirectoryConfig,
+    { jit: { default_roles: ['a:b'] }, group_map: { 'CN=Café 😀': 'a:c' } },
+  ],
 ];
 
 describe.each(PARSERS)('%s', (_, parse, document) => {

@@ -26,6 +26,9 @@ test.each([
 test.each([
   ['src/internal/brand.ts', '../contracts/index.js'],
   ['src/contracts/index.ts', '../manifest/index.js'],
+  ['src/cascade/index.ts', '../directory/index.js'],
+  ['src/manifest/index.ts', '../contracts/support/clock.js'],
+  ['src/testing/index.ts', '../conformance/index.js'],
   ['src/contracts/index.ts', 'node:crypto'],
   ['src/contracts/index.ts', 'iam-contracts/testing'],
 ])('%s may not import %s', async (file, path) => {

@@ -4,6 +4,9 @@ import { compile } from '../support/compile.js';
 const PRELUDE = `
   import { Decision, DecisionQuery, FeatureContext, ResourceRef, SubjectRef } from 'iam-contracts';
   import type { FactorVerifier, FeatureKey, FeatureScope } from 'iam-contracts';
+  import { resolveFeature, parseGovernanceConfig } from 'iam-contracts/cascade';
+  import { DirectoryOutcome } from 'iam-contracts/directory';
+  declare const outcome: DirectoryOutcome, unknown: unknown;
   declare const scope: FeatureScope, context: FeatureContext, user: SubjectRef, query: DecisionQuery;
 `;
 
@@ -43,6 +46,21 @@ const MISUSES: Record<string, [bad: string, code: number, good: string]> = {
   ],
   'reading allowed': [`Decision.deny().allowed;`, 2339, `Decision.deny().granted;`],
   'constructing a Decision': [`new Decision();`, 2673, `Decision.stepUp({ requiredAal: 'aal3' });`],
+  'a config that skipped its parser': [
+    `resolveFeature({ features: {} }, context);`,
+    2345,
+    `resolveFeature(parseGovernanceConfig({}), context);`,
+  ],
+  'a user id before ok()': [
+    `outcome.userId.length;`,
+    18047,
+    `if (outcome.ok()) outcome.userId.length; else outcome.reason.length;`,
+  ],
+  'the reason of an admission': [
+    `if (outcome.status === 'linked') outcome.reason.length;`,
+    18047,
+    `if (unknown instanceof DirectoryOutcome && unknown.status === 'pending') unknown.reason.length;`,
+  ],
   'an unknown feature': [`const f: FeatureKey = 'pam';`, 2322, `const f: FeatureKey = 'pim';`],
 };
 

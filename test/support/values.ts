@@ -13,6 +13,7 @@ import {
   StepUpResult,
   SubjectRef,
 } from 'iam-contracts';
+import { DirectoryOutcome, DirectoryUser } from 'iam-contracts/directory';
 
 const name = fc
   .string({ unit: 'grapheme', minLength: 1, maxLength: 12 })
@@ -142,4 +143,32 @@ export const VALUES: Row[] = [
     arbitrary: arbitraryQuery,
   },
   { name: 'Decision', Value: Decision, arbitrary: arbitraryDecision },
+  {
+    name: 'DirectoryUser',
+    Value: DirectoryUser,
+    args: () => [{ username: 'ada', groups: ['staff'] }],
+    arbitrary: fc
+      .record({
+        username: name,
+        email: maybe(name),
+        emailVerified: maybe(fc.boolean()),
+        displayName: maybe(fc.string()),
+        groups: maybe(texts),
+      })
+      .map((options) => new DirectoryUser(options)),
+  },
+  {
+    name: 'DirectoryOutcome',
+    Value: DirectoryOutcome,
+    arbitrary: fc.oneof(
+      fc
+        .tuple(fc.constantFrom('provisioned', 'linked'), name, fc.array(name))
+        .map(([status, id, roles]) => DirectoryOutcome[status](id, roles)),
+      fc.constantFrom(
+        DirectoryOutcome.pending('jit_requires_email'),
+        DirectoryOutcome.conflict(),
+        DirectoryOutcome.denied(),
+      ),
+    ),
+  },
 ];

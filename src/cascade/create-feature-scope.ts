@@ -1,0 +1,70 @@
+import {
+  Decision,
+  DecisionQuery,
+  FeatureContext,
+  SubjectRef,
+  type AuthorizationEngine,
+  type FeatureScope,
+} from '../contracts/index.js';
+import { keysOf, readOptions } from '../internal/fields.js';
+import { readAdapter } from '../internal/read-adapter.js';
+import { readValue } from '../internal/read-scalar.js';
+import { under } from '../internal/refuse.js';
+import { featureOf, own, parseGovernanceConfig, type GovernanceConfig } from './governance-config.js';
+import { resolveFeature } from './resolve-feature.js';
+
+/** What {@link createFeatureScope} needs. */
+export interface FeatureScopeOptions {
+  /** The settings. */
+  readonly config: GovernanceConfig;
+  /** Decides a feature's `permission`. */
+  readonly engine: Pick<AuthorizationEngine, 'check'>;
+}
+
+const OPTIONS = keysOf({ config: 'config', engine: 'engine' });
+
+/** Makes the `FeatureScope` of a config. To change the config, make a new scope. */
+export function createFeatureScope(options: FeatureScopeOptions): FeatureScope {
+  const fields = readOptions(options, OPTIONS);
+  const config = under('config', parseGovernanceConfig, fields.config);
+  const engine = readAdapter(options.engine, 'check', 'engine');
+
+  return Object.freeze<FeatureScope>({
+    isEnabled: async (context) => resolveFeature(config, context).enabled,
+    mode: async (context) => resolveFeature(config, context).mode,
+    async isPermitted(context, actor) {
+      const query = gateQuery(config, context, actor);
+      if (query === null) return true;
+      try {
+        const decision = await engine.check(query);
+        return decision instanceof Decision && decision.granted;
+      } catch {
+        return false;
+      }
+    },
+  });
+}
+
+/** What to ask the engine, or `null` for a feature with no permission. */
+function gateQuery(
+  config: GovernanceConfig,
+  context: FeatureContext,
+  actor: SubjectRef,
+): DecisionQuery | null {
+  const { feature, organizationId, applicationKey, currentAal } = readValue(
+    FeatureContext,
+    context,
+    'context',
+  );
+  const subject = readValue(SubjectRef, actor, 'actor');
+  const permission = own(featureOf(config, feature), 'permission');
+  if (permission === undefined) return null;
+  const colon = permission.indexOf(':');
+  return new DecisionQuery({
+    subject,
+    permission,
+    organizationId,
+    applicationKey: applicationKey ?? (colon > 0 ? permission.slice(0, colon) : null),
+    currentAal,
+  });
+}

@@ -1,0 +1,136 @@
+import { FeatureKey, SubjectRef, type ReadonlyJsonObject } from '../contracts/index.js';
+import { lowerAscii } from '../internal/ascii.js';
+import { isParsed, markParsed } from '../internal/config.js';
+import {
+  fieldsOf,
+  oneOf,
+  orNull,
+  readDocument,
+  type DocumentReader,
+  type Rule,
+} from '../internal/document.js';
+import { readMap } from '../internal/read-container.js';
+import { readName, readString } from '../internal/read-text.js';
+import { under, type Path } from '../internal/refuse.js';
+
+/**
+ * A checked, deeply frozen governance config. Only {@link parseGovernanceConfig} makes one, and reads its JSON back.
+ *
+ * @sealed
+ */
+export interface GovernanceConfig {
+  /** Keeps unchecked objects out. */
+  readonly [Symbol.toStringTag]: 'GovernanceConfig';
+  /** The settings by feature, with switches as lower-case words and `null` for "inherit". */
+  readonly features: ReadonlyJsonObject;
+}
+
+type Setting = string | null;
+
+export interface Override {
+  readonly enabled?: Setting;
+  readonly mode?: Setting;
+}
+
+/** The settings of the platform, or of one organization. */
+export interface Layer {
+  readonly default?: Setting;
+  readonly mode?: Setting;
+  readonly apps?: Readonly<Record<string, Override | null>> | null;
+  readonly roles?: Readonly<Record<string, Override | null>> | null;
+  readonly users?: Readonly<Record<string, Override | null>> | null;
+}
+
+export interface Feature extends Layer {
+  readonly permission?: string | null;
+  readonly organizations?: Readonly<Record<string, Layer | null>> | null;
+}
+
+const WORDS = ['on', 'off', 'detect', 'enforce'];
+const readWord = oneOf([...WORDS, 'inherit']);
+const readSodMode = oneOf(['off', 'detect', 'enforce']);
+const FEATURES = fieldsOf(
+  Object.fromEntries(Object.values(FeatureKey).map((key) => [key, featureRule(key)])),
+);
+
+/**
+ * Reads the `features` of Laravel IAM's governance config from an object, JSON text or bytes.
+ * Other top-level sections are ignored. Within `features`, an unknown key or value is a `ContractError`.
+ */
+export function parseGovernanceConfig(input: unknown): GovernanceConfig {
+  if (isParsed(input, 'GovernanceConfig')) return input as GovernanceConfig;
+  return readDocument(input, (value, reader) => {
+    const features = reader.at('features', own(readMap(value, reader.path), 'features') ?? {}, (map) =>
+      reader.record(map, FEATURES),
+    );
+    return markParsed({ features }, 'GovernanceConfig') as GovernanceConfig;
+  });
+}
+
+/** One feature's settings. A config that skipped the parser is parsed here. */
+export function featureOf(config: GovernanceConfig, key: FeatureKey): Feature | undefined {
+  return own(parseGovernanceConfig(config).features, key) as Feature | undefined;
+}
+
+/** Looks up a key. `constructor` is an ordinary name, and a polluted prototype sets nothing. */
+export function own<T extends object, K extends keyof T>(
+  map: T | null | undefined,
+  key: K | null,
+): NonNullable<T[K]> | undefined {
+  return key !== null && Object.hasOwn(map ?? {}, key) ? (map?.[key] ?? undefined) : undefined;
+}
+
+function featureRule(feature: FeatureKey): Rule {
+  const mode: Rule = (value, reader) => readMode(value, reader, feature);
+  const override = section({ enabled: readSwitch, mode });
+  const layer = {
+    default: readSwitch,
+    mode,
+    apps: mapOf(override),
+    roles: mapOf(override),
+    users: mapOf(override, checkSubject),
+  };
+  return section({
+    ...layer,
+    // An empty permission, as an unset variable gives, is refused: it would open the gate to everyone.
+    permission: orNull((value, { path }) => readName(value, path)),
+    organizations: mapOf(section(layer)),
+  });
+}
+
+function section(rules: Readonly<Record<string, Rule>>): Rule {
+  const fields = fieldsOf(rules);
+  return orNull((value, reader) => reader.record(value, fields));
+}
+
+function mapOf(rule: Rule, checkKey: (key: string, path: Path) => unknown = readName): Rule {
+  return orNull((map, reader) =>
+    reader.map(map, (value) => {
+      checkKey(reader.key, reader.path);
+      return rule(value, reader);
+    }),
+  );
+}
+
+function checkSubject(key: string, path: Path): SubjectRef {
+  return under(path, () => SubjectRef.parse(key), key);
+}
+
+function readSwitch(value: unknown, reader: DocumentReader): Setting {
+  if (typeof value === 'boolean') return value ? 'on' : 'off';
+  return isInherited(value) ? null : readWord(lowerIfWord(value), reader);
+}
+
+function readMode(value: unknown, reader: DocumentReader, feature: FeatureKey): Setting {
+  if (isInherited(value)) return null;
+  const mode = lowerIfWord(value);
+  return feature === FeatureKey.SoD ? readSodMode(mode, reader) : readString(mode, reader.path);
+}
+
+function isInherited(value: unknown): boolean {
+  return value === null || (typeof value === 'string' && /^(inherit)?$/i.test(value));
+}
+
+function lowerIfWord(value: unknown): unknown {
+  return typeof value === 'string' && WORDS.includes(lowerAscii(value)) ? lowerAscii(value) : value;
+}

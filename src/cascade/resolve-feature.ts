@@ -1,0 +1,57 @@
+import { FeatureContext, ScopeLevel } from '../contracts/index.js';
+import { readValue } from '../internal/read-scalar.js';
+import { featureOf, own, type GovernanceConfig, type Layer, type Override } from './governance-config.js';
+
+/** What the cascade gives for one context. */
+export interface ResolvedFeature {
+  /** Whether the feature is on. Only `off` is not. */
+  readonly enabled: boolean;
+  /** The level that decided `enabled`; `layer` when nothing is set. */
+  readonly enabledLevel: ScopeLevel;
+  /** The mode. With none set it is the `default`, so it can be `on`. An `enabled` never sets it. */
+  readonly mode: string;
+  /** The level that decided `mode`; `layer` when nothing is set. */
+  readonly modeLevel: ScopeLevel;
+}
+
+type Step = readonly [level: ScopeLevel, settings: Override | undefined];
+
+/**
+ * Resolves `enabled` and `mode` separately: user, role, app, then the default, then off.
+ * Within a level, the organization's setting beats the platform's.
+ */
+export function resolveFeature(config: GovernanceConfig, context: FeatureContext): ResolvedFeature {
+  const { feature, organizationId, applicationKey, roleKey, subject } = readValue(
+    FeatureContext,
+    context,
+    'context',
+  );
+  const platform = featureOf(config, feature);
+  const layers: (Layer | undefined)[] = [own(own(platform, 'organizations'), organizationId), platform];
+  const overrides = (level: ScopeLevel, map: 'users' | 'roles' | 'apps', key: string | null): Step[] =>
+    layers.map((layer) => [level, own(own(layer, map), key)]);
+
+  const steps: Step[] = [
+    ...overrides(ScopeLevel.User, 'users', subject?.toString() ?? null),
+    ...overrides(ScopeLevel.Role, 'roles', roleKey),
+    ...overrides(ScopeLevel.App, 'apps', applicationKey),
+  ];
+  const [organizationDefault, platformDefault] = layers.map((layer) => own(layer, 'default'));
+  const [organizationMode, platformMode] = layers.map((layer) => own(layer, 'mode'));
+  const fallback = organizationDefault ?? platformDefault ?? 'off';
+  // `on` names no mode, so an organization that only switches a feature on keeps the platform's `mode`.
+  const layerMode =
+    organizationMode ?? (organizationDefault === 'on' ? undefined : organizationDefault) ?? platformMode;
+
+  const [enabledLevel, state] = firstSet(steps, 'enabled') ?? [ScopeLevel.Layer, fallback];
+  const [modeLevel, mode] = firstSet(steps, 'mode') ?? [ScopeLevel.Layer, layerMode ?? fallback];
+  return Object.freeze({ enabled: state !== 'off', enabledLevel, mode, modeLevel });
+}
+
+function firstSet(steps: readonly Step[], name: keyof Override): [ScopeLevel, string] | undefined {
+  for (const [level, settings] of steps) {
+    const value = own(settings, name);
+    if (value !== undefined) return [level, value];
+  }
+  return undefined;
+}

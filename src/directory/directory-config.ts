@@ -1,0 +1,114 @@
+import { lowerAscii } from '../internal/ascii.js';
+import { isParsed, markParsed } from '../internal/config.js';
+import { quote } from '../internal/describe.js';
+import { fieldsOf, orNull, readDocument, type DocumentReader, type Rule } from '../internal/document.js';
+import { readBoolean } from '../internal/read-scalar.js';
+import { readId, readName } from '../internal/read-text.js';
+import { refuse } from '../internal/refuse.js';
+import { parseDn, shortName } from './dn.js';
+import { indexGroups, type GroupIndex } from './group-index.js';
+import { readGroup } from './read-groups.js';
+
+/**
+ * A checked, deeply frozen directory config, with its defaults filled in.
+ * Only {@link parseDirectoryConfig} makes one, and reads its JSON back.
+ *
+ * @sealed
+ */
+export interface DirectoryConfig {
+  /** Keeps unchecked objects out. */
+  readonly [Symbol.toStringTag]: 'DirectoryConfig';
+  /** Where users become members and get roles. With `null`, only the user is written. */
+  readonly organization_id: string | null;
+  /** The policy for just-in-time provisioning. */
+  readonly jit: {
+    readonly require_verified_email: boolean;
+    readonly allowed_domains: readonly string[];
+    readonly approval_required: boolean;
+    readonly default_roles: readonly string[];
+    readonly group_mapping: boolean;
+    readonly protected_roles: readonly string[];
+  };
+  /** The roles that each group gives, by its DN or its short name. */
+  readonly group_map: Readonly<Record<string, readonly string[]>>;
+  /** Short names in `group_map` match only groups below this DN. */
+  readonly group_base_dn: string | null;
+}
+
+const NONE = Object.freeze([]);
+const DEFAULT_JIT: DirectoryConfig['jit'] = Object.freeze({
+  require_verified_email: true,
+  allowed_domains: NONE,
+  approval_required: false,
+  default_roles: NONE,
+  group_mapping: true,
+  protected_roles: NONE,
+});
+
+// Neither takes `null`: as the default, an unset variable would mean "any domain" or "no approval".
+const flag: Rule = (value, { path }) => readBoolean(value, path);
+const roles: Rule = (value, reader) => reader.list(value, readRole);
+const JIT = fieldsOf({
+  require_verified_email: flag,
+  allowed_domains: (value, reader) => reader.list(value, readDomain),
+  approval_required: flag,
+  default_roles: roles,
+  group_mapping: flag,
+  protected_roles: roles,
+});
+const FIELDS = fieldsOf({
+  organization_id: orNull((value, { path }) => readId(value, path)),
+  jit: (value, reader) => Object.freeze({ ...DEFAULT_JIT, ...reader.record(value, JIT) }),
+  group_map: (value, reader) => reader.map(value, readMapping),
+  group_base_dn: orNull(readDn),
+});
+
+// Not registered: another version of the package may index in another way.
+const INDEX = Symbol('index');
+
+/** Reads Laravel IAM's directory config from an object, JSON text or bytes. An unknown key or a wrong type is a `ContractError`. */
+export function parseDirectoryConfig(input: unknown): DirectoryConfig {
+  if (isParsed(input, 'DirectoryConfig') && INDEX in (input as object)) return input as DirectoryConfig;
+  const given = readDocument(input, (value, reader) => reader.record(value, FIELDS));
+  const config = {
+    organization_id: null,
+    jit: DEFAULT_JIT,
+    group_map: Object.freeze({}),
+    group_base_dn: null,
+    ...given,
+  };
+  Object.defineProperty(config, INDEX, { value: indexGroups(config) });
+  return markParsed(config, 'DirectoryConfig') as DirectoryConfig;
+}
+
+/** The index that was made when the config was read. */
+export function indexOf(config: DirectoryConfig): GroupIndex {
+  return Reflect.get(parseDirectoryConfig(config), INDEX) as GroupIndex;
+}
+
+function readMapping(value: unknown, reader: DocumentReader): unknown {
+  const name = shortName(readGroup(reader.key, reader.path));
+  if (name === '') refuse(reader.path, "a group's DN or short name", 'a blank key');
+  if (name === null) readDn(reader.key, reader);
+  return typeof value === 'string' ? Object.freeze([readRole(value, reader)]) : roles(value, reader);
+}
+
+function readDn(value: unknown, { path }: DocumentReader): string {
+  const text = readGroup(value, path);
+  return parseDn(text) === null ? refuse(path, 'a DN as RFC 4514 writes it', quote(text)) : text;
+}
+
+/** With a stray blank or a wildcard, a protected role would match nothing, and so protect nothing. */
+function readRole(value: unknown, { path }: DocumentReader): string {
+  const role = readName(value, path);
+  return /[\s*]/.test(role)
+    ? refuse(path, "a role's full key, with no white space or wildcard", quote(role))
+    : role;
+}
+
+function readDomain(value: unknown, { path }: DocumentReader): string {
+  const domain = readName(value, path);
+  return /[\s*@]/.test(domain)
+    ? refuse(path, 'a whole domain, such as example.com', quote(domain))
+    : lowerAscii(domain);
+}

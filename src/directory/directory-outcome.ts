@@ -1,0 +1,189 @@
+import type { ContractSchema } from '../contracts/index.js';
+import { show } from '../internal/describe.js';
+import { asOptions, fromWire, keysOf } from '../internal/fields.js';
+import type { Fields } from '../internal/read-container.js';
+import { readItems } from '../internal/read-items.js';
+import { optional, readOneOf } from '../internal/read-scalar.js';
+import { readId, readName } from '../internal/read-text.js';
+import { refuse, ROOT, type Place } from '../internal/refuse.js';
+import { schemaOf } from '../internal/schema.js';
+import { ValueObject } from '../internal/value-object.js';
+
+/** Why a user was turned away. Those that start with `jit_` are pending. */
+export type DirectoryReason =
+  | 'jit_requires_verified_email'
+  | 'jit_domain_not_allowed'
+  | 'jit_approval_required'
+  | 'jit_requires_email'
+  | 'email_taken_non_directory'
+  | 'invalid_credentials';
+
+/** The wire form of a {@link (DirectoryOutcome:type)}. */
+export interface DirectoryOutcomeJSON {
+  /** What happened. */
+  readonly status: 'provisioned' | 'linked' | 'pending' | 'conflict' | 'denied';
+  /** The user who was let in. */
+  readonly user_id: string | null;
+  /** Why nobody was. */
+  readonly reason: DirectoryReason | null;
+  /** The roles that the directory gives the user. */
+  readonly roles: readonly string[];
+}
+
+/**
+ * What every outcome has.
+ *
+ * @sealed
+ */
+interface Outcome extends ValueObject {
+  /** Keeps plain objects out. */
+  readonly [Symbol.toStringTag]: 'DirectoryOutcome';
+  /** All the roles that the directory gives the user now, sorted. None for a refusal, or with no organization. */
+  readonly roles: readonly string[];
+  /** True for `provisioned` and `linked`. */
+  ok(): this is DirectoryAdmission;
+  /** The wire form. */
+  toJSON(): DirectoryOutcomeJSON;
+}
+
+/**
+ * An outcome that lets the user in.
+ *
+ * @sealed
+ */
+export interface DirectoryAdmission extends Outcome {
+  /** `provisioned` for a new user, `linked` for a known one. */
+  readonly status: 'provisioned' | 'linked';
+  /** The user's id in the store. */
+  readonly userId: string;
+  /** An admission has none. */
+  readonly reason: null;
+}
+
+/**
+ * An outcome that turns the user away. Nothing was written.
+ *
+ * @sealed
+ */
+export interface DirectoryRefusal extends Outcome {
+  /** `pending` by policy, `conflict` with another account, or `denied` by the directory. */
+  readonly status: 'pending' | 'conflict' | 'denied';
+  /** A refusal has none. */
+  readonly userId: null;
+  /** Why. */
+  readonly reason: DirectoryReason;
+}
+
+/** What came of a directory login. Its fields narrow on `status` and on `ok()`. */
+export type DirectoryOutcome = DirectoryAdmission | DirectoryRefusal;
+
+/**
+ * The factories of a {@link (DirectoryOutcome:type)}.
+ *
+ * @sealed
+ */
+interface OutcomeFactories {
+  /** A user was created. */
+  provisioned(this: void, userId: string, roles?: readonly string[]): DirectoryAdmission;
+  /** A known user came back. */
+  linked(this: void, userId: string, roles?: readonly string[]): DirectoryAdmission;
+  /** The policy does not admit the user yet. */
+  pending(this: void, reason: Extract<DirectoryReason, `jit_${string}`>): DirectoryRefusal;
+  /** The email belongs to an account that is not the directory's. */
+  conflict(this: void, reason?: 'email_taken_non_directory'): DirectoryRefusal;
+  /** The directory did not accept the credentials. */
+  denied(this: void, reason?: 'invalid_credentials'): DirectoryRefusal;
+  /** Reads the wire form, or throws a `ContractError`. */
+  fromJSON(this: void, json: unknown): DirectoryOutcome;
+  /** `fromJSON` as a Standard Schema. */
+  readonly schema: ContractSchema<DirectoryOutcomeJSON, DirectoryOutcome>;
+  /** Makes `instanceof` true for an outcome from any copy of the package. */
+  [Symbol.hasInstance](value: unknown): value is DirectoryOutcome;
+}
+
+const KEYS = /* @__PURE__ */ keysOf({
+  status: 'status',
+  userId: 'user_id',
+  reason: 'reason',
+  roles: 'roles',
+});
+const REASONS: Readonly<Record<DirectoryRefusal['status'], readonly DirectoryReason[]>> = {
+  pending: [
+    'jit_requires_verified_email',
+    'jit_domain_not_allowed',
+    'jit_approval_required',
+    'jit_requires_email',
+  ],
+  conflict: ['email_taken_non_directory'],
+  denied: ['invalid_credentials'],
+};
+const FACTORY = {};
+
+/** Makes outcomes. It has no public constructor. */
+export const DirectoryOutcome = class DirectoryOutcome extends ValueObject {
+  declare readonly status: DirectoryOutcomeJSON['status'];
+  declare readonly userId: string | null;
+  declare readonly reason: DirectoryReason | null;
+  declare readonly roles: readonly string[];
+
+  constructor(key: unknown, fields: Fields) {
+    super(DirectoryOutcome);
+    if (key !== FACTORY) refuse(ROOT, 'a factory such as DirectoryOutcome.denied', 'new DirectoryOutcome');
+    const status = readOneOf(
+      ['provisioned', 'linked', 'pending', 'conflict', 'denied'],
+      fields.status,
+      'status',
+    );
+    const admitted = status === 'provisioned' || status === 'linked';
+    this.status = status;
+    this.userId = admitted ? readId(fields.userId, 'userId') : optional(refuseAny, fields.userId, 'userId');
+    this.reason = admitted
+      ? optional(refuseAny, fields.reason, 'reason')
+      : readOneOf(REASONS[status], fields.reason, 'reason');
+    this.roles = readItems(fields.roles, 'roles', admitted ? readName : refuseAny);
+    Object.freeze(this);
+  }
+
+  static provisioned(userId: string, roles?: readonly string[]): DirectoryOutcome {
+    return new DirectoryOutcome(FACTORY, { status: 'provisioned', userId, roles });
+  }
+
+  static linked(userId: string, roles?: readonly string[]): DirectoryOutcome {
+    return new DirectoryOutcome(FACTORY, { status: 'linked', userId, roles });
+  }
+
+  static pending(reason: string): DirectoryOutcome {
+    return new DirectoryOutcome(FACTORY, { status: 'pending', reason });
+  }
+
+  static conflict(reason = 'email_taken_non_directory'): DirectoryOutcome {
+    return new DirectoryOutcome(FACTORY, { status: 'conflict', reason });
+  }
+
+  static denied(reason = 'invalid_credentials'): DirectoryOutcome {
+    return new DirectoryOutcome(FACTORY, { status: 'denied', reason });
+  }
+
+  ok(): boolean {
+    return this.userId !== null;
+  }
+
+  toJSON(): DirectoryOutcomeJSON {
+    return { status: this.status, user_id: this.userId, reason: this.reason, roles: this.roles };
+  }
+
+  static fromJSON(json: unknown): DirectoryOutcome {
+    return fromWire(json, KEYS, (wire) => new DirectoryOutcome(FACTORY, asOptions(wire, KEYS) as Fields));
+  }
+
+  static readonly schema = /* @__PURE__ */ schemaOf(DirectoryOutcome);
+
+  get [Symbol.toStringTag](): 'DirectoryOutcome' {
+    return 'DirectoryOutcome';
+  }
+  // A class cannot be a union, and only a union narrows.
+} as unknown as OutcomeFactories;
+
+function refuseAny(value: unknown, place: Place): never {
+  return refuse(place, 'none with this status', show(value));
+}

@@ -1,0 +1,101 @@
+/** A row of the users table. Times in rows are RFC 3339 text. */
+export interface UserRow {
+  /** The store's id for the user. */
+  readonly id: string;
+  /** Trimmed, and lower-cased in ASCII. */
+  readonly email: string;
+  /** The name for people. */
+  readonly name: string | null;
+  /** When the email became verified, if it is. */
+  readonly email_verified_at: string | null;
+  /** `directory` for a user that a directory login created. */
+  readonly source?: string | null;
+}
+
+/** A user's membership of an organization. There is one at most for each pair. */
+export interface MembershipRow {
+  /** The organization. */
+  readonly organization_id: string;
+  /** The user. */
+  readonly user_id: string;
+  /** Only `directory` lets a directory login link to the user. */
+  readonly source: string;
+  /** When it began. */
+  readonly joined_at: string;
+}
+
+/** A privilege given to a subject in an organization. */
+export interface GrantRow {
+  /** The organization. */
+  readonly organization_id: string;
+  /** Such as `user`. */
+  readonly subject_type: string;
+  /** The subject's id. */
+  readonly subject_id: string;
+  /** Such as `role`. */
+  readonly privilege_type: string;
+  /** The privilege's full key. */
+  readonly privilege_key: string;
+  /** Who gave it, such as `directory` or `manual`. */
+  readonly source: string;
+  /** When it began. */
+  readonly valid_from: string;
+  /** `null` while it is active. */
+  readonly revoked_at: string | null;
+  /** Why it was revoked. */
+  readonly revoked_reason: string | null;
+}
+
+/** One `UPDATE` of grants. It hits the active rows that match the first six fields, and sets the last two. */
+export interface GrantRevocation extends Pick<
+  GrantRow,
+  'organization_id' | 'subject_type' | 'subject_id' | 'privilege_type' | 'source'
+> {
+  /** A row's `privilege_key` must be one of these. */
+  readonly privilege_keys: readonly string[];
+  /** The value to set. */
+  readonly revoked_at: string;
+  /** The value to set. */
+  readonly revoked_reason: string;
+}
+
+/** The reads and writes of one transaction. Each is one SQL statement, and none is called with an empty list. */
+export interface DirectoryTransaction {
+  /** The user with this normalized email. */
+  readonly findUser: (email: string) => Promise<Pick<UserRow, 'id' | 'email' | 'source'> | null>;
+  /** Adds a user, and gives the id that the store chose. */
+  readonly insertUser: (user: Omit<UserRow, 'id'>) => Promise<string>;
+  /** The user's membership of the organization, whatever its source. */
+  readonly findMembership: (
+    organizationId: string,
+    userId: string,
+  ) => Promise<Pick<MembershipRow, 'source'> | null>;
+  /** Adds a membership. */
+  readonly insertMembership: (membership: MembershipRow) => Promise<void>;
+  /** The grants of the subject `user:<userId>` in the organization that are not revoked, whatever their source. */
+  readonly findActiveGrants: (
+    organizationId: string,
+    userId: string,
+  ) => Promise<readonly Pick<GrantRow, 'privilege_type' | 'privilege_key' | 'source'>[]>;
+  /** Adds grants. */
+  readonly insertGrants: (grants: readonly GrantRow[]) => Promise<void>;
+  /** Revokes grants. The rows stay, for the audit trail. */
+  readonly revokeGrants: (revocation: GrantRevocation) => Promise<void>;
+}
+
+/**
+ * Where provisioning keeps users, memberships and grants.
+ *
+ * @remarks
+ * - STORE-1: What was written is read back, in that transaction and in later ones, under its exact keys alone.
+ * - STORE-2: A transaction is all or nothing. When its work rejects, it rejects, and nothing is kept.
+ * - STORE-3: Two transactions for one email do not interleave, even before the user exists.
+ * - STORE-4: Revoking hits only the active grants that match in every field, and keeps their rows.
+ */
+export interface DirectoryStore {
+  /** Runs `work` in one transaction, while it holds a lock on `email`, and gives its result. */
+  readonly transaction: <T>(
+    email: string,
+    work: (transaction: DirectoryTransaction) => Promise<T>,
+  ) => Promise<T>;
+}

@@ -1,0 +1,118 @@
+import type { ContractSchema } from '../contracts/index.js';
+import { normalizeEmail } from '../internal/ascii.js';
+import { asOptions, fromWire, keysOf, readOptions } from '../internal/fields.js';
+import { optional, readBoolean } from '../internal/read-scalar.js';
+import { readName, readString } from '../internal/read-text.js';
+import type { Place } from '../internal/refuse.js';
+import { schemaOf } from '../internal/schema.js';
+import { ValueObject } from '../internal/value-object.js';
+import { readGroups } from './read-groups.js';
+
+/** What a {@link DirectoryUser} is made from. */
+export interface DirectoryUserOptions {
+  /** The login name in the directory. */
+  readonly username: string;
+  /** The email, as the directory has it. */
+  readonly email?: string | null | undefined;
+  /** Whether the directory vouches for the email. Default: `false`. */
+  readonly emailVerified?: boolean | null | undefined;
+  /** The name for people. */
+  readonly displayName?: string | null | undefined;
+  /** DNs or short names: at most 10,000, of 4,096 characters each. Default: none. */
+  readonly groups?: readonly string[] | null | undefined;
+}
+
+/** The wire form of a {@link DirectoryUser}. */
+export interface DirectoryUserJSON {
+  /** The login name. */
+  readonly username: string;
+  /** The email, as the directory has it. */
+  readonly email: string | null;
+  /** Whether the directory vouches for the email. */
+  readonly email_verified: boolean;
+  /** The name for people. */
+  readonly display_name: string | null;
+  /** DNs or short names. */
+  readonly groups: readonly string[];
+}
+
+const KEYS = /* @__PURE__ */ keysOf({
+  username: 'username',
+  email: 'email',
+  emailVerified: 'email_verified',
+  displayName: 'display_name',
+  groups: 'groups',
+});
+
+/**
+ * A person as a directory knows them.
+ *
+ * @sealed
+ */
+export class DirectoryUser extends ValueObject {
+  /** The login name in the directory. */
+  declare readonly username: string;
+  /** The email, as the directory has it. Compare `normalizedEmail()` instead. */
+  declare readonly email: string | null;
+  /** Whether the directory vouches for the email. */
+  declare readonly emailVerified: boolean;
+  /** The name for people. */
+  declare readonly displayName: string | null;
+  /** DNs or short names. */
+  declare readonly groups: readonly string[];
+
+  /** Only `username` is required. */
+  constructor(options: DirectoryUserOptions) {
+    super(DirectoryUser);
+    const fields = readOptions(options, KEYS);
+    this.username = readName(fields.username, 'username');
+    this.email = optional(readEmail, fields.email, 'email');
+    this.emailVerified = readBoolean(fields.emailVerified ?? false, 'emailVerified');
+    this.displayName = optional(readString, fields.displayName, 'displayName');
+    this.groups = readGroups(fields.groups);
+    Object.freeze(this);
+  }
+
+  /** The user's identity: the email, trimmed and lower-cased in ASCII only. `null` for a blank one. */
+  normalizedEmail(): string | null {
+    return normalizeEmail(this.email ?? '') || null;
+  }
+
+  /** What follows the last `@` of the normalized email, if anything does. */
+  emailDomain(): string | null {
+    return /@([^@]+)$/.exec(this.normalizedEmail() ?? '')?.[1] ?? null;
+  }
+
+  /** The wire form. */
+  toJSON(): DirectoryUserJSON {
+    return {
+      username: this.username,
+      email: this.email,
+      email_verified: this.emailVerified,
+      display_name: this.displayName,
+      groups: this.groups,
+    };
+  }
+
+  /** Reads the wire form, or throws a `ContractError`. */
+  static fromJSON(this: void, json: unknown): DirectoryUser {
+    return fromWire(json, KEYS, (wire) => new DirectoryUser(asOptions(wire, KEYS) as DirectoryUserOptions));
+  }
+
+  /** `fromJSON` as a Standard Schema. */
+  static readonly schema: ContractSchema<DirectoryUserJSON, DirectoryUser> =
+    /* @__PURE__ */ schemaOf(DirectoryUser);
+
+  /** The class name. */
+  get [Symbol.toStringTag](): 'DirectoryUser' {
+    return 'DirectoryUser';
+  }
+}
+
+/** The email is an id, so its normal form is held to the rules of one. */
+function readEmail(value: unknown, place: Place): string {
+  const email = readString(value, place);
+  const identity = normalizeEmail(email);
+  if (identity !== '') readName(identity, place);
+  return email;
+}

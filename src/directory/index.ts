@@ -1,0 +1,27 @@
+/**
+ * The contracts of a user directory such as LDAP, and the rules that turn its users into ours.
+ *
+ * @packageDocumentation
+ */
+
+export { parseDirectoryConfig, type DirectoryConfig } from './directory-config.js';
+export type { DirectoryConnector } from './directory-connector.js';
+export {
+  DirectoryOutcome,
+  type DirectoryAdmission,
+  type DirectoryOutcomeJSON,
+  type DirectoryReason,
+  type DirectoryRefusal,
+} from './directory-outcome.js';
+export type {
+  DirectoryStore,
+  DirectoryTransaction,
+  GrantRevocation,
+  GrantRow,
+  MembershipRow,
+  UserRow,
+} from './directory-store.js';
+export { DirectoryUser, type DirectoryUserJSON, type DirectoryUserOptions } from './directory-user.js';
+export { loginWithDirectory, type LoginOptions } from './login-with-directory.js';
+export { provisionDirectoryUser, type ProvisionOptions } from './provision-directory-user.js';
+export { rolesForGroups } from './roles-for-groups.js';

@@ -1,0 +1,55 @@
+import { keysOf, readOptions } from '../internal/fields.js';
+import { readAdapter } from '../internal/read-adapter.js';
+import type { DirectoryConnector } from './directory-connector.js';
+import { DirectoryOutcome } from './directory-outcome.js';
+import { DirectoryUser } from './directory-user.js';
+import { provisionDirectoryUser, readSetup, type ProvisionOptions } from './provision-directory-user.js';
+
+/** What {@link loginWithDirectory} needs. */
+export interface LoginOptions extends Omit<ProvisionOptions, 'user'> {
+  /** Checks the password. */
+  readonly connector: Pick<DirectoryConnector, 'authenticate'>;
+  /** What the user typed. */
+  readonly username: string;
+  /** What the user typed. */
+  readonly password: string;
+}
+
+const OPTIONS = keysOf({
+  connector: 'connector',
+  username: 'username',
+  password: 'password',
+  config: 'config',
+  store: 'store',
+  clock: 'clock',
+});
+
+/**
+ * Checks a password against the directory, then provisions as {@link provisionDirectoryUser} does.
+ * Empty credentials are denied without asking the directory, and so is every login when the connector throws.
+ */
+export async function loginWithDirectory(options: LoginOptions): Promise<DirectoryOutcome> {
+  readOptions(options, OPTIONS);
+  const setup = readSetup(options);
+  const user = await authenticate(readAdapter(options.connector, 'authenticate', 'connector'), options);
+  return user instanceof DirectoryUser
+    ? provisionDirectoryUser({ ...setup, user })
+    : DirectoryOutcome.denied();
+}
+
+async function authenticate(
+  connector: LoginOptions['connector'],
+  { username, password }: LoginOptions,
+): Promise<unknown> {
+  if (!isCredential(username) || !isCredential(password)) return null;
+  try {
+    return await connector.authenticate(username, password);
+  } catch {
+    return null;
+  }
+}
+
+/** LDAP takes an empty password as an anonymous bind, and C code ends a string at NUL. */
+function isCredential(value: unknown): boolean {
+  return typeof value === 'string' && value !== '' && !value.includes('\0');
+}

@@ -1,0 +1,7 @@
+import { keysOf, readOptions } from '../internal/fields.js';
+
+/** Refuses an unknown key: a mistyped seed would make a test pass for the wrong reason. */
+export function readSeed<T extends object>(seed: T, keys: readonly (keyof T & string)[]): T {
+  readOptions(seed, keysOf(Object.fromEntries(keys.map((key) => [key, key]))));
+  return seed;
+}
