@@ -88,6 +88,7 @@ export default defineConfig(
         'no-unsafe-member-access',
         'no-unsafe-return',
         'no-misused-spread',
+        'restrict-plus-operands',
         'restrict-template-expressions',
         'strict-boolean-expressions',
       ].map((rule) => [`@typescript-eslint/${rule}`, 'off']),

@@ -7,10 +7,11 @@ import {
   type FeatureScope,
 } from '../contracts/index.js';
 import { keysOf, readOptions } from '../internal/fields.js';
+import { own } from '../internal/own.js';
 import { readAdapter } from '../internal/read-adapter.js';
 import { readValue } from '../internal/read-scalar.js';
 import { under } from '../internal/refuse.js';
-import { featureOf, own, parseGovernanceConfig, type GovernanceConfig } from './governance-config.js';
+import { featureOf, parseGovernanceConfig, type GovernanceConfig } from './governance-config.js';
 import { resolveFeature } from './resolve-feature.js';
 
 /** What {@link createFeatureScope} needs. */

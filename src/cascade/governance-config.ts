@@ -9,6 +9,7 @@ import {
   type DocumentReader,
   type Rule,
 } from '../internal/document.js';
+import { own } from '../internal/own.js';
 import { readMap } from '../internal/read-container.js';
 import { readName, readString } from '../internal/read-text.js';
 import { under, type Path } from '../internal/refuse.js';
@@ -70,14 +71,6 @@ export function parseGovernanceConfig(input: unknown): GovernanceConfig {
 /** One feature's settings. A config that skipped the parser is parsed here. */
 export function featureOf(config: GovernanceConfig, key: FeatureKey): Feature | undefined {
   return own(parseGovernanceConfig(config).features, key) as Feature | undefined;
-}
-
-/** Looks up a key. `constructor` is an ordinary name, and a polluted prototype sets nothing. */
-export function own<T extends object, K extends keyof T>(
-  map: T | null | undefined,
-  key: K | null,
-): NonNullable<T[K]> | undefined {
-  return key !== null && Object.hasOwn(map ?? {}, key) ? (map?.[key] ?? undefined) : undefined;
 }
 
 function featureRule(feature: FeatureKey): Rule {

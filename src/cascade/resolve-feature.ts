@@ -1,6 +1,7 @@
 import { FeatureContext, ScopeLevel } from '../contracts/index.js';
+import { own } from '../internal/own.js';
 import { readValue } from '../internal/read-scalar.js';
-import { featureOf, own, type GovernanceConfig, type Layer, type Override } from './governance-config.js';
+import { featureOf, type GovernanceConfig, type Layer, type Override } from './governance-config.js';
 
 /** What the cascade gives for one context. */
 export interface ResolvedFeature {

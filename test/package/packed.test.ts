@@ -1,8 +1,10 @@
 import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
+import { transformSync } from 'esbuild';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { ENTRIES } from '../../scripts/entries.js';
 import { installPacked, run, type Consumer } from '../../scripts/install-packed.js';
+import { DOUBLES_CHECKS } from '../conformance/doubles.js';
 
 let consumer: Consumer;
 const bin = (name: string) => resolve('node_modules/.bin', name);
@@ -91,4 +93,38 @@ test.each([
 test('publint and attw find nothing', () => {
   expect(run(bin('publint'), ['--strict', consumer.tarball])).toContain('All good');
   expect(run(bin('attw'), [consumer.tarball])).toContain('No problems found');
+});
+
+test('the root entry loads none of the others', () => {
+  write(
+    'root.cjs',
+    `require('iam-contracts'); console.log(Object.keys(require.cache).map((file) => require('fs').readFileSync(file, 'utf8')).join());`,
+  );
+  const loaded = run('node', ['root.cjs'], consumer.folder);
+  expect(loaded).toContain('class SubjectRef');
+  expect(loaded).not.toMatch(
+    /SESSION-\d|ManualClock|MemorySession|parseManifest|DocumentReader|DirectoryUser|resolveFeature/,
+  );
+});
+
+test('the checks run under node:test, and with no runner', () => {
+  write(
+    'doubles.mjs',
+    transformSync(readFileSync('test/conformance/doubles.ts', 'utf8'), { loader: 'ts' }).code,
+  );
+  const imports = `import { DOUBLES_CHECKS as checks } from './doubles.mjs';`;
+  write(
+    'runner.mjs',
+    `${imports} import { test } from 'node:test';
+    for (const check of checks) test(check.name, { skip: check.skip !== null }, check.run);`,
+  );
+  write(
+    'plain.mjs',
+    `${imports} import { runChecks } from 'iam-contracts/conformance';
+    console.log((await runChecks(checks)).passed);`,
+  );
+  expect(run('node', ['--test-reporter=tap', 'runner.mjs'], consumer.folder)).toContain(
+    `# pass ${DOUBLES_CHECKS.length}\n`,
+  );
+  expect(Number(run('node', ['plain.mjs'], consumer.folder))).toBe(DOUBLES_CHECKS.length);
 });

@@ -20,9 +20,9 @@ export interface DataKey {
  * Guards the key-encryption key of envelope encryption, as a KMS does.
  *
  * @remarks
- * - KEY-1: Unwrapping gives back the bytes that were wrapped.
+ * - KEY-1: Unwrapping gives back the bytes that were wrapped, which the record does not show.
  * - KEY-2: Every generated key and every wrapping is fresh.
- * - KEY-3: Unwrapping an altered record rejects.
+ * - KEY-3: Unwrapping an altered ciphertext rejects.
  */
 export interface KeyProvider {
   /** Encrypts a data key under the active key-encryption key. */

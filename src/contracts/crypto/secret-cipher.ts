@@ -16,9 +16,9 @@ export interface EncryptedSecret {
  * Encrypts secrets and personal data, and can make a whole scope unreadable.
  *
  * @remarks
- * - CIPHER-1: Decrypting gives back the text that was encrypted.
+ * - CIPHER-1: Decrypting gives back the text that was encrypted, which the record does not show.
  * - CIPHER-2: Every ciphertext is fresh.
- * - CIPHER-3: Decrypting an altered record rejects.
+ * - CIPHER-3: Decrypting an altered ciphertext or data key rejects.
  * - CIPHER-4: `shred` makes its scope unreadable for good and spares the others.
  */
 export interface SecretCipher {

@@ -1,0 +1,27 @@
+// Every runtime has these, but their types come only with Node's or the DOM's.
+declare function btoa(binary: string): string;
+declare function atob(base64: string): string;
+
+/** For ASCII text, or bytes. */
+export function toBase64Url(data: string | Uint8Array): string {
+  return btoa(binaryOf(data)).replaceAll('+', '-').replaceAll('/', '_').replaceAll('=', '');
+}
+
+export function fromBase64Url(text: string): string {
+  return atob(text.replaceAll('-', '+').replaceAll('_', '/'));
+}
+
+export function toHex(data: string | Uint8Array): string {
+  return binaryOf(data).replace(/[^]/g, (byte) => byte.charCodeAt(0).toString(16).padStart(2, '0'));
+}
+
+/** True when a stored record shows a secret: as it is, in hex, or in base64 at any offset. */
+export function reveals(record: unknown, secret: string | Uint8Array): boolean {
+  const text = JSON.stringify(record).replaceAll('+', '-').replaceAll('/', '_');
+  const shifted = [0, 1, 2].map((offset) => toBase64Url(binaryOf(secret).slice(offset, offset + 18)));
+  return [binaryOf(secret), toHex(secret), ...shifted].some((form) => text.includes(form));
+}
+
+function binaryOf(data: string | Uint8Array): string {
+  return typeof data === 'string' ? data : String.fromCharCode(...data);
+}

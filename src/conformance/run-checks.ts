@@ -1,0 +1,61 @@
+import type { Check } from './check.js';
+
+/** What came of one {@link Check}. */
+export interface CheckResult {
+  /** The rule's id. */
+  readonly rule: string;
+  /** The check's name. */
+  readonly name: string;
+  /** What came of it. */
+  readonly status: 'passed' | 'failed' | 'skipped';
+  /** Why it failed or was skipped. */
+  readonly message: string | null;
+}
+
+/** What came of {@link runChecks}. */
+export interface CheckReport {
+  /** How many checks passed. */
+  readonly passed: number;
+  /** How many failed. A conforming adapter has none. */
+  readonly failed: number;
+  /** How many the harness could not run. */
+  readonly skipped: number;
+  /** One for each check, in order. */
+  readonly results: readonly CheckResult[];
+}
+
+/** Runs checks one after another, with no test runner. A failure is in the report, and does not reject. */
+export async function runChecks(checks: Iterable<Check>): Promise<CheckReport> {
+  const results: CheckResult[] = [];
+  for (const check of checks)
+    results.push(Object.freeze({ rule: check.rule, name: check.name, ...(await outcomeOf(check)) }));
+  const count = (status: CheckResult['status']): number =>
+    results.filter((result) => result.status === status).length;
+  return Object.freeze({
+    passed: count('passed'),
+    failed: count('failed'),
+    skipped: count('skipped'),
+    results: Object.freeze(results),
+  });
+}
+
+/** A report as text: each check that failed or was skipped, with the reason, and then the counts. */
+export function formatReport({ passed, failed, skipped, results }: CheckReport): string {
+  const lines = results
+    .filter(({ status }) => status !== 'passed')
+    .flatMap(({ rule, name, status, message }) => [
+      `${status === 'failed' ? 'FAIL' : 'skip'} ${name}`,
+      `     ${(message ?? '').replace(`${rule}: `, '')}`,
+    ]);
+  return [...lines, `${passed} passed, ${failed} failed, ${skipped} skipped`].join('\n');
+}
+
+async function outcomeOf(check: Check): Promise<Pick<CheckResult, 'status' | 'message'>> {
+  if (check.skip !== null) return { status: 'skipped', message: check.skip };
+  try {
+    await check.run();
+    return { status: 'passed', message: null };
+  } catch (error) {
+    return { status: 'failed', message: error instanceof Error ? error.message : String(error) };
+  }
+}

@@ -1,0 +1,94 @@
+import {
+  aalSatisfies,
+  Decision,
+  ResourceRef,
+  SubjectRef,
+  type AuthorizationEngine,
+  type DecisionMatch,
+  type DecisionQuery,
+  type ListOptions,
+} from '../contracts/index.js';
+import { own } from '../internal/own.js';
+import type { Policy, PolicyScope } from '../internal/policy.js';
+import { readPolicy } from './read-policy.js';
+
+/**
+ * An `AuthorizationEngine` for tests, with roles, relations, denies, step-up and lists.
+ *
+ * @example
+ * ```ts
+ * new MemoryAuthorizationEngine({ grants: [{ subject: 'user:42', permission: 'shop:orders.view' }] });
+ * ```
+ *
+ * @sealed
+ */
+export class MemoryAuthorizationEngine implements AuthorizationEngine {
+  /** Decides one query. */
+  readonly check: AuthorizationEngine['check'];
+  /** The holders of a relation. */
+  readonly listSubjects: AuthorizationEngine['listSubjects'];
+  /** What a subject holds a relation on. */
+  readonly listResources: AuthorizationEngine['listResources'];
+  /** Makes the back end fail from now on. */
+  readonly breakBackend: () => void;
+
+  /** Copies the policy. With none, it denies everything. */
+  constructor(seed: Partial<Policy> = {}) {
+    const policy = readPolicy(seed);
+    let broken = false;
+
+    function holdings(relation: string, options: ListOptions | undefined): Policy['relations'] {
+      if (broken) throw new Error('the policy store is down');
+      return policy.relations.filter(
+        (row) => row.relation === relation && covers(row.organizationId, options?.organizationId),
+      );
+    }
+
+    this.check = async (query) =>
+      broken ? Decision.deny({ explanation: ['the policy store is down'] }) : decide(policy, query);
+    this.listSubjects = async function* (relation, objectType, objectId, options) {
+      const resource = String(new ResourceRef(objectType, objectId));
+      const rows = holdings(relation, options).filter((row) => row.resource === resource);
+      for (const subject of new Set(rows.map((row) => row.subject))) yield SubjectRef.parse(subject);
+    };
+    this.listResources = async function* (subject, relation, options) {
+      const rows = holdings(relation, options).filter((row) => row.subject === String(subject));
+      for (const resource of new Set(rows.map((row) => row.resource))) yield ResourceRef.parse(resource);
+    };
+    this.breakBackend = () => {
+      broken = true;
+    };
+  }
+}
+
+function decide(policy: Policy, query: DecisionQuery): Decision {
+  const { permission, relation } = query;
+  const applies = (rule: PolicyScope): boolean =>
+    rule.subject === String(query.subject) &&
+    covers(rule.organizationId, query.organizationId) &&
+    covers(rule.applicationKey, query.applicationKey) &&
+    covers(rule.resource, query.resource?.toString());
+  const direct = (rules: Policy['grants'], type: string): DecisionMatch[] =>
+    rules.some((rule) => rule.permission === permission && applies(rule)) ? [{ type, key: permission }] : [];
+
+  const denies = direct(policy.denies, 'deny');
+  if (denies.length > 0) return Decision.deny({ matched: denies });
+  const matched = [
+    ...direct(policy.grants, 'permission'),
+    ...policy.roleGrants
+      .filter((rule) => applies(rule) && own(policy.roles, rule.role)?.includes(permission) === true)
+      .map(({ role }) => ({ type: 'role', key: role })),
+    ...policy.relations
+      .filter((rule) => applies(rule) && rule.relation === relation)
+      .map((rule) => ({ type: 'relation', key: rule.relation })),
+  ];
+  if (matched.length === 0) return Decision.deny({ explanation: ['no grant covers the query'] });
+  const requiredAal = own(policy.requiredAal, permission);
+  return aalSatisfies(query.currentAal, requiredAal ?? 'aal1')
+    ? Decision.allow({ matched })
+    : Decision.stepUp({ matched, requiredAal });
+}
+
+function covers(named: string | undefined, asked: string | null | undefined): boolean {
+  return named === undefined || named === asked;
+}

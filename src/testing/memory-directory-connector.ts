@@ -1,0 +1,45 @@
+import { DirectoryUser, type DirectoryConnector, type DirectoryUserOptions } from '../directory/index.js';
+import { readSeed } from './seed.js';
+
+/** A user of a {@link MemoryDirectoryConnector}. Unless it says otherwise, their email is verified. */
+export interface MemoryDirectoryUser extends DirectoryUserOptions {
+  /** Kept as plain text. */
+  readonly password: string;
+}
+
+/**
+ * A `DirectoryConnector` for tests.
+ *
+ * @sealed
+ */
+export class MemoryDirectoryConnector implements DirectoryConnector {
+  /** The user, if the password is theirs. */
+  readonly authenticate: DirectoryConnector['authenticate'];
+  /** The user. */
+  readonly find: DirectoryConnector['find'];
+  /** Adds a user, or replaces the one with that username: this is how their groups change. */
+  readonly setUser: (user: MemoryDirectoryUser) => void;
+  /** Makes the directory fail from now on. */
+  readonly breakBackend: () => void;
+  /** Makes groups unreadable from now on. It then finds nobody, which is what CONNECTOR-4 asks for. */
+  readonly breakGroupLookup: () => void;
+
+  /** Copies the users. */
+  constructor(options: { readonly users?: readonly MemoryDirectoryUser[] | undefined } = {}) {
+    const entries = new Map<string, { user: DirectoryUser; password: string }>();
+    this.setUser = ({ password, ...fields }) => {
+      entries.set(fields.username, { user: new DirectoryUser({ emailVerified: true, ...fields }), password });
+    };
+    for (const user of readSeed(options, ['users']).users ?? []) this.setUser(user);
+
+    let broken = false;
+    this.find = async (username) => (broken ? null : (entries.get(username)?.user ?? null));
+    this.authenticate = async (username, password) => {
+      const entry = entries.get(username);
+      return !broken && Boolean(password) && entry?.password === password ? entry.user : null;
+    };
+    this.breakBackend = this.breakGroupLookup = () => {
+      broken = true;
+    };
+  }
+}

@@ -1,0 +1,37 @@
+import { ResourceRef, SubjectRef } from '../contracts/index.js';
+import { fieldsOf, oneOf, readDocument, type Rule } from '../internal/document.js';
+import { EMPTY_POLICY, type Policy } from '../internal/policy.js';
+import { readName } from '../internal/read-text.js';
+import { under } from '../internal/refuse.js';
+
+const name: Rule = (value, { path }) => readName(value, path);
+const subject: Rule = (value, { path }) =>
+  under(path, (text) => String(SubjectRef.parse(text as string)), value);
+const resource: Rule = (value, { path }) =>
+  under(path, (text) => String(ResourceRef.parse(text as string)), value);
+const PLACE = { organizationId: name, applicationKey: name, resource: name };
+
+const FIELDS = fieldsOf({
+  grants: rows({ subject, permission: name }, PLACE),
+  denies: rows({ subject, permission: name }, PLACE),
+  roles: (map, reader) => reader.map(map, (list) => reader.list(list, name)),
+  roleGrants: rows({ subject, role: name }, PLACE),
+  relations: rows({ subject, relation: name, resource }, { organizationId: name }),
+  requiredAal: (map, reader) => reader.map(map, oneOf(['aal2', 'aal3'])),
+});
+
+/** Checks and copies a policy. With a mistyped `organizationId`, a grant would apply everywhere. */
+export function readPolicy(seed: Partial<Policy>): Policy {
+  return { ...EMPTY_POLICY, ...readDocument(seed, (value, reader) => reader.record(value, FIELDS)) };
+}
+
+function rows(required: Readonly<Record<string, Rule>>, optional: Readonly<Record<string, Rule>>): Rule {
+  const fields = fieldsOf({ ...required, ...optional });
+  return (list, reader) =>
+    reader.list(list, (value) => {
+      const row = reader.record(value, fields);
+      for (const [key, rule] of Object.entries(required))
+        if (!Object.hasOwn(row, key)) reader.at(key, undefined, rule);
+      return row;
+    });
+}

@@ -1,0 +1,45 @@
+import * as conformance from 'iam-contracts/conformance';
+import * as testing from 'iam-contracts/testing';
+
+/** Every check of every double. It imports only the package, so it runs on any runtime. */
+export const DOUBLES_CHECKS = [
+  ...conformance.sessionRegistryChecks({
+    create: ({ clock }) => new testing.MemorySessionRegistry({ clock }),
+    breakBackend: (adapter) => adapter.breakBackend(),
+  }),
+  ...conformance.assuranceProviderChecks({
+    create({ clock }) {
+      const sessions = new testing.MemorySessionRegistry({ clock });
+      return { sessions, assurance: new testing.MemoryAssuranceProvider({ sessions }) };
+    },
+  }),
+  ...conformance.stepUpProviderChecks({
+    create({ clock, verifier }) {
+      const sessions = new testing.MemorySessionRegistry({ clock });
+      const assurance = new testing.MemoryAssuranceProvider({ sessions });
+      return { sessions, assurance, stepUp: new testing.MemoryStepUpProvider({ sessions, verifier, clock }) };
+    },
+  }),
+  ...conformance.factorVerifierChecks({
+    create: ({ clock }) => new testing.MemoryFactorVerifier({ clock }),
+    prove: (verifier, subject) => verifier.prove(subject),
+    timeStepMs: 30_000,
+  }),
+  ...conformance.authorizationEngineChecks({
+    create: ({ policy }) => new testing.MemoryAuthorizationEngine(policy),
+    offers: ['roles', 'relations', 'denies', 'stepUp', 'lists'],
+    breakBackend: (adapter) => adapter.breakBackend(),
+  }),
+  ...conformance.featureScopeChecks({
+    create: ({ config, engine }) => new testing.MemoryFeatureScope({ features: config.features, engine }),
+  }),
+  ...conformance.directoryConnectorChecks({
+    create: ({ users }) => new testing.MemoryDirectoryConnector({ users }),
+    breakBackend: (adapter) => adapter.breakBackend(),
+    breakGroupLookup: (connector) => connector.breakGroupLookup(),
+  }),
+  ...conformance.directoryStoreChecks({
+    create: () => new testing.MemoryDirectoryStore(),
+    readGrants: (store) => store.snapshot().grants,
+  }),
+];

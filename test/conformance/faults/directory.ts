@@ -1,0 +1,159 @@
+import { directoryConnectorChecks, directoryStoreChecks } from 'iam-contracts/conformance';
+import { DirectoryUser, type DirectoryTransaction } from 'iam-contracts/directory';
+import { faulty, roundTrip } from './faulty.js';
+
+export const connectors = faulty(
+  {
+    'drops a lone group': 'CONNECTOR-1',
+    'cuts a group’s name at its comma': 'CONNECTOR-1',
+    'binds anonymously on an empty password': 'CONNECTOR-2',
+    'shares one bind between logins': 'CONNECTOR-2',
+    'puts the username into the filter as it is': 'CONNECTOR-2',
+    'throws when the directory is down': 'CONNECTOR-3',
+    'goes on without groups': 'CONNECTOR-4',
+  },
+  (has) =>
+    directoryConnectorChecks({
+      create({ users }) {
+        const state = { broken: false, groupsBroken: false, bound: false };
+        const search = (name: string) =>
+          users.find(
+            ({ username }) =>
+              username === name || (has('puts the username into the filter as it is') && name === '*'),
+          );
+        async function find(name: string) {
+          if (state.broken && has('throws when the directory is down')) throw new Error('connection refused');
+          const entry = search(name);
+          if (!entry || state.broken || (state.groupsBroken && !has('goes on without groups'))) return null;
+          const names =
+            state.groupsBroken || (has('drops a lone group') && entry.groups.length === 1)
+              ? []
+              : entry.groups;
+          const groups = names.map((group) =>
+            has('cuts a group’s name at its comma')
+              ? group.split(',')[0]!
+              : `CN=${group.replace(',', '\\,')},DC=test`,
+          );
+          return new DirectoryUser({ username: entry.username, email: entry.email, groups });
+        }
+        async function authenticate(name: string, password: string) {
+          const bound =
+            search(name)?.password === password ||
+            (password === '' && has('binds anonymously on an empty password'));
+          state.bound = bound;
+          await roundTrip();
+          return (has('shares one bind between logins') ? state.bound : bound) ? find(name) : null;
+        }
+        return { state, find, authenticate };
+      },
+      breakBackend: ({ state }) => (state.broken = true),
+      breakGroupLookup: ({ state }) => (state.groupsBroken = true),
+    }),
+);
+
+export const stores = faulty(
+  {
+    'drops the source of a user': 'STORE-1',
+    'finds a user with LIKE': 'STORE-1',
+    'finds a membership in any organization': 'STORE-1',
+    'commits each statement': 'STORE-2',
+    'swallows the failure': 'STORE-2',
+    'rolls back by restoring a snapshot': 'STORE-2',
+    'takes no lock': 'STORE-3',
+    'locks only a user who exists': 'STORE-3',
+    'revokes manual grants too': 'STORE-4',
+    'deletes a revoked row': 'STORE-4',
+    'revokes a revoked row again': 'STORE-4',
+  },
+  (has) =>
+    directoryStoreChecks({
+      create() {
+        const state = {
+          tables: { users: [] as any[], memberships: [] as any[], grants: [] as any[] },
+          lastId: 0,
+        };
+        const locks = new Map<string, Promise<unknown>>();
+        const matches = (row: any, columns: object) =>
+          Object.entries(columns).every(([column, value]) => row[column] === value);
+
+        function statements(undo: (() => unknown)[]): DirectoryTransaction {
+          async function insert(table: keyof typeof state.tables, row: object) {
+            await roundTrip();
+            state.tables[table].push(row);
+            undo.push(() => state.tables[table].splice(state.tables[table].indexOf(row), 1));
+          }
+          const like = (pattern: string) =>
+            new RegExp(`^${pattern.replaceAll('%', '.*').replaceAll('_', '.')}$`);
+          return {
+            findUser: async (email) =>
+              state.tables.users.find((user) =>
+                has('finds a user with LIKE') ? like(email).test(user.email) : user.email === email,
+              ) ?? null,
+            async insertUser(user) {
+              const id = String(++state.lastId);
+              await insert('users', {
+                ...user,
+                id,
+                ...(has('drops the source of a user') && { source: null }),
+              });
+              return id;
+            },
+            findMembership: async (organization_id, user_id) =>
+              state.tables.memberships.find((row) =>
+                matches(
+                  row,
+                  has('finds a membership in any organization') ? { user_id } : { organization_id, user_id },
+                ),
+              ) ?? null,
+            insertMembership: (row) => insert('memberships', row),
+            findActiveGrants: async (organization_id, subject_id) =>
+              state.tables.grants.filter((row) =>
+                matches(row, { organization_id, subject_type: 'user', subject_id, revoked_at: null }),
+              ),
+            async insertGrants(rows) {
+              for (const row of rows) await insert('grants', { ...row });
+            },
+            async revokeGrants({ privilege_keys, revoked_at, revoked_reason, source, ...owner }) {
+              const columns = {
+                ...owner,
+                ...(!has('revokes manual grants too') && { source }),
+                ...(!has('revokes a revoked row again') && { revoked_at: null }),
+              };
+              for (const row of state.tables.grants.filter(
+                (one) => matches(one, columns) && privilege_keys.includes(one.privilege_key),
+              )) {
+                Object.assign(row, { revoked_at, revoked_reason });
+                undo.push(() => Object.assign(row, { revoked_at: null, revoked_reason: null }));
+              }
+              if (has('deletes a revoked row'))
+                state.tables.grants = state.tables.grants.filter((row) => !row.revoked_at);
+            },
+          };
+        }
+
+        async function run(work: (transaction: DirectoryTransaction) => Promise<any>) {
+          const [undo, snapshot] = [[] as (() => unknown)[], structuredClone(state.tables)];
+          try {
+            return await work(statements(undo));
+          } catch (error) {
+            if (has('rolls back by restoring a snapshot')) state.tables = snapshot;
+            else if (!has('commits each statement')) for (const step of undo.reverse()) step();
+            if (!has('swallows the failure')) throw error;
+          }
+        }
+
+        function transaction(email: string, work: (transaction: DirectoryTransaction) => Promise<any>) {
+          const isNew = !state.tables.users.some((user) => user.email === email);
+          if (has('takes no lock') || (isNew && has('locks only a user who exists'))) return run(work);
+          const result = (locks.get(email) ?? Promise.resolve()).then(() => run(work));
+          locks.set(
+            email,
+            result.catch(() => null),
+          );
+          return result;
+        }
+        return { state, transaction };
+      },
+      readGrants: ({ state }) => state.tables.grants,
+    }),
+);

@@ -1,0 +1,164 @@
+import {
+  aalSatisfies,
+  Decision,
+  ResourceRef,
+  SubjectRef,
+  type DecisionQuery,
+  type ListOptions,
+} from 'iam-contracts';
+import { authorizationEngineChecks, type Policy } from 'iam-contracts/conformance';
+import { faulty } from './faulty.js';
+
+export const engines = faulty(
+  {
+    'allows while it has no rules': 'ENGINE-1',
+    'matches a permission by prefix': 'ENGINE-1',
+    'gives every role the permissions of all': 'ENGINE-1',
+    'answers with a plain object': 'ENGINE-1',
+    'lets a grant beat a deny': 'ENGINE-2',
+    'applies denies to direct grants alone': 'ENGINE-2',
+    'keeps the query in a field while it waits': 'ENGINE-3',
+    'compares subjects by id alone': 'ENGINE-4',
+    'reads the id * as everyone': 'ENGINE-4',
+    'ignores the organization': 'ENGINE-5',
+    'ignores the application': 'ENGINE-5',
+    'matches a resource by prefix': 'ENGINE-5',
+    'skips a place that the query leaves out': 'ENGINE-5',
+    'reads a grant with no place as one for no place': 'ENGINE-5',
+    'caches by subject and permission': 'ENGINE-5',
+    'wants exactly the required level': 'ENGINE-6',
+    'asks for step-up before it looks at the rules': 'ENGINE-6',
+    'asks for step-up on direct grants alone': 'ENGINE-6',
+    'throws when the back end is down': 'ENGINE-7',
+    'fails open': 'ENGINE-7',
+    'takes any relation on the resource': 'ENGINE-8',
+    'looks only at the relation of a query that has one': 'ENGINE-8',
+    'lists only the first page': 'ENGINE-9',
+    'lists duplicates': 'ENGINE-9',
+    'lists across organizations': 'ENGINE-9',
+    'ends a failed list quietly': 'ENGINE-10',
+    'has empty stubs for the lists that it does not offer': 'ENGINE-10',
+  },
+  (has) => {
+    const isSubject = (written: string, { type, id }: SubjectRef) =>
+      has('compares subjects by id alone')
+        ? written.endsWith(`:${id}`)
+        : written === `${type}:${id}` || (has('reads the id * as everyone') && written === `${type}:*`);
+    function covers(named: string | undefined, asked: string | null | undefined) {
+      if (!named) return !asked || !has('reads a grant with no place as one for no place');
+      return named === asked || (!asked && has('skips a place that the query leaves out'));
+    }
+
+    function decide(policy: Policy, query: DecisionQuery) {
+      const { permission, relation, currentAal } = query;
+      const resource = query.resource?.toString();
+      const applies = (rule: any) =>
+        isSubject(rule.subject, query.subject) &&
+        (has('ignores the organization') || covers(rule.organizationId, query.organizationId)) &&
+        (has('ignores the application') || covers(rule.applicationKey, query.applicationKey)) &&
+        (covers(rule.resource, resource) ||
+          (has('matches a resource by prefix') && resource?.startsWith(rule.resource)));
+      const names = (rule: any) =>
+        has('matches a permission by prefix')
+          ? permission.startsWith(rule.permission)
+          : rule.permission === permission;
+      const permissionsOf = (role: string) =>
+        has('gives every role the permissions of all')
+          ? Object.values(policy.roles).flat()
+          : policy.roles[role]!;
+
+      const required = Object.hasOwn(policy.requiredAal, permission)
+        ? policy.requiredAal[permission]
+        : undefined;
+      const tooLow =
+        required &&
+        (has('wants exactly the required level')
+          ? currentAal !== required
+          : !aalSatisfies(currentAal, required));
+      if (tooLow && has('asks for step-up before it looks at the rules'))
+        return Decision.stepUp({ requiredAal: required });
+      if (
+        has('allows while it has no rules') &&
+        Object.values(policy).every((part) => Object.keys(part).length === 0)
+      )
+        return Decision.allow();
+
+      const direct =
+        policy.grants.some((rule) => names(rule) && applies(rule)) &&
+        !(relation && has('looks only at the relation of a query that has one'));
+      const indirect =
+        policy.roleGrants.some((rule) => applies(rule) && permissionsOf(rule.role).includes(permission)) ||
+        policy.relations.some(
+          (rule) =>
+            applies(rule) && (rule.relation === relation || has('takes any relation on the resource')),
+        );
+      const spared = direct ? has('lets a grant beat a deny') : has('applies denies to direct grants alone');
+      if (!(direct || indirect) || (!spared && policy.denies.some((rule) => names(rule) && applies(rule))))
+        return Decision.deny();
+      return tooLow && (direct || !has('asks for step-up on direct grants alone'))
+        ? Decision.stepUp({ requiredAal: required })
+        : Decision.allow();
+    }
+
+    const listless = has('has empty stubs for the lists that it does not offer');
+    return authorizationEngineChecks({
+      offers: listless ? [] : ['roles', 'relations', 'denies', 'stepUp', 'lists'],
+      create: ({ policy }) => engineOn(policy),
+      breakBackend: ({ state }) => (state.broken = true),
+    });
+
+    function engineOn(policy: Policy) {
+      const state = { broken: false, query: null as DecisionQuery | null };
+      const cache = new Map<string, Decision>();
+      function list(
+        relation: string,
+        options: ListOptions | undefined,
+        pick: (row: Policy['relations'][number]) => string | false,
+      ) {
+        if (listless || (state.broken && has('ends a failed list quietly'))) return [];
+        if (state.broken) throw new Error('connection lost');
+        const rows = policy.relations.filter(
+          (row) =>
+            row.relation === relation &&
+            (has('lists across organizations') || covers(row.organizationId, options?.organizationId)),
+        );
+        const found = rows.map(pick).filter((item) => item !== false);
+        return (has('lists duplicates') ? found : [...new Set(found)]).slice(
+          0,
+          has('lists only the first page') ? 100 : undefined,
+        );
+      }
+      return {
+        state,
+        async check(query: DecisionQuery): Promise<any> {
+          state.query = query;
+          await Promise.resolve();
+          if (state.broken && has('throws when the back end is down')) throw new Error('connection lost');
+          if (state.broken) return has('fails open') ? Decision.allow() : Decision.deny();
+          const key = `${String(query.subject)} ${query.permission}`;
+          const cached = has('caches by subject and permission') ? cache.get(key) : undefined;
+          const decision =
+            cached ?? decide(policy, has('keeps the query in a field while it waits') ? state.query : query);
+          cache.set(key, decision);
+          return has('answers with a plain object') ? { ...decision } : decision;
+        },
+        async *listSubjects(relation: string, type: string, id: string, options?: ListOptions) {
+          for (const text of list(
+            relation,
+            options,
+            (row) => row.resource === `${type}:${id}` && row.subject,
+          ))
+            yield SubjectRef.parse(text);
+        },
+        async *listResources(subject: SubjectRef, relation: string, options?: ListOptions) {
+          for (const text of list(
+            relation,
+            options,
+            (row) => isSubject(row.subject, subject) && row.resource,
+          ))
+            yield ResourceRef.parse(text);
+        },
+      };
+    }
+  },
+);

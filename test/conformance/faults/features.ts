@@ -1,0 +1,73 @@
+import { DecisionQuery, type FeatureContext } from 'iam-contracts';
+import { featureScopeChecks } from 'iam-contracts/conformance';
+import { faulty } from './faulty.js';
+
+export const features = faulty(
+  {
+    'lets the app beat the role': 'FEATURE-1',
+    'stops at the first override, even an empty one': 'FEATURE-1',
+    'is on by default': 'FEATURE-1',
+    'takes every subject for a user': 'FEATURE-1',
+    'is enabled only for on': 'FEATURE-2',
+    'ignores organizations': 'FEATURE-3',
+    'lets an organization’s default beat a role': 'FEATURE-3',
+    'denies a feature with no permission': 'FEATURE-4',
+    'asks about the context’s subject': 'FEATURE-4',
+    'always asks at AAL1': 'FEATURE-4',
+    'permits a pending step-up': 'FEATURE-5',
+    'lets the engine’s error through': 'FEATURE-5',
+  },
+  (has) =>
+    featureScopeChecks({
+      create({ config, engine }) {
+        const featureOf = ({ feature }: FeatureContext): any => config.features[feature] ?? {};
+        function setting(context: FeatureContext, name: string): string {
+          const platform = featureOf(context);
+          const own = has('ignores organizations')
+            ? undefined
+            : platform.organizations?.[context.organizationId!];
+          const user = has('takes every subject for a user')
+            ? `user:${context.subject?.id}`
+            : String(context.subject);
+          const levels = [
+            ['users', user],
+            ['roles', context.roleKey],
+            ['apps', context.applicationKey],
+          ] as [string, string][];
+          if (has('lets the app beat the role')) levels.push(...levels.splice(1, 1));
+          const order = has('lets an organization’s default beat a role') && own ? [own] : [own, platform];
+          const overrides = levels.flatMap(([map, key]) => order.map((layer) => layer?.[map]?.[key]));
+          const first = overrides.find((one) =>
+            has('stops at the first override, even an empty one') ? one : one?.[name],
+          );
+          return (
+            first?.[name] ?? own?.default ?? platform.default ?? (has('is on by default') ? 'on' : 'off')
+          );
+        }
+        return {
+          isEnabled: async (context) =>
+            has('is enabled only for on')
+              ? setting(context, 'enabled') === 'on'
+              : setting(context, 'enabled') !== 'off',
+          mode: async (context) => setting(context, 'mode'),
+          async isPermitted(context, actor) {
+            const { permission } = featureOf(context);
+            if (!permission) return !has('denies a feature with no permission');
+            const asked = engine.check(
+              new DecisionQuery({
+                subject: (has('asks about the context’s subject') && context.subject) || actor,
+                permission,
+                organizationId: context.organizationId,
+                applicationKey: context.applicationKey ?? permission.split(':')[0],
+                currentAal: has('always asks at AAL1') ? 'aal1' : context.currentAal,
+              }),
+            );
+            const decision = await (has('lets the engine’s error through') ? asked : asked.catch(() => null));
+            return (
+              (has('permits a pending step-up') ? decision?.toJSON().allowed : decision?.granted) ?? false
+            );
+          },
+        };
+      },
+    }),
+);

@@ -1,0 +1,127 @@
+import {
+  authorizationEngineChecks,
+  factorVerifierChecks,
+  formatReport,
+  runChecks,
+  sessionRegistryChecks,
+  stepUpProviderChecks,
+} from 'iam-contracts/conformance';
+import {
+  MemoryAssuranceProvider,
+  MemoryAuthorizationEngine,
+  MemorySessionRegistry,
+  MemoryStepUpProvider,
+} from 'iam-contracts/testing';
+import { describe, expect, test, vi } from 'vitest';
+import { refusedPaths } from '../support/refusal.js';
+import { DOUBLES_CHECKS } from './doubles.js';
+
+const never = () => new Promise<never>(() => null);
+const first = (harness: object) =>
+  sessionRegistryChecks({ create: () => new MemorySessionRegistry(), timeoutMs: 20, ...harness })[0]!;
+
+describe('the doubles', () => {
+  for (const check of DOUBLES_CHECKS) test(check.name, { skip: check.skip !== null }, check.run);
+
+  test('skip nothing', () => {
+    expect(DOUBLES_CHECKS.filter(({ skip }) => skip !== null)).toEqual([]);
+  });
+});
+
+test('a check that the harness cannot run is skipped with the reason, and never passes', async () => {
+  const checks = sessionRegistryChecks({ create: ({ clock }) => new MemorySessionRegistry({ clock }) });
+  expect(formatReport(await runChecks(checks)).split('\n')).toEqual([
+    'skip SESSION-3: no session is active while the store is down',
+    '     the harness has no breakBackend',
+    'skip SESSION-9: revoking rejects while the store is down',
+    '     the harness has no breakBackend',
+    `${checks.length - 2} passed, 0 failed, 2 skipped`,
+  ]);
+  await expect(checks.find(({ skip }) => skip)!.run()).rejects.toThrow('must be skipped');
+});
+
+test('an engine is seeded only with what it offers', async () => {
+  const used = new Set<string>();
+  const { results } = await runChecks(
+    authorizationEngineChecks({
+      offers: ['roles'],
+      create({ policy }) {
+        for (const [part, rules] of Object.entries(policy)) if (Object.keys(rules).length > 0) used.add(part);
+        return new MemoryAuthorizationEngine(policy);
+      },
+    }),
+  );
+  expect([...used]).toEqual(['grants', 'roles', 'roleGrants']);
+  expect(results.map(({ message }) => message)).toContain('the harness does not offer denies or relations');
+});
+
+test('a provider whose factor proves AAL3 is asked for it', async () => {
+  const create = ({ clock, verifier }: any) => {
+    const sessions = new MemorySessionRegistry({ clock });
+    return {
+      sessions,
+      assurance: new MemoryAssuranceProvider({ sessions }),
+      stepUp: new MemoryStepUpProvider({ sessions, verifier, clock, maxAal: 'aal3' }),
+    };
+  };
+  expect(await runChecks(stepUpProviderChecks({ create, maxAal: 'aal3' }))).toMatchObject({
+    failed: 0,
+    skipped: 1,
+  });
+});
+
+test('an adapter that does not answer fails after the time-out, and is disposed of', async () => {
+  const [stuck, dispose] = [{ start: never }, vi.fn()];
+  const report = await runChecks([first({ create: () => stuck, dispose })]);
+  expect(formatReport(report).split('\n')).toEqual([
+    'FAIL SESSION-1: sessions that start at one moment get long, distinct ids',
+    '     expected an answer within 20 ms, but it timed out',
+    '0 passed, 1 failed, 0 skipped',
+  ]);
+  expect(dispose.mock.calls).toEqual([[stuck]]);
+});
+
+test('neither create nor dispose nor an endless list can hang a check', async () => {
+  const dispose = vi.fn();
+  let arrive = (_: unknown) => {};
+  await expect(
+    first({ create: () => new Promise((resolve) => (arrive = resolve)), dispose }).run(),
+  ).rejects.toThrow('an answer within 20 ms');
+  arrive('late');
+  await vi.waitFor(() => expect(dispose).toHaveBeenCalledWith('late'));
+  await expect(first({ dispose: never }).run()).rejects.toThrow(
+    'SESSION-1: expected dispose to end within 20 ms',
+  );
+
+  async function* listForSubject(): AsyncIterable<any> {
+    for (;;) yield null;
+  }
+  const lists = sessionRegistryChecks({
+    create: () => ({ ...new MemorySessionRegistry(), listForSubject }),
+  }).at(-1)!;
+  await expect(lists.run()).rejects.toThrow('expected a list that ends');
+});
+
+test('the first fault is the one reported, with its cause', async () => {
+  const error = new Error('no server');
+  const fail = () => Promise.reject(error);
+  await expect(first({ create: fail }).run()).rejects.toMatchObject({
+    message: 'SESSION-1: expected no error, got the error "no server"',
+    cause: error,
+  });
+  await expect(first({ dispose: fail }).run()).rejects.toThrow('no server');
+  await expect(first({ create: () => ({ start: async () => 'id' }), dispose: fail }).run()).rejects.toThrow(
+    'expected the result of start to be a SessionRef, got string',
+  );
+});
+
+test('a bad harness is refused at once', () => {
+  const create: any = () => null;
+  const bad = [
+    () => first({ create: undefined }),
+    () => first({ timeoutMs: Infinity }),
+    () => factorVerifierChecks({ create } as any),
+    () => authorizationEngineChecks({ create, offers: ['role' as any] }),
+  ];
+  expect(bad.flatMap(refusedPaths)).toEqual(['harness', 'timeoutMs', 'harness', 'offers.0']);
+});
