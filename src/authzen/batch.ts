@@ -1,0 +1,104 @@
+import type { Decision, DecisionQuery } from '../contracts/index.js';
+import { readList } from '../internal/read-container.js';
+import { readItems } from '../internal/read-items.js';
+import { readOneOf } from '../internal/read-scalar.js';
+import { refuse, ROOT, under } from '../internal/refuse.js';
+import { readMessage, readOptionalMap } from './entity.js';
+import { fromEvaluationRequest, toEvaluationRequest, type EvaluationRequest } from './evaluation-request.js';
+import {
+  fromEvaluationResponse,
+  malformed,
+  toEvaluationResponse,
+  type EvaluationResponse,
+} from './evaluation-response.js';
+
+/** The body of `POST /access/v1/evaluations`, as we write it: every item is whole, and all are to be answered. */
+export interface BatchRequest {
+  /** The questions. */
+  readonly evaluations: readonly EvaluationRequest[];
+}
+
+/** The answer to a {@link BatchRequest}. */
+export interface BatchResponse {
+  /** The answers, in the order of the questions. */
+  readonly evaluations: readonly EvaluationResponse[];
+}
+
+/** What a client asked of `/access/v1/evaluations`. */
+export interface Batch {
+  /** The queries, with the request's top-level defaults filled in. */
+  readonly queries: readonly DecisionQuery[];
+  /** Where the answer ends. */
+  readonly semantic: 'execute_all' | 'deny_on_first_deny' | 'permit_on_first_permit';
+  /** True for a request with no items, which AuthZEN answers as a single evaluation. */
+  readonly isSingle: boolean;
+}
+
+const MAX_QUERIES = 1000;
+const SEMANTICS = ['execute_all', 'deny_on_first_deny', 'permit_on_first_permit'] as const;
+
+/** For a client: the request that asks 1 to 1,000 queries. */
+export function toBatchRequest(queries: readonly DecisionQuery[]): BatchRequest {
+  if (readBounded(queries, 'queries').length === 0) refuse('queries', 'at least one query', 'none');
+  return {
+    evaluations: readItems(queries, 'queries', (query) => toEvaluationRequest(query as DecisionQuery)),
+  };
+}
+
+/**
+ * For a client: one decision for each of the `queries` that were sent. No body makes it throw. When the number of
+ * answers is wrong, none can be matched to its query, so all are denied.
+ */
+export function fromBatchResponse(body: unknown, queries: readonly DecisionQuery[]): readonly Decision[] {
+  const { length } = readBounded(queries, 'queries');
+  try {
+    return readMessage(body, ({ evaluations }) => {
+      const count = readList(evaluations, 'evaluations').length;
+      if (count !== length) refuse('evaluations', `${length} answers`, `${count}`);
+      return readItems(evaluations, 'evaluations', fromEvaluationResponse);
+    });
+  } catch (error) {
+    return Object.freeze(new Array<Decision>(length).fill(malformed(error)));
+  }
+}
+
+/** For a server: what a parsed request asks. One bad item makes it all a `ContractError`, to answer with HTTP 400. */
+export function fromBatchRequest(body: unknown): Batch {
+  return readMessage(body, (message) => {
+    const { evaluations_semantic } = readOptionalMap(message.options, ['options']);
+    const semantic = readOneOf(SEMANTICS, evaluations_semantic ?? 'execute_all', [
+      'options',
+      'evaluations_semantic',
+    ]);
+    const { subject, action, resource, context } = message;
+    const isSingle = readBounded(message.evaluations ?? [], 'evaluations').length === 0;
+    const queries = isSingle
+      ? Object.freeze([fromEvaluationRequest(message)])
+      : readItems(message.evaluations, 'evaluations', (item) =>
+          readMessage(item, (own) => fromEvaluationRequest({ subject, action, resource, context, ...own })),
+        );
+    return Object.freeze({ queries, semantic, isSingle });
+  });
+}
+
+/** For a server: the answer to a batch, from a decision for each query. It is cut where the batch's `semantic` says. */
+export function toBatchResponse(
+  decisions: readonly Decision[],
+  { queries, semantic, isSingle }: Batch,
+): BatchResponse | EvaluationResponse {
+  const answers = readItems(decisions, 'decisions', (decision) => toEvaluationResponse(decision as Decision));
+  const endsAt = { execute_all: null, deny_on_first_deny: false, permit_on_first_permit: true }[semantic];
+  const last = answers.findIndex(({ decision }) => decision === endsAt);
+  if (answers.length > queries.length || (last < 0 && answers.length < queries.length)) {
+    refuse('decisions', `${queries.length}`, `${answers.length}`);
+  }
+  const evaluations = last < 0 ? answers : answers.slice(0, last + 1);
+  return (isSingle ? evaluations[0] : undefined) ?? { evaluations };
+}
+
+function readBounded(value: unknown, key: string): readonly unknown[] {
+  const list = under(key, (input) => readList(input, ROOT), value);
+  return list.length > MAX_QUERIES
+    ? refuse(key, `at most ${MAX_QUERIES} items`, `${list.length}`, 'limit_exceeded')
+    : list;
+}

@@ -1,0 +1,56 @@
+import { ResourceRef, type ReadonlyJsonObject } from '../contracts/index.js';
+import { quote } from '../internal/describe.js';
+import { readMap, type Fields } from '../internal/read-container.js';
+import { readName } from '../internal/read-text.js';
+import { refuse, ROOT, under, type Path } from '../internal/refuse.js';
+
+/** An AuthZEN subject or resource. */
+export interface Entity {
+  /** Its kind. */
+  readonly type: string;
+  /** Its id within that kind. */
+  readonly id: string;
+  /** Its attributes. Ours are under `iam`. */
+  readonly properties?: ReadonlyJsonObject;
+}
+
+// AuthZEN always wants a type and an id. No type of ours has a colon, so these two cannot clash with one.
+const NO_RESOURCE = 'iam:none';
+const BARE_ID = 'iam:untyped';
+
+export function resourceToEntity(resource: ResourceRef | string | null): Entity {
+  if (resource === null) return { type: NO_RESOURCE, id: 'none' };
+  return typeof resource === 'string' ? { type: BARE_ID, id: resource } : resource.toJSON();
+}
+
+export function resourceFromEntity(entity: unknown): ResourceRef | string | null {
+  const { type, id } = readMap(entity, ROOT);
+  if (type === NO_RESOURCE) return null;
+  if (type !== BARE_ID) return ResourceRef.fromJSON(entity);
+  const bare = readName(id, 'id');
+  return bare.includes(':') ? refuse('id', 'a bare id, with no colon', quote(bare)) : bare;
+}
+
+/** Reads a map that may be absent. Only its own keys count. */
+export function readOptionalMap(value: unknown, path: Path): Fields {
+  return Object.assign(Object.create(null) as Fields, readMap(value ?? {}, path));
+}
+
+/**
+ * Our part of the properties of a message's subject, action or resource. An unknown key is an error:
+ * skipping a mistyped `organization` would drop the tenant.
+ */
+export function readOurs(message: Fields, part: string, keys: readonly string[]): Fields {
+  const { properties } = readOptionalMap(message[part], [part]);
+  const path = [part, 'properties', 'iam'];
+  const ours = readOptionalMap(readOptionalMap(properties, [part, 'properties']).iam, path);
+  const unknown = Object.keys(ours).find((key) => !keys.includes(key));
+  return unknown === undefined
+    ? ours
+    : refuse([...path, unknown], `one of the keys ${keys.join(', ')}`, quote(unknown));
+}
+
+/** Reads a whole message. Whatever the input does, it throws only a `ContractError`. */
+export function readMessage<T>(body: unknown, read: (message: Fields) => T): T {
+  return under(ROOT, (value) => read(readOptionalMap(readMap(value, ROOT), ROOT)), body);
+}

@@ -1,0 +1,68 @@
+import { Decision, isAal, type ReadonlyJsonObject } from '../contracts/index.js';
+import { show } from '../internal/describe.js';
+import type { Fields } from '../internal/read-container.js';
+import { readBoolean, readValue } from '../internal/read-scalar.js';
+import { readString } from '../internal/read-text.js';
+import { asContractError, refuse, under } from '../internal/refuse.js';
+import { readMessage, readOptionalMap } from './entity.js';
+
+/** The answer to an {@link EvaluationRequest}. */
+export interface EvaluationResponse {
+  /** True for `allow` alone. */
+  readonly decision: boolean;
+  /** `acr_values` for a step-up, and under `iam` the decision's id, version and reasons, when it has any. */
+  readonly context?: ReadonlyJsonObject;
+}
+
+/** For a server: the answer that gives a decision. A step-up is `false` with `acr_values`, so a plain client denies. */
+export function toEvaluationResponse(decision: Decision): EvaluationResponse {
+  const { allowed, requires_step_up, required_aal, ...details } = readValue(
+    Decision,
+    decision,
+    'decision',
+  ).toJSON();
+  const told = Object.entries(details).filter(
+    ([, value]) => value !== null && (!Array.isArray(value) || value.length > 0),
+  );
+  const context = {
+    ...(required_aal !== null && { acr_values: required_aal }),
+    ...(told.length > 0 && { iam: Object.fromEntries(told) as ReadonlyJsonObject }),
+  };
+  return { decision: decision.granted, ...(Object.keys(context).length > 0 && { context }) };
+}
+
+/**
+ * For a client: the decision in the parsed body of an HTTP 200 answer. It never throws: anything malformed is a deny
+ * that says why. Of several `acr_values`, the first that is a level counts; with none, it is a deny.
+ */
+export function fromEvaluationResponse(body: unknown): Decision {
+  try {
+    return readMessage(body, readDecision);
+  } catch (error) {
+    return malformed(error);
+  }
+}
+
+export function malformed(error: unknown): Decision {
+  return Decision.deny({ explanation: [`malformed response: ${asContractError(error).message}`] });
+}
+
+function readDecision(message: Fields): Decision {
+  const granted = readBoolean(message.decision, 'decision');
+  const context = readOptionalMap(message.context, ['context']);
+  const caveat = ['acr_values', 'amr_values', 'error'].find((key) => (context[key] ?? null) !== null);
+  if (granted && caveat !== undefined)
+    refuse(['context', caveat], 'none beside decision: true', show(context[caveat]));
+
+  const levels = readString(context.acr_values ?? '', ['context', 'acr_values']);
+  const level = levels.split(' ').find(isAal) ?? null;
+  if (levels !== '' && level === null) refuse(['context', 'acr_values'], 'aal1, aal2 or aal3', show(levels));
+  // The verdict is written last, so nothing under `iam` can change it.
+  const wire = {
+    ...readOptionalMap(context.iam, ['context', 'iam']),
+    allowed: granted || level !== null,
+    requires_step_up: level !== null,
+    required_aal: level,
+  };
+  return under(['context', 'iam'], Decision.fromJSON, wire);
+}

@@ -1,0 +1,38 @@
+/**
+ * Pure mappings between our values and the messages of OpenID AuthZEN 1.0, for a client and for a server.
+ *
+ * @packageDocumentation
+ */
+
+export {
+  fromBatchRequest,
+  fromBatchResponse,
+  toBatchRequest,
+  toBatchResponse,
+  type Batch,
+  type BatchRequest,
+  type BatchResponse,
+} from './batch.js';
+export type { Entity } from './entity.js';
+export { fromEvaluationRequest, toEvaluationRequest, type EvaluationRequest } from './evaluation-request.js';
+export {
+  fromEvaluationResponse,
+  toEvaluationResponse,
+  type EvaluationResponse,
+} from './evaluation-response.js';
+export {
+  fromResourceSearchRequest,
+  fromSubjectSearchRequest,
+  toResourceSearchRequest,
+  toSubjectSearchRequest,
+  type ResourceSearch,
+  type SearchRequest,
+  type SubjectSearch,
+} from './search-request.js';
+export {
+  fromResourceSearchResponse,
+  fromSubjectSearchResponse,
+  toSearchResponse,
+  type SearchPage,
+  type SearchResponse,
+} from './search-response.js';

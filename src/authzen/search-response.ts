@@ -1,0 +1,57 @@
+import { ResourceRef, SubjectRef } from '../contracts/index.js';
+import { keysOf, readOptions } from '../internal/fields.js';
+import { readList } from '../internal/read-container.js';
+import { readItems } from '../internal/read-items.js';
+import { readValue } from '../internal/read-scalar.js';
+import { readString } from '../internal/read-text.js';
+import { readMessage, readOptionalMap, type Entity } from './entity.js';
+
+/** One page of a search. */
+export interface SearchPage<Ref> {
+  /** What was found. */
+  readonly results: readonly Ref[];
+  /** Asks for the next page; `null` on the last. */
+  readonly nextToken: string | null;
+}
+
+/** The answer to a {@link SearchRequest}. */
+export interface SearchResponse {
+  /** What was found. */
+  readonly results: readonly Entity[];
+  /** An empty `next_token` ends the pages. */
+  readonly page: { readonly next_token: string };
+}
+
+const KEYS = keysOf({ results: 'results', nextToken: 'nextToken' });
+
+/** For a server: the answer that gives a page of subjects or resources. */
+export function toSearchResponse(page: SearchPage<SubjectRef> | SearchPage<ResourceRef>): SearchResponse {
+  const { results, nextToken } = readOptions(page, KEYS);
+  return {
+    results: readItems(readList(results, 'results'), 'results', (ref, place) =>
+      (ref instanceof ResourceRef ? ref : readValue(SubjectRef, ref, place)).toJSON(),
+    ),
+    page: { next_token: readString(nextToken ?? '', 'nextToken') },
+  };
+}
+
+/** For a client: a page of subjects. A malformed body is a `ContractError`, since a failed list must not look empty. */
+export function fromSubjectSearchResponse(body: unknown): SearchPage<SubjectRef> {
+  return readPage(body, SubjectRef.fromJSON);
+}
+
+/** For a client: a page of resources. A malformed body is a `ContractError`, since a failed list must not look empty. */
+export function fromResourceSearchResponse(body: unknown): SearchPage<ResourceRef> {
+  return readPage(body, ResourceRef.fromJSON);
+}
+
+function readPage<Ref>(body: unknown, read: (json: unknown) => Ref): SearchPage<Ref> {
+  return readMessage(body, ({ results, page }) => {
+    // A page that lacks its token could be any but the last.
+    const { next_token } = readOptionalMap(page ?? { next_token: '' }, ['page']);
+    return Object.freeze({
+      results: readItems(readList(results, 'results'), 'results', read),
+      nextToken: readString(next_token, ['page', 'next_token']) || null,
+    });
+  });
+}
