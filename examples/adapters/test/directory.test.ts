@@ -1,0 +1,100 @@
+import { directoryConnectorChecks, directoryStoreChecks } from 'iam-contracts/conformance';
+import {
+  DirectoryUser,
+  loginWithDirectory,
+  parseDirectoryConfig,
+  provisionDirectoryUser,
+} from 'iam-contracts/directory';
+import { afterAll, beforeEach, expect, onTestFinished, test } from 'vitest';
+import { postgresDirectoryStore } from '../src/postgres-directory-store.js';
+import { AWKWARD, conforms, timeoutMs } from './support/conforms.js';
+import { startOpenLdap } from './support/openldap.js';
+import { startPostgres } from './support/postgres.js';
+
+const { pool, close } = await startPostgres();
+afterAll(close);
+const store = postgresDirectoryStore(pool);
+const rows = async (sql: string) => (await pool.query(sql)).rows;
+const emptyStore = () => pool.query('TRUNCATE users, memberships, grants').then(() => store);
+beforeEach(async () => void (await emptyStore()));
+
+const config = parseDirectoryConfig({
+  organization_id: 'acme',
+  jit: { default_roles: ['shop:guest', 'shop:clerk'] },
+});
+const user = new DirectoryUser({ username: 'ada', email: 'ada@example.test', emailVerified: true });
+
+conforms(
+  'DirectoryStore',
+  'PostgreSQL',
+  directoryStoreChecks({ create: emptyStore, readGrants: () => rows('SELECT * FROM grants'), timeoutMs }),
+);
+
+conforms(
+  'DirectoryConnector',
+  'OpenLDAP',
+  directoryConnectorChecks({
+    create: ({ users }) => startOpenLdap(users),
+    breakBackend: (ldap) => ldap.stop(),
+    breakGroupLookup: (ldap) => ldap.hideGroups(),
+    dispose: (ldap) => ldap.close(),
+    timeoutMs,
+  }),
+);
+
+test('fifty first logins at once, over separate connections, make one user and no duplicate grant', async () => {
+  for (const client of await Promise.all(Array.from({ length: 50 }, () => pool.connect()))) client.release();
+  expect(pool.idleCount).toBe(50);
+  const outcomes = await Promise.all(
+    Array.from({ length: 50 }, () => provisionDirectoryUser({ user, config, store })),
+  );
+  expect(outcomes.map(({ status }) => status).sort()).toEqual([...Array(49).fill('linked'), 'provisioned']);
+  expect(
+    await Promise.all(
+      ['users', 'memberships', 'grants'].map(async (table) => (await rows(`SELECT * FROM ${table}`)).length),
+    ),
+  ).toEqual([1, 1, 2]);
+});
+
+test('a local account in mixed case is a conflict', async () => {
+  await rows(`INSERT INTO users (email) VALUES ('Ada@Example.test')`);
+  expect((await provisionDirectoryUser({ user, config, store })).status).toBe('conflict');
+});
+
+test('when PostgreSQL stops in a transaction, it rejects', async () => {
+  const doomed = await startPostgres();
+  onTestFinished(doomed.close);
+  await expect(postgresDirectoryStore(doomed.pool).transaction('a', () => doomed.stop())).rejects.toThrow();
+});
+
+test('awkward usernames, groups and roles stay text in every filter and query, and a frozen OpenLDAP denies', async () => {
+  const users = AWKWARD.map((text, index) => ({
+    username: text,
+    password: `pw ${text}`,
+    email: `o'k_%${index}@example.test`,
+    groups: [text],
+  }));
+  const connector = await startOpenLdap(users);
+  onTestFinished(connector.close);
+  const roleOf = (text: string) => `shop:${text.replace(/[ *]/g, '%')}`;
+  const mapped = parseDirectoryConfig({
+    organization_id: `o'rg`,
+    group_map: Object.fromEntries(AWKWARD.map((text) => [text, roleOf(text)])),
+  });
+  const login = (username: string) =>
+    loginWithDirectory({ connector, username, password: `pw ${username}`, config: mapped, store });
+
+  for (const text of AWKWARD)
+    expect(await login(text)).toMatchObject({ status: 'provisioned', roles: [roleOf(text)] });
+  const active = async () =>
+    (await rows('SELECT privilege_key FROM grants WHERE revoked_at IS NULL'))
+      .map((row) => row.privilege_key)
+      .sort();
+  for (const [index, text] of AWKWARD.entries()) {
+    expect(await active()).toEqual(AWKWARD.slice(index).map(roleOf).sort());
+    await connector.leave(text, text);
+    expect(await login(text)).toMatchObject({ status: 'linked', roles: [] });
+  }
+  connector.freeze();
+  expect((await login('*')).status).toBe('denied');
+});
