@@ -8,7 +8,7 @@ export default defineConfig({
   platform: 'neutral',
   splitting: true,
   // Rollup then writes the CommonJS chunks. The default converter lowers `??` and `?.` to slow helpers.
-  treeshake: true,
+  treeshake: { moduleSideEffects: false },
   clean: true,
   silent: true,
   plugins: [

@@ -61,6 +61,7 @@ export function shortName(group: string): string | null {
 
 /** Gives a value without its escapes, its trailing blanks or its case; `null` when its bytes are not UTF-8. */
 function unescape(escaped: string): string | null {
+  if (!escaped.includes('\\') && !escaped.endsWith(' ')) return foldCase(escaped);
   try {
     // As percent-escapes, the hex pairs are decoded and checked by the runtime, and an escaped blank is no blank.
     const encoded = escaped.replace(
@@ -75,6 +76,7 @@ function unescape(escaped: string): string | null {
 
 /** Ignores case, but leaves a letter that only looks like a capital: the Kelvin sign is no `k`. */
 function foldCase(text: string): string {
+  if (!/[^ -~]/.test(text)) return text.toLowerCase();
   return text
     .replace(/[A-Z]+|[^\0-\x7f]/gu, (letters) => {
       const lower = letters.toLowerCase();

@@ -46,7 +46,7 @@ export class DocumentReader {
   at<T>(key: string | number, value: unknown, rule: Rule<T>): T {
     const depth = this.path.push(key) - 1;
     try {
-      this.count(value);
+      this.#count(value);
       const result = rule(value, this);
       this.path.pop();
       return result;
@@ -76,7 +76,8 @@ export class DocumentReader {
   record(value: unknown, fields: ReadonlyMap<string, Rule>, other?: Rule): Readonly<Record<string, unknown>> {
     const source = readMap(value, this.path);
     const copy: Record<string, unknown> = {};
-    for (const key of Object.keys(source)) {
+    for (const key in source) {
+      if (!Object.prototype.hasOwnProperty.call(source, key)) continue;
       const field = source[key];
       this.#size += key.length;
       // JSON has no such field.
@@ -94,15 +95,19 @@ export class DocumentReader {
   /** Copies JSON data of any shape, showing each value to `check`. */
   json(value: unknown, check: (value: unknown, path: Path) => void): unknown {
     return copyJson(value, this.path, (part, path) => {
-      if (part !== value) this.count(part);
+      if (part !== value) this.#count(part);
       if (part !== value && typeof path.at(-1) === 'string') this.#size += this.key.length;
       check(part, path);
     });
   }
 
-  /** Holds an object to the limits of its text, counted from below. Shared parts can make a small one vast. */
-  count(value: unknown): void {
-    checkSize((this.#size += typeof value === 'string' ? value.length + 2 : 1));
+  /** Holds an object to the limit of its text, counted from below. Shared parts can make a small one vast. */
+  grow(size: number): void {
+    checkSize((this.#size += size));
+  }
+
+  #count(value: unknown): void {
+    this.grow(typeof value === 'string' ? value.length + 2 : 1);
     if (isContainer(value)) checkContainers(++this.#containers);
   }
 

@@ -5,18 +5,19 @@ import { refuse, type Place } from './refuse.js';
 const NAME = /^[^\p{Cc}\p{Cs}]{1,255}$/u;
 const TOO_LONG = /^[^]{256}/u;
 
-/** True for the usual name, short and in ASCII, with no space or colon. A loop is quicker than a pattern here. */
-export function isPlainName(text: string): boolean {
+/** True for a few printable ASCII characters. For so few, a loop is quicker than a pattern. */
+function isShortAscii(text: string): boolean {
+  if (text.length > 8) return false;
   for (let index = 0; index < text.length; index++) {
     const code = text.charCodeAt(index);
-    if (index > 15 || code < 33 || code > 126 || code === 58) return false;
+    if (code < 32 || code > 126) return false;
   }
   return text !== '';
 }
 
 /** Reads an identifier, exactly as given. `describe` decides how much of a bad one is shown. */
 export function readName(value: unknown, place: Place, describe: (value: unknown) => string = show): string {
-  if (typeof value === 'string' && (isPlainName(value) || NAME.test(value))) return value;
+  if (typeof value === 'string' && (isShortAscii(value) || NAME.test(value))) return value;
   return refuse(
     place,
     'text of 1 to 255 characters with no control characters',

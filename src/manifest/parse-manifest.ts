@@ -22,13 +22,14 @@ import {
   readRedirectUri,
   readText,
 } from './field-rules.js';
+import { RISKS, usualPermission, usualReferences } from './fast-paths.js';
 import type { Manifest } from './manifest.js';
 
 export const SCHEMA = 'laravel-iam.manifest.v2';
 export const MAX_PERMISSIONS = 100_000;
 export const MAX_ROLES = 10_000;
 
-const risk = orNull(oneOf(['low', 'medium', 'high', 'critical']));
+const risk = orNull(oneOf(RISKS));
 const text = orNull(readText);
 const flag = orNull(readFlag);
 const object = orNull(readJsonObject);
@@ -83,7 +84,9 @@ function readManifest(value: unknown, reader: DocumentReader): Manifest {
   });
   const readRole = section(['key'], {
     key: uniqueKey(new Set()),
-    permissions: orNull((list) => reader.list(list, declaredKey(declared))),
+    permissions: orNull(
+      (list) => usualReferences(list, reader, declared) ?? reader.list(list, declaredKey(declared)),
+    ),
     label: text,
     is_privileged: flag,
     self_requestable: flag,
@@ -95,7 +98,11 @@ function readManifest(value: unknown, reader: DocumentReader): Manifest {
   return Object.freeze({
     ...readHead(head, reader),
     permissions: reader.at('permissions', permissions ?? [], (list) =>
-      reader.list(list, readPermission, MAX_PERMISSIONS),
+      reader.list(
+        list,
+        (item) => usualPermission(item, reader, declared) ?? readPermission(item, reader),
+        MAX_PERMISSIONS,
+      ),
     ),
     roles: reader.at('roles', roles ?? [], (list) => reader.list(list, readRole, MAX_ROLES)),
   }) as unknown as Manifest;

@@ -1,13 +1,13 @@
 import { show } from '../../internal/describe.js';
-import { isPlainName, readName } from '../../internal/read-text.js';
+import { readName } from '../../internal/read-text.js';
 import { refuse, ROOT } from '../../internal/refuse.js';
+
+const TYPE = /^[^\p{Cc}\p{Cs}\s:]{1,255}$/u;
 
 /** Reads the type of a reference. With no colon in it, `type:id` splits in only one way. */
 export function readRefType(value: unknown): string {
-  if (typeof value === 'string' && isPlainName(value)) return value;
-  return /[\s:]/.test(readName(value, 'type'))
-    ? refuse('type', 'no colon or white space', show(value))
-    : (value as string);
+  if (value === 'user' || (typeof value === 'string' && TYPE.test(value))) return value;
+  return refuse('type', 'no colon or white space', show(readName(value, 'type')));
 }
 
 /** Splits `type:id` at its first colon. */

@@ -2,6 +2,7 @@ import type { LiteralUnion } from 'type-fest';
 import { readObject } from '../../internal/read-container.js';
 import { readId } from '../../internal/read-text.js';
 import { asContractError, ROOT } from '../../internal/refuse.js';
+import { isContainer } from '../../internal/same-json.js';
 import { schemaOf, type ContractSchema } from '../../internal/schema.js';
 import { ValueObject } from '../../internal/value-object.js';
 import { readRefType, splitRef } from './ref-parts.js';
@@ -62,7 +63,9 @@ export class SubjectRef extends ValueObject {
   /** Reads the wire form, or throws a {@link ContractError}. */
   static fromJSON(this: void, json: unknown): SubjectRef {
     try {
-      const { type, id } = readObject(json, ROOT);
+      // The fields are read first: once the engine knows the object's shape, it tests the prototype faster.
+      const { type, id } = isContainer(json) ? json : readObject(json, ROOT);
+      readObject(json, ROOT);
       return new SubjectRef(type as string, id as string);
     } catch (error) {
       throw asContractError(error);

@@ -1,0 +1,129 @@
+import { FeatureContext, SubjectRef } from 'iam-contracts';
+import { parseGovernanceConfig, resolveFeature } from 'iam-contracts/cascade';
+import {
+  DirectoryUser,
+  parseDirectoryConfig,
+  provisionDirectoryUser,
+  rolesForGroups,
+  type DirectoryConfig,
+} from 'iam-contracts/directory';
+import { diffManifests, generateManifest, parseManifest } from 'iam-contracts/manifest';
+import { MemoryDirectoryStore } from 'iam-contracts/testing';
+import { manifestOf, received, times } from './inputs.js';
+import { allocated, duration, printTable, race, verdict, type Work } from './measure.js';
+
+const groupOf = (index: number): string => `CN=Team ${index},OU=Groups,DC=example,DC=test`;
+const directoryOf = (size: number): DirectoryConfig =>
+  parseDirectoryConfig({
+    organization_id: 'acme',
+    group_map: Object.fromEntries(times(size, (index) => [groupOf(index), `shop:role_${index}`])),
+  });
+
+function generating(nameOf: (index: number) => string): (size: number) => Work {
+  return (size) => {
+    const roles = times(size / 100, (role) => ({
+      name: `Role ${role}`,
+      permissions: times(100, (index) => nameOf(role * 100 + index)),
+    }));
+    const inventory = received({
+      permissions: times(size, (index) => ({ name: nameOf(index), guard: 'web' })),
+      roles,
+    });
+    return () => generateManifest(inventory);
+  };
+}
+
+/** Work whose cost should grow with its input, and the smaller of the two sizes that are tried. */
+const LINEAR: readonly [label: string, size: number, prepare: (size: number) => Work][] = [
+  [
+    'Parse a manifest object',
+    10_000,
+    (size) => {
+      const manifest = manifestOf(size);
+      return () => parseManifest(manifest);
+    },
+  ],
+  [
+    'Parse manifest text',
+    10_000,
+    (size) => {
+      const text = JSON.stringify(manifestOf(size));
+      return () => parseManifest(text);
+    },
+  ],
+  ['Generate', 10_000, generating((index) => `View Report ${index}`)],
+  [
+    'Generate, all names colliding',
+    10_000,
+    generating((index) => String.fromCodePoint(0x4e00 + (index % 1000), 0x4e00 + Math.floor(index / 1000))),
+  ],
+  [
+    'Diff',
+    10_000,
+    (size) => {
+      const [before, after] = [parseManifest(manifestOf(size)), parseManifest(manifestOf(size, 'medium'))];
+      return () => diffManifests(before, after);
+    },
+  ],
+  [
+    'Provision a user’s groups',
+    1000,
+    (size) => {
+      const user = new DirectoryUser({
+        username: 'ada',
+        email: 'ada@example.test',
+        emailVerified: true,
+        groups: times(size, groupOf),
+      });
+      const config = directoryOf(size);
+      return async () => provisionDirectoryUser({ user, config, store: new MemoryDirectoryStore() });
+    },
+  ],
+];
+
+/** Work whose cost should not depend on the size of the config. */
+const CONSTANT: readonly [label: string, prepare: (size: number) => Work][] = [
+  [
+    'Resolve a feature among overrides',
+    (size) => {
+      const users = Object.fromEntries(times(size, (index) => [`user:${index}`, { enabled: 'on' }]));
+      const config = parseGovernanceConfig({ features: { pim: { users } } });
+      const contexts = times(
+        16,
+        (index) => new FeatureContext({ feature: 'pim', subject: new SubjectRef('user', index % 10) }),
+      );
+      return (index) => resolveFeature(config, contexts[index & 15] as FeatureContext);
+    },
+  ],
+  [
+    'Map 10 groups among the keys of a map',
+    (size) => {
+      const [config, groups] = [directoryOf(size), times(10, groupOf)];
+      return () => rolesForGroups(config, groups);
+    },
+  ],
+];
+
+export async function growth(): Promise<void> {
+  const rows = [];
+  for (const [label, size, prepare] of LINEAR) {
+    const works = { small: prepare(size), large: prepare(10 * size) };
+    const { small, large } = await race(works, 11);
+    const ratios = [large / small, (await allocated(works.large)) / (await allocated(works.small))];
+    rows.push([
+      label,
+      size.toLocaleString('en'),
+      duration(small),
+      duration(large),
+      ...ratios.map((ratio) => verdict(ratio, ratio <= 15)),
+    ]);
+  }
+  printTable(['Work', 'Size', 'Time', 'At 10× the size', 'Time (goal: 15×)', 'Memory (goal: 15×)'], rows);
+
+  const flat = [];
+  for (const [label, prepare] of CONSTANT) {
+    const { small, large } = await race({ small: prepare(10), large: prepare(100_000) });
+    flat.push([label, duration(small), duration(large), verdict(large / small, large / small <= 1.5)]);
+  }
+  printTable(['Work', '10 entries', '100,000 entries', 'Ratio'], flat);
+}

@@ -1,0 +1,124 @@
+/** Tries each limit of the built package at its edge and far above. Run it with the heap capped at 512 MB. */
+import { ContractError, DecisionQuery, SubjectRef } from 'iam-contracts';
+import { fromBatchRequest } from 'iam-contracts/authzen';
+import { parseGovernanceConfig } from 'iam-contracts/cascade';
+import { parseDirectoryConfig, rolesForGroups } from 'iam-contracts/directory';
+import { formatFindings, generateManifest, parseManifest } from 'iam-contracts/manifest';
+
+const MIB = 1024 * 1024;
+const HEAD = { schema: 'laravel-iam.manifest.v2', app: { key: 'a', name: 'A' } };
+const subject = new SubjectRef('user', 1);
+const directory = parseDirectoryConfig({ group_map: { a: 'a:b' } });
+
+const times = <T>(count: number, make: (index: number) => T): T[] =>
+  Array.from({ length: count }, (_, index) => make(index));
+const keyed = (count: number): object[] => times(count, (index) => ({ key: `k${index}` }));
+const withExtra = (json: string): string => `${JSON.stringify(HEAD).slice(0, -1)},"x":${json}}`;
+const listOf = (item: string, count: number): string => `[${`${item},`.repeat(count - 1)}${item}]`;
+/** A JSON map of about that many bytes, with the shortest keys that differ. */
+function mapOf(bytes: number, prefix: string, value: string): string {
+  const count = Math.floor((bytes - 200) / (prefix.length + value.length + 9));
+  return `{${times(Math.min(count, 2e6), (index) => `"${prefix}${index.toString(36).padStart(5, '0')}":${value}`).join()}}`;
+}
+
+const LIMITS: readonly [name: string, limit: number, far: number, run: (size: number) => unknown][] = [
+  ['characters of an id', 255, 1e8, (size) => new SubjectRef('user', '订'.repeat(size))],
+  [
+    'values of a context',
+    10_000,
+    1e7,
+    (size) =>
+      new DecisionQuery({ subject, permission: 'p', context: { a: new Array<number>(size - 1).fill(0) } }),
+  ],
+  [
+    'levels of text',
+    32,
+    5e6,
+    (size) => parseManifest(withExtra('['.repeat(size - 1) + ']'.repeat(size - 1))),
+  ],
+  [
+    'levels of an object',
+    32,
+    1e6,
+    (size) => parseManifest({ ...HEAD, x: times(size - 1, () => 0).reduce<unknown>((inner) => [inner], 0) }),
+  ],
+  [
+    'bytes, as one string',
+    16 * MIB,
+    400 * MIB,
+    (size) =>
+      parseManifest(
+        Buffer.alloc(size, ' ').fill(withExtra(`"${'\\n'.repeat(8e6)}"`), 0, withExtra('').length + 16e6 + 2),
+      ),
+  ],
+  ['bytes, as numbers', 16 * MIB, 64 * MIB, (size) => parseManifest(withExtra(listOf('0', size / 2 - 100)))],
+  ['bytes, as unknown keys', 16 * MIB, 20 * MIB, (size) => parseManifest(withExtra(mapOf(size, '', '0')))],
+  [
+    'bytes, as overrides',
+    16 * MIB,
+    32 * MIB,
+    (size) => parseGovernanceConfig(`{"features":{"pim":{"users":${mapOf(size, 'u:', '{"mode":"a"}')}}}}`),
+  ],
+  [
+    'bytes, as a group map',
+    16 * MIB,
+    32 * MIB,
+    (size) => parseDirectoryConfig(`{"group_map":${mapOf(size, 'cn=', '"a:b"')}}`),
+  ],
+  ['objects and lists', 1e6, 5e6, (size) => parseManifest(withExtra(listOf('{}', size - 5)))],
+  [
+    'permissions',
+    100_000,
+    700_000,
+    (size) => parseManifest(JSON.stringify({ ...HEAD, permissions: keyed(size) })),
+  ],
+  ['roles', 10_000, 700_000, (size) => parseManifest({ ...HEAD, roles: keyed(size) })],
+  [
+    'colliding names',
+    100_000,
+    1e6,
+    (size) =>
+      formatFindings(
+        generateManifest({
+          permissions: times(size, (index) =>
+            String.fromCodePoint(0x20000 + (index % 1000), 0x20000 + Math.floor(index / 1000)),
+          ),
+        }).findings,
+      ),
+  ],
+  [
+    'groups of 4,096 characters',
+    10_000,
+    1e7,
+    (size) => rolesForGroups(directory, new Array<string>(size).fill(`CN=${'\\41'.repeat(1364)}`)),
+  ],
+  ['characters of a DN', 4096, 1e8, (size) => rolesForGroups(directory, [`CN=${' '.repeat(size - 4)}"`])],
+  [
+    'queries of a batch',
+    1000,
+    1e7,
+    (size) =>
+      fromBatchRequest({
+        subject: subject.toJSON(),
+        action: { name: 'p' },
+        resource: { type: 'a', id: '1' },
+        evaluations: new Array<object>(size).fill({}),
+      }),
+  ],
+];
+
+for (const [name, limit, far, run] of LIMITS) {
+  const results = [[limit, 'accepted'] as const, [far, 'limit_exceeded'] as const].map(([size, expected]) => {
+    const start = performance.now();
+    let outcome = 'accepted';
+    try {
+      run(size);
+    } catch (error) {
+      outcome =
+        error instanceof ContractError && error.code === 'limit_exceeded' ? error.code : String(error);
+    }
+    if (outcome !== expected) process.exitCode = 1;
+    return `${size} ${outcome}${outcome === expected ? '' : ' (WRONG)'} in ${Math.round(performance.now() - start)} ms`;
+  });
+  console.log(`${name}: ${results.join('; ')}`);
+}

@@ -1,0 +1,134 @@
+/** Takes the packed package through every entry on each runtime, and compiles a consumer with an old and a new TypeScript. */
+import { spawnSync } from 'node:child_process';
+import { copyFileSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { buildSync, transformSync } from 'esbuild';
+import { ENTRIES } from '../entries.js';
+import { installPacked } from '../install-packed.js';
+
+const { folder } = installPacked();
+const tool = (path: string): string => resolve('scripts/runtimes/node_modules', path);
+const write = (name: string, text: string): void => writeFileSync(join(folder, name), text);
+const env = {
+  ...process.env,
+  NO_COLOR: '1',
+  DO_NOT_TRACK: '1',
+  DENO_NO_UPDATE_CHECK: '1',
+  DENO_DIR: join(folder, 'deno'),
+};
+
+/** Runs a program in the consumer. It passes when it ends well and prints something that matches. */
+function attempt(name: string, program: string, args: readonly string[], success = /PASS [\w, ]+/): void {
+  const { status, stdout, stderr, error } = spawnSync(program, args, {
+    cwd: folder,
+    env,
+    encoding: 'utf8',
+    timeout: 180_000,
+  });
+  const output =
+    error === undefined ? stdout + stderr : `${error.message}. CONTRIBUTING.md says what to install.`;
+  const found = status === 0 ? success.exec(output) : null;
+  console.log(found === null ? `${name}: FAILED\n${output}` : `${name}: ${found[0] || 'PASS'}`);
+  if (found === null) process.exitCode = 1;
+}
+
+function versionOf(name: string): string {
+  return (JSON.parse(readFileSync(tool(`${name}/package.json`), 'utf8')) as { version: string }).version;
+}
+
+function onServers(): void {
+  write('main.js', `import { smoke } from './smoke.js'; console.log(await smoke());`);
+  write(
+    'main.cjs',
+    `${ENTRIES.map(({ specifier }) => `require('${specifier}');`).join('')} import('./main.js');`,
+  );
+  for (const name of ['node-20', 'node-22', 'node-24'])
+    attempt(`Node ${versionOf(name)}`, tool(`${name}/bin/node`), ['main.cjs']);
+  attempt(`Bun ${versionOf('bun')}`, tool('.bin/bun'), ['--no-install', 'main.cjs']);
+  attempt(`Deno ${versionOf('deno')}`, tool('.bin/deno'), ['run', '--no-remote', 'main.js']);
+}
+
+/** Neither of these resolves packages, so the consumer is bundled as its author would. */
+function bundled(format: 'esm' | 'iife', contents: string): string {
+  const stdin = { contents: `import { smoke } from './smoke.js'; ${contents}`, resolveDir: folder };
+  return buildSync({ stdin, bundle: true, format, platform: 'browser', write: false })
+    .outputFiles.map(({ text }) => text)
+    .join('');
+}
+
+function onWorkerd(): void {
+  write('worker.js', bundled('esm', 'export default { async test() { console.log(await smoke()); } };'));
+  write(
+    'worker.capnp',
+    `using Workerd = import "/workerd/workerd.capnp";
+    const config :Workerd.Config = (services = [(name = "smoke", worker = (
+      modules = [(name = "worker.js", esModule = embed "worker.js")], compatibilityDate = "2025-01-01"))]);`,
+  );
+  attempt(
+    `workerd ${versionOf('workerd')}`,
+    tool('.bin/workerd'),
+    ['test', 'worker.capnp'],
+    /PASS \d[\w, ]+/,
+  );
+}
+
+function inChromium(): void {
+  write('page.js', bundled('iife', 'smoke().then((line) => { document.body.textContent = line; });'));
+  write('page.html', '<!doctype html><meta charset="utf-8"><body><script src="page.js"></script>');
+  const flags = [
+    'headless',
+    'disable-gpu',
+    'disable-quic',
+    'no-first-run',
+    'disable-background-networking',
+    'disable-component-update',
+    'disable-sync',
+  ];
+  // Chromium does not start as root with its sandbox.
+  if (process.getuid?.() === 0) flags.push('no-sandbox');
+  flags.push('host-resolver-rules=MAP * ~NOTFOUND', `user-data-dir=${join(folder, 'chromium')}`, 'dump-dom');
+  const args = [...flags.map((flag) => `--${flag}`), pathToFileURL(join(folder, 'page.html')).href];
+  attempt('Chromium', process.env.CHROMIUM ?? 'chromium', args);
+}
+
+function withCompilers(): void {
+  copyFileSync('test/conformance/doubles.ts', join(folder, 'consumer.mts'));
+  write(
+    'entries.cts',
+    ENTRIES.map(({ name, specifier }) => `export * as ${name} from '${specifier}';`).join('\n'),
+  );
+  write(
+    'quickstart.mts',
+    `declare const console: { log(line: string): void };\n${readFileSync('examples/quickstart.ts', 'utf8')}`,
+  );
+  const compilerOptions = {
+    strict: true,
+    skipLibCheck: false,
+    module: 'nodenext',
+    target: 'es2022',
+    lib: ['es2022'],
+    types: [],
+    noEmit: true,
+  };
+  write(
+    'tsconfig.json',
+    JSON.stringify({ compilerOptions, files: ['consumer.mts', 'entries.cts', 'quickstart.mts'] }),
+  );
+  for (const name of ['typescript-oldest', 'typescript-newest'])
+    attempt(`TypeScript ${versionOf(name)}`, process.execPath, [tool(`${name}/bin/tsc`)], /^$/);
+}
+
+try {
+  copyFileSync('scripts/runtimes/smoke.js', join(folder, 'smoke.js'));
+  write(
+    'doubles.js',
+    transformSync(readFileSync('test/conformance/doubles.ts', 'utf8'), { loader: 'ts' }).code,
+  );
+  onServers();
+  onWorkerd();
+  inChromium();
+  withCompilers();
+} finally {
+  rmSync(folder, { recursive: true, force: true });
+}
