@@ -159,7 +159,7 @@ fc.assert(
       if (DOCUMENTS.includes(target)) feed(target, asFile(sample, last));
     }
   }),
-  { seed, numRuns: Infinity, interruptAfterTimeLimit: seconds * 1000 },
+  { seed, numRuns: Infinity, plugins: [fc.interruptAfterTimeLimit(seconds * 1000)] },
 );
 console.log(
   `${targets.length} parsers, ${seconds} s, seed ${seed}: ${counts.accepted} inputs accepted, ${counts.refused} refused, no other outcome`,
