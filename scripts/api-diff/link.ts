@@ -3,6 +3,9 @@ import { assertNoErrors, createProgram, ownFiles } from './program.js';
 import type { Version } from './sources.js';
 import { exportsOfFile, has, target } from './symbols.js';
 
+/** The compiler's codes for a class that lacks a member of its interface, or has it with another type. */
+const NOT_IMPLEMENTED = [2420, 2416];
+
 /**
  * Puts both versions in one program, in which the new declarations mention the old version of each exported type.
  * So a change shows once, at the type that changed, and not again in every signature that mentions it.
@@ -11,11 +14,12 @@ export function link(before: Version, after: Version): ts.Program {
   const roots = [...before.entries.values(), ...after.entries.values()].filter((file) => file !== null);
   const files = new Map([...before.files, ...after.files]);
   const plain = createProgram(roots, files);
+  // The package's own doubles are implementors too. When one lags behind its interface, that is the break to report.
+  const isLag = ({ code }: ts.Diagnostic): boolean => after.files.size > 0 && NOT_IMPLEMENTED.includes(code);
   assertNoErrors(
-    ownFiles(plain).flatMap((file) => [
-      ...plain.getSyntacticDiagnostics(file),
-      ...plain.getSemanticDiagnostics(file),
-    ]),
+    ownFiles(plain)
+      .flatMap((file) => [...plain.getSyntacticDiagnostics(file), ...plain.getSemanticDiagnostics(file)])
+      .filter((diagnostic) => !isLag(diagnostic)),
   );
 
   const paths: Record<string, string[]> = {};

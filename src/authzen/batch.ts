@@ -1,8 +1,9 @@
 import type { Decision, DecisionQuery } from '../contracts/index.js';
-import { readList } from '../internal/read-container.js';
+import { readList, type Fields } from '../internal/read-container.js';
 import { readItems } from '../internal/read-items.js';
 import { readOneOf } from '../internal/read-scalar.js';
 import { refuse, ROOT, under } from '../internal/refuse.js';
+import { isContainer } from '../internal/same-json.js';
 import { readMessage, readOptionalMap } from './entity.js';
 import { fromEvaluationRequest, toEvaluationRequest, type EvaluationRequest } from './evaluation-request.js';
 import {
@@ -25,7 +26,7 @@ export interface BatchResponse {
 }
 
 /** What a client asked of `/access/v1/evaluations`. */
-export interface Batch {
+export interface ParsedBatch {
   /** The queries, with the request's top-level defaults filled in. */
   readonly queries: readonly DecisionQuery[];
   /** Where the answer ends. */
@@ -35,6 +36,7 @@ export interface Batch {
 }
 
 const MAX_QUERIES = 1000;
+const MAX_VALUES = 100_000;
 const SEMANTICS = ['execute_all', 'deny_on_first_deny', 'permit_on_first_permit'] as const;
 
 /** For a client: the request that asks 1 to 1,000 queries. */
@@ -63,7 +65,7 @@ export function fromBatchResponse(body: unknown, queries: readonly DecisionQuery
 }
 
 /** For a server: what a parsed request asks. One bad item makes it all a `ContractError`, to answer with HTTP 400. */
-export function fromBatchRequest(body: unknown): Batch {
+export function fromBatchRequest(body: unknown): ParsedBatch {
   return readMessage(body, (message) => {
     const { evaluations_semantic } = readOptionalMap(message.options, ['options']);
     const semantic = readOneOf(SEMANTICS, evaluations_semantic ?? 'execute_all', [
@@ -71,12 +73,19 @@ export function fromBatchRequest(body: unknown): Batch {
       'evaluations_semantic',
     ]);
     const { subject, action, resource, context } = message;
+    let values = 0;
+    const readItem = (own: Fields): DecisionQuery => {
+      const query = fromEvaluationRequest({ subject, action, resource, context, ...own });
+      // Each query copies the default context, so a small request could fill the heap.
+      values += countValues(query.context);
+      return values <= MAX_VALUES
+        ? query
+        : refuse('context', `at most ${MAX_VALUES} values in the batch`, 'more', 'limit_exceeded');
+    };
     const isSingle = readBounded(message.evaluations ?? [], 'evaluations').length === 0;
     const queries = isSingle
       ? Object.freeze([fromEvaluationRequest(message)])
-      : readItems(message.evaluations, 'evaluations', (item) =>
-          readMessage(item, (own) => fromEvaluationRequest({ subject, action, resource, context, ...own })),
-        );
+      : readItems(message.evaluations, 'evaluations', (item) => readMessage(item, readItem));
     return Object.freeze({ queries, semantic, isSingle });
   });
 }
@@ -84,8 +93,9 @@ export function fromBatchRequest(body: unknown): Batch {
 /** For a server: the answer to a batch, from a decision for each query. It is cut where the batch's `semantic` says. */
 export function toBatchResponse(
   decisions: readonly Decision[],
-  { queries, semantic, isSingle }: Batch,
+  batch: ParsedBatch,
 ): BatchResponse | EvaluationResponse {
+  const { queries, semantic, isSingle } = batch;
   const answers = readItems(decisions, 'decisions', (decision) => toEvaluationResponse(decision as Decision));
   const endsAt = { execute_all: null, deny_on_first_deny: false, permit_on_first_permit: true }[semantic];
   const last = answers.findIndex(({ decision }) => decision === endsAt);
@@ -101,4 +111,10 @@ function readBounded(value: unknown, key: string): readonly unknown[] {
   return list.length > MAX_QUERIES
     ? refuse(key, `at most ${MAX_QUERIES} items`, `${list.length}`, 'limit_exceeded')
     : list;
+}
+
+function countValues(json: unknown): number {
+  return isContainer(json)
+    ? Object.values(json).reduce((sum: number, part) => sum + 1 + countValues(part), 0)
+    : 0;
 }

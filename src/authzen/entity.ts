@@ -1,5 +1,5 @@
 import { ResourceRef, type ReadonlyJsonObject } from '../contracts/index.js';
-import { quote } from '../internal/describe.js';
+import { kindOf, quote } from '../internal/describe.js';
 import { readMap, type Fields } from '../internal/read-container.js';
 import { readName } from '../internal/read-text.js';
 import { refuse, ROOT, under, type Path } from '../internal/refuse.js';
@@ -47,10 +47,20 @@ export function readOurs(message: Fields, part: string, keys: readonly string[])
   const unknown = Object.keys(ours).find((key) => !keys.includes(key));
   return unknown === undefined
     ? ours
-    : refuse([...path, unknown], `one of the keys ${keys.join(', ')}`, quote(unknown));
+    : refuse(
+        [...path, unknown],
+        keys.length > 0 ? `one of the keys ${keys.join(', ')}` : 'no key',
+        quote(unknown),
+      );
 }
 
 /** Reads a whole message. Whatever the input does, it throws only a `ContractError`. */
 export function readMessage<T>(body: unknown, read: (message: Fields) => T): T {
   return under(ROOT, (value) => read(readOptionalMap(readMap(value, ROOT), ROOT)), body);
+}
+
+/** Refuses the keys that would make an answer say two things, such as an `error` beside its result. */
+export function refuseAny(fields: Fields, keys: readonly string[], path: Path): void {
+  const key = keys.find((candidate) => (fields[candidate] ?? null) !== null);
+  if (key !== undefined) refuse([...path, key], 'none in this answer', kindOf(fields[key]));
 }

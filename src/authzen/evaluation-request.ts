@@ -23,7 +23,7 @@ export interface EvaluationRequest {
 }
 
 /** Which of a query's wire keys travel under `properties.iam` of each part. */
-export const OURS = {
+const OURS = {
   subject: ['current_aal'],
   action: ['explain', 'min_policy_version'],
   resource: ['organization', 'application', 'relation'],

@@ -4,7 +4,7 @@ import type { Fields } from '../internal/read-container.js';
 import { readBoolean, readValue } from '../internal/read-scalar.js';
 import { readString } from '../internal/read-text.js';
 import { asContractError, refuse, under } from '../internal/refuse.js';
-import { readMessage, readOptionalMap } from './entity.js';
+import { readMessage, readOptionalMap, refuseAny } from './entity.js';
 
 /** The answer to an {@link EvaluationRequest}. */
 export interface EvaluationResponse {
@@ -47,19 +47,26 @@ export function malformed(error: unknown): Decision {
   return Decision.deny({ explanation: [`malformed response: ${asContractError(error).message}`] });
 }
 
+const CAVEATS = ['acr_values', 'acrValues', 'amr_values', 'error'];
+
 function readDecision(message: Fields): Decision {
   const granted = readBoolean(message.decision, 'decision');
   const context = readOptionalMap(message.context, ['context']);
-  const caveat = ['acr_values', 'amr_values', 'error'].find((key) => (context[key] ?? null) !== null);
-  if (granted && caveat !== undefined)
-    refuse(['context', caveat], 'none beside decision: true', show(context[caveat]));
+  const details = readOptionalMap(context.iam, ['context', 'iam']);
+  if (granted) {
+    refuseAny(message, CAVEATS, []);
+    refuseAny(context, CAVEATS, ['context']);
+    // A server that copied a whole decision here may have copied `allowed` to `decision` too.
+    if (!Decision.fromResponse({ allowed: true, ...details }).granted)
+      refuse(['context', 'iam'], 'a sound allow', 'other');
+  }
 
   const levels = readString(context.acr_values ?? '', ['context', 'acr_values']);
   const level = levels.split(' ').find(isAal) ?? null;
   if (levels !== '' && level === null) refuse(['context', 'acr_values'], 'aal1, aal2 or aal3', show(levels));
   // The verdict is written last, so nothing under `iam` can change it.
   const wire = {
-    ...readOptionalMap(context.iam, ['context', 'iam']),
+    ...details,
     allowed: granted || level !== null,
     requires_step_up: level !== null,
     required_aal: level,

@@ -9,7 +9,7 @@ export {
   fromBatchResponse,
   toBatchRequest,
   toBatchResponse,
-  type Batch,
+  type ParsedBatch,
   type BatchRequest,
   type BatchResponse,
 } from './batch.js';

@@ -5,7 +5,6 @@ import { optional, readCount, readValue } from '../internal/read-scalar.js';
 import { readId, readName, readString } from '../internal/read-text.js';
 import { under } from '../internal/refuse.js';
 import { readMessage, readOptionalMap, readOurs, type Entity } from './entity.js';
-import { OURS } from './evaluation-request.js';
 
 /** What both searches have. */
 interface Search extends ListOptions {
@@ -115,7 +114,8 @@ function write(
 
 function read(message: Fields): Search {
   const { token, limit } = readOptionalMap(message.page, ['page']);
-  const { organization } = readOurs(message, 'resource', OURS.resource);
+  for (const part of ['subject', 'action']) readOurs(message, part, []);
+  const { organization } = readOurs(message, 'resource', ['organization']);
   return {
     relation: textAt(message, 'action', 'name'),
     organizationId: optional(readId, organization, ['resource', 'properties', 'iam', 'organization']),

@@ -4,7 +4,7 @@ import { readList } from '../internal/read-container.js';
 import { readItems } from '../internal/read-items.js';
 import { readValue } from '../internal/read-scalar.js';
 import { readString } from '../internal/read-text.js';
-import { readMessage, readOptionalMap, type Entity } from './entity.js';
+import { readMessage, readOptionalMap, refuseAny, type Entity } from './entity.js';
 
 /** One page of a search. */
 export interface SearchPage<Ref> {
@@ -46,7 +46,10 @@ export function fromResourceSearchResponse(body: unknown): SearchPage<ResourceRe
 }
 
 function readPage<Ref>(body: unknown, read: (json: unknown) => Ref): SearchPage<Ref> {
-  return readMessage(body, ({ results, page }) => {
+  return readMessage(body, (message) => {
+    const { results, page, context } = message;
+    refuseAny(message, ['error'], []);
+    refuseAny(readOptionalMap(context, ['context']), ['error'], ['context']);
     // A page that lacks its token could be any but the last.
     const { next_token } = readOptionalMap(page ?? { next_token: '' }, ['page']);
     return Object.freeze({

@@ -15,7 +15,7 @@ import { featureOf, parseGovernanceConfig, type GovernanceConfig } from './gover
 import { resolveFeature } from './resolve-feature.js';
 
 /** What {@link createFeatureScope} needs. */
-export interface FeatureScopeOptions {
+export interface CreateFeatureScopeOptions {
   /** The settings. */
   readonly config: GovernanceConfig;
   /** Decides a feature's `permission`. */
@@ -25,7 +25,7 @@ export interface FeatureScopeOptions {
 const OPTIONS = keysOf({ config: 'config', engine: 'engine' });
 
 /** Makes the `FeatureScope` of a config. To change the config, make a new scope. */
-export function createFeatureScope(options: FeatureScopeOptions): FeatureScope {
+export function createFeatureScope(options: CreateFeatureScopeOptions): FeatureScope {
   const fields = readOptions(options, OPTIONS);
   const config = under('config', parseGovernanceConfig, fields.config);
   const engine = readAdapter(options.engine, 'check', 'engine');

@@ -1,6 +1,7 @@
 import { FeatureKey, SubjectRef, type ReadonlyJsonObject } from '../contracts/index.js';
 import { lowerAscii } from '../internal/ascii.js';
 import { isParsed, markParsed } from '../internal/config.js';
+import { quote } from '../internal/describe.js';
 import {
   fieldsOf,
   oneOf,
@@ -12,7 +13,8 @@ import {
 import { own } from '../internal/own.js';
 import { readMap } from '../internal/read-container.js';
 import { readName, readString } from '../internal/read-text.js';
-import { under, type Path } from '../internal/refuse.js';
+import { refuse, under, type Path } from '../internal/refuse.js';
+import { closest } from '../internal/suggest.js';
 
 /**
  * A checked, deeply frozen governance config. Only {@link parseGovernanceConfig} makes one, and reads its JSON back.
@@ -61,7 +63,12 @@ const FEATURES = fieldsOf(
 export function parseGovernanceConfig(input: unknown): GovernanceConfig {
   if (isParsed(input, 'GovernanceConfig')) return input as GovernanceConfig;
   return readDocument(input, (value, reader) => {
-    const features = reader.at('features', own(readMap(value, reader.path), 'features') ?? {}, (map) =>
+    const sections = readMap(value, reader.path);
+    const typo = Object.keys(sections).find((key) => closest(key, ['features']) !== undefined);
+    // With no features, no permission would be asked for.
+    if (typo !== undefined && !Object.hasOwn(sections, 'features'))
+      refuse(typo, 'the key features', quote(typo));
+    const features = reader.at('features', own(sections, 'features') ?? {}, (map) =>
       reader.record(map, FEATURES),
     );
     return markParsed({ features }, 'GovernanceConfig') as GovernanceConfig;

@@ -4,6 +4,6 @@
  * @packageDocumentation
  */
 
-export { createFeatureScope, type FeatureScopeOptions } from './create-feature-scope.js';
+export { createFeatureScope, type CreateFeatureScopeOptions } from './create-feature-scope.js';
 export { parseGovernanceConfig, type GovernanceConfig } from './governance-config.js';
 export { resolveFeature, type ResolvedFeature } from './resolve-feature.js';

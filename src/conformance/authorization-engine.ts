@@ -91,7 +91,9 @@ export function authorizationEngineChecks<Adapter extends AuthorizationEngine>(
       { relations },
       async (engine) => {
         for (const [name, list] of listsOf(engine))
-          await (hasLists ? list() : expectRejection(name, list, 'unsupported'));
+          await (hasLists
+            ? list()
+            : expectRejection(`${name}, which offers leaves out,`, list, 'unsupported'));
       },
     ),
   ];

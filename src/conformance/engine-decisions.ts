@@ -17,6 +17,8 @@ import {
 } from './engine-probes.js';
 import { BOB, together } from './probes.js';
 
+const SHOP = { organizationId: 'org_1', applicationKey: 'shop' };
+
 /** ENGINE-1 to ENGINE-3: what allows, and what overrides it. */
 export function grantChecks(check: DefineOnPolicy): Check[] {
   const nearPermissions = [
@@ -73,6 +75,23 @@ export function grantChecks(check: DefineOnPolicy): Check[] {
         deny({ permission: REFUND, resource: 'order:1' }),
         deny({ permission: WIPE, currentAal: 'aal3' }),
         allow({ resource: 'order:2' }),
+      ),
+    ),
+    check(
+      'ENGINE-2',
+      'a deny overrides a grant across organizations and applications',
+      ['denies'],
+      {
+        grants: [{ ...VIEWS, ...SHOP }, REFUNDS, { subject, permission: WIPE }],
+        denies: [
+          VIEWS,
+          { ...REFUNDS, organizationId: 'org_1' },
+          { subject, permission: WIPE, applicationKey: 'shop' },
+        ],
+      },
+      answers(
+        ...[VIEW, REFUND, WIPE].map((permission) => deny({ ...SHOP, permission })),
+        allow({ permission: REFUND }),
       ),
     ),
     check(

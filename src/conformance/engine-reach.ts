@@ -23,7 +23,7 @@ export function reachChecks(check: DefineOnPolicy): Check[] {
     );
   const PLACE = { organizationId: 'org_1', applicationKey: 'shop', resource: 'order:1' };
   const ELSEWHERE = {
-    organizationId: ['org_2', 'org_10', '*', null],
+    organizationId: ['org_2', 'org_10', 'ORG_1', '*', null],
     applicationKey: ['hr', 'shop2', '*'],
     resource: ['order:2', 'order:10', 'order:01', 'invoice:1', 'order:*', '1', null],
   };

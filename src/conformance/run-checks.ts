@@ -40,7 +40,8 @@ export async function runChecks(checks: Iterable<Check>): Promise<CheckReport> {
 }
 
 /** A report as text: each check that failed or was skipped, with the reason, and then the counts. */
-export function formatReport({ passed, failed, skipped, results }: CheckReport): string {
+export function formatReport(report: CheckReport): string {
+  const { passed, failed, skipped, results } = report;
   const lines = results
     .filter(({ status }) => status !== 'passed')
     .flatMap(({ rule, name, status, message }) => [

@@ -4,6 +4,8 @@ import { collect, expectRejection, expectSame, expectThat } from './expect.js';
 import { ADA, BOB, LONGEST, NEAR_SUBJECTS, RACES, SECOND, settle, together, UNKNOWN_IDS } from './probes.js';
 import { deadSessions, expectActive, expectDeathIn, expectListed, start } from './session-probes.js';
 
+const UUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i;
+
 /** The checks of a `SessionRegistry`. */
 export function sessionRegistryChecks<Adapter extends SessionRegistry>(
   harness: BreakableHarness<Adapter>,
@@ -24,8 +26,12 @@ export function sessionRegistryChecks<Adapter extends SessionRegistry>(
       await expectActive(registry, session, true, 'for a new session');
       for (const id of ['', ...UNKNOWN_IDS, String(ADA)])
         expectSame(`active("${id}")`, await registry.active(id), false);
-      for (const id of [session.id.slice(0, -1), `${session.id}0`]) {
-        expectSame('active for an id that is one character off', await registry.active(id), false);
+      // A database may read a UUID in either case. Any other id is exact.
+      const cased = UUID.test(session.id) ? [] : [session.id.toUpperCase(), session.id.toLowerCase()];
+      for (const id of [session.id.slice(0, -1), `${session.id}0`, ...cased].filter(
+        (near) => near !== session.id,
+      )) {
+        expectSame('active for an id that nearly matches', await registry.active(id), false);
       }
     }),
     check(

@@ -23,7 +23,7 @@ export interface StepUpAdapters extends AssuranceAdapters {
 /** Takes a right answer any number of times, so that only the provider can stop a replay. */
 interface ScriptedVerifier extends FactorVerifier {
   /** Stands in for the next verdicts. */
-  script: (() => unknown) | null;
+  script: ((payload: FactorPayload) => unknown) | null;
 }
 
 export type Context = { readonly verifier: ScriptedVerifier };
@@ -36,7 +36,7 @@ export function scriptedVerifier(): ScriptedVerifier {
   const verifier: ScriptedVerifier = {
     script: null,
     async verify(subject, { code }) {
-      if (verifier.script !== null) return (await verifier.script()) as boolean;
+      if (verifier.script !== null) return (await verifier.script({ code })) as boolean;
       return (ADA.equals(subject) && code === RIGHT.code) || (BOB.equals(subject) && code === BOBS.code);
     },
   };

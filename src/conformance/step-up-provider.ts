@@ -1,8 +1,8 @@
 import { Aal, aalSatisfies, type FactorVerifier, type SessionRef } from '../contracts/index.js';
 import { checksOn, type Check, type Define, type Harness } from './check.js';
 import { expectRejection, expectSame, expectThat } from './expect.js';
-import { ADA, BOB, NEAR_SUBJECTS, RACES, together, UNKNOWN_IDS } from './probes.js';
-import { deadSessions, expectActive, start } from './session-probes.js';
+import { ADA, BOB, NEAR_SUBJECTS, RACES, SECOND, together, UNKNOWN_IDS } from './probes.js';
+import { deadSessions, expectActive, expectDeathIn, start } from './session-probes.js';
 import {
   answer,
   ask,
@@ -60,6 +60,19 @@ export function stepUpProviderChecks<Adapters extends StepUpAdapters>(
       await answer(adapters, id, RIGHT);
       await expectLevel(adapters, session, Aal.AAL2, 'after both answers');
     }),
+    check(
+      'STEPUP-4',
+      'the new level outlasts a touch, and the session lives no longer for it',
+      async (adapters, { clock }) => {
+        const { sessions } = adapters;
+        const session = await start(sessions, { absoluteTimeout: 600 });
+        clock.advance(200 * SECOND);
+        await answer(adapters, (await ask(adapters, ADA, session)).id, RIGHT);
+        await sessions.touch(session);
+        await expectLevel(adapters, session, Aal.AAL2, 'after a touch');
+        await expectDeathIn(sessions, session, clock, 400, 'the absolute timeout');
+      },
+    ),
     ...failureChecks(check),
     check('STEPUP-6', 'a dead or foreign session gets no challenge', async (adapters, { clock }) => {
       for (const [how, session] of await deadSessions(adapters.sessions, clock, {}, () =>
@@ -90,6 +103,15 @@ export function stepUpProviderChecks<Adapters extends StepUpAdapters>(
       const quick = await challenge(adapters);
       await together(100, () => answer(adapters, quick.id, WRONG));
       await expectFailure(adapters, quick, RIGHT, 'after 100 wrong answers at once');
+    }),
+    check('STEPUP-8', 'a right answer cannot hide in a flood of guesses', async (adapters, { verifier }) => {
+      const { id } = await challenge(adapters);
+      const judged: unknown[] = [];
+      verifier.script = ({ code }) => judged.push(code) > 0 && code === RIGHT.code;
+      const results = await together(201, (index) => answer(adapters, id, index < 200 ? WRONG : RIGHT));
+      // A provider need not judge answers in the order in which they came.
+      const tooLate = judged.indexOf(RIGHT.code) >= 100;
+      expectSame('success after 100 wrong answers were judged', tooLate && results.at(-1)?.success, false);
     }),
   ];
 }
@@ -132,7 +154,8 @@ function successChecks(check: Define<StepUpAdapters, Context>): Check[] {
     check('STEPUP-3', 'only the proof of its own subject answers a challenge', async (adapters) => {
       const own = await challenge(adapters);
       const bobs = await ask(adapters, BOB, await start(adapters.sessions, {}, BOB));
-      await expectFailure(adapters, own, { ...BOBS, subject: BOB }, "for another subject's proof");
+      for (const subject of [BOB, String(BOB)])
+        await expectFailure(adapters, own, { ...BOBS, subject }, "for another subject's proof");
       expectSame(
         "success of that subject's own challenge",
         (await answer(adapters, bobs.id, BOBS)).success,
@@ -188,7 +211,7 @@ function failureChecks(check: Define<StepUpAdapters, Context>): Check[] {
       async (adapters, { verifier }) => {
         const scripts: Record<string, () => unknown> = {
           rejects: () => Promise.reject(new Error('the verifier is down')),
-          'says "false"': () => 'false',
+          'gives the text "false"': () => 'false',
           'says 1': () => 1,
           'says { valid: false }': () => ({ valid: false }),
           'says nothing': () => undefined,

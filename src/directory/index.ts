@@ -22,6 +22,6 @@ export type {
   UserRow,
 } from './directory-store.js';
 export { DirectoryUser, type DirectoryUserJSON, type DirectoryUserOptions } from './directory-user.js';
-export { loginWithDirectory, type LoginOptions } from './login-with-directory.js';
-export { provisionDirectoryUser, type ProvisionOptions } from './provision-directory-user.js';
+export { loginWithDirectory, type LoginWithDirectoryOptions } from './login-with-directory.js';
+export { provisionDirectoryUser, type ProvisionDirectoryUserOptions } from './provision-directory-user.js';
 export { rolesForGroups } from './roles-for-groups.js';

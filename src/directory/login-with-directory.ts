@@ -3,10 +3,14 @@ import { readAdapter } from '../internal/read-adapter.js';
 import type { DirectoryConnector } from './directory-connector.js';
 import { DirectoryOutcome } from './directory-outcome.js';
 import { DirectoryUser } from './directory-user.js';
-import { provisionDirectoryUser, readSetup, type ProvisionOptions } from './provision-directory-user.js';
+import {
+  provisionDirectoryUser,
+  readSetup,
+  type ProvisionDirectoryUserOptions,
+} from './provision-directory-user.js';
 
 /** What {@link loginWithDirectory} needs. */
-export interface LoginOptions extends Omit<ProvisionOptions, 'user'> {
+export interface LoginWithDirectoryOptions extends Omit<ProvisionDirectoryUserOptions, 'user'> {
   /** Checks the password. */
   readonly connector: Pick<DirectoryConnector, 'authenticate'>;
   /** What the user typed. */
@@ -28,7 +32,7 @@ const OPTIONS = keysOf({
  * Checks a password against the directory, then provisions as {@link provisionDirectoryUser} does.
  * Empty credentials are denied without asking the directory, and so is every login when the connector throws.
  */
-export async function loginWithDirectory(options: LoginOptions): Promise<DirectoryOutcome> {
+export async function loginWithDirectory(options: LoginWithDirectoryOptions): Promise<DirectoryOutcome> {
   readOptions(options, OPTIONS);
   const setup = readSetup(options);
   const user = await authenticate(readAdapter(options.connector, 'authenticate', 'connector'), options);
@@ -38,8 +42,8 @@ export async function loginWithDirectory(options: LoginOptions): Promise<Directo
 }
 
 async function authenticate(
-  connector: LoginOptions['connector'],
-  { username, password }: LoginOptions,
+  connector: LoginWithDirectoryOptions['connector'],
+  { username, password }: LoginWithDirectoryOptions,
 ): Promise<unknown> {
   if (!isCredential(username) || !isCredential(password)) return null;
   try {

@@ -12,7 +12,7 @@ import { admit, mayLink, newUser, planSync, type Known, type Sync } from './prov
 import { wantedRoles } from './roles-for-groups.js';
 
 /** What {@link provisionDirectoryUser} needs. */
-export interface ProvisionOptions {
+export interface ProvisionDirectoryUserOptions {
   /** A user that the directory has vouched for. */
   readonly user: DirectoryUser;
   /** The policy and the group map. */
@@ -29,7 +29,9 @@ const OPTIONS = keysOf({ user: 'user', config: 'config', store: 'store', clock: 
  * Creates or links the user and makes their directory roles exactly the wanted ones, in one transaction.
  * A refusal writes nothing, so a user who is turned away keeps their grants. When the store fails, it rejects.
  */
-export async function provisionDirectoryUser(options: ProvisionOptions): Promise<DirectoryOutcome> {
+export async function provisionDirectoryUser(
+  options: ProvisionDirectoryUserOptions,
+): Promise<DirectoryOutcome> {
   const user = readValue(DirectoryUser, readOptions(options, OPTIONS).user, 'user');
   const { config, store, clock } = readSetup(options);
   const email = admit(user, config);
@@ -53,7 +55,7 @@ export async function provisionDirectoryUser(options: ProvisionOptions): Promise
 }
 
 /** Checks the options that a login shares. */
-export function readSetup({ config, store, clock }: Omit<ProvisionOptions, 'user'>): {
+export function readSetup({ config, store, clock }: Omit<ProvisionDirectoryUserOptions, 'user'>): {
   config: DirectoryConfig;
   store: DirectoryStore;
   clock: Clock;

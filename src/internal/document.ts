@@ -15,12 +15,12 @@ const MAX_ISSUES = 100;
 export type Rule<T = unknown> = (value: unknown, reader: DocumentReader) => T;
 
 /** Reads an object, JSON text or bytes through `rule`, and throws one error with all the faults found. */
-export function readDocument<T>(input: unknown, rule: Rule<T>): T {
+export function readDocument<T>(input: unknown, rule: Rule<T>, { exactIntegers = false } = {}): T {
   const reader = new DocumentReader();
   let result: T | undefined;
   try {
     const text = textOf(input);
-    if (text !== null) scanJson(text);
+    if (text !== null) scanJson(text, exactIntegers);
     result = rule(text === null ? input : JSON.parse(text), reader);
   } catch (error) {
     reader.report(error);

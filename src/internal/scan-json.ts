@@ -6,9 +6,10 @@ import { refuse, ROOT } from './refuse.js';
 /**
  * Checks JSON text before `JSON.parse` builds anything from it. That alone names no place on some runtimes,
  * quotes the text in its errors, knows no limits, and silently drops the first of two equal keys.
+ * `exactIntegers` also refuses an integer whose digits JavaScript would change.
  */
-export function scanJson(text: string): void {
-  new Scanner(text).document();
+export function scanJson(text: string, exactIntegers: boolean): void {
+  new Scanner(text, exactIntegers).document();
 }
 
 /** The line and column of an offset, both from 1. */
@@ -32,11 +33,13 @@ const ESCAPE = /\\(?:["\\/bfnrt]|u[\da-fA-F]{4})/y;
 
 class Scanner {
   readonly #text: string;
+  readonly #exactIntegers: boolean;
   readonly #path: (string | number)[] = [];
   #offset = 0;
   #containers = 0;
 
-  constructor(text: string) {
+  constructor(text: string, exactIntegers: boolean) {
+    this.#exactIntegers = exactIntegers;
     this.#text = text;
   }
 
@@ -50,7 +53,16 @@ class Scanner {
     const first = this.#peek();
     if (first === '{' || first === '[') this.#container(first === '{' ? '}' : ']');
     else if (first === '"') this.#string();
-    else if (!this.#skip(LITERAL)) this.#fail('a JSON value');
+    else this.#literal();
+  }
+
+  #literal(): void {
+    const start = this.#offset;
+    if (!this.#skip(LITERAL)) this.#fail('a JSON value');
+    const literal = this.#text.slice(start, this.#offset);
+    if (this.#exactIntegers && /^-?\d{16,}$/.test(literal) && String(Number(literal)) !== literal) {
+      this.#fail('text in quotes', 'an integer that is too long to keep exactly', start);
+    }
   }
 
   #container(closer: '}' | ']'): void {
@@ -124,6 +136,7 @@ function describeAt(text: string, offset: number): string {
   const code = rest.codePointAt(0);
   if (code === undefined) return 'the end of the text (is the file cut short?)';
   if (/^(\/[/*]|#)/.test(rest)) return 'a comment, which JSON does not allow';
+  if (offset === 0 && /^[^\n{]{1,255}\.json$/.test(text)) return 'a path (pass the content of the file)';
   if (rest === '<<<<<<<') return 'a merge conflict marker';
   if (/^['‘’“”]/.test(rest)) return 'a single or curly quote';
   if (/^[\r\n]/.test(rest)) return 'a line break';

@@ -13,10 +13,9 @@ export interface Group<T extends Entry> {
 
 /** Equal for two names exactly when they share a slug and are spelling variants. It starts with the slug. */
 export function spellingOf(name: string): string {
-  return `${toKey(name)} ${name
-    .normalize('NFC')
-    .toLowerCase()
-    .replace(/[\p{White_Space}_.-]+/gu, '')}`;
+  // Normalizing takes quadratic time in a run of combining marks. No writing has one this long.
+  const composed = /\p{M}{31}/u.test(name) ? name : name.normalize('NFC');
+  return `${toKey(name)} ${composed.toLowerCase().replace(/[\p{White_Space}_.-]+/gu, '')}`;
 }
 
 /**

@@ -55,10 +55,11 @@ function readRole(value: unknown, reader: DocumentReader): RoleEntry {
   return { ...readEntry(fields, reader), permissions: listAt('permissions', fields, reader, readText) };
 }
 
-function readEntry({ name, guard }: Fields, reader: DocumentReader): Entry {
+/** `guard_name` is Spatie's own column. Skipping it would put every guard's entries into the chosen one. */
+function readEntry({ name, guard, guard_name }: Fields, reader: DocumentReader): Entry {
   return {
     name: reader.at('name', name, readText),
-    guard: reader.at('guard', guard ?? '', readText) || null,
+    guard: reader.at('guard', guard ?? guard_name ?? '', readText) || null,
   };
 }
 

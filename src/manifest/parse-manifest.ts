@@ -65,7 +65,7 @@ const readHead = section(['schema', 'app'], {
  * @throws A `ContractError` that lists every fault, up to 100.
  */
 export function parseManifest(input: unknown): Manifest {
-  return readDocument(input, readManifest);
+  return readDocument(input, readManifest, { exactIntegers: true });
 }
 
 /** {@link parseManifest} as a Standard Schema. */

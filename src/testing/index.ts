@@ -13,7 +13,7 @@ export {
 export type { Policy, PolicyScope } from '../internal/policy.js';
 export { MemoryAssuranceProvider } from './memory-assurance-provider.js';
 export { MemoryAuthorizationEngine } from './memory-authorization-engine.js';
-export { MemoryDirectoryConnector, type MemoryDirectoryUser } from './memory-directory-connector.js';
+export { MemoryDirectoryConnector, type DirectoryUserSeed } from './memory-directory-connector.js';
 export { MemoryFactorVerifier } from './memory-factor-verifier.js';
 export { MemoryFeatureScope, type MemoryFeatureScopeOptions } from './memory-feature-scope.js';
 export { MemorySessionRegistry } from './memory-session-registry.js';

@@ -2,7 +2,7 @@ import { DirectoryUser, type DirectoryConnector, type DirectoryUserOptions } fro
 import { readSeed } from './seed.js';
 
 /** A user of a {@link MemoryDirectoryConnector}. Unless it says otherwise, their email is verified. */
-export interface MemoryDirectoryUser extends DirectoryUserOptions {
+export interface DirectoryUserSeed extends DirectoryUserOptions {
   /** Kept as plain text. */
   readonly password: string;
 }
@@ -18,14 +18,14 @@ export class MemoryDirectoryConnector implements DirectoryConnector {
   /** The user. */
   readonly find: DirectoryConnector['find'];
   /** Adds a user, or replaces the one with that username: this is how their groups change. */
-  readonly setUser: (user: MemoryDirectoryUser) => void;
+  readonly setUser: (user: DirectoryUserSeed) => void;
   /** Makes the directory fail from now on. */
   readonly breakBackend: () => void;
   /** Makes groups unreadable from now on. It then finds nobody, which is what CONNECTOR-4 asks for. */
   readonly breakGroupLookup: () => void;
 
   /** Copies the users. */
-  constructor(options: { readonly users?: readonly MemoryDirectoryUser[] | undefined } = {}) {
+  constructor(options: { readonly users?: readonly DirectoryUserSeed[] | undefined } = {}) {
     const entries = new Map<string, { user: DirectoryUser; password: string }>();
     this.setUser = ({ password, ...fields }) => {
       entries.set(fields.username, { user: new DirectoryUser({ emailVerified: true, ...fields }), password });

@@ -7,6 +7,7 @@ import type {
 } from '../directory/index.js';
 import { normalizeEmail } from '../internal/ascii.js';
 import { quote } from '../internal/describe.js';
+import { readString } from '../internal/read-text.js';
 import { refuse } from '../internal/refuse.js';
 import { readSeed } from './seed.js';
 
@@ -115,7 +116,7 @@ class Tables {
   };
 
   addUser(user: UserRow): void {
-    const email = normalizeEmail(user.email);
+    const email = normalizeEmail(readString(user.email, ['users', this.#users.size, 'email']));
     if (this.#users.has(email) || this.#userIds.has(user.id))
       refuse('users', 'a new id and email', quote(user.email));
     this.#set(this.#userIds, user.id, true);

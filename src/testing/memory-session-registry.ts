@@ -8,6 +8,7 @@ import {
   type SessionRegistry,
 } from '../contracts/index.js';
 import { readValue } from '../internal/read-scalar.js';
+import { readString } from '../internal/read-text.js';
 import { randomId } from './random-id.js';
 import { readSeed } from './seed.js';
 
@@ -84,7 +85,7 @@ export class MemorySessionRegistry implements SessionRegistry {
     };
     this.active = async (id) => live(id) !== undefined;
     this.revokeSession = async (id) => {
-      store().delete(id);
+      store().delete(readString(id, 'sessionId'));
     };
     this.revokeAllForSubject = async (subject) => {
       for (const id of idsOf(subject)) sessions.delete(id);

@@ -83,6 +83,7 @@ export class MemoryStepUpProvider implements StepUpProvider {
         return FAILED;
       // Of right answers that race, only the first finds the challenge still there.
       if (!(await proves(verifier, pending.subject, payload)) || !challenges.delete(id)) return FAILED;
+      if (clock.now() >= pending.expiresAt) return FAILED;
       sessions.raiseAal(pending.session, pending.aal);
       const aal = sessions.aalOf(pending.subject, pending.session);
       return aal === null ? FAILED : new StepUpResult({ success: true, aal });

@@ -1,8 +1,9 @@
 import { ResourceRef, SubjectRef } from '../contracts/index.js';
+import { quote } from '../internal/describe.js';
 import { fieldsOf, oneOf, readDocument, type Rule } from '../internal/document.js';
 import { EMPTY_POLICY, type Policy } from '../internal/policy.js';
 import { readName } from '../internal/read-text.js';
-import { under } from '../internal/refuse.js';
+import { refuse, under } from '../internal/refuse.js';
 
 const name: Rule = (value, { path }) => readName(value, path);
 const subject: Rule = (value, { path }) =>
@@ -22,7 +23,15 @@ const FIELDS = fieldsOf({
 
 /** Checks and copies a policy. With a mistyped `organizationId`, a grant would apply everywhere. */
 export function readPolicy(seed: Partial<Policy>): Policy {
-  return { ...EMPTY_POLICY, ...readDocument(seed, (value, reader) => reader.record(value, FIELDS)) };
+  const policy: Policy = {
+    ...EMPTY_POLICY,
+    ...readDocument(seed, (value, reader) => reader.record(value, FIELDS)),
+  };
+  for (const [index, { role }] of policy.roleGrants.entries()) {
+    if (!Object.hasOwn(policy.roles, role))
+      refuse(['roleGrants', index, 'role'], 'a key of roles', quote(role));
+  }
+  return policy;
 }
 
 function rows(required: Readonly<Record<string, Rule>>, optional: Readonly<Record<string, Rule>>): Rule {

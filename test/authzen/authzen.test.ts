@@ -113,6 +113,10 @@ describe('an evaluation', () => {
     [{ decision: 1 }],
     [Promise.resolve({ decision: true })],
     [{ decision: true, context: 'ok' }],
+    [{ decision: true, error: 'down' }],
+    [{ decision: true, context: { acrValues: 'aal2' } }],
+    [{ decision: true, context: { iam: { requires_step_up: true } } }],
+    [{ decision: true, context: { iam: { allowed: false } } }],
     [{ decision: true, context: { acr_values: 'aal2' } }],
     [{ decision: true, context: { amr_values: 'mfa' } }],
     [{ decision: true, context: { error: {} } }],
@@ -179,6 +183,16 @@ describe('a batch', () => {
     for (const evaluations of [undefined, [yes, yes], [yes, yes, yes, yes]])
       expect(granted(evaluations)).toEqual([false, false, false]);
     expect(granted([yes, null, yes])).toEqual([true, false, true]);
+  });
+
+  test('its contexts hold 100,000 values between them, a shared one counted for each query', () => {
+    const read = (count: number) =>
+      authzen.fromBatchRequest({
+        ...PLAIN,
+        context: { a: Array(999).fill(0) },
+        evaluations: Array(count).fill({}),
+      });
+    expect([read(100).queries.length, refusal(() => read(101)).code]).toEqual([100, 'limit_exceeded']);
   });
 
   test('a bad request is refused, with the place', () => {
@@ -248,6 +262,15 @@ describe('a search', () => {
       results: [order],
       nextToken: null,
     });
+  });
+
+  test('a misplaced tenant is refused, and so is an empty page with an error', () => {
+    expect(
+      refusedPaths(() => authzen.fromResourceSearchRequest(ours('subject', { organization: 'acme' }))),
+    ).toEqual(['subject.properties.iam.organization']);
+    expect(
+      refusedPaths(() => authzen.fromSubjectSearchResponse({ results: [], context: { error: {} } })),
+    ).toEqual(['context.error']);
   });
 
   test('a malformed page is an error, never an empty list', () => {

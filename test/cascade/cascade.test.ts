@@ -132,6 +132,15 @@ test('a config is frozen, survives JSON, and ignores other sections', () => {
   expect(parseGovernanceConfig([]).features).toEqual({});
 });
 
+test('a mistyped features is not taken for another section', () => {
+  expect(refusal(() => parseGovernanceConfig({ audit: 1, feature: {} })).message).toBe(
+    'feature: expected the key features, got "feature"',
+  );
+  expect(
+    [{ audit: 1 }, { feature: 1, features: {} }].map((config) => parseGovernanceConfig(config).features),
+  ).toEqual([{}, {}]);
+});
+
 test('a config that skipped the parser is checked before it is used', () => {
   const raw = (enabled: unknown): any => ({ ...configOf({}), features: { pim: { default: enabled } } });
   expect(resolveFeature(raw(false), context()).enabled).toBe(false);

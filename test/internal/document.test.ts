@@ -107,6 +107,11 @@ test.each<[unknown, string]>([
   ],
   [Uint8Array.of(0xff, 0xfe, 0, 0, 0x7b, 0, 0, 0), 'UTF-8 or UTF-16, got UTF-32 or binary data'],
   [Uint8Array.of(0, 0, 0, 0x7b), 'UTF-8 or UTF-16, got UTF-32 or binary data'],
+  ['./iam.manifest.json', 'a JSON value at line 1, column 1, got a path (pass the content of the file)'],
+  [
+    '[-9007199254740993]',
+    'text in quotes at line 1, column 2, got an integer that is too long to keep exactly',
+  ],
   ['"text"', 'a plain object, got string'],
 ])('%j is refused with its place and cause', (input, message) => {
   expect(refusal(() => parseManifest(input))).toMatchObject({
@@ -194,4 +199,13 @@ test('a million empty lists, and an object that is vast through sharing, are pas
   ]) {
     expect(refusal(() => parseManifest({ ...MANIFEST, ...extra })).code).toBe('limit_exceeded');
   }
+});
+
+test('a long integer passes where it is kept exactly, or not kept at all', () => {
+  expect(
+    parseManifest(withExtra('[9007199254740992, 0.12345678901234567890, 12345678901234567e1]')),
+  ).toHaveProperty('x.0', 2 ** 53);
+  expect(
+    generateManifest('{"roles":[],"direct_user_permissions":[{"model_id":1234567890123456789}]}').findings,
+  ).toHaveLength(1);
 });

@@ -127,6 +127,11 @@ describe('names that share a slug', () => {
     expect(found('role_collision', inventory(role('店员', ['a']), role('经理', ['a'])))).toHaveLength(2);
   });
 
+  test('a name with a long run of combining marks is not normalized', () => {
+    const orders = (count: number) => ['\u0301'.repeat(count) + '\u0316', '\u0316' + '\u0301'.repeat(count)];
+    expect([29, 30].map((count) => new Set(keysOf(...orders(count))).size)).toEqual([1, 2]);
+  });
+
   test('a long name is cut to a valid key', () => {
     const permissions = ['a'.repeat(255), 'a'.repeat(256), 'a'.repeat(257)];
     expect(keysOf(...permissions).map((key) => key!.length)).toEqual([255, 248, 248]);
@@ -163,6 +168,17 @@ describe('guards', () => {
     expect(found('several_guards', inventory)).toEqual([[['web', 'api'], []]]);
     expect(found('several_guards', { permissions: [], guards: ['web', 'api'] })).toHaveLength(1);
     expect(found('several_guards', { permissions: ['a'], guards: ['web'] })).toEqual([]);
+  });
+
+  test('Spatie’s guard_name is a guard too', () => {
+    const permissions = [
+      { name: 'a', guard_name: 'web' },
+      { name: 'b', guard_name: 'api' },
+    ];
+    expect(generateManifest({ permissions }, { guard: 'web' }).permissionKeys.map(({ key }) => key)).toEqual([
+      'a',
+      null,
+    ]);
   });
 
   test('an unknown guard is refused, unless the inventory has none', () => {

@@ -1,4 +1,4 @@
-import { DecisionQuery, FeatureContext, SessionMeta, SubjectRef } from 'iam-contracts';
+import { DecisionQuery, FeatureContext, SessionMeta, StepUpPurpose, SubjectRef } from 'iam-contracts';
 import * as testing from 'iam-contracts/testing';
 import { expect, test } from 'vitest';
 import { refusedPaths } from '../support/refusal.js';
@@ -24,6 +24,34 @@ test('a policy is checked in every rule', () => {
     'relations.0.resource',
     'requiredAal.p',
   ]);
+});
+
+test('a mistake in a test is an error, never a silent no-op', async () => {
+  const seeds = [
+    () => new testing.MemoryAuthorizationEngine({ roleGrants: [{ subject: 'user:7', role: 'clerk' }] }),
+    () => new testing.MemoryDirectoryStore({ users: [{ id: '1' } as any] }),
+  ];
+  expect(seeds.flatMap(refusedPaths)).toEqual(['roleGrants.0.role', 'users.0.email']);
+  const sessions = new testing.MemorySessionRegistry();
+  await expect(
+    sessions.revokeSession((await sessions.start(ada, new SessionMeta())) as any, 'logout'),
+  ).rejects.toThrow('sessionId: expected text');
+});
+
+test('a challenge that expires while its answer is judged fails', async () => {
+  const clock = new testing.ManualClock();
+  const sessions = new testing.MemorySessionRegistry({ clock });
+  const stepUp = new testing.MemoryStepUpProvider({
+    sessions,
+    clock,
+    verifier: { verify: async () => (clock.advance(300_000), true) },
+  });
+  const { id } = await stepUp.require(
+    ada,
+    new StepUpPurpose({ action: 'refund' }),
+    await sessions.start(ada, new SessionMeta()),
+  );
+  expect((await stepUp.verify(id, {})).success).toBe(false);
 });
 
 test('the engine says which rule decided', async () => {

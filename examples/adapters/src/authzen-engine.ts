@@ -40,7 +40,8 @@ export function authZenEngine({
     });
     const text = await response.text();
     // A deny is HTTP 200 too. Any other status is a failure, whatever its body says.
-    if (response.status !== 200) throw new Error(`HTTP ${response.status}`);
+    if (response.status !== 200)
+      throw Object.assign(new Error('the request failed'), { name: `HTTP ${response.status}` });
     return JSON.parse(text);
   }
 
@@ -69,7 +70,8 @@ export function authZenEngine({
         const body = await post('evaluation', (await dialect?.request(request)) ?? request);
         return authzen.fromEvaluationResponse(dialect === undefined ? body : dialect.response(body));
       } catch (error) {
-        return Decision.deny({ explanation: [`the AuthZEN server failed: ${String(error)}`] });
+        // Only the name: a message of `fetch` can repeat the address or a header, with their credentials.
+        return Decision.deny({ explanation: [`the AuthZEN server failed: ${(error as Error).name}`] });
       }
     },
     listSubjects: (relation, type, id, options) =>

@@ -2,7 +2,6 @@ import type { EvaluationRequest } from 'iam-contracts/authzen';
 import type { Dialect } from './authzen-engine.js';
 
 interface CerbosResponse {
-  readonly decision?: unknown;
   readonly context?: {
     readonly 'cerbos.response'?: { readonly results?: readonly { readonly outputs?: readonly Output[] }[] };
   };
@@ -35,9 +34,10 @@ export function cerbosDialect(rolesOf?: (request: EvaluationRequest) => Promise<
       };
     },
     response(body) {
-      const { decision, context } = body as CerbosResponse;
+      const { context } = body as CerbosResponse;
       const outputs = context?.['cerbos.response']?.results?.[0]?.outputs ?? [];
-      return { decision, context: { acr_values: outputs.map(({ val }) => val?.acr_values).find(Boolean) } };
+      const acr_values = outputs.map(({ val }) => val?.acr_values).find(Boolean);
+      return { ...(body as object), context: { acr_values, ...context } };
     },
   };
 }

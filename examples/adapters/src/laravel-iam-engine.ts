@@ -30,10 +30,12 @@ export function laravelIamEngine({ url, token, timeoutMs = 2000 }: LaravelIamOpt
           signal: AbortSignal.timeout(timeoutMs),
         });
         const text = await response.text();
-        if (response.status !== 200) throw new Error(`HTTP ${response.status}`);
+        if (response.status !== 200)
+          throw Object.assign(new Error('the request failed'), { name: `HTTP ${response.status}` });
         return Decision.fromResponse(JSON.parse(text));
       } catch (error) {
-        return Decision.deny({ explanation: [`Laravel IAM failed: ${String(error)}`] });
+        // Only the name: a message of `fetch` can repeat the address or a header, with their credentials.
+        return Decision.deny({ explanation: [`Laravel IAM failed: ${(error as Error).name}`] });
       }
     },
     listSubjects: noList,

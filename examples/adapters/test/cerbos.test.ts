@@ -88,6 +88,6 @@ test('awkward ids stay text, conditions see the context, and a frozen Cerbos is 
   engine.freeze();
   expect(await ask('*', '*')).toMatchObject({
     outcome: 'deny',
-    explanation: [expect.stringContaining('timeout')],
+    explanation: [expect.stringContaining('TimeoutError')],
   });
 });

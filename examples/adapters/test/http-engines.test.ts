@@ -6,6 +6,7 @@ import { authorizationEngineChecks } from 'iam-contracts/conformance';
 import { MemoryAuthorizationEngine } from 'iam-contracts/testing';
 import { expect, onTestFinished, test } from 'vitest';
 import { authZenEngine } from '../src/authzen-engine.js';
+import { cerbosDialect } from '../src/cerbos-dialect.js';
 import { laravelIamEngine } from '../src/laravel-iam-engine.js';
 import { collect, conforms, timeoutMs } from './support/conforms.js';
 import { serve } from './support/http.js';
@@ -109,6 +110,18 @@ test.each<[string, () => Promise<[number, unknown]>]>([
       explanation: [expect.stringContaining('failed')],
     });
   }
+});
+
+test('a failure does not repeat a credential, and the Cerbos dialect hides no error', async () => {
+  const { url, stop } = await serve(async () => [
+    200,
+    { decision: true, context: { error: { status: 500 } } },
+  ]);
+  onTestFinished(stop);
+  expect((await laravelIamEngine({ url, token: 'secret\nline' }).check(query)).explanation).toEqual([
+    'Laravel IAM failed: TypeError',
+  ]);
+  expect((await authZenEngine({ url, dialect: cerbosDialect() }).check(query)).outcome).toBe('deny');
 });
 
 test('a search whose pages never end rejects', async () => {

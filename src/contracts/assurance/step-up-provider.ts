@@ -13,7 +13,7 @@ import type { StepUpResult } from './step-up-result.js';
  * - STEPUP-2: A challenge succeeds only before it expires.
  * - STEPUP-3: A challenge succeeds only for its own subject, while its session is live.
  * - STEPUP-4: Success sets that session alone to the higher of its level and the required one.
- * - STEPUP-5: A wrong answer, an unknown id or a failing verifier gives a failed result at AAL1 and changes no level.
+ * - STEPUP-5: A wrong answer, an unknown id, or a verifier that fails or says anything but `true`, gives a failed result at AAL1 and changes no level.
  * - STEPUP-6: `require` rejects a dead session, and another subject's.
  * - STEPUP-7: `require` rejects with `unsupported` a level that its factor cannot prove.
  * - STEPUP-8: At most 100 wrong answers spend a challenge.

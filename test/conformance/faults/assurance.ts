@@ -81,6 +81,7 @@ export const stepUp = faulty(
     'sets the required level, even a lower one': 'STEPUP-4',
     'raises all of the subject’s sessions': 'STEPUP-4',
     'works out the new level in require': 'STEPUP-4',
+    'puts back the first level on touch': 'STEPUP-4',
     'reports the session’s level on failure': 'STEPUP-5',
     'throws on an unknown challenge': 'STEPUP-5',
     'takes any truthy verdict': 'STEPUP-5',
@@ -90,11 +91,14 @@ export const stepUp = faulty(
     'refuses AAL3 with a plain error': 'STEPUP-7',
     'takes any number of guesses': 'STEPUP-8',
     'loses the count of guesses that race': 'STEPUP-8',
+    'counts a guess only after the verifier answered': 'STEPUP-8',
   },
   (has) =>
     stepUpProviderChecks({
       create({ clock, verifier }) {
         const { sessions, rows, levelOf } = platform(clock);
+        const touch = async ({ id }: SessionRef) => void (rows.get(id)!.aal = 'aal1');
+        if (has('puts back the first level on touch')) Object.assign(sessions, { touch });
         const challenges = new Map<string, any>();
         const higher = (a: Aal, b: Aal) => (aalSatisfies(a, b) ? a : b);
         const failed = (aal: Aal = 'aal1') => new StepUpResult({ success: false, aal });
@@ -122,7 +126,7 @@ export const stepUp = faulty(
           const { subject, session, guesses } = pending;
           if (guesses >= 100 && !has('takes any number of guesses')) return failed();
           if (has('loses the count of guesses that race')) await roundTrip();
-          pending.guesses = guesses + 1;
+          if (!has('counts a guess only after the verifier answered')) pending.guesses = guesses + 1;
           const wasLive = levelOf(subject, session);
 
           const asked = verifier.verify(
@@ -133,6 +137,7 @@ export const stepUp = faulty(
             ? asked
             : asked.catch(() => false));
           if (has('takes any truthy verdict') ? !verdict : verdict !== true) {
+            if (has('counts a guess only after the verifier answered')) pending.guesses++;
             if (has('restarts the expiry on a wrong answer')) pending.expiresAt = clock.now() + 60_000;
             return failed(has('reports the session’s level on failure') ? pending.held : 'aal1');
           }

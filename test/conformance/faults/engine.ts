@@ -17,6 +17,7 @@ export const engines = faulty(
     'answers with a plain object': 'ENGINE-1',
     'lets a grant beat a deny': 'ENGINE-2',
     'applies denies to direct grants alone': 'ENGINE-2',
+    'looks for denies only in the query’s organization': 'ENGINE-2',
     'keeps the query in a field while it waits': 'ENGINE-3',
     'compares subjects by id alone': 'ENGINE-4',
     'reads the id * as everyone': 'ENGINE-4',
@@ -92,8 +93,13 @@ export const engines = faulty(
           (rule) =>
             applies(rule) && (rule.relation === relation || has('takes any relation on the resource')),
         );
+      const denies = policy.denies.filter(
+        (rule) =>
+          !has('looks for denies only in the query’s organization') ||
+          (rule.organizationId ?? null) === query.organizationId,
+      );
       const spared = direct ? has('lets a grant beat a deny') : has('applies denies to direct grants alone');
-      if (!(direct || indirect) || (!spared && policy.denies.some((rule) => names(rule) && applies(rule))))
+      if (!(direct || indirect) || (!spared && denies.some((rule) => names(rule) && applies(rule))))
         return Decision.deny();
       return tooLow && (direct || !has('asks for step-up on direct grants alone'))
         ? Decision.stepUp({ requiredAal: required })
