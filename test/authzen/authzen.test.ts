@@ -3,6 +3,7 @@ import { Decision, DecisionQuery, ResourceRef, SubjectRef } from 'iam-contracts'
 import * as authzen from 'iam-contracts/authzen';
 import { describe, expect, test } from 'vitest';
 import { hostileInputs, refusal, refusedPaths, valueOrRefusal } from '../support/refusal.js';
+import { runs } from '../support/seed.js';
 import { arbitraryDecision, arbitraryQuery } from '../support/values.js';
 
 const sent = (message: unknown) => JSON.parse(JSON.stringify(message));
@@ -308,9 +309,7 @@ test.each(Object.keys(authzen).filter((name) => name.startsWith('from')))(
       ])
         valueOrRefusal(() => (authzen as any)[name](body, [query()]));
     };
-    fc.assert(fc.property(fc.anything({ key: fc.constantFrom(...keys), withBigInt: true }), check), {
-      numRuns: 50,
-    });
+    fc.assert(fc.property(fc.anything({ key: fc.constantFrom(...keys), withBigInt: true }), check), runs(50));
     hostileInputs().forEach(check);
   },
 );

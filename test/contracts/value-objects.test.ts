@@ -4,6 +4,7 @@ import { runInNewContext } from 'node:vm';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { hostileInputs, isDeeplyFrozen, refusal, refusedPaths, valueOrRefusal } from '../support/refusal.js';
+import { runs } from '../support/seed.js';
 import { VALUES } from '../support/values.js';
 
 const anything = fc.anything({
@@ -64,7 +65,7 @@ describe.each(VALUES)('$name', ({ name, Value, args, arbitrary }) => {
       valueOrRefusal(() => new Value(input, input));
       for (const key of wireKeys) valueOrRefusal(() => Value.fromJSON({ ...wire, [key]: input }));
     };
-    fc.assert(fc.property(anything, check), { numRuns: 100 });
+    fc.assert(fc.property(anything, check), runs(100));
     hostileInputs().forEach(check);
   });
 

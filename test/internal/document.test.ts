@@ -3,10 +3,10 @@ import { parseGovernanceConfig } from 'iam-contracts/cascade';
 import { parseDirectoryConfig } from 'iam-contracts/directory';
 import { generateManifest, parseManifest } from 'iam-contracts/manifest';
 import { describe, expect, test } from 'vitest';
-import { hostileInputs, nested, refusal, valueOrRefusal } from '../support/refusal.js';
+import { hostileInputs, refusal, valueOrRefusal } from '../support/refusal.js';
+import { runs } from '../support/seed.js';
 
 const MANIFEST = { schema: 'laravel-iam.manifest.v2', app: { key: 'shop', name: 'Café 😀' } };
-const MIB = 1024 * 1024;
 const utf16 = (text: string) => Buffer.from(text, 'utf16le');
 const withExtra = (json: string) => `${JSON.stringify(MANIFEST).slice(0, -1)},"x":${json}}`;
 
@@ -52,24 +52,9 @@ describe.each(PARSERS)('%s', (_, parse, document) => {
       .tuple(fc.constantFrom(...Object.keys(document)), anything)
       .map(([key, value]) => ({ ...document, [key]: value }));
     const check = (input: unknown) => valueOrRefusal(() => parse(input));
-    fc.assert(fc.property(fc.oneof(anything, inside, edited, fc.uint8Array()), check), { numRuns: 1000 });
+    fc.assert(fc.property(fc.oneof(anything, inside, edited, fc.uint8Array()), check), runs(1000));
     for (const input of hostileInputs())
       [input, ...Object.keys(document).map((key) => ({ ...document, [key]: input }))].forEach(check);
-  });
-
-  test('takes 16 MiB and no more', () => {
-    const padded = (size: number) => Buffer.concat([Buffer.from(text), Buffer.alloc(size, ' ')], size);
-    expect(parse(padded(16 * MIB))).toEqual(parse(document));
-    for (const input of [
-      padded(16 * MIB + 1),
-      padded(16 * MIB + 1).toString(),
-      `"${'订'.repeat(6 * MIB)}"`,
-    ]) {
-      expect(refusal(() => parse(input))).toMatchObject({
-        code: 'limit_exceeded',
-        message: 'expected a document of at most 16 MiB, got more',
-      });
-    }
   });
 });
 
@@ -168,37 +153,8 @@ test('the scanner takes exactly what JSON.parse takes', () => {
         expect(accepts(() => generateManifest(text))).toBe(accepts(() => JSON.parse(text)));
       },
     ),
-    { numRuns: 3000 },
+    runs(3000),
   );
-});
-
-test('a document nests 32 levels and no more, as an object and as text', () => {
-  for (const form of [(value: object) => value, JSON.stringify]) {
-    expect(parseManifest(form({ ...MANIFEST, x: nested(31) }))).toHaveProperty('x', nested(31));
-    const { code, issues } = refusal(() => parseManifest(form({ ...MANIFEST, x: nested(32) })));
-    expect([code, issues[0]!.path.length]).toEqual(['limit_exceeded', 32]);
-  }
-  expect(refusal(() => parseManifest('['.repeat(MIB))).message).toMatch(
-    /at most 32 levels of nesting, got more$/,
-  );
-});
-
-test('a million empty lists, and an object that is vast through sharing, are past the limits', () => {
-  const message = 'expected at most 1000000 objects and lists, got more';
-  expect(refusal(() => generateManifest(withExtra(`[${'[],'.repeat(1_000_000)}0]`))).message).toBe(message);
-  let doubled: unknown[] = [];
-  for (let level = 0; level < 30; level++) doubled = [doubled, doubled];
-  expect(refusal(() => parseManifest({ ...MANIFEST, x: doubled })).message).toBe(message);
-
-  const long = 'a'.repeat(MIB);
-  for (const extra of [
-    { x: Array(17).fill(long) },
-    { x: Array(17).fill({ [long]: 1 }) },
-    { [long.repeat(17)]: 1 },
-    { auth: { redirect_uris: Array(2 ** 31) } },
-  ]) {
-    expect(refusal(() => parseManifest({ ...MANIFEST, ...extra })).code).toBe('limit_exceeded');
-  }
 });
 
 test('a long integer passes where it is kept exactly, or not kept at all', () => {

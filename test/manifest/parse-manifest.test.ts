@@ -4,6 +4,7 @@ import fc from 'fast-check';
 import { manifestSchema, parseManifest } from 'iam-contracts/manifest';
 import { expect, test } from 'vitest';
 import { isDeeplyFrozen, refusal, refusedPaths } from '../support/refusal.js';
+import { runs } from '../support/seed.js';
 import { vectors } from '../support/vectors.js';
 
 const SMALLEST = { schema: 'laravel-iam.manifest.v2', app: { key: 'a', name: 'A' } };
@@ -144,18 +145,6 @@ test('stops at 100 faults', () => {
   }
 });
 
-test.each([
-  ['permissions', 100_000],
-  ['roles', 10_000],
-])('takes %s up to %i', (field, limit) => {
-  const items = Array.from({ length: limit }, (_, index) => ({ key: `k${index}` }));
-  expect(accepts({ ...SMALLEST, [field]: items })).toBe(true);
-  expect(refusal(() => parseManifest({ ...SMALLEST, [field]: [...items, 0] }))).toMatchObject({
-    code: 'limit_exceeded',
-    message: `${field}: expected at most ${limit} items, got ${limit + 1}`,
-  });
-});
-
 test('a key has at most 255 characters', () => {
   expect(accepts(changed('app.key', 'k'.repeat(255)))).toBe(true);
   expect(refusal(() => parseManifest(changed('app.key', 'k'.repeat(256)))).code).toBe('limit_exceeded');
@@ -290,6 +279,6 @@ test('Ajv with our JSON Schema agrees on arbitrary redirect URIs', () => {
       const document = changed('auth.redirect_uris.0', scheme + rest.join(''));
       expect(ajvAccepts(document)).toBe(accepts(document));
     }),
-    { numRuns: 3000 },
+    runs(3000),
   );
 });

@@ -1,3 +1,6 @@
 import fc from 'fast-check';
 
-fc.configureGlobal({ seed: Number(process.env.SEED ?? 20_260_701), numRuns: 200 });
+/** How many cases a property tries. `EFFORT=10` tries ten times as many. */
+export const runs = (count: number) => ({ numRuns: Math.ceil(count * Number(process.env.EFFORT ?? 1)) });
+
+fc.configureGlobal({ seed: Number(process.env.SEED ?? 20_260_701), ...runs(200) });

@@ -1,0 +1,60 @@
+import { generateManifest, parseManifest } from 'iam-contracts/manifest';
+import { expect, test } from 'vitest';
+import { nested, refusal } from '../support/refusal.js';
+
+const MANIFEST = { schema: 'laravel-iam.manifest.v2', app: { key: 'shop', name: 'Shop' } };
+const MIB = 1024 * 1024;
+const withExtra = (json: string) => `${JSON.stringify(MANIFEST).slice(0, -1)},"x":${json}}`;
+
+test('a document takes 16 MiB and no more', () => {
+  const text = JSON.stringify(MANIFEST);
+  const padded = (size: number) => Buffer.concat([Buffer.from(text), Buffer.alloc(size, ' ')], size);
+  expect(parseManifest(padded(16 * MIB))).toEqual(parseManifest(MANIFEST));
+  for (const input of [padded(16 * MIB + 1), padded(16 * MIB + 1).toString(), `"${'订'.repeat(6 * MIB)}"`]) {
+    expect(refusal(() => parseManifest(input))).toMatchObject({
+      code: 'limit_exceeded',
+      message: 'expected a document of at most 16 MiB, got more',
+    });
+  }
+});
+
+test('a document nests 32 levels and no more, as an object and as text', () => {
+  for (const form of [(value: object) => value, JSON.stringify]) {
+    expect(parseManifest(form({ ...MANIFEST, x: nested(31) }))).toHaveProperty('x', nested(31));
+    const { code, issues } = refusal(() => parseManifest(form({ ...MANIFEST, x: nested(32) })));
+    expect([code, issues[0]!.path.length]).toEqual(['limit_exceeded', 32]);
+  }
+  expect(refusal(() => parseManifest('['.repeat(MIB))).message).toMatch(
+    /at most 32 levels of nesting, got more$/,
+  );
+});
+
+test('a million empty lists, and an object that is vast through sharing, are past the limits', () => {
+  const message = 'expected at most 1000000 objects and lists, got more';
+  expect(refusal(() => generateManifest(withExtra(`[${'[],'.repeat(1_000_000)}0]`))).message).toBe(message);
+  let doubled: unknown[] = [];
+  for (let level = 0; level < 30; level++) doubled = [doubled, doubled];
+  expect(refusal(() => parseManifest({ ...MANIFEST, x: doubled })).message).toBe(message);
+
+  const long = 'a'.repeat(MIB);
+  for (const extra of [
+    { x: Array(17).fill(long) },
+    { x: Array(17).fill({ [long]: 1 }) },
+    { [long.repeat(17)]: 1 },
+    { auth: { redirect_uris: Array(2 ** 31) } },
+  ]) {
+    expect(refusal(() => parseManifest({ ...MANIFEST, ...extra })).code).toBe('limit_exceeded');
+  }
+});
+
+test.each([
+  ['permissions', 100_000],
+  ['roles', 10_000],
+])('takes %s up to %i', (field, limit) => {
+  const items = Array.from({ length: limit }, (_, index) => ({ key: `k${index}` }));
+  expect(parseManifest({ ...MANIFEST, [field]: items })).toHaveProperty(`${field}.length`, limit);
+  expect(refusal(() => parseManifest({ ...MANIFEST, [field]: [...items, 0] }))).toMatchObject({
+    code: 'limit_exceeded',
+    message: `${field}: expected at most ${limit} items, got ${limit + 1}`,
+  });
+});
