@@ -52,7 +52,8 @@ const importRules = Object.entries(MAY_IMPORT).map(([folder, allowed]) => ({
 }));
 
 export default defineConfig(
-  { ignores: ['**/dist', '**/temp', 'reports', '.stryker-tmp'] },
+  // The last two need their own dependencies, so `npm run lint:packages` installs and lints them.
+  { ignores: ['**/dist', '**/temp', 'reports', '.stryker-tmp', 'bench', 'examples/adapters'] },
   js.configs.recommended,
   {
     files: ['**/*.ts'],

@@ -2,7 +2,6 @@ import { spawn, type SpawnOptions } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, mkdtempSync, rmSync } from 'node:fs';
 import { createServer, type AddressInfo } from 'node:net';
-import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 
@@ -23,7 +22,8 @@ export async function freePort(): Promise<number> {
   return port;
 }
 
-export const tempFolder = () => mkdtempSync(join(tmpdir(), 'iam-adapters-'));
+// Not `os.tmpdir()`: another user must be able to reach it, and a socket's path must be short.
+export const tempFolder = () => mkdtempSync('/tmp/iam-adapters-');
 
 interface Launch {
   command: string[];
