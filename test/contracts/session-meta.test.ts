@@ -37,6 +37,8 @@ describe.each(['ipHash', 'userAgentHash', 'deviceFingerprintHash'] as const)('%s
     '203.0.113.7:443',
     '203.0.113.7,198.51.100.1',
     '2001:db8::1',
+    '2001:db8::ab',
+    '2001:db8::',
     '::1',
     '[2001:DB8::1]:443',
     'fe80::1%eth0',

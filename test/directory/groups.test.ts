@@ -62,6 +62,7 @@ test.each([
   ['#41', 'CN=#41'],
   ['CN=41', 'CN=#41'],
   ['CN=#41', 'CN=#42'],
+  ['a=#41+cab=#42', 'a=#41ca+b=#42'],
   ['a', 'constructor'],
 ])('the key %j does not match the group %j', (key, group) => {
   expect(matches(key, group)).toBe(false);

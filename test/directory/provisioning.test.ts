@@ -181,6 +181,13 @@ describe('an existing user', () => {
   });
 });
 
+test('with no organization, the store is asked only about the user', async () => {
+  const calls: string[] = [];
+  const store = watched(new MemoryDirectoryStore(), (name) => calls.push(name));
+  for (let round = 0; round < 2; round++) await provision(store, ada(), { organization_id: null });
+  expect(calls).toEqual(['findUser', 'insertUser', 'findUser']);
+});
+
 test('two first logins at once make one user and no duplicate grant', async () => {
   const store = new MemoryDirectoryStore();
   expect((await Promise.all([provision(store), provision(store)])).map(({ status }) => status)).toEqual([

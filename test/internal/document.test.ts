@@ -165,3 +165,29 @@ test('a long integer passes where it is kept exactly, or not kept at all', () =>
     generateManifest('{"roles":[],"direct_user_permissions":[{"model_id":1234567890123456789}]}').findings,
   ).toHaveLength(1);
 });
+
+test('an integer whose digits would change is refused, and a mark inside the text is kept', () => {
+  expect(refusal(() => parseManifest(withExtra('9007199254740993'))).message).toContain('too long to keep');
+  expect(parseManifest(withExtra('"\uFEFF"'))).toHaveProperty('x', '\uFEFF');
+});
+
+test('a polluted prototype adds no field', () => {
+  const polluted = Object.assign(Object.create(null), {
+    approval_required: true,
+    default_roles: ['iam:admin'],
+  });
+  expect(parseDirectoryConfig({ jit: Object.create(polluted) }).jit).toEqual(parseDirectoryConfig({}).jit);
+});
+
+test('only a config of the same kind skips the parser', () => {
+  const [governance, directory] = [parseGovernanceConfig({}), parseDirectoryConfig({})];
+  expect([governance, directory].map(String)).toEqual([
+    '[object GovernanceConfig]',
+    '[object DirectoryConfig]',
+  ]);
+  expect(parseGovernanceConfig(directory)).toEqual(governance);
+  const heir = Object.create(governance, {
+    features: { value: { pim: { default: 'of' } }, enumerable: true },
+  });
+  expect(refusal(() => parseGovernanceConfig(heir)).message).toMatch(/^expected a plain object/);
+});

@@ -58,3 +58,26 @@ test.each([
     message: `${field}: expected at most ${limit} items, got ${limit + 1}`,
   });
 });
+
+test('roles that share one list of long keys are held to the size of their text', () => {
+  const keys = Array.from({ length: 100 }, (_, index) => `k${index}`.padEnd(250, '_'));
+  const withRoles = (length: number) => ({
+    ...MANIFEST,
+    permissions: keys.map((key) => ({ key })),
+    roles: Array.from({ length }, (_, index) => ({ key: `r${index}`, permissions: keys })),
+  });
+  expect([
+    parseManifest(withRoles(650)).roles.length,
+    refusal(() => parseManifest(withRoles(670))).code,
+  ]).toEqual([650, 'limit_exceeded']);
+});
+
+test('text that is too deep or too large is refused even where it would be ignored', () => {
+  const ignored = (json: string) => generateManifest(`{"roles":[],"x":${json}}`);
+  expect(ignored(JSON.stringify(nested(31))).findings).toEqual([]);
+  expect(refusal(() => ignored(`[0,${JSON.stringify(nested(31))}]`))).toMatchObject({
+    code: 'limit_exceeded',
+    issues: [{ path: ['x', 1, ...Array(30).fill('a')] }],
+  });
+  expect(ignored(`[${'[],'.repeat(999_997)}0]`).findings).toEqual([]);
+});

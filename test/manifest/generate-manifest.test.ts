@@ -132,6 +132,18 @@ describe('names that share a slug', () => {
     expect([29, 30].map((count) => new Set(keysOf(...orders(count))).size)).toEqual([1, 2]);
   });
 
+  test('roles whose keys only run together alike stay apart', () => {
+    const roles = [role('r', ['a', 'bc']), role('r', ['ab', 'c'])];
+    expect(generateManifest({ permissions: ['a', 'bc', 'ab', 'c'], roles }).manifest.roles).toHaveLength(2);
+  });
+
+  test('the suffix of a merged role does not depend on the order of its guards', () => {
+    const roles = [role('r', ['a'], 'web'), role('r', ['a'], 'api'), role('r', [])];
+    const keys = (order: object[]) =>
+      generateManifest({ permissions: ['a'], roles: order }).roleKeys.map(({ key }) => key);
+    expect(keys(roles.toReversed())).toEqual(keys(roles).reverse());
+  });
+
   test('a long name is cut to a valid key', () => {
     const permissions = ['a'.repeat(255), 'a'.repeat(256), 'a'.repeat(257)];
     expect(keysOf(...permissions).map((key) => key!.length)).toEqual([255, 248, 248]);

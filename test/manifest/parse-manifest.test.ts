@@ -282,3 +282,19 @@ test('Ajv with our JSON Schema agrees on arbitrary redirect URIs', () => {
     runs(3000),
   );
 });
+
+test('a permission of the usual shape is held to the same rules as any other', () => {
+  const parse = (permission: unknown) => parseManifest({ ...SMALLEST, permissions: [permission] });
+  for (const key of ['Key', 'k'.repeat(256), ['a'], null])
+    expect(refusedPaths(() => parse({ key, risk: 'low' }))).toEqual(['permissions.0.key']);
+  expect(refusedPaths(() => parse(Object.assign(new Map(), { key: 'a', risk: 'low' })))).toEqual([
+    'permissions.0',
+  ]);
+  expect(parse({ key: 'k'.repeat(255), risk: 'low' }).permissions).toHaveLength(1);
+});
+
+test('half a surrogate pair is refused in a key at any depth', () => {
+  expect(refusal(() => parseManifest(changed('app.owner', { '\uD800': 1 }))).message).toMatch(
+    /expected Unicode text, got half of a surrogate pair$/,
+  );
+});

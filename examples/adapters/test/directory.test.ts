@@ -16,7 +16,7 @@ afterAll(close);
 const store = postgresDirectoryStore(pool);
 const rows = async (sql: string) => (await pool.query(sql)).rows;
 const emptyStore = () => pool.query('TRUNCATE users, memberships, grants').then(() => store);
-beforeEach(async () => void (await emptyStore()));
+beforeEach(emptyStore);
 
 const config = parseDirectoryConfig({
   organization_id: 'acme',
