@@ -85,7 +85,7 @@ test('awkward ids stay text, conditions see the context, and a frozen Cerbos is 
   for (const text of AWKWARD)
     for (const other of AWKWARD) expect((await ask(text, other)).granted).toBe(text === other);
   for (const context of [{ amount: 501 }, {}]) expect((await ask('*', '*', context)).outcome).toBe('deny');
-  engine.freeze();
+  await engine.freeze();
   expect(await ask('*', '*')).toMatchObject({
     outcome: 'deny',
     explanation: [expect.stringContaining('TimeoutError')],

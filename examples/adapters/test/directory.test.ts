@@ -95,6 +95,6 @@ test('awkward usernames, groups and roles stay text in every filter and query, a
     await connector.leave(text, text);
     expect(await login(text)).toMatchObject({ status: 'linked', roles: [] });
   }
-  connector.freeze();
+  await connector.freeze();
   expect((await login('*')).status).toBe('denied');
 });

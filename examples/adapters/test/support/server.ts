@@ -1,7 +1,7 @@
-import { spawn, type SpawnOptions } from 'node:child_process';
+import { execFileSync, spawn, type SpawnOptions } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, mkdtempSync, rmSync } from 'node:fs';
-import { createServer, type AddressInfo } from 'node:net';
+import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { createServer } from 'node:net';
 import { delimiter, join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 
@@ -14,12 +14,39 @@ export function findProgram(name: string, install: string, ...folders: string[])
   return path;
 }
 
+// Each worker has its own ports, below those that the system hands out, so none is taken between the probe and its use.
+const FIRST_PORT = 10_000 + (Number(process.env.VITEST_POOL_ID ?? 0) % 20) * 1000;
+let portsTried = 0;
+
 export async function freePort(): Promise<number> {
-  const probe = createServer().listen(0, '127.0.0.1');
-  await once(probe, 'listening');
-  const { port } = probe.address() as AddressInfo;
-  await once(probe.close(), 'close');
-  return port;
+  for (let tries = 0; tries < 1000; tries++) {
+    const port = FIRST_PORT + (portsTried++ % 1000);
+    const probe = createServer().listen(port, '127.0.0.1');
+    if (!(await succeeds(once(probe, 'listening')))) continue;
+    await once(probe.close(), 'close');
+    return port;
+  }
+  throw new Error(`no free port from ${FIRST_PORT} on`);
+}
+
+const succeeds = (work: Promise<unknown>) =>
+  work.then(
+    () => true,
+    () => false,
+  );
+
+/** Whether every thread of a process has stopped. */
+function isStopped(pid: number) {
+  const tasks = `/proc/${pid}/task`;
+  if (!existsSync(tasks)) return execFileSync('ps', ['-o', 'state=', '-p', `${pid}`]).includes('T');
+  try {
+    return readdirSync(tasks).every((id) =>
+      /^State:\s+T/m.test(readFileSync(`${tasks}/${id}/status`, 'utf8')),
+    );
+  } catch {
+    // A thread ended while it was read.
+    return false;
+  }
 }
 
 // Not `os.tmpdir()`: another user must be able to reach it, and a socket's path must be short.
@@ -34,7 +61,10 @@ interface Launch {
   stopSignal?: NodeJS.Signals;
 }
 
-/** Starts a server and waits for it. `stop` ends it and removes its folder; `freeze` makes it hang. */
+/**
+ * Starts a server and waits for it. `stop` ends it and removes its folder; `freeze` makes it hang.
+ * A signal takes effect later than it is sent, so both wait for the state.
+ */
 export async function launch({
   command: [program, ...args],
   folder,
@@ -58,19 +88,20 @@ export async function launch({
     rmSync(folder, { recursive: true, force: true });
   }
 
-  for (
-    let tries = 0;
-    !(await ready().then(
-      () => true,
-      () => false,
-    ));
-    tries++
-  ) {
+  async function freeze() {
+    child.kill('SIGSTOP');
+    for (let tries = 0; !isStopped(child.pid!); tries++) {
+      if (tries > 2000) throw new Error(`${program} did not freeze`);
+      await setTimeout(5);
+    }
+  }
+
+  for (let tries = 0; !(await succeeds(ready())); tries++) {
     if (child.exitCode !== null || tries > 1000) {
       await stop();
       throw new Error(`${program} did not start:\n${log}`);
     }
     await setTimeout(25);
   }
-  return { stop, freeze: () => child.kill('SIGSTOP') };
+  return { stop, freeze };
 }
