@@ -12,12 +12,12 @@ export interface DirectoryStoreHarness<Adapter> extends Harness<Adapter> {
 }
 
 /** What `readGrants` must give of a row. */
-interface RevokedColumns {
+type RevokedColumns = {
   /** As text, or as the driver gives it. */
   readonly revoked_at: string | Date | null;
   /** Why it was revoked. */
   readonly revoked_reason: string | null;
-}
+};
 
 /** The checks of a `DirectoryStore`. */
 export function directoryStoreChecks<Adapter extends DirectoryStore>(

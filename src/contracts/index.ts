@@ -5,7 +5,7 @@
  */
 
 export { ContractError, type ContractErrorCode, type ContractIssue } from '../internal/contract-error.js';
-export type { ReadonlyJsonObject } from '../internal/json.js';
+export type { ReadonlyJsonObject, ReadonlyJsonValue } from '../internal/json.js';
 export type { ContractSchema } from '../internal/schema.js';
 
 export type { Clock } from './support/clock.js';

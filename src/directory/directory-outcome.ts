@@ -77,30 +77,6 @@ export interface DirectoryRefusal extends Outcome {
 /** What came of a directory login. Its fields narrow on `status` and on `ok()`. */
 export type DirectoryOutcome = DirectoryAdmission | DirectoryRefusal;
 
-/**
- * The factories of a {@link (DirectoryOutcome:type)}.
- *
- * @sealed
- */
-interface OutcomeFactories {
-  /** A user was created. */
-  provisioned(this: void, userId: string, roles?: readonly string[]): DirectoryAdmission;
-  /** A known user came back. */
-  linked(this: void, userId: string, roles?: readonly string[]): DirectoryAdmission;
-  /** The policy does not admit the user yet. */
-  pending(this: void, reason: Extract<DirectoryReason, `jit_${string}`>): DirectoryRefusal;
-  /** The email belongs to an account that is not the directory's. */
-  conflict(this: void, reason?: 'email_taken_non_directory'): DirectoryRefusal;
-  /** The directory did not accept the credentials. */
-  denied(this: void, reason?: 'invalid_credentials'): DirectoryRefusal;
-  /** Reads the wire form, or throws a `ContractError`. */
-  fromJSON(this: void, json: unknown): DirectoryOutcome;
-  /** `fromJSON` as a Standard Schema. */
-  readonly schema: ContractSchema<DirectoryOutcomeJSON, DirectoryOutcome>;
-  /** Makes `instanceof` true for an outcome from any copy of the package. */
-  [Symbol.hasInstance](value: unknown): value is DirectoryOutcome;
-}
-
 const KEYS = /* @__PURE__ */ keysOf({
   status: 'status',
   userId: 'user_id',
@@ -120,7 +96,24 @@ const REASONS: Readonly<Record<DirectoryRefusal['status'], readonly DirectoryRea
 const FACTORY = {};
 
 /** Makes outcomes. It has no public constructor. */
-export const DirectoryOutcome = class DirectoryOutcome extends ValueObject {
+export const DirectoryOutcome: {
+  /** A user was created. */
+  provisioned(this: void, userId: string, roles?: readonly string[]): DirectoryAdmission;
+  /** A known user came back. */
+  linked(this: void, userId: string, roles?: readonly string[]): DirectoryAdmission;
+  /** The policy does not admit the user yet. */
+  pending(this: void, reason: Extract<DirectoryReason, `jit_${string}`>): DirectoryRefusal;
+  /** The email belongs to an account that is not the directory's. */
+  conflict(this: void, reason?: 'email_taken_non_directory'): DirectoryRefusal;
+  /** The directory did not accept the credentials. */
+  denied(this: void, reason?: 'invalid_credentials'): DirectoryRefusal;
+  /** Reads the wire form, or throws a `ContractError`. */
+  fromJSON(this: void, json: unknown): DirectoryOutcome;
+  /** `fromJSON` as a Standard Schema. */
+  readonly schema: ContractSchema<DirectoryOutcomeJSON, DirectoryOutcome>;
+  /** Makes `instanceof` true for an outcome from any copy of the package. */
+  [Symbol.hasInstance](value: unknown): value is DirectoryOutcome;
+} = class DirectoryOutcome extends ValueObject {
   declare readonly status: DirectoryOutcomeJSON['status'];
   declare readonly userId: string | null;
   declare readonly reason: DirectoryReason | null;
@@ -182,7 +175,7 @@ export const DirectoryOutcome = class DirectoryOutcome extends ValueObject {
     return 'DirectoryOutcome';
   }
   // A class cannot be a union, and only a union narrows.
-} as unknown as OutcomeFactories;
+} as never;
 
 function refuseAny(value: unknown, place: Place): never {
   return refuse(place, 'none with this status', show(value));

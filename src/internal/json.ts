@@ -1,4 +1,8 @@
-import type { JsonObject, ReadonlyDeep } from 'type-fest';
+/** Any JSON value, read-only at every depth. */
+export type ReadonlyJsonValue =
+  string | number | boolean | null | readonly ReadonlyJsonValue[] | ReadonlyJsonObject;
 
-/** A JSON object that is read-only at every depth. */
-export interface ReadonlyJsonObject extends ReadonlyDeep<JsonObject> {}
+/** A JSON object, read-only at every depth. */
+export interface ReadonlyJsonObject {
+  readonly [key: string]: ReadonlyJsonValue;
+}

@@ -5,7 +5,7 @@ import type { ContractError, ContractIssue } from './contract-error.js';
  * A Standard Schema v1, as Hono, tRPC and form libraries take it.
  * Its `validate` is synchronous and never throws.
  */
-export interface ContractSchema<Input, Output> extends StandardSchemaV1<Input, Output> {
+export interface ContractSchema<Input, Output> {
   /** The Standard Schema properties. */
   readonly '~standard': {
     readonly version: 1;
@@ -34,5 +34,5 @@ export function schemaOf<Input, Output>(parser: {
         }
       },
     }),
-  });
+  }) satisfies StandardSchemaV1<Input, Output>;
 }

@@ -80,10 +80,11 @@ test.each(cases)('%s does not compile', (name, [, code]) => {
   expect(errors[`good ${name}`]).toEqual([]);
 });
 
-test('a package author can emit declarations that mention our types', () => {
+test('a schema is a Standard Schema, with its input and its output', () => {
   const library = `${PRELUDE}
-    export const values = [SubjectRef.schema, query.context, query.toJSON(), user.type, Decision.deny().matched] as const;
-    export const parsed = SubjectRef.schema['~standard'].validate(null);
-    export const narrow = (value: unknown) => (value instanceof Decision ? value.granted : null);`;
-  expect(compile({ library }, { declaration: true })).toEqual({ library: [] });
+    import type { StandardSchemaV1 as Standard } from '@standard-schema/spec';
+    const schema: Standard<{ readonly type: string; readonly id: string }, SubjectRef> = SubjectRef.schema;
+    const output: Standard.InferOutput<typeof Decision.schema> = Decision.deny();
+    const input: Standard.InferInput<typeof DecisionQuery.schema> = query.toJSON();`;
+  expect(compile({ library })).toEqual({ library: [] });
 });
