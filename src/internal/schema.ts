@@ -1,5 +1,6 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
-import type { ContractError, ContractIssue } from './contract-error.js';
+import type { ContractIssue } from './contract-error.js';
+import { asContractError } from './refuse.js';
 
 /**
  * A Standard Schema v1, as Hono, tRPC and form libraries take it.
@@ -18,9 +19,10 @@ export interface ContractSchema<Input, Output> {
   };
 }
 
-/** Wraps a parser, which throws nothing but `ContractError`, as a Standard Schema. */
+/** Wraps a value class as a Standard Schema. An instance passes as it is: a caller in the same process sends one. */
 export function schemaOf<Input, Output>(parser: {
   fromJSON(json: unknown): Output;
+  [Symbol.hasInstance](value: unknown): boolean;
 }): ContractSchema<Input, Output> {
   return Object.freeze({
     '~standard': Object.freeze({
@@ -28,9 +30,9 @@ export function schemaOf<Input, Output>(parser: {
       vendor: 'iam-contracts',
       validate(input: unknown) {
         try {
-          return { value: parser.fromJSON(input) };
+          return { value: input instanceof parser ? (input as Output) : parser.fromJSON(input) };
         } catch (error) {
-          return { issues: (error as ContractError).issues };
+          return { issues: asContractError(error).issues };
         }
       },
     }),

@@ -71,6 +71,7 @@ export function parseManifest(input: unknown): Manifest {
 /** {@link parseManifest} as a Standard Schema. */
 export const manifestSchema: ContractSchema<unknown, Manifest> = /* @__PURE__ */ schemaOf({
   fromJSON: parseManifest,
+  [Symbol.hasInstance]: () => false,
 });
 
 function readManifest(value: unknown, reader: DocumentReader): Manifest {

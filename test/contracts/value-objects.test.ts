@@ -89,6 +89,15 @@ describe.each(VALUES)('$name', ({ name, Value, args, arbitrary }) => {
     });
   });
 
+  test('has a schema that takes its own instances, and no other value or object that throws', () => {
+    const { validate } = Value.schema['~standard'];
+    for (const value of samples) expect(validate(value).value).toBe(value);
+    const others = VALUES.filter((other) => other.name !== name).flatMap((other) =>
+      fc.sample(other.arbitrary, 1),
+    );
+    for (const input of [...others, ...hostileInputs()]) expect(validate(input).issues).toHaveLength(1);
+  });
+
   if (wireKeys.length > 0) {
     test('ignores unknown keys on the wire, in any order and from any realm', () => {
       const shuffled = Object.fromEntries([
