@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { mkdtempSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 
@@ -29,7 +29,17 @@ export function emptyProject(): string {
 /** Packs the current build and installs the tarball into an empty project. */
 export function installPacked(): Consumer {
   const folder = emptyProject();
-  const printed = run('npm', ['pack', '--ignore-scripts', '--silent', '--pack-destination', folder]);
+  // npm 10 runs `prepare` in spite of `--ignore-scripts`, which would build anew under the feet of other tests.
+  const copy = join(folder, 'unpacked');
+  const { scripts, ...manifest } = JSON.parse(readFileSync('package.json', 'utf8')) as {
+    scripts: unknown;
+    files: string[];
+  };
+  for (const path of [...manifest.files, 'README.md', 'LICENSE'].filter(existsSync))
+    cpSync(path, join(copy, path), { recursive: true });
+  writeFileSync(join(copy, 'package.json'), JSON.stringify(manifest, null, 2));
+  const printed = run('npm', ['pack', '--silent', '--pack-destination', folder], copy);
+  rmSync(copy, { recursive: true });
   const tarball = join(folder, printed.trim().split('\n').at(-1) ?? '');
   run('npm', ['install', '--offline', '--no-audit', tarball], folder);
   return { folder, tarball };

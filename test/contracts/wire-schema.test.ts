@@ -27,7 +27,11 @@ describe.each(VALUES)('$name', ({ name, Value, arbitrary }) => {
   const samples = fc.sample(arbitrary, 200).map(wireOf);
 
   test('writes only what the schema describes', () => {
-    fc.assert(fc.property(arbitrary, (value) => void expect(faults(wireOf(value))).toEqual([])));
+    fc.assert(
+      fc.property(arbitrary, (value) => {
+        expect(faults(wireOf(value))).toEqual([]);
+      }),
+    );
     for (const json of stored[name] ?? []) expect(faults(wireOf(Value.fromJSON(json)), 'open')).toEqual([]);
   });
 
