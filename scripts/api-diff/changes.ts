@@ -1,16 +1,4 @@
-/** Who a change can break: code that uses the API, or code that implements one of its interfaces. */
-export type Audience = 'callers' | 'implementors';
-
-/** Who makes the values of a type, and who receives them. The package itself is not listed. */
-export interface Flow {
-  readonly gives: readonly Audience[];
-  readonly takes: readonly Audience[];
-}
-
-/** The flow of a parameter, given that of its function. */
-export function flip({ gives, takes }: Flow): Flow {
-  return { gives: takes, takes: gives };
-}
+import type { Audience, Flow } from './flow.js';
 
 interface Kind {
   readonly says: string;
@@ -20,6 +8,7 @@ interface Kind {
 
 const nobody = (): Audience[] => [];
 const callers = (): Audience[] => ['callers'];
+const implementors = (): Audience[] => ['implementors'];
 const everybody = (): Audience[] => ['callers', 'implementors'];
 const givers = ({ gives }: Flow): readonly Audience[] => gives;
 const takers = ({ takes }: Flow): readonly Audience[] => takes;
@@ -38,7 +27,11 @@ export const KINDS = {
   deprecated: { says: 'Now deprecated', breaks: nobody },
   'member-added': { says: 'A new required member', breaks: givers },
   'optional-member-added': { says: 'A new optional member', breaks: nobody },
-  'class-member-added': { says: 'A new member on a final class', breaks: nobody, warns: [TWO_VERSIONS] },
+  'class-member-added': {
+    says: 'A new member that the class brings along',
+    breaks: nobody,
+    warns: [TWO_VERSIONS],
+  },
   'member-removed': {
     says: 'A member is gone',
     breaks: ({ takes }) => ['callers', ...takes],
@@ -46,11 +39,19 @@ export const KINDS = {
   },
   'member-made-required': { says: 'An optional member is now required', breaks: givers },
   'member-made-optional': { says: 'A required member is now optional', breaks: takers },
+  'member-made-abstract': { says: 'A subclass must now give this member', breaks: implementors },
+  'protected-member-removed': { says: 'A member that subclasses see is gone', breaks: implementors },
   'member-made-readonly': { says: 'A member can no longer be assigned', breaks: callers },
   'signature-added': { says: 'A new overload or constructor', breaks: givers },
   'signature-removed': { says: 'An overload or a constructor is gone', breaks: takers },
   'parameter-added': { says: 'A new required parameter', breaks: givers },
-  'optional-parameter-added': { says: 'A new optional parameter', breaks: nobody },
+  'optional-parameter-added': {
+    says: 'A new optional parameter',
+    breaks: nobody,
+    warns: [
+      'Code that passes it as a callback, as `queries.map(engine.check)` does, may break: `map` gives it an index.',
+    ],
+  },
   'parameter-removed': { says: 'A required parameter is gone', breaks: either },
   'optional-parameter-removed': { says: 'An optional parameter is gone', breaks: givers },
   'parameter-widened': { says: 'A parameter takes more', breaks: takers },
@@ -62,6 +63,22 @@ export const KINDS = {
   'type-widened': { says: 'A field or a type holds more', breaks: takers },
   'type-narrowed': { says: 'A field or a type holds less', breaks: givers },
   'type-changed': { says: 'A field or a type holds something else', breaks: either },
+  'made-generic': { says: 'A function has a new type parameter, which calls infer', breaks: givers },
+  'type-parameter-added': { says: 'A new type parameter with no default', breaks: users },
+  'optional-type-parameter-added': { says: 'A new type parameter with a default', breaks: nobody },
+  'type-parameter-removed': { says: 'A type parameter is gone', breaks: users },
+  'type-default-added': { says: 'A type parameter has a default now', breaks: nobody },
+  'type-default-changed': { says: 'A type parameter has another default, or none', breaks: users },
+  'bound-widened': { says: 'A type parameter takes more', breaks: takers },
+  'bound-narrowed': { says: 'A type parameter takes less', breaks: givers },
+  'bound-changed': { says: 'A type parameter has another bound', breaks: either },
+  'rule-added': { says: 'A new rule for an interface that has implementors', breaks: implementors },
+  'rule-removed': { says: 'A rule is gone', breaks: callers },
+  'rule-reworded': {
+    says: 'A rule has other words',
+    breaks: nobody,
+    warns: ['Read both: to demand more breaks implementors, and to demand less breaks callers.'],
+  },
   'enum-member-added': {
     says: 'A new enum member',
     breaks: nobody,
@@ -81,9 +98,18 @@ export interface Site {
   readonly before: string | null;
   readonly after: string | null;
   readonly flow: Flow;
+  /** Equal for all the paths that lead to one place in the source. */
+  readonly origin: string;
+  /** Whether the path passes a member that another type declares. */
+  readonly inherited: boolean;
 }
 
-/** One difference between two versions of the API. */
+/** A site inside another. */
+export function step(site: Site, suffix: string): Site {
+  return { ...site, path: site.path + suffix, origin: site.origin + suffix };
+}
+
+/** One difference between two versions of the API, as it shows at one site. */
 export interface Change extends Omit<Site, 'flow'> {
   readonly id: ChangeId;
   readonly breaksCallers: boolean;
@@ -92,19 +118,25 @@ export interface Change extends Omit<Site, 'flow'> {
 }
 
 /** Judges a change of one kind by the flow at its site. */
-export function change(id: ChangeId, { entry, path, before, after, flow }: Site): Change {
+export function change(id: ChangeId, { flow, ...site }: Site): Change {
   const { breaks, warns = [] }: Kind = KINDS[id];
   const broken = breaks(flow);
   return {
     id,
-    entry,
-    path,
-    before,
-    after,
+    ...site,
     breaksCallers: broken.includes('callers'),
     breaksImplementors: broken.includes('implementors'),
     warnings: warns,
   };
+}
+
+/** What a type is to its site. It picks the id of a change. */
+export type Role = 'parameter' | 'result' | 'type' | 'bound';
+
+/** The change, if any, of a type that lost some values, gained some, or both. */
+export function moved(narrowed: boolean, widened: boolean, site: Site, role: Role): Change[] {
+  if (narrowed && widened) return [change(`${role}-changed`, site)];
+  return narrowed || widened ? [change(`${role}-${narrowed ? 'narrowed' : 'widened'}`, site)] : [];
 }
 
 export function isBreak({

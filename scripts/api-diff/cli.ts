@@ -1,21 +1,46 @@
 /** Tells whom a change to the API breaks. See docs/versioning.md. */
+import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { parseArgs } from 'node:util';
+import { readAccepted, staleEntries, type Accepted } from '../released/accepted.js';
+import { commitOf, isReleased } from '../released/release.js';
 import { isBreak } from './changes.js';
 import { compareVersions } from './compare-exports.js';
-import { summarize, toMarkdown } from './report.js';
-import { fromFile, fromRef, fromWorkingTree, type Version } from './sources.js';
+import { toMarkdown } from './markdown.js';
+import { nameOf, summarize } from './report.js';
+import { errorsOfConsumer, fromCommit, fromFile, fromWorkingTree, type Version } from './sources.js';
 
 const USAGE = 'usage: npm run api:diff -- (<git-ref> | --old a.d.ts --new b.d.ts) [--json]';
 
-function versions(refs: readonly string[], oldFile?: string, newFile?: string): [Version, Version] {
+interface Task {
+  readonly before: Version;
+  readonly after: Version;
+  /** Differences are accepted against the release alone. */
+  readonly accepted: readonly Accepted[];
+}
+
+function taskOf(refs: readonly string[], oldFile?: string, newFile?: string): Task {
   const [ref, ...extra] = refs;
-  if (ref !== undefined && extra.length === 0 && !oldFile && !newFile)
-    return [fromRef(ref), fromWorkingTree()];
+  if (ref !== undefined && extra.length === 0 && !oldFile && !newFile) {
+    const commit = commitOf(ref);
+    const accepted = isReleased(commit) ? readAccepted() : [];
+    return { before: fromCommit(commit), after: fromWorkingTree(), accepted };
+  }
   if (ref !== undefined || !oldFile || !newFile) throw new Error(USAGE);
   // npm runs a script in the package's root, but the paths were typed where the user stood.
   const from = (process.env.npm_lifecycle_event === 'api:diff' ? process.env.INIT_CWD : undefined) ?? '.';
-  return [fromFile(resolve(from, oldFile), newFile), fromFile(resolve(from, newFile), newFile)];
+  const read = (file: string): Version => fromFile(resolve(from, file), newFile);
+  return { before: read(oldFile), after: read(newFile), accepted: [] };
+}
+
+/** A consumer disproves an alarm only if it compiles on both sides. */
+function failedConsumers({ before, after, accepted }: Task): string[] {
+  return [...new Set(accepted.flatMap(({ consumer }) => consumer ?? []))].flatMap((file) =>
+    Object.entries({ 'the release': before, 'the working tree': after }).flatMap(([side, version]) => {
+      const errors = errorsOfConsumer(version, readFileSync(file, 'utf8'));
+      return errors === '' ? [] : [`${file} does not compile against ${side}:\n${errors}`];
+    }),
+  );
 }
 
 try {
@@ -23,9 +48,17 @@ try {
     allowPositionals: true,
     options: { old: { type: 'string' }, new: { type: 'string' }, json: { type: 'boolean', default: false } },
   });
-  const report = summarize(compareVersions(...versions(positionals, values.old, values.new)));
+  const task = taskOf(positionals, values.old, values.new);
+  const accepted = task.accepted.filter(({ kind }) => kind === 'change');
+  const reasons = new Map(accepted.map(({ name, why }) => [name, why]));
+  const report = summarize(compareVersions(task.before, task.after), reasons);
   console.log(values.json ? JSON.stringify(report, null, 2) : toMarkdown(report));
-  process.exitCode = isBreak(report) ? 1 : 0;
+  const faults = [
+    ...staleEntries(accepted, report.changes.filter(isBreak).map(nameOf)),
+    ...failedConsumers(task),
+  ];
+  for (const fault of faults) console.error(fault);
+  process.exitCode = isBreak(report) || faults.length > 0 ? 1 : 0;
 } catch (error) {
   console.error(`Could not compare: ${(error as Error).message}`);
   process.exitCode = 2;

@@ -1,20 +1,26 @@
 import ts from 'typescript';
-import { change, type Change, type Flow, type Site } from './changes.js';
+import { change, step, type Change, type Site } from './changes.js';
+import { compareEnums, enumMembers } from './compare-enums.js';
 import { compareMembers } from './compare-members.js';
-import { compareTypeParameters } from './compare-signatures.js';
-import { comparer, type Comparer } from './compare-types.js';
-import { findFlows, PROVIDED } from './flows.js';
+import { compareRules, rulesOf } from './compare-rules.js';
+import { compareTypeParameters } from './compare-type-parameters.js';
+import { comparer } from './compare-types.js';
+import type { Comparer } from './comparer.js';
+import { findFlows } from './find-flows.js';
+import { PROVIDED, type Flow } from './flow.js';
 import { link } from './link.js';
 import type { Version } from './sources.js';
-import { exportsOf, exportsOfFile, has, textOf, type Export } from './symbols.js';
+import { exportsOf, exportsOfFile, has, textOf, typeParametersOf, type Export } from './symbols.js';
+import { findVariance } from './variance.js';
 
 type Exports = ReadonlyMap<string, Export>;
 
-interface Context extends Comparer {
+interface Context {
   readonly flowOf: (symbol: ts.Symbol) => Flow;
+  readonly newComparer: () => Comparer;
 }
 
-/** Every change from one version of the API to another. */
+/** Every change from one version of the API to another, at every site where it shows. */
 export function compareVersions(before: Version, after: Version): Change[] {
   const program = link(before, after);
   const read = ({ entries }: Version): Map<string, Exports> =>
@@ -22,16 +28,29 @@ export function compareVersions(before: Version, after: Version): Change[] {
       [...entries].map(([entry, file]) => [entry, file === null ? new Map() : exportsOfFile(program, file)]),
     );
   const [oldEntries, newEntries] = [read(before), read(after)];
+  const variance = findVariance(program);
   const flowOf = findFlows(
-    program.getTypeChecker(),
+    program,
+    variance,
     [...oldEntries.values()].flatMap((exports) => [...exports.values()]),
   );
-  const context = { ...comparer(program), flowOf };
+  const context = { flowOf, newComparer: () => comparer(program, variance) };
 
   return [...new Set([...oldEntries.keys(), ...newEntries.keys()])].flatMap((entry) => {
     const [old, next] = [oldEntries.get(entry), newEntries.get(entry)];
-    const site = { entry, path: '', before: null, after: null, flow: PROVIDED };
-    if (!old) return change('entry-added', site);
+    const site = {
+      entry,
+      path: '',
+      before: null,
+      after: null,
+      flow: PROVIDED,
+      origin: entry,
+      inherited: false,
+    };
+    if (!old) {
+      const contents = [...(next?.values() ?? [])].map(introduction).join('\n');
+      return change('entry-added', { ...site, after: contents || null });
+    }
     if (next) return compareExports(context, old, next, site);
     const gives = [...old.values()].flatMap(({ symbol, isType }) => (isType ? flowOf(symbol).gives : []));
     return change('entry-removed', { ...site, flow: { gives, takes: [] } });
@@ -42,13 +61,12 @@ function compareExports(context: Context, before: Exports, after: Exports, paren
   return [...new Set([...before.keys(), ...after.keys()])].flatMap((name) => {
     const [old, next] = [before.get(name), after.get(name)];
     const site = {
-      entry: parent.entry,
-      path: parent.path ? `${parent.path}.${name}` : name,
+      ...step(parent, parent.path ? `.${name}` : name),
       before: old ? summary(old) : null,
       after: next ? summary(next) : null,
       flow: old?.isType === true ? context.flowOf(old.symbol) : PROVIDED,
     };
-    if (!old) return change('export-added', site);
+    if (!old) return change('export-added', { ...site, after: next ? introduction(next) : null });
     if (!next || (old.isType && !next.isType)) return change('export-removed', site);
     return [
       ...(old.isValue && !next.isValue ? [change('value-removed', site)] : []),
@@ -57,12 +75,14 @@ function compareExports(context: Context, before: Exports, after: Exports, paren
         : []),
       ...(next.deprecated && !old.deprecated ? [change('deprecated', site)] : []),
       ...compareExport(context, old, next, site),
+      ...compareRules(old.symbol, next.symbol, site),
     ];
   });
 }
 
 function compareExport(context: Context, old: Export, next: Export, site: Site): Change[] {
-  const { checker } = context;
+  const types = context.newComparer();
+  const { checker } = types;
   const [oldEnum, newEnum] = [enumMembers(checker, old.symbol), enumMembers(checker, next.symbol)];
   const isKeyword = ({ symbol }: Export): boolean => has(symbol.flags, ts.SymbolFlags.Enum);
   if (isKeyword(old) !== isKeyword(next)) return [change('unclassified', site)];
@@ -70,62 +90,28 @@ function compareExport(context: Context, old: Export, next: Export, site: Site):
 
   const changes: Change[] = [];
   if (has(old.symbol.flags, ts.SymbolFlags.Module)) {
-    const types = ({ symbol }: Export): Exports =>
+    const inside = ({ symbol }: Export): Exports =>
       new Map([...exportsOf(checker, symbol)].filter(([, { isValue }]) => !isValue));
-    changes.push(...compareExports(context, types(old), types(next), site));
+    changes.push(...compareExports(context, inside(old), inside(next), site));
   }
-  const isClass = has(old.symbol.flags, ts.SymbolFlags.Class);
-  if (old.isValue && next.isValue) {
-    const [a, b] = [checker.getTypeOfSymbol(old.symbol), checker.getTypeOfSymbol(next.symbol)];
-    const valueSite = { ...site, flow: PROVIDED };
-    changes.push(
-      ...(isClass ? compareMembers(context, a, b, valueSite) : context.compare(a, b, valueSite, 'type')),
-    );
-  }
+  const compare = (read: (symbol: ts.Symbol) => ts.Type, at: Site): Change[] =>
+    has(old.symbol.flags, ts.SymbolFlags.Class)
+      ? compareMembers(types, read(old.symbol), read(next.symbol), at)
+      : types.compare(read(old.symbol), read(next.symbol), at, 'type');
   if (old.isType) {
-    const [a, b] = [
-      checker.getDeclaredTypeOfSymbol(old.symbol),
-      checker.getDeclaredTypeOfSymbol(next.symbol),
-    ];
-    const typeDeclaration = ({ symbol }: Export): ts.Node | undefined =>
-      symbol.declarations?.find((node) => !ts.isVariableDeclaration(node));
-    changes.push(...compareTypeParameters(typeDeclaration(old), typeDeclaration(next), site));
-    changes.push(...(isClass ? compareMembers(context, a, b, site) : context.compare(a, b, site, 'type')));
+    const parameters = ({ symbol }: Export): ts.Type[] =>
+      typeParametersOf(symbol).map((node) => checker.getTypeAtLocation(node));
+    changes.push(...compareTypeParameters(types, parameters(old), parameters(next), site, 'type'));
   }
+  if (old.isValue && next.isValue)
+    changes.push(...compare((symbol) => checker.getTypeOfSymbol(symbol), { ...site, flow: PROVIDED }));
+  if (old.isType) changes.push(...compare((symbol) => checker.getDeclaredTypeOfSymbol(symbol), site));
   return changes;
 }
 
-/** The values of an `enum`, or of a constant object whose type of the same name is the union of its values. */
-function enumMembers(checker: ts.TypeChecker, symbol: ts.Symbol): Map<string, string> | undefined {
-  if (
-    !has(symbol.flags, ts.SymbolFlags.Value) ||
-    !has(symbol.flags, ts.SymbolFlags.Enum | ts.SymbolFlags.TypeAlias)
-  )
-    return undefined;
-  const members = checker.getTypeOfSymbol(symbol).getProperties();
-  const types = members.map((member) => checker.getTypeOfSymbol(member));
-  const union = checker.getDeclaredTypeOfSymbol(symbol);
-  const valueOf = (type?: ts.Type): string => (type?.isLiteral() === true ? JSON.stringify(type.value) : '');
-  const values = types.map(valueOf);
-  const declared = (union.isUnion() ? union.types : [union]).map(valueOf);
-  if (values.includes('') || [...new Set(values)].sort().join() !== [...new Set(declared)].sort().join())
-    return undefined;
-  return new Map(members.map(({ name }, index) => [name, values[index] ?? '']));
-}
-
-function compareEnums(
-  before: ReadonlyMap<string, string>,
-  after: ReadonlyMap<string, string>,
-  parent: Site,
-): Change[] {
-  return [...new Set([...before.keys(), ...after.keys()])].flatMap((name) => {
-    const [old, next] = [before.get(name), after.get(name)];
-    const line = (value?: string): string | null => (value === undefined ? null : `${name} = ${value}`);
-    const site = { ...parent, path: `${parent.path}.${name}`, before: line(old), after: line(next) };
-    if (old === undefined) return change('enum-member-added', site);
-    if (next === undefined) return change('enum-member-removed', site);
-    return old === next ? [] : change('enum-value-changed', site);
-  });
+/** A new export as a reviewer should read it: with its rules. */
+function introduction(added: Export): string {
+  return [summary(added), ...rulesOf(added.symbol).values()].join('\n');
 }
 
 /** The declaration of an export; the head alone where the members have changes of their own. */

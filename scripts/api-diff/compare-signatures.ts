@@ -1,41 +1,26 @@
 import ts from 'typescript';
-import { change, flip, isBreak, type Change, type Site } from './changes.js';
-import type { Comparer } from './compare-types.js';
-import { hasModifier, textOf } from './symbols.js';
+import { change, isBreak, step, type Change, type Site } from './changes.js';
+import { compareTypeParameters } from './compare-type-parameters.js';
+import type { Comparer } from './comparer.js';
+import { flip, INHERITED } from './flow.js';
+import { hasModifier, isExtensible, textOf } from './symbols.js';
 
 /** The changes in how a type is called or constructed. Property and method syntax are judged alike. */
 export function compareSignatures(context: Comparer, before: ts.Type, after: ts.Type, site: Site): Change[] {
+  const bySubclass = isExtensible(before.getSymbol());
   return [
     ...compareOverloads(context, before.getCallSignatures(), after.getCallSignatures(), site),
-    ...compareOverloads(context, constructorsOf(before), constructorsOf(after), {
-      ...site,
-      path: `${site.path}.constructor`,
+    ...compareOverloads(context, constructorsOf(before, bySubclass), constructorsOf(after, bySubclass), {
+      ...step(site, '.constructor'),
+      flow: bySubclass ? INHERITED : site.flow,
     }),
   ];
 }
 
-/** The compiler cannot relate type parameters, so any change in their number, bounds or defaults is a break. */
-export function compareTypeParameters(
-  before: ts.Node | undefined,
-  after: ts.Node | undefined,
-  site: Site,
-): Change[] {
-  const [old, next] = [before, after].map((node) =>
-    JSON.stringify(
-      (node as ts.SignatureDeclaration | undefined)?.typeParameters?.map((parameter) => [
-        textOf(parameter.constraint),
-        textOf(parameter.default),
-      ]),
-    ),
-  );
-  return old === next ? [] : [change('unclassified', site)];
-}
-
-function constructorsOf(type: ts.Type): readonly ts.Signature[] {
-  if (hasModifier(type.getSymbol()?.valueDeclaration, ts.ModifierFlags.Abstract)) return [];
-  return type
-    .getConstructSignatures()
-    .filter(({ declaration }) => !hasModifier(declaration, ts.ModifierFlags.NonPublicAccessibilityModifier));
+function constructorsOf(type: ts.Type, bySubclass: boolean): readonly ts.Signature[] {
+  if (!bySubclass && hasModifier(type.getSymbol()?.valueDeclaration, ts.ModifierFlags.Abstract)) return [];
+  const hidden = bySubclass ? ts.ModifierFlags.Private : ts.ModifierFlags.NonPublicAccessibilityModifier;
+  return type.getConstructSignatures().filter(({ declaration }) => !hasModifier(declaration, hidden));
 }
 
 function compareOverloads(
@@ -44,43 +29,70 @@ function compareOverloads(
   after: readonly ts.Signature[],
   parent: Site,
 ): Change[] {
-  const siteOf = (old?: ts.Signature, next?: ts.Signature): Site => {
-    const isOwnText = before.length === 1 && after.length === 1 && !parent.path.endsWith('.constructor');
-    return isOwnText
+  const isSingle = before.length === 1 && after.length === 1;
+  const siteOf = (old?: ts.Signature, next?: ts.Signature): Site =>
+    isSingle && !parent.path.endsWith('.constructor')
       ? parent
       : {
           ...parent,
           before: old ? textOf(old.declaration) || '()' : null,
           after: next ? textOf(next.declaration) || '()' : null,
         };
-  };
+  const compare = (old: ts.Signature, next: ts.Signature): Change[] =>
+    compareSignature(context, old, next, siteOf(old, next));
+
+  /** The new overload that serves the calls of an old one. */
+  function successorOf(old: ts.Signature, index: number): ts.Signature | undefined {
+    const same = isSingle
+      ? after[0]
+      : after.find(({ declaration }) => textOf(declaration) === textOf(old.declaration));
+    if (same) return same;
+    const options = after.map((next) => ({ next, found: context.apart(() => compare(old, next)) }));
+    const best =
+      options.find(({ found }) => found.length === 0) ?? options.find(({ found }) => !found.some(isBreak));
+    return best?.next ?? (before.length === after.length ? after[index] : undefined);
+  }
+
   const unmatched = new Set(after);
   const changes = before.flatMap((old, index) => {
-    const options = after.map((next) => ({
-      next,
-      found: compareSignature(context, old, next, siteOf(old, next)),
-    }));
-    const best =
-      options.find(({ found }) => found.length === 0) ??
-      options.find(({ found }) => !found.some(isBreak)) ??
-      (before.length === after.length ? options[index] : undefined);
-    if (best === undefined) return change('signature-removed', siteOf(old));
-    unmatched.delete(best.next);
-    return best.found;
+    const next = successorOf(old, index);
+    if (next === undefined) return change('signature-removed', siteOf(old));
+    unmatched.delete(next);
+    return compare(old, next);
   });
   return [...changes, ...[...unmatched].map((next) => change('signature-added', siteOf(undefined, next)))];
 }
 
 function compareSignature(context: Comparer, old: ts.Signature, next: ts.Signature, site: Site): Change[] {
   const count = Math.max(old.parameters.length, next.parameters.length);
-  const receiver = ({ thisParameter }: ts.Signature): string =>
-    textOf((thisParameter?.valueDeclaration as ts.ParameterDeclaration | undefined)?.type) || 'void';
+  // A constructor has the type parameters of its class, which are compared there.
+  const ownParameters = ({ declaration, typeParameters = [] }: ts.Signature): readonly ts.Type[] =>
+    declaration === undefined || ts.isConstructorDeclaration(declaration) ? [] : typeParameters;
   return [
-    ...compareTypeParameters(old.declaration, next.declaration, site),
-    ...(receiver(old) === receiver(next) ? [] : [change('unclassified', site)]),
+    ...compareTypeParameters(context, ownParameters(old), ownParameters(next), site, 'signature'),
+    ...compareReceivers(context, old, next, site),
     ...Array.from({ length: count }, (_, index) => compareParameter(context, old, next, index, site)).flat(),
     ...compareResults(context, old, next, site),
   ];
+}
+
+/** `this: void` and no `this` at all both take any receiver. */
+function compareReceivers(
+  { checker, compare }: Comparer,
+  old: ts.Signature,
+  next: ts.Signature,
+  site: Site,
+): Change[] {
+  const receiverOf = ({ thisParameter }: ts.Signature): ts.Type => {
+    const type = thisParameter && checker.getTypeOfSymbol(thisParameter);
+    return type === undefined || type === checker.getVoidType() ? checker.getUnknownType() : type;
+  };
+  return compare(
+    receiverOf(old),
+    receiverOf(next),
+    { ...step(site, '(this)'), flow: flip(site.flow) },
+    'parameter',
+  );
 }
 
 interface Parameter {
@@ -98,9 +110,9 @@ function parameterAt(checker: ts.TypeChecker, signature: ts.Signature, index: nu
   if (node === undefined) return undefined;
   const rest = node.dotDotDotToken !== undefined;
   // A tuple spreads into parameters of its own, so it is compared whole.
-  const whole = checker.getTypeAtLocation(node);
-  const isTuple = rest && checker.isTupleType(whole);
-  const type = isTuple ? whole : signature.getTypeParameterAtPosition(index);
+  const whole = checker.getTypeOfSymbol(signature.parameters[nodes.indexOf(node)] as ts.Symbol);
+  const isTuple = rest && !checker.isArrayType(whole);
+  const type = rest && !isTuple ? signature.getTypeParameterAtPosition(index) : whole;
   return {
     name: node.name.getText(),
     type,
@@ -117,7 +129,7 @@ function compareParameter(
   parent: Site,
 ): Change[] {
   const [old, next] = [parameterAt(checker, before, index), parameterAt(checker, after, index)];
-  const site = { ...parent, path: `${parent.path}(${(next ?? old)?.name ?? ''})`, flow: flip(parent.flow) };
+  const site = { ...step(parent, `(${(next ?? old)?.name ?? ''})`), flow: flip(parent.flow) };
   if (!old) return [change(next?.required === true ? 'parameter-added' : 'optional-parameter-added', site)];
   if (!next) return [change(old.required ? 'parameter-removed' : 'optional-parameter-removed', site)];
   return [
@@ -127,7 +139,7 @@ function compareParameter(
     ...(old.rest && !after.parameters.some((_, at) => parameterAt(checker, after, at)?.rest === true)
       ? [change('optional-parameter-removed', site)]
       : []),
-    ...compare(old.type, next.type, site, 'parameter', !old.required || !next.required),
+    ...compare(old.type, next.type, site, 'parameter', { added: !next.required, removed: !old.required }),
   ];
 }
 
@@ -139,7 +151,7 @@ function compareResults(
 ): Change[] {
   // What a class's constructor makes is compared as the class.
   if (old.declaration === undefined || ts.isConstructorDeclaration(old.declaration)) return [];
-  const site = { ...parent, path: `${parent.path}()` };
+  const site = step(parent, '()');
   const [oldGuard, newGuard] = [
     checker.getTypePredicateOfSignature(old),
     checker.getTypePredicateOfSignature(next),

@@ -1,141 +1,148 @@
 import ts from 'typescript';
-import { change, type Change, type Site } from './changes.js';
+import { change, moved, type Change, type Role, type Site } from './changes.js';
 import { compareMembers } from './compare-members.js';
-import { has } from './symbols.js';
+import type { Comparer, Lenience } from './comparer.js';
+import { keyOf } from './flow.js';
+import { isViewOf, pairParts } from './pair-parts.js';
+import { has, isFromLibrary, isStandardSchema } from './symbols.js';
+import {
+  factorsOf,
+  formulaOf,
+  instanceOf,
+  isBuiltIn,
+  isObject,
+  partsOf,
+  referenceOf,
+  targetOf,
+  type Instance,
+} from './type-shapes.js';
+import type { Variance } from './variance.js';
 
-/** What a type is to its site. It picks the id of a change. */
-export type Role = 'parameter' | 'result' | 'type';
-
-export interface Comparer {
-  readonly checker: ts.TypeChecker;
-  /** The changes from one type to another. `ignoreUndefined` is for sites whose optionality is judged apart. */
-  readonly compare: (
-    before: ts.Type,
-    after: ts.Type,
-    site: Site,
-    role: Role,
-    ignoreUndefined?: boolean,
-  ) => Change[];
-}
+// Past these, the rest of an export is `unclassified`. They stop a type that grows under no name of its own.
+const MAX_STEPS = 50_000;
+const MAX_DEPTH = 300;
+/** How often a utility type of the standard library is opened inside itself, as in a `Record` of `Record`s. */
+const MAX_NESTING = 3;
 
 /**
- * Compares types part by part, and leaves only the leaves to the compiler. Assignability alone would miss a
- * removed optional member, and anything inside the parameters of a method.
+ * Compares the types of one export part by part, and leaves only the leaves to the compiler. Assignability alone would
+ * miss a removed optional member and anything inside the parameters of a method, and cannot relate type parameters.
+ *
+ * It ends, because a pair of declarations is never opened inside itself: there, only their arguments are compared.
  */
-export function comparer(program: ts.Program): Comparer {
+export function comparer(program: ts.Program, { through }: Variance): Comparer {
   const checker = program.getTypeChecker();
-  const self = { checker, compare };
-  const open: [ts.Type, ts.Type][] = [];
-  const fits = (type: ts.Type, into: ts.Type): boolean => checker.isTypeAssignableTo(type, into);
-  const print = (type: ts.Type): string =>
-    checker.typeToString(type, undefined, ts.TypeFormatFlags.NoTruncation | ts.TypeFormatFlags.InTypeAlias);
+  const bound = new Map<ts.Type, ts.Type>();
+  const ids = new Map<unknown, number>();
+  const idOf = (thing: unknown): number => ids.get(thing) ?? ids.set(thing, ids.size).size - 1;
+  const open: string[] = [];
+  let seen = new Set<string>();
+  let steps = 0;
 
-  function compare(
-    before: ts.Type,
-    after: ts.Type,
-    site: Site,
-    role: Role,
-    ignoreUndefined = false,
-  ): Change[] {
-    if (before === after || open.some(([a, b]) => a === before && b === after)) return [];
-    if (has(before.flags | after.flags, ts.TypeFlags.Any) || open.length > 50)
-      return [change('unclassified', site)];
+  const self: Comparer = {
+    checker,
+    compare,
+    bind: (parameter, type) => bound.set(parameter, type),
+    apart(work) {
+      const before = seen;
+      seen = new Set(before);
+      const changes = work();
+      seen = before;
+      return changes;
+    },
+  };
+  const resolved = (type: ts.Type): ts.Type => bound.get(type) ?? type;
 
+  function compare(old: ts.Type, next: ts.Type, site: Site, role: Role, lenience: Lenience = {}): Change[] {
+    if (old === next) return [];
+    const work = (): Change[] => compareUnions(old, next, site, role, lenience);
+    return old.isUnion() && old.aliasTypeArguments ? once(old, next, site, role, work) : work();
+  }
+
+  /** Any other type is a union of one. */
+  function compareUnions(old: ts.Type, next: ts.Type, site: Site, role: Role, lenience: Lenience): Change[] {
     const parts = (type: ts.Type): ts.Type[] =>
-      (type.isUnion() ? type.types : [type]).filter(
-        ({ flags }) => !(ignoreUndefined && has(flags, ts.TypeFlags.Undefined)),
-      );
-    const gone = parts(before).filter((part) => !parts(after).includes(part));
-    const come = parts(after).filter((part) => !parts(before).includes(part));
+      partsOf(checker, type).flatMap((part) => partsOf(checker, resolved(part)));
+    const [before, after] = [parts(old), parts(next)];
+    const { pairs, gone, come } = pairParts(program, before, after);
+    if (pairs.length + gone.length + come.length === 0) return [];
+    if (++steps > MAX_STEPS || open.length > MAX_DEPTH || come.some(isAny))
+      return [change('unclassified', site)];
+    if ([...gone, ...come].some((part) => formulaOf(checker, part))) return [change('unclassified', site)];
+    if (gone.some(isAny)) return moved(!has(next.flags, ts.TypeFlags.Unknown), true, site, role);
 
-    open.push([before, after]);
-    const changes = takePairs(gone, come).flatMap(([a, b]) => compareInside(a, b, site, role));
+    const isLeftOut = (part: ts.Type, others: ts.Type[], whole: ts.Type, lenient = false): boolean =>
+      has(part.flags, ts.TypeFlags.Undefined)
+        ? !lenient && !others.some((other) => checker.isTypeAssignableTo(part, other))
+        : ![...others, whole].some((other) => checker.isTypeAssignableTo(part, other));
+    const narrowed = gone.some((part) => isLeftOut(part, after, next, lenience.removed));
+    const widened = come.some((part) => isLeftOut(part, before, old, lenience.added));
+    return [
+      ...pairs.flatMap(([a, b]) => comparePair(a, b, site, role)),
+      ...moved(narrowed, widened, site, role),
+    ];
+  }
+
+  function comparePair(a: ts.Type, b: ts.Type, site: Site, role: Role): Change[] {
+    if (a.isIntersection() || b.isIntersection()) {
+      const others = (type: ts.Type): ts.Type[] =>
+        factorsOf(type)
+          .map(resolved)
+          .filter((factor) => !isObject(checker, factor));
+      const { pairs, gone, come } = pairParts(program, others(a), others(b));
+      return [
+        ...pairs.flatMap(([x, y]) => comparePair(x, y, site, role)),
+        ...moved(come.length > 0, gone.length > 0, site, role),
+        ...once(a, b, site, role, () => compareMembers(self, a, b, site)),
+      ];
+    }
+    const byArguments = (): Change[] =>
+      compareArguments(referenceOf(checker, a), referenceOf(checker, b), site, role);
+    if (isBuiltIn(program, a)) {
+      const isSame = targetOf(a) === targetOf(b);
+      return [
+        ...moved(!isSame && !isViewOf(program, b, a), !isSame && !isViewOf(program, a, b), site, role),
+        ...once(a, b, site, role, byArguments),
+      ];
+    }
+    if (isStandardSchema(a) && targetOf(a) !== a && targetOf(a) === targetOf(b)) return byArguments();
+    if (isObject(checker, a)) return once(a, b, site, role, () => compareMembers(self, a, b, site));
+
+    // Nothing says which way a change inside a computed type goes.
+    const [before = [], after = []] = [a, b].map((type) => formulaOf(checker, type)?.operands);
+    const inner = once(a, b, site, role, () =>
+      before.flatMap((operand, index) => compare(operand, after[index] ?? operand, site, role)),
+    );
+    return inner.length > 0 ? [change('unclassified', site)] : [];
+  }
+
+  /** Opens a pair of types, unless it or its declarations have been opened already. */
+  function once(a: ts.Type, b: ts.Type, site: Site, role: Role, work: () => Change[]): Change[] {
+    const keyFor = (x: unknown, y: unknown): string => `${idOf(x)} ${idOf(y)} ${keyOf(site.flow)}`;
+    const [old, next] = [instanceOf(checker, a), instanceOf(checker, b)];
+    // Such a type is shared by unrelated sites, so each of them reports its own change.
+    const isShared = old.generic === undefined || isFromLibrary(program, old.generic);
+    const [instances, declarations] = [keyFor(a, b), keyFor(old.generic ?? a, next.generic ?? b)];
+    if (seen.has(instances)) return [];
+    seen.add(instances);
+    const isNested = open.filter((key) => key === declarations).length >= (isShared ? MAX_NESTING : 1);
+    open.push(declarations);
+    const changes = isNested ? compareArguments(old, next, site, role) : work();
     open.pop();
-
-    if ([...gone, ...come].some(isGeneric)) return [...changes, change('unclassified', site)];
-    const narrowed = gone.some((part) => !fits(part, after));
-    const widened = come.some((part) => !fits(part, before));
-    if (narrowed || widened)
-      changes.push(
-        change(`${role}-${narrowed && widened ? 'changed' : narrowed ? 'narrowed' : 'widened'}`, site),
-      );
+    if (isShared && changes.length > 0) seen.delete(instances);
     return changes;
   }
 
-  /** Takes out of both lists the parts that are two versions of one thing. */
-  function takePairs(gone: ts.Type[], come: ts.Type[]): [ts.Type, ts.Type][] {
-    const pairs: [ts.Type, ts.Type][] = [];
-    const tests = [
-      (a: ts.Type, b: ts.Type) => a.isTypeParameter() || print(a) === print(b),
-      (a: ts.Type, b: ts.Type) => fits(a, b) && fits(b, a),
-      (a: ts.Type, b: ts.Type) => fits(a, b) || fits(b, a),
-      () => gone.filter(isStructured).length === 1 && come.filter(isStructured).length === 1,
-    ];
-    for (const test of tests) {
-      for (const a of [...gone]) {
-        const b = come.find((candidate) => isAlike(a, candidate) && test(a, candidate));
-        if (b === undefined) continue;
-        pairs.push([a, b]);
-        gone.splice(gone.indexOf(a), 1);
-        come.splice(come.indexOf(b), 1);
-      }
-    }
-    return pairs;
-  }
-
-  function isAlike(a: ts.Type, b: ts.Type): boolean {
-    if (a.isTypeParameter() && b.isTypeParameter()) return positionOf(a) === positionOf(b);
-    if (isGeneric(a) || isGeneric(b) || has(a.flags, ts.TypeFlags.UniqueESSymbol))
-      return print(a) === print(b);
-    if (!isStructured(a) || !isStructured(b)) return false;
-    if (isBuiltIn(a) || isBuiltIn(b)) return targetOf(a) === targetOf(b);
-    return !(a.isClass() || b.isClass()) || a.getSymbol()?.name === b.getSymbol()?.name;
-  }
-
-  function compareInside(a: ts.Type, b: ts.Type, site: Site, role: Role): Change[] {
-    if (isGeneric(a) || !isStructured(a)) return [];
-    if (!isBuiltIn(a)) return compareMembers(self, a, b, site);
-    const [before, after] = [a, b].map((type) => checker.getTypeArguments(type as ts.TypeReference));
-    const count = (targetOf(a) as ts.GenericType).typeParameters?.length;
-    return (before ?? [])
-      .slice(0, count)
-      .flatMap((argument, index) => compare(argument, after?.[index] ?? argument, site, role));
-  }
-
-  /** A promise, a list, a date: only its type arguments can differ. */
-  function isBuiltIn(type: ts.Type): boolean {
-    const symbol = type.getSymbol();
-    if (checker.isTupleType(type)) return true;
-    if (symbol === undefined || !has(symbol.flags, ts.SymbolFlags.Interface)) return false;
-    return (
-      symbol.declarations?.some((node) => program.isSourceFileDefaultLibrary(node.getSourceFile())) ?? false
-    );
-  }
-
-  /** A type that depends on a type parameter, so that the compiler cannot relate its two versions. */
-  function isGeneric(type: ts.Type): boolean {
-    if (type.isIntersection()) return type.types.some(isGeneric);
-    const isMapped =
-      has(type.flags, ts.TypeFlags.Object) && has((type as ts.ObjectType).objectFlags, ts.ObjectFlags.Mapped);
-    if (isMapped) return type.getProperties().length === 0 && checker.getIndexInfosOfType(type).length === 0;
-    return has(type.flags, ts.TypeFlags.InstantiableNonPrimitive | ts.TypeFlags.Index);
+  function compareArguments({ generic, args }: Instance, next: Instance, site: Site, role: Role): Change[] {
+    return args.flatMap((argument, index) => {
+      const flow = generic ? through(generic, index, site.flow) : site.flow;
+      return compare(argument, next.args[index] ?? argument, { ...site, flow }, role);
+    });
   }
 
   return self;
 }
 
-function isStructured(type: ts.Type): boolean {
-  return type.isIntersection() ? type.types.every(isStructured) : has(type.flags, ts.TypeFlags.Object);
-}
-
-function targetOf(type: ts.Type): ts.Type {
-  return (type as Partial<ts.TypeReference>).target ?? type;
-}
-
-/** Which of its owner's type parameters this is, and of what kind of owner. Their names do not count. */
-function positionOf(type: ts.TypeParameter): string {
-  const node = type.symbol.declarations?.[0];
-  if (node === undefined || !ts.isTypeParameterDeclaration(node)) return 'this';
-  const { typeParameters } = node.parent as ts.SignatureDeclaration;
-  return `${ts.isFunctionLike(node.parent)} ${typeParameters?.indexOf(node) ?? -1}`;
+function isAny({ flags }: ts.Type): boolean {
+  return has(flags, ts.TypeFlags.Any);
 }

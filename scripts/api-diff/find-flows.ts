@@ -1,61 +1,57 @@
 import ts from 'typescript';
-import { flip, type Flow } from './changes.js';
-import { has, hasTag, target, type Export } from './symbols.js';
-
-/** A function, a constant or a final class: only the package makes it. */
-export const PROVIDED: Flow = { gives: [], takes: ['callers'] };
-const IMPLEMENTED: Flow = { gives: ['implementors'], takes: ['callers'] };
-const UNKNOWN: Flow = { gives: ['callers'], takes: ['callers'] };
+import { BOTH_WAYS, IMPLEMENTED, INHERITED, keyOf, merge, PROVIDED, UNUSED, type Flow } from './flow.js';
+import { has, hasModifier, hasTag, isExtensible, isFromLibrary, type Export } from './symbols.js';
+import type { Variance } from './variance.js';
 
 /**
  * Finds who makes and who receives each exported type, by following the signatures that mention it.
  * That tells an option object, which callers make, from a record that adapters return.
  */
-export function findFlows(checker: ts.TypeChecker, exports: readonly Export[]): (symbol: ts.Symbol) => Flow {
+export function findFlows(
+  program: ts.Program,
+  { walk }: Variance,
+  exports: readonly Export[],
+): (symbol: ts.Symbol) => Flow {
+  const checker = program.getTypeChecker();
   const flows = new Map<ts.Symbol, Flow>();
-  const size = (flow: Flow): number => flow.gives.length + flow.takes.length;
 
   function reach(symbol: ts.Symbol, flow: Flow): void {
     const known = flows.get(symbol);
-    const merged = fixedFlow(checker, symbol) ?? {
-      gives: [...new Set([...(known?.gives ?? []), ...flow.gives])],
-      takes: [...new Set([...(known?.takes ?? []), ...flow.takes])],
-    };
-    if (known && size(known) === size(merged)) return;
+    const merged = fixedFlow(checker, symbol) ?? merge(known ?? UNUSED, flow);
+    if (known && keyOf(known) === keyOf(merged)) return;
     flows.set(symbol, merged);
+    if (isFromLibrary(program, symbol)) return;
     for (const node of symbol.declarations ?? []) {
-      if (
-        !ts.isVariableDeclaration(node) &&
-        !node.getSourceFile().fileName.includes('/node_modules/typescript/')
-      )
-        walk(node, merged);
+      if (ts.isClassDeclaration(node) && isExtensible(symbol))
+        node.forEachChild((member) => walk(member, flowInAbstractClass(member as ts.Declaration), reach));
+      else if (!ts.isVariableDeclaration(node) && !ts.isModuleDeclaration(node)) walk(node, merged, reach);
     }
-  }
-
-  function walk(node: ts.Node, flow: Flow): void {
-    const name = ts.isTypeReferenceNode(node)
-      ? node.typeName
-      : ts.isExpressionWithTypeArguments(node) && node.expression;
-    const symbol = name === false ? undefined : checker.getSymbolAtLocation(name);
-    if (symbol) reach(target(checker, symbol), flow);
-    node.forEachChild((child) => walk(child, ts.isParameter(child) ? flip(flow) : flow));
   }
 
   for (const { symbol, isType } of exports) {
     if (isType && fixedFlow(checker, symbol)) reach(symbol, PROVIDED);
     for (const node of symbol.declarations ?? []) {
-      if (ts.isVariableDeclaration(node) || ts.isFunctionDeclaration(node)) walk(node, PROVIDED);
+      if (ts.isVariableDeclaration(node) || ts.isFunctionDeclaration(node)) walk(node, PROVIDED, reach);
     }
   }
   for (const { symbol, isType } of exports.filter((candidate) => !flows.has(candidate.symbol))) {
     const isContract = has(symbol.flags, ts.SymbolFlags.Interface) && !symbol.name.endsWith('Options');
-    if (isType) reach(symbol, isContract ? IMPLEMENTED : UNKNOWN);
+    if (isType) reach(symbol, isContract ? IMPLEMENTED : BOTH_WAYS);
   }
-  return (symbol) => flows.get(symbol) ?? UNKNOWN;
+  return (symbol) => flows.get(symbol) ?? BOTH_WAYS;
+}
+
+/** Subclasses give the abstract members, and they alone take the constructor and the protected ones. */
+export function flowInAbstractClass(member: ts.Declaration | undefined): Flow {
+  const isProtected = hasModifier(member, ts.ModifierFlags.Protected);
+  if (hasModifier(member, ts.ModifierFlags.Abstract))
+    return isProtected ? { gives: ['implementors'], takes: [] } : IMPLEMENTED;
+  return isProtected || member?.kind === ts.SyntaxKind.Constructor ? INHERITED : PROVIDED;
 }
 
 /** The flow of a type whose nature decides it, wherever it is mentioned. */
 function fixedFlow(checker: ts.TypeChecker, symbol: ts.Symbol): Flow | undefined {
+  if (isExtensible(symbol)) return IMPLEMENTED;
   if (has(symbol.flags, ts.SymbolFlags.Class) || hasTag(symbol, 'sealed')) return PROVIDED;
   const type = checker.getDeclaredTypeOfSymbol(symbol);
   if (

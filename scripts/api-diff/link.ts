@@ -1,10 +1,15 @@
 import ts from 'typescript';
 import { assertNoErrors, createProgram, ownFiles } from './program.js';
 import type { Version } from './sources.js';
-import { exportsOfFile, has, target } from './symbols.js';
+import { exportsOfFile, has, target, typeParametersOf } from './symbols.js';
 
 /** The compiler's codes for a class that lacks a member of its interface, or has it with another type. */
-const NOT_IMPLEMENTED = [2420, 2416];
+const NOT_IMPLEMENTED = [2420, 2416, 2515, 2654];
+
+interface OldName {
+  readonly text: string;
+  readonly symbol: ts.Symbol;
+}
 
 /**
  * Puts both versions in one program, in which the new declarations mention the old version of each exported type.
@@ -13,7 +18,8 @@ const NOT_IMPLEMENTED = [2420, 2416];
 export function link(before: Version, after: Version): ts.Program {
   const roots = [...before.entries.values(), ...after.entries.values()].filter((file) => file !== null);
   const files = new Map([...before.files, ...after.files]);
-  const plain = createProgram(roots, files);
+  // Declarations need not compile under the strictest option to be compared under it.
+  const plain = createProgram(roots, files, { exactOptionalPropertyTypes: false });
   // The package's own doubles are implementors too. When one lags behind its interface, that is the break to report.
   const isLag = ({ code }: ts.Diagnostic): boolean => after.files.size > 0 && NOT_IMPLEMENTED.includes(code);
   assertNoErrors(
@@ -23,7 +29,7 @@ export function link(before: Version, after: Version): ts.Program {
   );
 
   const paths: Record<string, string[]> = {};
-  const oldNames = new Map<ts.Symbol, string>();
+  const oldNames = new Map<ts.Symbol, OldName>();
   for (const [index, [entry, oldFile]] of [...before.entries].entries()) {
     const newFile = after.entries.get(entry);
     if (!oldFile || !newFile) continue;
@@ -31,8 +37,8 @@ export function link(before: Version, after: Version): ts.Program {
     const oldExports = exportsOfFile(plain, oldFile);
     for (const [name, { symbol, isType }] of exportsOfFile(plain, newFile)) {
       const old = oldExports.get(name);
-      const sameKind = isType && old?.isType === true && arity(old.symbol) === arity(symbol);
-      if (sameKind && old.symbol !== symbol) oldNames.set(symbol, `import("old-entry-${index}").${name}`);
+      if (isType && old?.isType === true && old.symbol !== symbol)
+        oldNames.set(symbol, { text: `import("old-entry-${index}").${name}`, symbol: old.symbol });
     }
   }
   for (const file of ownFiles(plain))
@@ -40,19 +46,20 @@ export function link(before: Version, after: Version): ts.Program {
   return createProgram(roots, files, { paths });
 }
 
-function arity(symbol: ts.Symbol): number {
-  return Math.max(
-    0,
-    ...(symbol.declarations ?? []).map(
-      (node) => (node as ts.InterfaceDeclaration).typeParameters?.length ?? 0,
-    ),
+/** Whether a mention has as many type arguments as the old type takes. */
+function takes(old: ts.Symbol, { typeArguments }: ts.TypeReferenceNode): boolean {
+  const parameters = typeParametersOf(old);
+  const count = typeArguments?.length ?? 0;
+  return (
+    count <= parameters.length &&
+    parameters.slice(count).every((parameter) => parameter.default !== undefined)
   );
 }
 
 function relink(
   checker: ts.TypeChecker,
   file: ts.SourceFile,
-  oldNames: ReadonlyMap<ts.Symbol, string>,
+  oldNames: ReadonlyMap<ts.Symbol, OldName>,
 ): string {
   let text = '';
   let copied = 0;
@@ -68,7 +75,8 @@ function relink(
     )
       return;
     const symbol = symbolOf(node);
-    const oldName = symbol && oldNames.get(symbol);
+    const old = symbol && oldNames.get(symbol);
+    const oldName = old && takes(old.symbol, node as ts.TypeReferenceNode) ? old.text : undefined;
     // Classes and enums, which are values too, grow by policy wherever they are mentioned.
     if (symbol && oldName && (!inUtility || has(symbol.flags, ts.SymbolFlags.Value))) {
       text += file.text.slice(copied, node.getStart()) + oldName;

@@ -6,6 +6,7 @@ export type Files = ReadonlyMap<string, string>;
 
 const OPTIONS: ts.CompilerOptions = {
   strict: true,
+  exactOptionalPropertyTypes: true,
   target: ts.ScriptTarget.ES2022,
   lib: ['lib.esnext.d.ts', 'lib.dom.d.ts'],
   types: [],
@@ -29,7 +30,7 @@ export function createProgram(
   const options = { ...OPTIONS, ...extra };
   const disk = ts.createCompilerHost(options, true);
   const folders = new Set([...files.keys()].map(dirname));
-  return ts.createProgram(roots, options, {
+  const host: ts.CompilerHost = {
     ...disk,
     fileExists: (file) => files.has(file) || disk.fileExists(file),
     directoryExists: (folder) => folders.has(folder) || ts.sys.directoryExists(folder),
@@ -40,7 +41,16 @@ export function createProgram(
       if (!dependencies.has(file)) dependencies.set(file, disk.getSourceFile(file, version));
       return dependencies.get(file);
     },
-  });
+    resolveModuleNameLiterals: (names, from) =>
+      names.map(({ text }) => {
+        const found = ts.resolveModuleName(text, from, options, host);
+        if (!found.resolvedModule || !text.startsWith('.')) return found;
+        // Under `node_modules`, the compiler would take a sibling file for a package, and two of one version for one.
+        const { resolvedFileName, extension } = found.resolvedModule;
+        return { resolvedModule: { resolvedFileName, extension } };
+      }),
+  };
+  return ts.createProgram(roots, options, host);
 }
 
 /** The files of a program that are under comparison: its roots, and what they import besides packages. */
@@ -57,8 +67,10 @@ export function ownFiles(program: ts.Program): ts.SourceFile[] {
 
 /** Throws when there are errors: a verdict on broken declarations would mean nothing. */
 export function assertNoErrors(diagnostics: readonly ts.Diagnostic[]): void {
-  if (diagnostics.length === 0) return;
-  throw new Error(
-    `the declarations do not compile\n${ts.formatDiagnostics(diagnostics.slice(0, 10), ts.createCompilerHost({}))}`,
-  );
+  if (diagnostics.length > 0)
+    throw new Error(`the declarations do not compile\n${formatErrors(diagnostics)}`);
+}
+
+export function formatErrors(diagnostics: readonly ts.Diagnostic[]): string {
+  return ts.formatDiagnostics(diagnostics.slice(0, 10), ts.createCompilerHost({}));
 }

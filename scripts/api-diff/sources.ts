@@ -1,7 +1,7 @@
-import { execFileSync } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
 import ts from 'typescript';
-import { absolute, assertNoErrors, createProgram, type Files } from './program.js';
+import { run } from '../install-packed.js';
+import { absolute, assertNoErrors, createProgram, formatErrors, type Files } from './program.js';
 
 /** One version of the API. */
 export interface Version {
@@ -21,15 +21,9 @@ export function fromWorkingTree(): Version {
   return fromSource('new', ts.sys.readDirectory('src', ['.ts']), (path) => readFileSync(path, 'utf8'));
 }
 
-/** The source at a git ref. */
-export function fromRef(ref: string): Version {
-  const git = (...args: string[]): string => execFileSync('git', args, { encoding: 'utf8', stdio: 'pipe' });
-  let commit: string;
-  try {
-    commit = git('rev-parse', '--verify', '--end-of-options', `${ref}^{commit}`).trim();
-  } catch (cause) {
-    throw new Error(`git knows no commit "${ref}" (a shallow clone may need "git fetch")`, { cause });
-  }
+/** The source at a commit. */
+export function fromCommit(commit: string): Version {
+  const git = (...args: string[]): string => run('git', args);
   const paths = git('ls-tree', '-rz', '--name-only', commit, 'src')
     .split('\0')
     .filter((path) => path.endsWith('.ts'));
@@ -61,4 +55,12 @@ function fromSource(side: string, paths: readonly string[], read: (path: string)
     return [name + subpath.slice(1), typeof target === 'string' ? null : file] as const;
   });
   return { entries: new Map(entries), files };
+}
+
+/** The errors of a program that imports a version by its entries' names; empty when it compiles. */
+export function errorsOfConsumer({ entries, files }: Version, text: string): string {
+  const file = absolute('temp/api-diff/consumer.ts');
+  const paths = Object.fromEntries([...entries].flatMap(([name, path]) => (path ? [[name, [path]]] : [])));
+  const program = createProgram([file], new Map([...files, [file, text]]), { paths });
+  return formatErrors(ts.getPreEmitDiagnostics(program, program.getSourceFile(file)));
 }

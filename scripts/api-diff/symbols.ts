@@ -27,6 +27,35 @@ export function hasModifier(node: ts.Declaration | undefined, modifiers: ts.Modi
   return node !== undefined && has(ts.getCombinedModifierFlags(node), modifiers);
 }
 
+/** Whether the standard library declares it. */
+export function isFromLibrary(program: ts.Program, symbol: ts.Symbol): boolean {
+  return (
+    symbol.declarations?.some((node) => program.isSourceFileDefaultLibrary(node.getSourceFile())) ?? false
+  );
+}
+
+/** An abstract class that is not `@sealed` is a contract. Any other class is final. */
+export function isExtensible(symbol: ts.Symbol | undefined): boolean {
+  return (
+    symbol !== undefined &&
+    has(symbol.flags, ts.SymbolFlags.Class) &&
+    hasModifier(symbol.valueDeclaration, ts.ModifierFlags.Abstract) &&
+    !hasTag(symbol, 'sealed')
+  );
+}
+
+export function isStandardSchema(type: ts.Type): boolean {
+  return type.getProperty('~standard') !== undefined;
+}
+
+/** The type parameters of a named type. */
+export function typeParametersOf(symbol: ts.Symbol): readonly ts.TypeParameterDeclaration[] {
+  const node = symbol.declarations?.find(
+    (one) => ts.isClassDeclaration(one) || ts.isInterfaceDeclaration(one) || ts.isTypeAliasDeclaration(one),
+  );
+  return node?.typeParameters ?? [];
+}
+
 /** The symbol that a name stands for, through imports and exports. */
 export function target(checker: ts.TypeChecker, symbol: ts.Symbol): ts.Symbol {
   return has(symbol.flags, ts.SymbolFlags.Alias) ? checker.getAliasedSymbol(symbol) : symbol;

@@ -9,6 +9,8 @@ export interface Fixture {
   /** These import the API as `api`. */
   caller?: string;
   adapter?: string;
+  /** For a change to the rules, which no compiler sees: whom it breaks. */
+  breaks?: 'callers' | 'implementors';
 }
 
 const port = (members: string, rest = '') => `${rest} export interface Port { ${members} }`;
@@ -19,6 +21,27 @@ const level = (members: string) =>
   `export declare const Level: Readonly<{ ${members} }>; export type Level = (typeof Level)[keyof typeof Level];`;
 const make = (options: string) =>
   `export interface Settings { ${options} } export declare function make(settings: Settings): void;`;
+const fn = (signature: string) => `export declare function f${signature};`;
+const base = (members: string) => `export declare abstract class Base { abstract get(): string; ${members} }`;
+const extend = (members = '') => `class Adapter extends api.Base { get() { return ''; } ${members} }`;
+const harness = (policy: string, context = '') => `export interface Policy { ${policy} }
+  export interface Harness<C> { readonly create: (context: C & { clock: 1; ${context} }) => void }
+  export declare function f(harness: Harness<Policy>): void;`;
+const schema = (
+  json: string,
+) => `export interface Schema<Input> { readonly '~standard': { readonly types?: { readonly input: Input } } }
+  export interface MetaJSON { ${json} } export declare const schema: Schema<MetaJSON>;`;
+const same = (name: string, text: string): Fixture => ({ name, ids: [], old: text, new: text });
+const hidden = (text: string, type: string) => `${text} export declare const it: ${type}; export {};`;
+const builder = (result: string) => `declare class Query<T> { run(): ${result};
+  ${Array.from({ length: 12 }, (_, n) => `step${n}<U>(by: (row: T) => U): Query<[T, U, this]>;`).join('')} }`;
+const NAMES = Array.from({ length: 30 }, (_, n) => `N${n}`);
+const web = (last = '') =>
+  NAMES.map(
+    (name) => `interface ${name} { ${NAMES.map((to) => `to${to}(): Promise<${to}[]>;`).join('')} }`,
+  ).join('') + `interface N29 { ${last} }`;
+const rules = (...lines: string[]) =>
+  port(GET, `/**\n * A port.\n *\n${lines.map((line) => ` * ${line}\n`).join('')} */`);
 const GET = 'readonly get: (id: string) => Promise<string>;';
 const GETTER = implement(`async get(id: string) { return id; }`);
 const LOW = `Low: 'low';`;
@@ -118,11 +141,84 @@ export const FIXTURES: Fixture[] = [
   { name: 'a keyword enum grows', ids: ['enum-member-added'], old: `export declare enum Level { Low = 'low' } ${USES_LEVEL}`, new: `export declare enum Level { Low = 'low', High = 'high' } ${USES_LEVEL}` },
   { name: 'an enum shrinks', ids: ['enum-member-removed'], old: level(HIGH), new: level(LOW), caller: 'api.Level.High;' },
   { name: 'an enum value changes', ids: ['enum-value-changed'], old: level(LOW) + port('at(): Level'), new: level(`Low: 'LOW'`) + port('at(): Level'), caller: `const level: api.Level = 'low';`, adapter: implement(`at() { return 'low' as const; }`) },
-  { name: 'a type parameter gets a bound', ids: ['unclassified'], old: 'export interface Port<T = number> { get(): T }', new: 'export interface Port<T extends string = string> { get(): T }', caller: 'declare const port: api.Port<number>;', adapter: implement('get() { return 1; }') },
+  { name: 'a type parameter gets a bound', ids: ['bound-narrowed', 'type-default-changed'], old: 'export interface Port<T = number> { get(): T }', new: 'export interface Port<T extends string = string> { get(): T }', caller: 'declare const port: api.Port<number>;', adapter: implement('get() { return 1; }') },
   { name: 'a parameter is renamed', ids: [], old: port(GET), new: port('readonly get: (key: string) => Promise<string>') },
   { name: 'a method becomes a property', ids: [], old: port('get(id: string): Promise<string>'), new: port(GET) },
   { name: 'a type is spelled through an alias', ids: [], old: port(GET), new: `type Id = string; type Get = (id: Id) => Promise<Id>; ${port('readonly get: Get')} export {};` },
   { name: 'a union is reordered', ids: [], old: `export type U = { k: 1 } | { k: 2; a?: 1 } | null;`, new: `export type U = null | { a?: 1; k: 2 } | { k: 1 };` },
   { name: 'a type parameter is renamed', ids: [], old: port('run<T>(work: () => Promise<T>): Promise<T | null>'), new: port('run<R>(work: () => Promise<R>): Promise<R | null>') },
   { name: 'a recursive type stays', ids: [], old: 'type Tree = { kids: Tree[] }; export declare const root: Tree; export {};', new: 'interface Node { kids: Array<Node> } export declare const root: Node; export {};' },
+
+  // exactOptionalPropertyTypes
+  { name: 'an option stops taking undefined', ids: ['type-narrowed'], old: make('ipHash?: string | undefined'), new: make('ipHash?: string'), caller: 'api.make({ ipHash: undefined });' },
+  { name: 'an option starts taking undefined', ids: ['type-widened'], old: make('ipHash?: string'), new: make('ipHash?: string | undefined') },
+  { name: 'a field is optional instead of undefined', ids: ['type-narrowed', 'member-made-optional'], old: make('a: 1 | undefined'), new: make('a?: 1'), caller: 'api.make({ a: undefined });' },
+  { name: 'a field is optional and undefined', ids: ['member-made-optional'], old: make('a: 1'), new: make('a?: 1 | undefined') },
+  { name: 'a result can be undefined', ids: ['result-widened'], old: fn('(): string'), new: fn('(): string | undefined'), caller: 'api.f().length;' },
+
+  // Type arguments
+  { name: 'what a callback is given through a type argument widens', ids: ['type-widened'], old: harness('a: string'), new: harness('a: string | null'), caller: 'api.f({ create: ({ a }) => a.length });' },
+  { name: 'what a callback is given through a type argument narrows', ids: ['type-narrowed'], old: harness('a: string | null'), new: harness('a: string') },
+  { name: 'a context gains an optional field', ids: ['optional-member-added'], old: harness('a: 1'), new: harness('a: 1', 'signal?: 2') },
+  { name: 'a context loses a field', ids: ['member-removed'], old: harness('a: 1', 'signal: 2'), new: harness('a: 1'), caller: 'api.f({ create: ({ signal }) => signal });', adapter: 'const h: api.Harness<{}> = { create: ({ signal }) => signal };' },
+  { name: 'a type argument changes in place', ids: ['parameter-widened'], old: `export interface Sink<T> { put(item: T): void } ${fn('(sink: Sink<string>): void')}`, new: `export interface Sink<T> { put(item: T): void } ${fn('(sink: Sink<string | null>): void')}`, caller: 'api.f({ put: (item) => item.length });' },
+  { name: 'a type argument is turned twice', ids: ['type-widened'], old: `type In<T> = (item: T) => void; type Out<T> = In<In<T>>; export interface Row { a: 1 } ${fn('(rows: Out<Row>): void')} export {};`, new: `type In<T> = (item: T) => void; type Out<T> = In<In<T>>; export interface Row { a: 1 | 2 } ${fn('(rows: Out<Row>): void')} export {};` },
+  { name: "a schema's input gains a required key", ids: ['member-added'], old: schema('a: 1'), new: schema('a: 1; b: 2'), caller: `declare function call<I>(schema: api.Schema<I>, input: NoInfer<I>): void; call(api.schema, { a: 1 });` },
+  { name: "a schema's input gains an optional key", ids: ['optional-member-added'], old: schema('a: 1'), new: schema('a: 1; b?: 2') },
+
+  // Type parameters
+  { name: 'a type parameter gains a default', ids: ['type-default-added'], old: 'export interface Port<T> { get(): T }', new: 'export interface Port<T = string> { get(): T }' },
+  { name: 'a type parameter loses its default', ids: ['type-default-changed'], old: 'export interface Port<T = string> { get(): T }', new: 'export interface Port<T> { get(): T }', caller: use(''), adapter: implement(`get() { return ''; }`) },
+  { name: 'a type becomes generic, with a default', ids: ['optional-type-parameter-added'], old: port('get(): string', fn('(port: Port): void')), new: `export interface Port<T = string> { get(): T } ${fn('(port: Port): void')}` },
+  { name: 'a type becomes generic, with no default', ids: ['type-parameter-added'], old: port('get(): unknown'), new: 'export interface Port<T> { get(): T }', caller: use(''), adapter: implement('get() {}') },
+  { name: 'a type parameter goes', ids: ['type-parameter-removed'], old: fn('<T, U>(a: T, b: U): T'), new: fn('<T>(a: T, b: unknown): T'), caller: 'api.f<1, 2>(1, 2);' },
+  { name: 'a function becomes generic', ids: ['made-generic'], old: fn('(a: string): string'), new: fn('<T extends string>(a: T): T') },
+  { name: "a contract's member becomes generic", ids: ['made-generic'], old: port('get: (a: string) => string'), new: port('get: <T extends string>(a: T) => T'), adapter: implement('get(a: string) { return a.trim(); }') },
+  { name: 'a bound takes more', ids: ['bound-widened'], old: fn('<T extends string>(a: T): T'), new: fn('<T extends string | number>(a: T): T') },
+  { name: 'a bound needs fewer members', ids: ['bound-widened'], old: 'export type A<T extends { a: 1; b: 2 }> = T[];', new: 'export type A<T extends { a: 1 }> = T[];' },
+  { name: 'a bound takes less', ids: ['bound-narrowed'], old: fn('<T>(a: T): T'), new: fn('<T extends object>(a: T): T'), caller: 'api.f(1);' },
+  { name: 'a bound is another', ids: ['bound-changed'], old: fn('<T extends string>(a: T): T'), new: fn('<T extends number>(a: T): T'), caller: `api.f('');` },
+  { name: 'a generic result can be null', ids: ['result-widened'], old: fn('<T>(a: T): Promise<T>'), new: fn('<T>(a: T): Promise<T | null>'), caller: `(await api.f('')).length;` },
+  { name: 'a generic result is never null', ids: ['result-narrowed'], old: fn('<T>(a: T): T | null'), new: fn('<T>(a: T): T') },
+  { name: 'a generic list may be read-only', ids: ['parameter-widened'], old: fn('<T>(a: T[]): T'), new: fn('<T>(a: readonly T[]): T') },
+  { name: 'a generic iterable must be a list', ids: ['parameter-narrowed'], old: fn('<T>(a: Iterable<T>): T'), new: fn('<T>(a: T[]): T'), caller: 'api.f(new Set());' },
+  { name: 'two type parameters are swapped', ids: ['result-changed'], old: fn('<A, B>(a: A, b: B): A'), new: fn('<A, B>(a: A, b: B): B'), caller: `api.f('', 1).length;` },
+  { name: 'an inner type parameter stands for the outer', ids: ['result-changed'], old: fn('<A>(a: A): <B>(b: B) => A'), new: fn('<A>(a: A): <B>(b: B) => B'), caller: `api.f('')(1).length;` },
+  { name: 'both arms of a generic union grow', ids: ['optional-member-added', 'optional-member-added'], old: 'export type Result<T> = { ok: true; value: T } | { ok: false; input: T };', new: 'export type Result<T> = { ok: true; value: T; a?: 1 } | { ok: false; input: T; b?: 1 };' },
+  { name: 'a branch of a conditional type changes', ids: ['unclassified'], old: 'type Yes = 1; export type Is<T> = T extends string ? Yes : 0; export {};', new: 'type Yes = 2; export type Is<T> = T extends string ? Yes : 0; export {};', caller: `const a: api.Is<''> = 1;`, adapter: `const a: api.Is<''> = 1;` },
+  { name: 'a generic parameter is no longer partial', ids: ['unclassified'], old: fn('<T extends { a: 1 }>(a: T, b: Partial<T>): void'), new: fn('<T extends { a: 1 }>(a: T, b: Partial<Pick<T, "a">>): void'), caller: 'api.f({ a: 1, b: 2 }, { b: 2 });', adapter: 'api.f({ a: 1, b: 2 }, { b: 2 });' },
+  { name: 'a parameter is unknown instead of any', ids: ['parameter-widened'], old: fn('(a: any): void'), new: fn('(a: unknown): void') },
+  { name: 'a result is unknown instead of any', ids: ['result-widened'], old: fn('(): any'), new: fn('(): unknown'), caller: 'api.f().length;' },
+  { name: 'computed types stay, under other names', ids: [], old: 'export type Deep<T> = T extends (infer I)[] ? Deep<I>[] : { readonly [K in keyof T as `x${K & string}`]?: Deep<T[K]> };', new: 'export type Deep<U> = U extends (infer I)[] ? Deep<I>[] : { readonly [P in keyof U as `x${P & string}`]?: Deep<U[P]> };' },
+  same('a branded type stays', 'declare const brand: unique symbol; export type Id = string & { readonly [brand]: true }; export {};'),
+
+  // Abstract classes
+  { name: 'an abstract class gains an abstract member', ids: ['member-added'], old: base(''), new: base('abstract put(): void'), adapter: extend() },
+  { name: 'an abstract class gains a protected abstract member', ids: ['member-added'], old: base(''), new: base('protected abstract put(): void'), adapter: extend() },
+  { name: 'an abstract class gains a concrete member', ids: ['class-member-added'], old: base(''), new: base('put(): void') },
+  { name: 'a member becomes abstract', ids: ['member-made-abstract'], old: base('put(): void'), new: base('abstract put(): void'), adapter: extend() },
+  { name: 'an abstract member must give less', ids: ['result-narrowed'], old: base('abstract n(): number'), new: base('abstract n(): 1'), adapter: extend('n() { return 2; }') },
+  { name: 'a concrete member gives less', ids: ['result-narrowed'], old: base('n(): number'), new: base('n(): 1') },
+  { name: 'a protected member goes', ids: ['protected-member-removed'], old: base('protected log(): void'), new: base(''), adapter: extend('run() { this.log(); }') },
+  { name: "an abstract class's constructor needs more", ids: ['parameter-added'], old: base('protected constructor()'), new: base('protected constructor(a: 1)'), adapter: extend('constructor() { super(); }') },
+  { name: 'a class becomes abstract', ids: ['signature-removed'], old: value(''), new: value('').replace('class', 'abstract class'), caller: 'new api.Ref();' },
+
+  // Types that refer to themselves
+  same('a class gives itself with this', 'export declare class Db<T> { sub(): Db<this> }'),
+  same('a hidden class grows with each call', hidden(builder('T'), 'Query<string>')),
+  same('a hidden alias grows at each level', hidden('type Nest<T> = T | Nest<T[]>[] | Readonly<{ a: Nest<Set<T>> }>;', 'Nest<1>')),
+  same('thirty hidden types all mention one another', hidden(web(), 'N0')),
+  { name: 'one of thirty hidden types loses a member', ids: ['member-removed'], old: hidden(web('a: 1'), 'N0'), new: hidden(web(), 'N0'), caller: '(await api.it.toN29())[0]!.a;' },
+  { name: 'a growing class gives null', ids: ['result-widened'], old: hidden(builder('T'), 'Query<string>'), new: hidden(builder('T | null'), 'Query<string>'), caller: 'api.it.run().length;' },
+  { name: 'a class that gives itself gains a member', ids: ['class-member-added'], old: 'export declare class Db<T> { sub(): Db<this>; row: T }', new: 'export declare class Db<T> { sub(): Db<this>; row: T; all(): T[] }' },
+
+  // One change, many paths
+  { name: 'an inherited option is added', ids: ['optional-member-added'], old: 'export interface B extends A<1> { b: 1 } export interface A<T> { run(): T } export interface C extends B {}', new: 'export interface B extends A<1> { b: 1 } export interface A<T> { run(): T; n?: T } export interface C extends B {}' },
+  { name: 'two members change alike', ids: ['type-widened', 'type-widened'], old: value('readonly a: string[]; readonly b: string[]'), new: value('readonly a: (string | 1)[]; readonly b: (string | 1)[]'), caller: 'new api.Ref().b[0]!.length;' },
+
+  // Rules
+  { name: 'a contract gains a rule', ids: ['rule-added'], old: rules('- PORT-1: A.'), new: rules('- PORT-1: A.', '- PORT-2: B.'), breaks: 'implementors' },
+  { name: 'a contract loses a rule', ids: ['rule-removed'], old: rules('- PORT-1: A.'), new: rules(), breaks: 'callers' },
+  { name: 'the second line of a rule is reworded', ids: ['rule-reworded'], old: rules('- PORT-1: A', '  once.'), new: rules('- PORT-1: A', '  twice.') },
+  { name: 'a rule is wrapped', ids: [], old: rules('- PORT-1: A once.'), new: rules('- PORT-1: A', '  once.', '', 'More words.') },
 ];

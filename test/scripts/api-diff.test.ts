@@ -1,13 +1,10 @@
-import { spawnSync } from 'node:child_process';
-import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join, resolve } from 'node:path';
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { readFileSync } from 'node:fs';
+import { describe, expect, test } from 'vitest';
 import { KINDS } from '../../scripts/api-diff/changes.js';
 import { compareVersions } from '../../scripts/api-diff/compare-exports.js';
+import { toMarkdown } from '../../scripts/api-diff/markdown.js';
 import { absolute } from '../../scripts/api-diff/program.js';
 import { summarize } from '../../scripts/api-diff/report.js';
-import { run } from '../../scripts/install-packed.js';
 import { compile } from '../support/compile.js';
 import { FIXTURES } from './api-diff-fixtures.js';
 
@@ -41,20 +38,21 @@ describe('fixtures', () => {
         ]),
       ),
     ),
+    { exactOptionalPropertyTypes: true },
   );
 
   test.each(FIXTURES.map((fixture, index) => ({ ...fixture, index })))(
     '$name: $ids',
-    ({ ids, caller, adapter, index }) => {
-      const report = summarize(changes.filter(({ entry }) => entry === String(index)));
-      expect(report.changes.map(({ id }) => id)).toEqual(ids);
-      expect([report.breaksCallers, report.breaksImplementors]).toEqual([
-        caller !== undefined,
-        adapter !== undefined,
+    ({ ids, caller, adapter, breaks, index }) => {
+      const found = changes.filter(({ entry }) => entry === String(index));
+      expect(found.map(({ id }) => id)).toEqual(ids);
+      expect([found.some((one) => one.breaksCallers), found.some((one) => one.breaksImplementors)]).toEqual([
+        caller !== undefined || breaks === 'callers',
+        adapter !== undefined || breaks === 'implementors',
       ]);
       expect([errors[`caller-old-${index}`], errors[`adapter-old-${index}`]]).toEqual([[], []]);
       expect([errors[`caller-new-${index}`]!.length > 0, errors[`adapter-new-${index}`]!.length > 0]).toEqual(
-        [report.breaksCallers, report.breaksImplementors],
+        [caller !== undefined, adapter !== undefined],
       );
     },
   );
@@ -83,12 +81,28 @@ describe('fixtures', () => {
 });
 
 describe('the real declarations', () => {
-  const root = readFileSync('dist/index.d.ts', 'utf8');
-  const edited = (after: string, added: string) =>
-    diff({ root }, { root: root.replace(after, `${after} ${added}`) });
+  /** Edits one entry as it is built, and compiles a consumer against both versions. */
+  function edited(name: string, from: string | RegExp, to: string, consumer = '') {
+    const old = readFileSync(`dist/${name}.d.ts`, 'utf8');
+    const next = old.replace(from, to);
+    expect(next).not.toBe(old);
+    const errors = compile(
+      {
+        'old.d.ts': old,
+        'new.d.ts': next,
+        before: `import * as api from './old.js'; ${consumer}`,
+        after: `import * as api from './new.js'; ${consumer}`,
+      },
+      { exactOptionalPropertyTypes: true },
+    );
+    expect(errors.before).toEqual([]);
+    return { ...diff({ [name]: old }, { [name]: next }), consumerBreaks: errors.after!.length > 0 };
+  }
 
   test('a new member on FeatureScope breaks implementors, and nothing else', () => {
-    expect(edited('interface FeatureScope {', 'readonly why: () => Promise<string>;')).toMatchObject({
+    expect(
+      edited('index', 'interface FeatureScope {', '$& readonly why: () => Promise<string>;'),
+    ).toMatchObject({
       breaksCallers: false,
       breaksImplementors: true,
       bump: 'major',
@@ -107,89 +121,101 @@ describe('the real declarations', () => {
     ['class SubjectRef extends ValueObject {', 'isUser(): boolean;', [/Two installed versions/]],
     ['readonly AAL1: "aal1";', 'readonly AAL4: "aal4";', [/exhaustive switch/, /Two installed versions/]],
   ])('growing after %s is minor, with warnings', (after, added, warnings) => {
-    expect(edited(after, added)).toMatchObject({
+    expect(edited('index', after, `$& ${added}`)).toMatchObject({
       bump: 'minor',
       changes: [{ warnings: warnings.map((warning) => expect.stringMatching(warning)) }],
     });
   });
-});
 
-describe('the command', () => {
-  const folder = mkdtempSync(join(tmpdir(), 'api-diff-'));
-  const command = (...args: string[]) =>
-    spawnSync(resolve('node_modules/.bin/tsx'), [resolve('scripts/api-diff/cli.ts'), ...args], {
-      cwd: folder,
-      encoding: 'utf8',
-    });
-
-  beforeAll(() => {
-    for (const path of ['src', 'package.json']) cpSync(path, join(folder, path), { recursive: true });
-    run('git', ['init', '-q'], folder);
-    run('git', ['add', '.'], folder);
-    run(
-      'git',
-      [
-        '-c',
-        'user.name=test',
-        '-c',
-        'user.email=test@example.test',
-        '-c',
-        'commit.gpgsign=false',
-        'commit',
-        '-qm',
-        'Base',
-      ],
-      folder,
-    );
-    symlinkSync(resolve('node_modules'), join(folder, 'node_modules'));
-    mkdirSync(join(folder, 'd'));
-    writeFileSync(join(folder, 'd/a.d.ts'), 'export declare const a: 1;');
-    writeFileSync(join(folder, 'd/b.d.ts'), 'export declare const a: 1, b: 2;');
-    writeFileSync(join(folder, 'd/broken.d.ts'), 'export declare const a: Missing;');
-  });
-  afterAll(() => rmSync(folder, { recursive: true }));
-
-  test('compares every entry with a git ref, and exits 1 on a break', () => {
-    const file = join(folder, 'src/contracts/governance/feature-scope.ts');
-    writeFileSync(
-      file,
-      readFileSync(file, 'utf8').replace('FeatureScope {', 'FeatureScope { readonly why: () => void;'),
-    );
-    expect(command('HEAD')).toMatchObject({
-      status: 1,
-      stdout: [
-        '## API diff: breaks implementors',
-        'Version bump needed: **major**.',
-        '### `FeatureScope.why`: breaks implementors',
-        'A new required member (`member-added`), in `iam-contracts`.',
-        '```diff\n+ readonly why: () => void;\n```\n',
-      ].join('\n\n'),
+  test('an option that stops taking undefined breaks callers', () => {
+    const consumer = 'new api.SessionMeta({ ipHash: undefined });';
+    expect(
+      edited('index', 'ipHash?: string | null | undefined', 'ipHash?: string | null', consumer),
+    ).toMatchObject({
+      changes: [{ path: 'SessionMetaOptions.ipHash', breaksCallers: true, breaksImplementors: false }],
+      consumerBreaks: true,
     });
   });
 
-  test('compares two files, and exits 0 without a break', () => {
-    const { status, stdout } = command('--old', 'd/a.d.ts', '--new', 'd/b.d.ts', '--json');
-    expect([status, JSON.parse(stdout)]).toEqual([
-      0,
-      {
-        breaksCallers: false,
-        breaksImplementors: false,
-        bump: 'minor',
-        changes: [expect.objectContaining({ id: 'export-added' })],
-      },
-    ]);
+  test("a required key in a schema's input breaks callers", () => {
+    const consumer = `declare function call<I>(schema: api.ContractSchema<I, unknown>, input: NoInfer<I>): void;
+      call(api.StepUpResult.schema, { success: true, aal: 'aal1' });`;
+    for (const name of ['StepUpResultJSON', 'SessionMetaJSON']) {
+      expect(edited('index', `interface ${name} {`, '$& readonly extra: 1;', consumer)).toMatchObject({
+        changes: [{ path: `${name}.extra`, breaksCallers: true, breaksImplementors: false }],
+        consumerBreaks: name === 'StepUpResultJSON',
+      });
+    }
+  });
+
+  test('an optional parameter on check is minor, with a warning that is true', () => {
+    const consumer =
+      'declare const engine: api.AuthorizationEngine, queries: api.DecisionQuery[]; queries.map(engine.check);';
+    expect(
+      edited('index', 'check: (query: DecisionQuery', '$&, options?: ListOptions', consumer),
+    ).toMatchObject({
+      bump: 'minor',
+      changes: [{ warnings: [expect.stringContaining('queries.map(engine.check)')] }],
+      consumerBreaks: true,
+    });
+  });
+
+  test('a wider field of the policy breaks the harnesses that read it', () => {
+    const consumer = `api.authorizationEngineChecks({ create: ({ policy }) => policy.grants.length as never });`;
+    expect(
+      edited('conformance', 'readonly grants: readonly', 'readonly grants: null | readonly', consumer),
+    ).toMatchObject({
+      bump: 'major',
+      changes: [{ id: 'type-widened', path: 'Policy.grants' }],
+      consumerBreaks: true,
+    });
   });
 
   test.each([
-    [['no-such-ref'], 'git knows no commit "no-such-ref"'],
-    [['--old', 'd/a.d.ts', '--new', 'd/broken.d.ts'], "Cannot find name 'Missing'"],
-    [['--old', 'd/a.d.ts', '--new', 'd/none.d.ts'], 'there is no file'],
-    [['--old', 'd/a.d.ts'], 'usage:'],
-  ])('exits 2 for %j', (args, message) => {
-    expect(command(...args)).toMatchObject({
-      status: 2,
-      stdout: '',
-      stderr: expect.stringContaining(message),
-    });
+    ['an option', /interface Harness<.*\{/, '$& readonly retries?: number;', 'Harness.retries'],
+    [
+      'a field of the context',
+      /create: \(context: Context & \{/,
+      '$& readonly seed?: 1;',
+      'Harness.create(context).seed',
+    ],
+  ])('%s that Harness gains is one safe change', (_, from, to, path) => {
+    const report = edited('conformance', from, to);
+    expect(report).toMatchObject({ bump: 'minor', changes: [{ id: 'optional-member-added', path }] });
+    expect(report.changes[0]!.alsoAt).toContain(`Breakable${path}`);
+    expect(toMarkdown(report).match(/^###/gm)).toHaveLength(1);
+  });
+
+  test('a reworded rule is shown in both wordings', () => {
+    expect(toMarkdown(edited('index', 'at least 16 characters', 'at least 32 characters'))).toContain(
+      [
+        '- SESSION-1: Session ids are distinct and at least 16 characters long.',
+        '+ SESSION-1: Session ids are distinct and at least 32 characters long.',
+      ].join('\n'),
+    );
+  });
+});
+
+describe('the Markdown', () => {
+  const markdown = (old: string, next: string) => toMarkdown(diff({ root: old }, { root: next }));
+
+  test('opens with a table of several changes, breaks first, and shows the rules of a new interface', () => {
+    const text = markdown(
+      'export declare const b: 1;',
+      '/**\n * - PORT-1: Be quick.\n */ export interface A {}',
+    );
+    expect(text.split('\n\n')[2]!.split('\n')).toEqual([
+      '| Where | What | Verdict |',
+      '| --- | --- | --- |',
+      '| `b` | An export is gone | breaks callers |',
+      '| `A` | A new export | no break |',
+    ]);
+    expect(text).toContain('\n+ PORT-1: Be quick.\n');
+  });
+
+  test('says what it did not look at when it finds nothing', () => {
+    const text = markdown('export {};', 'export {};');
+    expect(text).toContain('not behaviour');
+    expect(text).not.toMatch(/no change/i);
   });
 });

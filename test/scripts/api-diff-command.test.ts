@@ -1,0 +1,122 @@
+import { expect, test } from 'vitest';
+import { releasedCopy } from '../support/repository.js';
+
+const { write, edit, accept, script } = releasedCopy(['src', 'package.json', 'CHANGELOG.md']);
+const command = (...args: string[]) => script('scripts/api-diff/cli.ts', ...args);
+const addMember = () =>
+  edit('src/contracts/governance/feature-scope.ts', 'FeatureScope {', '$& readonly why: () => void;');
+
+write('d/a.d.ts', 'export declare const a: 1;');
+write('d/b.d.ts', 'export declare const a: 1, b: 2;');
+write('d/broken.d.ts', 'export declare const a: Missing;');
+
+test('it compares every entry with a git ref, and exits 1 on a break', () => {
+  addMember();
+  expect(command('HEAD')).toMatchObject({
+    status: 1,
+    stdout: [
+      '## API diff: breaks implementors',
+      'Version bump needed: **major**.',
+      '### `FeatureScope.why`: breaks implementors',
+      'A new required member (`member-added`), in `iam-contracts`.',
+      '```diff\n+ readonly why: () => void;\n```',
+      'This compares types and the text of rules, not behaviour. `npm run test:released` tries that.\n',
+    ].join('\n\n'),
+  });
+});
+
+test('it compares two files, and exits 0 without a break', () => {
+  const { status, stdout } = command('--old', 'd/a.d.ts', '--new', 'd/b.d.ts', '--json');
+  expect([status, JSON.parse(stdout)]).toEqual([
+    0,
+    {
+      breaksCallers: false,
+      breaksImplementors: false,
+      bump: 'minor',
+      changes: [expect.objectContaining({ id: 'export-added' })],
+    },
+  ]);
+});
+
+test.each(['copies', 'node_modules'])('two copies of one version under %s show one change', (place) => {
+  for (const [side, more] of Object.entries({ old: '', new: 'b?: 2' })) {
+    write(`${place}/${side}/package.json`, '{ "name": "same", "version": "1.0.0" }');
+    write(`${place}/${side}/index.d.ts`, `export * from './row'; export * from './read';`);
+    write(`${place}/${side}/row.d.ts`, `export declare class Row { private secret; a: 1; ${more} }`);
+    write(
+      `${place}/${side}/read.d.ts`,
+      `import { Row } from './row'; export declare function read(row: Row): Row;`,
+    );
+  }
+  const { stdout } = command(
+    '--old',
+    `${place}/old/index.d.ts`,
+    '--new',
+    `${place}/new/index.d.ts`,
+    '--json',
+  );
+  expect(JSON.parse(stdout)).toMatchObject({ bump: 'minor', changes: [{ path: 'Row.b', alsoAt: [] }] });
+});
+
+test.each([
+  [['no-such-ref'], 'git knows no commit "no-such-ref"'],
+  [['--old', 'd/a.d.ts', '--new', 'd/broken.d.ts'], "Cannot find name 'Missing'"],
+  [['--old', 'd/a.d.ts', '--new', 'd/none.d.ts'], 'there is no file'],
+  [['--old', 'd/a.d.ts'], 'usage:'],
+])('it exits 2 for %j', (args, message) => {
+  expect(command(...args)).toMatchObject({ status: 2, stdout: '', stderr: expect.stringContaining(message) });
+});
+
+const ALARM = {
+  change: 'member-added iam-contracts FeatureScope.why',
+  reason: 'false-alarm',
+  why: 'Nobody implements it.',
+  consumer: 'consumer.ts',
+};
+
+test('an accepted break passes, and is shown with its reason', () => {
+  addMember();
+  accept(ALARM);
+  write(
+    'consumer.ts',
+    `import type { FeatureScope } from 'iam-contracts'; export type Mode = FeatureScope['mode'];`,
+  );
+  expect(command('HEAD')).toMatchObject({
+    status: 0,
+    stdout: expect.stringContaining('> Accepted: Nobody implements it.'),
+  });
+});
+
+test('an entry fails when it matches no break, and when its consumer does not compile', () => {
+  addMember();
+  accept(ALARM, { ...ALARM, change: 'member-added iam-contracts FeatureScope.gone' });
+  write(
+    'consumer.ts',
+    `import type { FeatureScope } from 'iam-contracts';
+    export const copy = ({ isEnabled, isPermitted, mode }: FeatureScope): FeatureScope => ({ isEnabled, isPermitted, mode });`,
+  );
+  const { status, stderr } = command('HEAD');
+  expect(status).toBe(1);
+  expect(stderr).toContain('"member-added iam-contracts FeatureScope.gone", which matches 0 differences');
+  expect(stderr.match(/consumer.ts does not compile against .*/g)).toEqual([
+    'consumer.ts does not compile against the working tree:',
+  ]);
+});
+
+test.each([
+  [{ ...ALARM, reason: 'needed' }, 'the reason must be one of corrected-result, never-promised, false-alarm'],
+  [{ ...ALARM, reason: 'never-promised' }, 'every released type was promised'],
+  [{ ...ALARM, test: 'both' }, 'expected exactly the texts change, reason, why, consumer'],
+  [{ ...ALARM, why: ' ' }, 'expected exactly the texts change, reason, why, consumer'],
+  [{ ...ALARM, consumer: 'none.ts' }, 'there is no file none.ts'],
+  [
+    { test: 'a', reason: 'corrected-result', why: 'b', changelog: 'Unsaid' },
+    'CHANGELOG.md does not say "Unsaid"',
+  ],
+])('the entry %j is refused', (entry, message) => {
+  accept(entry);
+  expect(command('HEAD')).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining(`entry 1: ${message}`),
+  });
+});

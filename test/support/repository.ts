@@ -1,0 +1,52 @@
+import { spawnSync } from 'node:child_process';
+import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { dirname, join, resolve } from 'node:path';
+import { afterAll, expect, onTestFinished } from 'vitest';
+import { run } from '../../scripts/install-packed.js';
+
+/** A git repository whose one commit, which it takes for released, has some paths of this checkout. */
+export function releasedCopy(paths: readonly string[]) {
+  const folder = mkdtempSync(join(tmpdir(), 'iam-release-'));
+  afterAll(() => rmSync(folder, { recursive: true }));
+  for (const path of paths) cpSync(path, join(folder, path), { recursive: true });
+  const author = ['-c', 'user.name=test', '-c', 'user.email=test@example.test', '-c', 'commit.gpgsign=false'];
+  for (const args of [
+    ['init', '-q'],
+    ['add', '.'],
+    [...author, 'commit', '-qm', 'Release'],
+  ])
+    run('git', args, folder);
+  symlinkSync(resolve('node_modules'), join(folder, 'node_modules'));
+
+  function write(path: string, text: string) {
+    mkdirSync(dirname(join(folder, path)), { recursive: true });
+    writeFileSync(join(folder, path), text);
+  }
+  const accept = (...entries: object[]) => write('.ci/accepted-differences.json', JSON.stringify(entries));
+  write('.ci/released-commit', run('git', ['rev-parse', 'HEAD'], folder));
+  accept();
+
+  return {
+    folder,
+    write,
+    /** Accepts some differences until the test ends. */
+    accept: (...entries: object[]) => {
+      accept(...entries);
+      onTestFinished(() => accept());
+    },
+    /** Changes a file until the test ends. */
+    edit: (path: string, from: string | RegExp, to: string) => {
+      const before = readFileSync(join(folder, path), 'utf8');
+      expect(before.replace(from, to)).not.toBe(before);
+      write(path, before.replace(from, to));
+      onTestFinished(() => write(path, before));
+    },
+    /** Runs one of this checkout's scripts there. */
+    script: (path: string, ...args: string[]) =>
+      spawnSync(resolve('node_modules/.bin/tsx'), [resolve(path), ...args], {
+        cwd: folder,
+        encoding: 'utf8',
+      }),
+  };
+}
