@@ -1,0 +1,48 @@
+import { copyFileSync, existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { installPacked, run } from '../install-packed.js';
+
+/** The files of the released commit, in which `iam-contracts` is today's packed package. */
+export interface Checkout {
+  readonly folder: string;
+  /** What a user could import from that release. */
+  readonly specifiers: readonly string[];
+}
+
+export const ADAPTERS = 'examples/adapters';
+
+/** It lies inside this repository, so the released tests find today's tools in a parent folder. */
+export function checkOut(commit: string): Checkout {
+  const folder = resolve('temp/released');
+  rmSync(folder, { recursive: true, force: true });
+  mkdirSync(folder, { recursive: true });
+  run('git', ['archive', '--output', join(folder, 'release.tar'), commit]);
+  run('tar', ['-xf', 'release.tar'], folder);
+
+  const { name, exports } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8')) as {
+    name: string;
+    exports: object;
+  };
+  if (existsSync(join(folder, ADAPTERS))) {
+    run(
+      'npm',
+      ['ci', '--ignore-scripts', '--omit=optional', '--no-audit', '--prefer-offline'],
+      join(folder, ADAPTERS),
+    );
+    rmSync(join(folder, ADAPTERS, 'node_modules', name));
+  }
+
+  // Under its own name, the release would import itself.
+  writeFileSync(join(folder, 'package.json'), '{ "private": true, "type": "module" }');
+  const consumer = installPacked();
+  run('npm', ['install', '--offline', '--no-audit', consumer.tarball], folder);
+  rmSync(consumer.folder, { recursive: true });
+
+  const subpaths = Object.keys(exports);
+  // The released tests read a published JSON file by its path.
+  for (const file of subpaths.filter((subpath) => subpath.endsWith('.schema.json'))) {
+    const packed = join(folder, 'node_modules', name, file);
+    if (existsSync(packed)) copyFileSync(packed, join(folder, file));
+  }
+  return { folder, specifiers: subpaths.map((subpath) => name + subpath.slice(1)) };
+}

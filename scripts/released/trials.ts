@@ -1,0 +1,82 @@
+// What a user of the release did, done again with today's package.
+import { spawnSync } from 'node:child_process';
+import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { join, relative, resolve } from 'node:path';
+import type { JsonTestResults } from 'vitest/reporters';
+import { ADAPTERS, type Checkout } from './checkout.js';
+
+export interface Result {
+  /** How the file of accepted differences names it. */
+  readonly name: string;
+  readonly failure: string | null;
+}
+
+function attempt(name: string, folder: string, args: readonly string[]): Result {
+  const { status, stdout, stderr } = spawnSync(process.execPath, args, { cwd: folder, encoding: 'utf8' });
+  return { name, failure: status === 0 ? null : stdout + stderr };
+}
+
+export function loadEntries({ folder, specifiers }: Checkout): Result[] {
+  // Only a late Node 20 can `require` an ES module.
+  const flags = ['--no-experimental-require-module'].filter((flag) =>
+    process.allowedNodeEnvironmentFlags.has(flag),
+  );
+  return specifiers.flatMap((specifier) => {
+    const attributes = specifier.endsWith('.json') ? `, { with: { type: 'json' } }` : '';
+    return [
+      attempt(`import ${specifier}`, folder, ['-e', `import('${specifier}'${attributes})`]),
+      attempt(`require ${specifier}`, folder, [...flags, '-e', `require('${specifier}')`]),
+    ];
+  });
+}
+
+export function compileExamples({ folder, specifiers }: Checkout): Result[] {
+  const modules = specifiers.filter((specifier) => !specifier.endsWith('.json'));
+  const imports = modules.map((specifier, index) => `export * as entry${index} from '${specifier}';`);
+  writeFileSync(join(folder, 'examples/entries.cts'), imports.join('\n'));
+  const compilerOptions = { strict: true, module: 'node16', types: [], noEmit: true, skipLibCheck: true };
+  writeFileSync(
+    join(folder, 'examples/commonjs.json'),
+    JSON.stringify({ compilerOptions, files: ['entries.cts'] }),
+  );
+  return ['examples/commonjs.json', 'examples', ADAPTERS]
+    .filter((project) => existsSync(join(folder, project)))
+    .map((project) =>
+      attempt(`compile ${project}`, folder, [resolve('node_modules/typescript/bin/tsc'), '-p', project]),
+    );
+}
+
+/** Tests of the repository's own tools, which no user runs. */
+const NOT_PUBLIC = ['test/scripts/**', 'test/package/{lint,packed,declarations}.test.ts'];
+
+export function runTests({ folder }: Checkout): Result[] {
+  const test = {
+    include: ['test/**/*.test.ts'],
+    exclude: NOT_PUBLIC,
+    setupFiles: ['test/support/seed.ts'],
+    testTimeout: 120_000,
+    // The kit's messages are not promised, so their snapshots are written anew.
+    update: 'new',
+  };
+  rmSync(join(folder, 'test/conformance/faults/messages'), { recursive: true, force: true });
+  writeFileSync(join(folder, 'released.config.js'), `export default ${JSON.stringify({ test })};`);
+  const vitest = attempt('vitest', folder, [
+    resolve('node_modules/vitest/vitest.mjs'),
+    ...['run', '--config=released.config.js', '--reporter=json', '--outputFile=results.json'],
+  ]);
+  if (!existsSync(join(folder, 'results.json')))
+    throw new Error(`the tests did not run\n${vitest.failure ?? ''}`);
+
+  const { testResults } = JSON.parse(readFileSync(join(folder, 'results.json'), 'utf8')) as JsonTestResults;
+  const results = testResults.flatMap(({ name: path, message, assertionResults }): Result[] => {
+    const file = relative(folder, path);
+    const tests = assertionResults.map(({ ancestorTitles, title, status, failureMessages }) => ({
+      name: [file, ...ancestorTitles, title].join(' > '),
+      failure: status === 'passed' ? null : failureMessages?.join('\n') || status,
+    }));
+    // A file that does not load has a message, and no tests.
+    return message === '' ? tests : [{ name: file, failure: message }, ...tests];
+  });
+  // It also fails when it finds no test, and on an error outside any.
+  return results.some(({ failure }) => failure !== null) ? results : [...results, vitest];
+}
