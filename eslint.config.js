@@ -3,53 +3,93 @@ import { defineConfig } from 'eslint/config';
 import tseslint from 'typescript-eslint';
 
 const RULE_SETS = ['cascade', 'manifest', 'directory', 'authzen'];
+const TEST_ENTRIES = ['conformance', 'testing'];
 
 /** The entries that each folder of `src/` may import, besides `internal`. */
 const MAY_IMPORT = {
   internal: [],
   contracts: [],
   ...Object.fromEntries(RULE_SETS.map((folder) => [folder, ['contracts']])),
-  conformance: ['contracts', ...RULE_SETS],
-  testing: ['contracts', ...RULE_SETS],
+  ...Object.fromEntries(TEST_ENTRIES.map((folder) => [folder, ['contracts', ...RULE_SETS]])),
 };
 
-const importRules = Object.entries(MAY_IMPORT).map(([folder, allowed]) => ({
-  files: [`src/${folder}/**`],
-  rules: {
-    'no-restricted-imports': [
-      'error',
-      {
-        patterns: [
-          {
-            regex: '^(?!\\.|type-fest$|@standard-schema/spec$)',
-            message: 'The package has no dependencies and does no I/O.',
-          },
-          {
-            regex: '^(type-fest|@standard-schema/spec)$',
-            allowTypeImports: true,
-            message: 'Import only its types.',
-          },
-          ...Object.keys(MAY_IMPORT)
-            .filter((other) => other !== folder && other !== 'internal')
-            .map((other) =>
-              allowed.includes(other)
-                ? { regex: `/${other}/(?!index\\.js$)`, message: `Import ${other} through its index.` }
-                : { regex: `/${other}/`, message: `${folder} may not import ${other}.` },
-            ),
-        ],
-      },
-    ],
-    'no-restricted-syntax': [
-      'error',
-      {
-        selector: 'ImportExpression, TSImportType',
-        message: 'Use a static import, which the import rules can see.',
-      },
-      { selector: 'ExportAllDeclaration', message: 'List exports by name.' },
-      { selector: 'Program > VariableDeclaration[kind!="const"]', message: 'No global state.' },
-    ],
+/** The rooms of two folders, and the other rooms there that each may import. */
+const ROOMS = {
+  internal: {
+    errors: [],
+    values: ['errors'],
+    documents: ['errors', 'values'],
+    'test-aids': ['errors', 'values'],
   },
-}));
+  conformance: {
+    kit: [],
+    identity: ['kit'],
+    assurance: ['kit', 'identity'],
+    authorization: ['kit'],
+    governance: ['kit'],
+    crypto: ['kit'],
+    directory: ['kit'],
+  },
+};
+
+function entryPatterns(folder) {
+  const others = Object.keys(MAY_IMPORT).filter((other) => other !== folder && other !== 'internal');
+  return [
+    {
+      regex: '^(?!\\.|type-fest$|@standard-schema/spec$)',
+      message: 'The package has no dependencies and does no I/O.',
+    },
+    {
+      regex: '^(type-fest|@standard-schema/spec)$',
+      allowTypeImports: true,
+      message: 'Import only its types.',
+    },
+    ...others.map((other) =>
+      MAY_IMPORT[folder].includes(other)
+        ? { regex: `\\.\\./${other}/(?!index\\.js$)`, message: `Import ${other} through its index.` }
+        : { regex: `\\.\\./${other}/`, message: `${folder} may not import ${other}.` },
+    ),
+    ...(TEST_ENTRIES.includes(folder)
+      ? []
+      : [{ regex: '/test-aids/', message: `Test aids are for ${TEST_ENTRIES.join(' and ')} alone.` }]),
+  ];
+}
+
+function roomPattern(folder, room) {
+  const allowed = ROOMS[folder][room];
+  return {
+    regex: `^\\.\\./(?!${['\\.\\.', ...allowed].join('/|')}/)|/${folder}/`,
+    message: `Of the other rooms, ${room} may import ${allowed.join(' and ') || 'none'}.`,
+  };
+}
+
+const restrict = (folder, patterns) => ({
+  files: [`src/${folder}/**`],
+  rules: { 'no-restricted-imports': ['error', { patterns }] },
+});
+
+const importRules = [
+  ...Object.keys(MAY_IMPORT).flatMap((folder) => [
+    restrict(folder, entryPatterns(folder)),
+    ...Object.keys(ROOMS[folder] ?? {}).map((room) =>
+      restrict(`${folder}/${room}`, [...entryPatterns(folder), roomPattern(folder, room)]),
+    ),
+  ]),
+  {
+    files: ['src/**'],
+    rules: {
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector: 'ImportExpression, TSImportType',
+          message: 'Use a static import, which the import rules can see.',
+        },
+        { selector: 'ExportAllDeclaration', message: 'List exports by name.' },
+        { selector: 'Program > VariableDeclaration[kind!="const"]', message: 'No global state.' },
+      ],
+    },
+  },
+];
 
 export default defineConfig(
   // The last two need their own dependencies, so `npm run lint:packages` installs and lints them.

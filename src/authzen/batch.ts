@@ -1,9 +1,9 @@
 import type { Decision, DecisionQuery } from '../contracts/index.js';
-import { readList, type Fields } from '../internal/read-container.js';
-import { readItems } from '../internal/read-items.js';
-import { readOneOf } from '../internal/read-scalar.js';
-import { refuse, ROOT, under } from '../internal/refuse.js';
-import { isContainer } from '../internal/same-json.js';
+import { refuse, ROOT, under } from '../internal/errors/refuse.js';
+import { readList, type Fields } from '../internal/values/read-container.js';
+import { readItems } from '../internal/values/read-items.js';
+import { readOneOf } from '../internal/values/read-scalar.js';
+import { isContainer } from '../internal/values/same-json.js';
 import { readMessage, readOptionalMap } from './entity.js';
 import { fromEvaluationRequest, toEvaluationRequest, type EvaluationRequest } from './evaluation-request.js';
 import {

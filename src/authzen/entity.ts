@@ -1,8 +1,8 @@
 import { ResourceRef, type ReadonlyJsonObject } from '../contracts/index.js';
-import { kindOf, quote } from '../internal/describe.js';
-import { readMap, type Fields } from '../internal/read-container.js';
-import { readName } from '../internal/read-text.js';
-import { refuse, ROOT, under, type Path } from '../internal/refuse.js';
+import { kindOf, quote } from '../internal/errors/describe.js';
+import { refuse, ROOT, under, type Path } from '../internal/errors/refuse.js';
+import { readMap, type Fields } from '../internal/values/read-container.js';
+import { readName } from '../internal/values/read-text.js';
 
 /** An AuthZEN subject or resource. */
 export interface Entity {

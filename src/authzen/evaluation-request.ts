@@ -1,6 +1,6 @@
 import { DecisionQuery, SubjectRef, type ReadonlyJsonObject } from '../contracts/index.js';
-import { readValue } from '../internal/read-scalar.js';
-import { relocated, under, type Path } from '../internal/refuse.js';
+import { relocated, under, type Path } from '../internal/errors/refuse.js';
+import { readValue } from '../internal/values/read-scalar.js';
 import {
   readMessage,
   readOptionalMap,

@@ -1,9 +1,9 @@
 import { Decision, isAal, type ReadonlyJsonObject } from '../contracts/index.js';
-import { show } from '../internal/describe.js';
-import type { Fields } from '../internal/read-container.js';
-import { readBoolean, readValue } from '../internal/read-scalar.js';
-import { readString } from '../internal/read-text.js';
-import { asContractError, refuse, under } from '../internal/refuse.js';
+import { show } from '../internal/errors/describe.js';
+import { asContractError, refuse, under } from '../internal/errors/refuse.js';
+import type { Fields } from '../internal/values/read-container.js';
+import { readBoolean, readValue } from '../internal/values/read-scalar.js';
+import { readString } from '../internal/values/read-text.js';
 import { readMessage, readOptionalMap, refuseAny } from './entity.js';
 
 /** The answer to an {@link EvaluationRequest}. */

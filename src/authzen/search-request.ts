@@ -1,9 +1,9 @@
 import { ResourceRef, SubjectRef, type ListOptions } from '../contracts/index.js';
-import { keysOf, readOptions } from '../internal/fields.js';
-import type { Fields } from '../internal/read-container.js';
-import { optional, readCount, readValue } from '../internal/read-scalar.js';
-import { readId, readName, readString } from '../internal/read-text.js';
-import { under } from '../internal/refuse.js';
+import { under } from '../internal/errors/refuse.js';
+import { keysOf, readOptions } from '../internal/values/fields.js';
+import type { Fields } from '../internal/values/read-container.js';
+import { optional, readCount, readValue } from '../internal/values/read-scalar.js';
+import { readId, readName, readString } from '../internal/values/read-text.js';
 import { readMessage, readOptionalMap, readOurs, type Entity } from './entity.js';
 
 /** What both searches have. */

@@ -1,9 +1,9 @@
 import { ResourceRef, SubjectRef } from '../contracts/index.js';
-import { keysOf, readOptions } from '../internal/fields.js';
-import { readList } from '../internal/read-container.js';
-import { readItems } from '../internal/read-items.js';
-import { readValue } from '../internal/read-scalar.js';
-import { readString } from '../internal/read-text.js';
+import { keysOf, readOptions } from '../internal/values/fields.js';
+import { readList } from '../internal/values/read-container.js';
+import { readItems } from '../internal/values/read-items.js';
+import { readValue } from '../internal/values/read-scalar.js';
+import { readString } from '../internal/values/read-text.js';
 import { readMessage, readOptionalMap, refuseAny, type Entity } from './entity.js';
 
 /** One page of a search. */

@@ -6,11 +6,11 @@ import {
   type AuthorizationEngine,
   type FeatureScope,
 } from '../contracts/index.js';
-import { keysOf, readOptions } from '../internal/fields.js';
-import { own } from '../internal/own.js';
-import { readAdapter } from '../internal/read-adapter.js';
-import { readValue } from '../internal/read-scalar.js';
-import { under } from '../internal/refuse.js';
+import { under } from '../internal/errors/refuse.js';
+import { keysOf, readOptions } from '../internal/values/fields.js';
+import { own } from '../internal/values/own.js';
+import { readAdapter } from '../internal/values/read-adapter.js';
+import { readValue } from '../internal/values/read-scalar.js';
 import { featureOf, parseGovernanceConfig, type GovernanceConfig } from './governance-config.js';
 import { resolveFeature } from './resolve-feature.js';
 

@@ -1,7 +1,5 @@
 import { FeatureKey, SubjectRef, type ReadonlyJsonObject } from '../contracts/index.js';
-import { lowerAscii } from '../internal/ascii.js';
-import { isParsed, markParsed } from '../internal/config.js';
-import { quote } from '../internal/describe.js';
+import { isParsed, markParsed } from '../internal/documents/config.js';
 import {
   fieldsOf,
   oneOf,
@@ -9,12 +7,14 @@ import {
   readDocument,
   type DocumentReader,
   type Rule,
-} from '../internal/document.js';
-import { own } from '../internal/own.js';
-import { readMap } from '../internal/read-container.js';
-import { readName, readString } from '../internal/read-text.js';
-import { refuse, under, type Path } from '../internal/refuse.js';
-import { closest } from '../internal/suggest.js';
+} from '../internal/documents/document.js';
+import { quote } from '../internal/errors/describe.js';
+import { refuse, under, type Path } from '../internal/errors/refuse.js';
+import { closest } from '../internal/errors/suggest.js';
+import { lowerAscii } from '../internal/values/ascii.js';
+import { own } from '../internal/values/own.js';
+import { readMap } from '../internal/values/read-container.js';
+import { readName, readString } from '../internal/values/read-text.js';
 
 /**
  * A checked, deeply frozen governance config. Only {@link parseGovernanceConfig} makes one, and reads its JSON back.

@@ -1,6 +1,6 @@
 import { FeatureContext, ScopeLevel } from '../contracts/index.js';
-import { own } from '../internal/own.js';
-import { readValue } from '../internal/read-scalar.js';
+import { own } from '../internal/values/own.js';
+import { readValue } from '../internal/values/read-scalar.js';
 import { featureOf, type GovernanceConfig, type Layer, type Override } from './governance-config.js';
 
 /** What the cascade gives for one context. */

@@ -4,21 +4,24 @@
  * @packageDocumentation
  */
 
-export type { DirectoryEntry } from '../internal/directory-entry.js';
-export type { Policy, PolicyScope } from '../internal/policy.js';
-export type { BreakableHarness, Check, Harness } from './check.js';
-export { formatReport, runChecks, type CheckReport, type CheckResult } from './run-checks.js';
+export type { DirectoryEntry } from '../internal/test-aids/directory-entry.js';
+export type { Policy, PolicyScope } from '../internal/test-aids/policy.js';
+export type { BreakableHarness, Check, Harness } from './kit/check.js';
+export { formatReport, runChecks, type CheckReport, type CheckResult } from './kit/run-checks.js';
 
-export { assuranceProviderChecks, type AssuranceAdapters } from './assurance-provider.js';
-export { authorizationEngineChecks, type AuthorizationEngineHarness } from './authorization-engine.js';
-export { directoryConnectorChecks, type DirectoryConnectorHarness } from './directory-connector.js';
-export { directoryStoreChecks, type DirectoryStoreHarness } from './directory-store.js';
-export type { EngineOffer } from './engine-probes.js';
-export { factorVerifierChecks, type FactorVerifierHarness } from './factor-verifier.js';
-export { featureScopeChecks } from './feature-scope.js';
-export { keyProviderChecks } from './key-provider.js';
-export { secretCipherChecks } from './secret-cipher.js';
-export { sessionRegistryChecks } from './session-registry.js';
-export type { StepUpAdapters } from './step-up-probes.js';
-export { stepUpProviderChecks, type StepUpProviderHarness } from './step-up-provider.js';
-export { tokenSignerChecks } from './token-signer.js';
+export { assuranceProviderChecks, type AssuranceAdapters } from './assurance/assurance-provider.js';
+export {
+  authorizationEngineChecks,
+  type AuthorizationEngineHarness,
+} from './authorization/authorization-engine.js';
+export { directoryConnectorChecks, type DirectoryConnectorHarness } from './directory/directory-connector.js';
+export { directoryStoreChecks, type DirectoryStoreHarness } from './directory/directory-store.js';
+export type { EngineOffer } from './authorization/engine-probes.js';
+export { factorVerifierChecks, type FactorVerifierHarness } from './assurance/factor-verifier.js';
+export { featureScopeChecks } from './governance/feature-scope.js';
+export { keyProviderChecks } from './crypto/key-provider.js';
+export { secretCipherChecks } from './crypto/secret-cipher.js';
+export { sessionRegistryChecks } from './identity/session-registry.js';
+export type { StepUpAdapters } from './assurance/step-up-probes.js';
+export { stepUpProviderChecks, type StepUpProviderHarness } from './assurance/step-up-provider.js';
+export { tokenSignerChecks } from './crypto/token-signer.js';

@@ -4,9 +4,13 @@
  * @packageDocumentation
  */
 
-export { ContractError, type ContractErrorCode, type ContractIssue } from '../internal/contract-error.js';
-export type { ReadonlyJsonObject, ReadonlyJsonValue } from '../internal/json.js';
-export type { ContractSchema } from '../internal/schema.js';
+export {
+  ContractError,
+  type ContractErrorCode,
+  type ContractIssue,
+} from '../internal/errors/contract-error.js';
+export type { ReadonlyJsonObject, ReadonlyJsonValue } from '../internal/values/json.js';
+export type { ContractSchema } from '../internal/values/schema.js';
 
 export type { Clock } from './support/clock.js';
 export { ResourceRef, type ResourceRefJSON } from './support/resource-ref.js';

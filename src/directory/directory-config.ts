@@ -1,10 +1,16 @@
-import { lowerAscii } from '../internal/ascii.js';
-import { isParsed, markParsed } from '../internal/config.js';
-import { quote } from '../internal/describe.js';
-import { fieldsOf, orNull, readDocument, type DocumentReader, type Rule } from '../internal/document.js';
-import { readBoolean } from '../internal/read-scalar.js';
-import { readId, readName } from '../internal/read-text.js';
-import { refuse } from '../internal/refuse.js';
+import { isParsed, markParsed } from '../internal/documents/config.js';
+import {
+  fieldsOf,
+  orNull,
+  readDocument,
+  type DocumentReader,
+  type Rule,
+} from '../internal/documents/document.js';
+import { quote } from '../internal/errors/describe.js';
+import { refuse } from '../internal/errors/refuse.js';
+import { lowerAscii } from '../internal/values/ascii.js';
+import { readBoolean } from '../internal/values/read-scalar.js';
+import { readId, readName } from '../internal/values/read-text.js';
 import { parseDn, shortName } from './dn.js';
 import { indexGroups, type GroupIndex } from './group-index.js';
 import { readGroup } from './read-groups.js';
@@ -77,7 +83,8 @@ export function parseDirectoryConfig(input: unknown): DirectoryConfig {
     group_base_dn: null,
     ...given,
   };
-  Object.defineProperty(config, INDEX, { value: indexGroups(config) });
+  const index = indexGroups(config.group_map, config.group_base_dn, config.jit.protected_roles);
+  Object.defineProperty(config, INDEX, { value: index });
   return markParsed(config, 'DirectoryConfig') as DirectoryConfig;
 }
 

@@ -1,13 +1,13 @@
 import type { ContractSchema } from '../contracts/index.js';
-import { show } from '../internal/describe.js';
-import { asOptions, fromWire, keysOf } from '../internal/fields.js';
-import type { Fields } from '../internal/read-container.js';
-import { readItems } from '../internal/read-items.js';
-import { optional, readOneOf } from '../internal/read-scalar.js';
-import { readId, readName } from '../internal/read-text.js';
-import { refuse, ROOT, type Place } from '../internal/refuse.js';
-import { schemaOf } from '../internal/schema.js';
-import { ValueObject } from '../internal/value-object.js';
+import { show } from '../internal/errors/describe.js';
+import { refuse, ROOT, type Place } from '../internal/errors/refuse.js';
+import { asOptions, fromWire, keysOf } from '../internal/values/fields.js';
+import type { Fields } from '../internal/values/read-container.js';
+import { readItems } from '../internal/values/read-items.js';
+import { optional, readOneOf } from '../internal/values/read-scalar.js';
+import { readId, readName } from '../internal/values/read-text.js';
+import { schemaOf } from '../internal/values/schema.js';
+import { ValueObject } from '../internal/values/value-object.js';
 
 /** Why a user was turned away. Those that start with `jit_` are pending. */
 export type DirectoryReason =

@@ -1,11 +1,11 @@
 import type { ContractSchema } from '../contracts/index.js';
-import { normalizeEmail } from '../internal/ascii.js';
-import { asOptions, fromWire, keysOf, readOptions } from '../internal/fields.js';
-import { optional, readBoolean } from '../internal/read-scalar.js';
-import { readName, readString } from '../internal/read-text.js';
-import type { Place } from '../internal/refuse.js';
-import { schemaOf } from '../internal/schema.js';
-import { ValueObject } from '../internal/value-object.js';
+import type { Place } from '../internal/errors/refuse.js';
+import { normalizeEmail } from '../internal/values/ascii.js';
+import { asOptions, fromWire, keysOf, readOptions } from '../internal/values/fields.js';
+import { optional, readBoolean } from '../internal/values/read-scalar.js';
+import { readName, readString } from '../internal/values/read-text.js';
+import { schemaOf } from '../internal/values/schema.js';
+import { ValueObject } from '../internal/values/value-object.js';
 import { readGroups } from './read-groups.js';
 
 /** What a {@link DirectoryUser} is made from. */

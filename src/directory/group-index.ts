@@ -1,5 +1,4 @@
-import { lowerAscii } from '../internal/ascii.js';
-import type { DirectoryConfig } from './directory-config.js';
+import { lowerAscii } from '../internal/values/ascii.js';
 import { isBelow, parseDn, shortName } from './dn.js';
 
 /** Answers for a config in a time that does not grow with it. */
@@ -9,13 +8,17 @@ export interface GroupIndex {
   readonly isProtected: (role: string) => boolean;
 }
 
-export function indexGroups(config: Omit<DirectoryConfig, symbol>): GroupIndex {
-  const base = parseDn(config.group_base_dn ?? '');
+export function indexGroups(
+  groupMap: Readonly<Record<string, readonly string[]>>,
+  baseDn: string | null,
+  protectedRoles: readonly string[],
+): GroupIndex {
+  const base = parseDn(baseDn ?? '');
   // Case is ignored because a database may ignore it, and then `IAM:Admin` is the protected `iam:admin`.
-  const protectedRoles = new Set(config.jit.protected_roles.map(lowerAscii));
+  const barred = new Set(protectedRoles.map(lowerAscii));
   const byDn = new Map<string | undefined, string[]>();
   const byName = new Map<string | undefined, string[]>();
-  for (const [group, roles] of Object.entries(config.group_map)) {
+  for (const [group, roles] of Object.entries(groupMap)) {
     const name = shortName(group);
     const [map, key] = name === null ? [byDn, parseDn(group)?.rdns.join()] : [byName, name];
     // Two keys may spell one group.
@@ -25,7 +28,7 @@ export function indexGroups(config: Omit<DirectoryConfig, symbol>): GroupIndex {
   }
 
   return Object.freeze<GroupIndex>({
-    isProtected: (role) => protectedRoles.has(lowerAscii(role)),
+    isProtected: (role) => barred.has(lowerAscii(role)),
     rolesOf(group) {
       const name = shortName(group);
       // Nothing shows that a bare name lies below the base.

@@ -1,5 +1,5 @@
-import { keysOf, readOptions } from '../internal/fields.js';
-import { readAdapter } from '../internal/read-adapter.js';
+import { keysOf, readOptions } from '../internal/values/fields.js';
+import { readAdapter } from '../internal/values/read-adapter.js';
 import type { DirectoryConnector } from './directory-connector.js';
 import { DirectoryOutcome } from './directory-outcome.js';
 import { DirectoryUser } from './directory-user.js';

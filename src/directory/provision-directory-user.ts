@@ -1,9 +1,9 @@
 import type { Clock } from '../contracts/index.js';
-import { keysOf, readOptions } from '../internal/fields.js';
-import { readAdapter } from '../internal/read-adapter.js';
-import { readValue } from '../internal/read-scalar.js';
-import { readDate } from '../internal/read-time.js';
-import { under } from '../internal/refuse.js';
+import { under } from '../internal/errors/refuse.js';
+import { keysOf, readOptions } from '../internal/values/fields.js';
+import { readAdapter } from '../internal/values/read-adapter.js';
+import { readValue } from '../internal/values/read-scalar.js';
+import { readDate } from '../internal/values/read-time.js';
 import { parseDirectoryConfig, type DirectoryConfig } from './directory-config.js';
 import { DirectoryOutcome } from './directory-outcome.js';
 import type { DirectoryStore, DirectoryTransaction } from './directory-store.js';

@@ -1,5 +1,5 @@
 // What provisioning decides, as pure functions. `provision-directory-user.ts` reads and writes.
-import { normalizeEmail } from '../internal/ascii.js';
+import { normalizeEmail } from '../internal/values/ascii.js';
 import type { DirectoryConfig } from './directory-config.js';
 import { DirectoryOutcome, type DirectoryRefusal } from './directory-outcome.js';
 import type { GrantRevocation, GrantRow, MembershipRow, UserRow } from './directory-store.js';

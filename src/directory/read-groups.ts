@@ -1,7 +1,7 @@
-import { readList } from '../internal/read-container.js';
-import { readItems } from '../internal/read-items.js';
-import { readString } from '../internal/read-text.js';
-import { refuse, ROOT, under, type Place } from '../internal/refuse.js';
+import { refuse, ROOT, under, type Place } from '../internal/errors/refuse.js';
+import { readList } from '../internal/values/read-container.js';
+import { readItems } from '../internal/values/read-items.js';
+import { readString } from '../internal/values/read-text.js';
 
 const MAX_GROUPS = 10_000;
 const MAX_DN_LENGTH = 4096;

@@ -1,5 +1,5 @@
-import { under } from '../internal/refuse.js';
-import { sameJson } from '../internal/same-json.js';
+import { under } from '../internal/errors/refuse.js';
+import { sameJson } from '../internal/values/same-json.js';
 import type { Manifest, ManifestPermission } from './manifest.js';
 import { parseManifest } from './parse-manifest.js';
 

@@ -1,7 +1,7 @@
 // Nearly all of a manifest is these two shapes. Each function gives what the general rules would, or `null` to leave
 // the value to them: only they report faults.
-import type { DocumentReader } from '../internal/document.js';
-import { isPlainObject } from '../internal/read-container.js';
+import type { DocumentReader } from '../internal/documents/document.js';
+import { isPlainObject } from '../internal/values/read-container.js';
 import { KEY, MAX_KEY_LENGTH } from './keys.js';
 
 export const RISKS: readonly string[] = ['low', 'medium', 'high', 'critical'];

@@ -1,10 +1,10 @@
-import { show } from '../internal/describe.js';
-import type { DocumentReader } from '../internal/document.js';
-import { readMap } from '../internal/read-container.js';
-import { readBoolean } from '../internal/read-scalar.js';
-import { readString } from '../internal/read-text.js';
-import { refuse, type Path } from '../internal/refuse.js';
-import { didYouMean } from '../internal/suggest.js';
+import type { DocumentReader } from '../internal/documents/document.js';
+import { show } from '../internal/errors/describe.js';
+import { refuse, type Path } from '../internal/errors/refuse.js';
+import { didYouMean } from '../internal/errors/suggest.js';
+import { readMap } from '../internal/values/read-container.js';
+import { readBoolean } from '../internal/values/read-scalar.js';
+import { readString } from '../internal/values/read-text.js';
 import { KEY, MAX_KEY_LENGTH, toKey } from './keys.js';
 
 export function readKey(value: unknown, { path }: DocumentReader): string {

@@ -1,9 +1,9 @@
-import { show } from '../internal/describe.js';
-import { keysOf, readOptions } from '../internal/fields.js';
-import { optional } from '../internal/read-scalar.js';
-import { readString } from '../internal/read-text.js';
-import { refuse } from '../internal/refuse.js';
-import { didYouMean } from '../internal/suggest.js';
+import { show } from '../internal/errors/describe.js';
+import { refuse } from '../internal/errors/refuse.js';
+import { didYouMean } from '../internal/errors/suggest.js';
+import { keysOf, readOptions } from '../internal/values/fields.js';
+import { optional } from '../internal/values/read-scalar.js';
+import { readString } from '../internal/values/read-text.js';
 import { assignKeys, spellingOf, type Group } from './assign-keys.js';
 import { finding, inOrder, type Finding } from './findings.js';
 import { readInventory, type Entry, type Inventory } from './inventory.js';

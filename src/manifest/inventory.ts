@@ -1,8 +1,8 @@
-import { kindOf } from '../internal/describe.js';
-import { readDocument, type DocumentReader, type Rule } from '../internal/document.js';
-import { isPlainObject, readMap, readObject, type Fields } from '../internal/read-container.js';
-import { readString } from '../internal/read-text.js';
-import { refuse } from '../internal/refuse.js';
+import { readDocument, type DocumentReader, type Rule } from '../internal/documents/document.js';
+import { kindOf } from '../internal/errors/describe.js';
+import { refuse } from '../internal/errors/refuse.js';
+import { isPlainObject, readMap, readObject, type Fields } from '../internal/values/read-container.js';
+import { readString } from '../internal/values/read-text.js';
 import { MAX_PERMISSIONS, MAX_ROLES } from './parse-manifest.js';
 
 /** A Spatie permission or role. One with no guard belongs to every guard. */

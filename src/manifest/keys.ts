@@ -1,4 +1,4 @@
-import { readString } from '../internal/read-text.js';
+import { readString } from '../internal/values/read-text.js';
 
 export const KEY = /^[a-z][a-z0-9_.-]*$/;
 export const MAX_KEY_LENGTH = 255;

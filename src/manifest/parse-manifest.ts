@@ -1,5 +1,4 @@
 import type { ContractSchema } from '../contracts/index.js';
-import { quote, show } from '../internal/describe.js';
 import {
   fieldsOf,
   oneOf,
@@ -7,11 +6,13 @@ import {
   readDocument,
   type DocumentReader,
   type Rule,
-} from '../internal/document.js';
-import { readMap, type Fields } from '../internal/read-container.js';
-import { refuse } from '../internal/refuse.js';
-import { schemaOf } from '../internal/schema.js';
-import { closest, didYouMean } from '../internal/suggest.js';
+} from '../internal/documents/document.js';
+import { quote, show } from '../internal/errors/describe.js';
+import { refuse } from '../internal/errors/refuse.js';
+import { closest, didYouMean } from '../internal/errors/suggest.js';
+import { readMap, type Fields } from '../internal/values/read-container.js';
+import { schemaOf } from '../internal/values/schema.js';
+import { RISKS, usualPermission, usualReferences } from './fast-paths.js';
 import {
   readAppName,
   readDays,
@@ -22,7 +23,6 @@ import {
   readRedirectUri,
   readText,
 } from './field-rules.js';
-import { RISKS, usualPermission, usualReferences } from './fast-paths.js';
 import type { Manifest } from './manifest.js';
 
 export const SCHEMA = 'laravel-iam.manifest.v2';

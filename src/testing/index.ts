@@ -4,13 +4,13 @@
  * @packageDocumentation
  */
 
-export { ManualClock } from '../internal/manual-clock.js';
+export { ManualClock } from '../internal/test-aids/manual-clock.js';
 export {
   MemoryDirectoryStore,
   type DirectoryRows,
   type MemoryDirectoryStoreOptions,
 } from './memory-directory-store.js';
-export type { Policy, PolicyScope } from '../internal/policy.js';
+export type { Policy, PolicyScope } from '../internal/test-aids/policy.js';
 export { MemoryAssuranceProvider } from './memory-assurance-provider.js';
 export { MemoryAuthorizationEngine } from './memory-authorization-engine.js';
 export { MemoryDirectoryConnector, type DirectoryUserSeed } from './memory-directory-connector.js';

@@ -1,5 +1,5 @@
 import { Aal, isAal, type AssuranceProvider } from '../contracts/index.js';
-import { readAdapter } from '../internal/read-adapter.js';
+import { readAdapter } from '../internal/values/read-adapter.js';
 import type { MemorySessionRegistry } from './memory-session-registry.js';
 import { readSeed } from './seed.js';
 

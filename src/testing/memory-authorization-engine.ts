@@ -8,8 +8,8 @@ import {
   type DecisionQuery,
   type ListOptions,
 } from '../contracts/index.js';
-import { own } from '../internal/own.js';
-import type { Policy, PolicyScope } from '../internal/policy.js';
+import type { Policy, PolicyScope } from '../internal/test-aids/policy.js';
+import { own } from '../internal/values/own.js';
 import { readPolicy } from './read-policy.js';
 
 /**

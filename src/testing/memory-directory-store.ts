@@ -5,10 +5,10 @@ import type {
   MembershipRow,
   UserRow,
 } from '../directory/index.js';
-import { normalizeEmail } from '../internal/ascii.js';
-import { quote } from '../internal/describe.js';
-import { readString } from '../internal/read-text.js';
-import { refuse } from '../internal/refuse.js';
+import { quote } from '../internal/errors/describe.js';
+import { refuse } from '../internal/errors/refuse.js';
+import { normalizeEmail } from '../internal/values/ascii.js';
+import { readString } from '../internal/values/read-text.js';
 import { readSeed } from './seed.js';
 
 /** The rows of a {@link MemoryDirectoryStore}, in the order in which they were added. */

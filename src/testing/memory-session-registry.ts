@@ -7,8 +7,8 @@ import {
   type Clock,
   type SessionRegistry,
 } from '../contracts/index.js';
-import { readValue } from '../internal/read-scalar.js';
-import { readString } from '../internal/read-text.js';
+import { readValue } from '../internal/values/read-scalar.js';
+import { readString } from '../internal/values/read-text.js';
 import { randomId } from './random-id.js';
 import { readSeed } from './seed.js';
 

@@ -11,7 +11,7 @@ import {
   type StepUpProvider,
   type SubjectRef,
 } from '../contracts/index.js';
-import { readAdapter } from '../internal/read-adapter.js';
+import { readAdapter } from '../internal/values/read-adapter.js';
 import type { MemorySessionRegistry } from './memory-session-registry.js';
 import { randomId } from './random-id.js';
 import { readSeed } from './seed.js';

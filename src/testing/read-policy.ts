@@ -1,9 +1,9 @@
 import { ResourceRef, SubjectRef } from '../contracts/index.js';
-import { quote } from '../internal/describe.js';
-import { fieldsOf, oneOf, readDocument, type Rule } from '../internal/document.js';
-import { EMPTY_POLICY, type Policy } from '../internal/policy.js';
-import { readName } from '../internal/read-text.js';
-import { refuse, under } from '../internal/refuse.js';
+import { fieldsOf, oneOf, readDocument, type Rule } from '../internal/documents/document.js';
+import { quote } from '../internal/errors/describe.js';
+import { refuse, under } from '../internal/errors/refuse.js';
+import { EMPTY_POLICY, type Policy } from '../internal/test-aids/policy.js';
+import { readName } from '../internal/values/read-text.js';
 
 const name: Rule = (value, { path }) => readName(value, path);
 const subject: Rule = (value, { path }) =>

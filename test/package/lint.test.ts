@@ -1,4 +1,7 @@
+import { readFileSync } from 'node:fs';
+import { dirname, join, normalize } from 'node:path';
 import { ESLint } from 'eslint';
+import ts from 'typescript';
 import { expect, test } from 'vitest';
 
 const eslint = new ESLint();
@@ -24,7 +27,13 @@ test.each([
 });
 
 test.each([
-  ['src/internal/brand.ts', '../contracts/index.js'],
+  ['src/internal/values/own.ts', '../../contracts/index.js'],
+  ['src/internal/errors/refuse.ts', '../values/own.js'],
+  ['src/internal/values/own.ts', '../documents/document.js'],
+  ['src/internal/values/own.ts', '../../internal/documents/document.js'],
+  ['src/directory/index.ts', '../internal/test-aids/policy.js'],
+  ['src/conformance/kit/check.ts', '../identity/session-probes.js'],
+  ['src/conformance/identity/session-probes.ts', '../assurance/step-up-probes.js'],
   ['src/contracts/index.ts', '../manifest/index.js'],
   ['src/cascade/index.ts', '../directory/index.js'],
   ['src/manifest/index.ts', '../contracts/support/clock.js'],
@@ -33,4 +42,23 @@ test.each([
   ['src/contracts/index.ts', 'iam-contracts/testing'],
 ])('%s may not import %s', async (file, path) => {
   expect(await brokenRules(file, `import '${path}';`)).toEqual(['no-restricted-imports']);
+});
+
+test('no file of the source or the scripts imports itself in a circle, not even for a type', () => {
+  const files = ['src', 'scripts'].flatMap((folder) =>
+    ts.sys.readDirectory(folder, ['.ts'], ['**/node_modules']),
+  );
+  const importsOf = (file: string) =>
+    ts
+      .preProcessFile(readFileSync(file, 'utf8'))
+      .importedFiles.filter(({ fileName }) => fileName.startsWith('.'))
+      .map(({ fileName }) => join(dirname(file), fileName.replace(/\.js$/, '.ts')));
+  // A file that imports none of the remaining ones is in no circle.
+  const left = new Map(files.map((file) => [normalize(file), importsOf(file)]));
+  for (let size = Infinity; left.size < size;) {
+    size = left.size;
+    for (const [file, imports] of left) if (!imports.some((other) => left.has(other))) left.delete(file);
+  }
+  expect(files.length).toBeGreaterThan(100);
+  expect([...left.keys()]).toEqual([]);
 });

@@ -1,5 +1,5 @@
-import { readOneOf } from '../../internal/read-scalar.js';
-import type { Place } from '../../internal/refuse.js';
+import type { Place } from '../../internal/errors/refuse.js';
+import { readOneOf } from '../../internal/values/read-scalar.js';
 
 /** Authenticator assurance levels, as in NIST SP 800-63B. */
 export const Aal = /* @__PURE__ */ Object.freeze({

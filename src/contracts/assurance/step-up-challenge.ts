@@ -1,9 +1,9 @@
 import type { LiteralUnion } from 'type-fest';
-import { asOptions, fromWire, keysOf, readOptions } from '../../internal/fields.js';
-import { readName, readSecret } from '../../internal/read-text.js';
-import { readDate, readTimestamp, timeOf } from '../../internal/read-time.js';
-import { schemaOf, type ContractSchema } from '../../internal/schema.js';
-import { ValueObject } from '../../internal/value-object.js';
+import { asOptions, fromWire, keysOf, readOptions } from '../../internal/values/fields.js';
+import { readName, readSecret } from '../../internal/values/read-text.js';
+import { readDate, readTimestamp, timeOf } from '../../internal/values/read-time.js';
+import { schemaOf, type ContractSchema } from '../../internal/values/schema.js';
+import { ValueObject } from '../../internal/values/value-object.js';
 
 /** How a challenge is answered. Other methods are allowed. */
 export type StepUpMethod = LiteralUnion<'totp' | 'passkey', string>;

@@ -1,7 +1,7 @@
-import { asOptions, fromWire, keysOf, readOptions } from '../../internal/fields.js';
-import { readName } from '../../internal/read-text.js';
-import { schemaOf, type ContractSchema } from '../../internal/schema.js';
-import { ValueObject } from '../../internal/value-object.js';
+import { asOptions, fromWire, keysOf, readOptions } from '../../internal/values/fields.js';
+import { readName } from '../../internal/values/read-text.js';
+import { schemaOf, type ContractSchema } from '../../internal/values/schema.js';
+import { ValueObject } from '../../internal/values/value-object.js';
 import { Aal, readAal } from './aal.js';
 
 /** What a {@link StepUpPurpose} is made from. */

@@ -1,7 +1,7 @@
-import { asOptions, fromWire, keysOf, readOptions } from '../../internal/fields.js';
-import { readBoolean } from '../../internal/read-scalar.js';
-import { schemaOf, type ContractSchema } from '../../internal/schema.js';
-import { ValueObject } from '../../internal/value-object.js';
+import { asOptions, fromWire, keysOf, readOptions } from '../../internal/values/fields.js';
+import { readBoolean } from '../../internal/values/read-scalar.js';
+import { schemaOf, type ContractSchema } from '../../internal/values/schema.js';
+import { ValueObject } from '../../internal/values/value-object.js';
 import { readAal, type Aal } from './aal.js';
 
 /** What a {@link StepUpResult} is made from. */

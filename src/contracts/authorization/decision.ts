@@ -1,11 +1,11 @@
-import { fromWire, keysOf, readOptions } from '../../internal/fields.js';
-import { isPlainObject, readObject, type Fields } from '../../internal/read-container.js';
-import { readItems } from '../../internal/read-items.js';
-import { optional, readBoolean, readCount } from '../../internal/read-scalar.js';
-import { readName, readString } from '../../internal/read-text.js';
-import { asContractError, refuse, ROOT } from '../../internal/refuse.js';
-import { schemaOf, type ContractSchema } from '../../internal/schema.js';
-import { ValueObject } from '../../internal/value-object.js';
+import { asContractError, refuse, ROOT } from '../../internal/errors/refuse.js';
+import { fromWire, keysOf, readOptions } from '../../internal/values/fields.js';
+import { isPlainObject, readObject, type Fields } from '../../internal/values/read-container.js';
+import { readItems } from '../../internal/values/read-items.js';
+import { optional, readBoolean, readCount } from '../../internal/values/read-scalar.js';
+import { readName, readString } from '../../internal/values/read-text.js';
+import { schemaOf, type ContractSchema } from '../../internal/values/schema.js';
+import { ValueObject } from '../../internal/values/value-object.js';
 import { Aal, readAal } from '../assurance/aal.js';
 
 /** What an engine answered. Only `allow` is access. */

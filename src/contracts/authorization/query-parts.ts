@@ -1,9 +1,9 @@
-import { copyJson } from '../../internal/copy-json.js';
-import type { ReadonlyJsonObject } from '../../internal/json.js';
-import { readMap, readObject } from '../../internal/read-container.js';
-import { readId } from '../../internal/read-text.js';
-import { refuse, ROOT, under, type Place } from '../../internal/refuse.js';
-import { isContainer } from '../../internal/same-json.js';
+import { refuse, ROOT, under, type Place } from '../../internal/errors/refuse.js';
+import { copyJson } from '../../internal/values/copy-json.js';
+import type { ReadonlyJsonObject } from '../../internal/values/json.js';
+import { readMap, readObject } from '../../internal/values/read-container.js';
+import { readId } from '../../internal/values/read-text.js';
+import { isContainer } from '../../internal/values/same-json.js';
 import { ResourceRef } from '../support/resource-ref.js';
 import { SubjectRef } from '../support/subject-ref.js';
 

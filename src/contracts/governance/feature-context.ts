@@ -1,9 +1,9 @@
-import { asOptions, fromWire, keysOf, readOptions } from '../../internal/fields.js';
-import { optional, readOneOf, readValue } from '../../internal/read-scalar.js';
-import { readId, readName } from '../../internal/read-text.js';
-import { under } from '../../internal/refuse.js';
-import { schemaOf, type ContractSchema } from '../../internal/schema.js';
-import { ValueObject } from '../../internal/value-object.js';
+import { under } from '../../internal/errors/refuse.js';
+import { asOptions, fromWire, keysOf, readOptions } from '../../internal/values/fields.js';
+import { optional, readOneOf, readValue } from '../../internal/values/read-scalar.js';
+import { readId, readName } from '../../internal/values/read-text.js';
+import { schemaOf, type ContractSchema } from '../../internal/values/schema.js';
+import { ValueObject } from '../../internal/values/value-object.js';
 import { Aal, readAal } from '../assurance/aal.js';
 import { SubjectRef, type SubjectRefJSON } from '../support/subject-ref.js';
 import { FeatureKey } from './feature-key.js';

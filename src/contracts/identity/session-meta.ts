@@ -1,10 +1,10 @@
-import { show } from '../../internal/describe.js';
-import { asOptions, fromWire, keysOf, readOptions } from '../../internal/fields.js';
-import { optional } from '../../internal/read-scalar.js';
-import { readId, readSecret } from '../../internal/read-text.js';
-import { refuse, type Place } from '../../internal/refuse.js';
-import { schemaOf, type ContractSchema } from '../../internal/schema.js';
-import { ValueObject } from '../../internal/value-object.js';
+import { show } from '../../internal/errors/describe.js';
+import { refuse, type Place } from '../../internal/errors/refuse.js';
+import { asOptions, fromWire, keysOf, readOptions } from '../../internal/values/fields.js';
+import { optional } from '../../internal/values/read-scalar.js';
+import { readId, readSecret } from '../../internal/values/read-text.js';
+import { schemaOf, type ContractSchema } from '../../internal/values/schema.js';
+import { ValueObject } from '../../internal/values/value-object.js';
 import { Aal, readAal } from '../assurance/aal.js';
 
 /** What a {@link SessionMeta} is made from. */

@@ -1,7 +1,7 @@
-import { readSecret } from '../../internal/read-text.js';
-import { ROOT } from '../../internal/refuse.js';
-import { schemaOf, type ContractSchema } from '../../internal/schema.js';
-import { ValueObject } from '../../internal/value-object.js';
+import { ROOT } from '../../internal/errors/refuse.js';
+import { readSecret } from '../../internal/values/read-text.js';
+import { schemaOf, type ContractSchema } from '../../internal/values/schema.js';
+import { ValueObject } from '../../internal/values/value-object.js';
 
 /**
  * A server-side session, by its id (the `sid`). The id is a secret: keep it out of logs.

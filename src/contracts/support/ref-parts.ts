@@ -1,6 +1,6 @@
-import { show } from '../../internal/describe.js';
-import { readName } from '../../internal/read-text.js';
-import { refuse, ROOT } from '../../internal/refuse.js';
+import { show } from '../../internal/errors/describe.js';
+import { refuse, ROOT } from '../../internal/errors/refuse.js';
+import { readName } from '../../internal/values/read-text.js';
 
 const TYPE = /^[^\p{Cc}\p{Cs}\s:]{1,255}$/u;
 

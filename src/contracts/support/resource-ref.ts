@@ -1,8 +1,8 @@
-import { readObject } from '../../internal/read-container.js';
-import { readId } from '../../internal/read-text.js';
-import { asContractError, ROOT } from '../../internal/refuse.js';
-import { schemaOf, type ContractSchema } from '../../internal/schema.js';
-import { ValueObject } from '../../internal/value-object.js';
+import { asContractError, ROOT } from '../../internal/errors/refuse.js';
+import { readObject } from '../../internal/values/read-container.js';
+import { readId } from '../../internal/values/read-text.js';
+import { schemaOf, type ContractSchema } from '../../internal/values/schema.js';
+import { ValueObject } from '../../internal/values/value-object.js';
 import { readRefType, splitRef } from './ref-parts.js';
 
 /** The wire form of a {@link ResourceRef}. */

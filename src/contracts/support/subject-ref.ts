@@ -1,10 +1,10 @@
 import type { LiteralUnion } from 'type-fest';
-import { readObject } from '../../internal/read-container.js';
-import { readId } from '../../internal/read-text.js';
-import { asContractError, ROOT } from '../../internal/refuse.js';
-import { isContainer } from '../../internal/same-json.js';
-import { schemaOf, type ContractSchema } from '../../internal/schema.js';
-import { ValueObject } from '../../internal/value-object.js';
+import { asContractError, ROOT } from '../../internal/errors/refuse.js';
+import { readObject } from '../../internal/values/read-container.js';
+import { readId } from '../../internal/values/read-text.js';
+import { isContainer } from '../../internal/values/same-json.js';
+import { schemaOf, type ContractSchema } from '../../internal/values/schema.js';
+import { ValueObject } from '../../internal/values/value-object.js';
 import { readRefType, splitRef } from './ref-parts.js';
 
 /** The kinds of subject that the platform knows. Others are allowed. */

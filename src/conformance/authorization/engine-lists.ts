@@ -1,0 +1,121 @@
+import {
+  ResourceRef,
+  SubjectRef,
+  type AuthorizationEngine,
+  type ListOptions,
+} from '../../contracts/index.js';
+import type { Check } from '../kit/check.js';
+import { collect, expectMembers, expectValue } from '../kit/expect.js';
+import { ADA, BOB, NEAR_SUBJECTS } from '../kit/probes.js';
+import { subject, type DefineOnPolicy } from './engine-probes.js';
+
+// More than a usual page.
+const MANY = Array.from({ length: 120 }, (_, index) => `n${index}`);
+
+/** ENGINE-9. */
+export function listChecks(check: DefineOnPolicy): Check[] {
+  const editor = (
+    who: string,
+    resource: string,
+  ): { subject: string; relation: string; resource: string } => ({
+    subject: who,
+    relation: 'editor',
+    resource,
+  });
+  const editors = [...NEAR_SUBJECTS.map(String), ...MANY.map((id) => `user:${id}`)];
+  const edited = ['invoice:1', ...['1', '*', 'a:b', 'A:b', 'é #@"', ...MANY].map((id) => `order:${id}`)];
+  const bob = String(BOB);
+  return [
+    check(
+      'ENGINE-9',
+      'listSubjects gives all holders and no others',
+      ['lists'],
+      {
+        relations: [
+          ...editors.map((who) => editor(who, 'order:1')),
+          editor(bob, 'order:10'),
+          editor(bob, 'invoice:1'),
+          { ...editor(bob, 'order:1'), relation: 'viewer' },
+        ],
+      },
+      async (engine) => {
+        await expectSubjects(engine, '1', editors);
+        await expectSubjects(engine, '*', []);
+      },
+    ),
+    check(
+      'ENGINE-9',
+      'listResources gives all that are held and no others',
+      ['lists'],
+      {
+        relations: [
+          ...edited.map((resource) => editor(subject, resource)),
+          ...NEAR_SUBJECTS.slice(1).map((other) => editor(String(other), 'order:2')),
+          { ...editor(subject, 'order:3'), relation: 'viewer' },
+        ],
+      },
+      async (engine) => {
+        await expectResources(engine, ADA, edited);
+        await expectResources(engine, BOB, []);
+      },
+    ),
+    check(
+      'ENGINE-9',
+      'a list adds one organization’s relations to the global ones, once each',
+      ['lists'],
+      {
+        relations: [
+          editor(subject, 'order:1'),
+          ...[editor(subject, 'order:1'), editor(subject, 'order:2'), editor(bob, 'order:1')].map((row) => ({
+            ...row,
+            organizationId: 'org_1',
+          })),
+        ],
+      },
+      async (engine) => {
+        for (const options of [
+          undefined,
+          { organizationId: 'org_1' },
+          { organizationId: 'org_10' },
+          { organizationId: null },
+        ]) {
+          const inside = options?.organizationId === 'org_1';
+          await expectSubjects(engine, '1', inside ? [subject, bob] : [subject], options);
+          await expectResources(engine, ADA, inside ? ['order:1', 'order:2'] : ['order:1'], options);
+        }
+      },
+    ),
+  ];
+}
+
+async function expectSubjects(
+  engine: AuthorizationEngine,
+  id: string,
+  expected: readonly string[],
+  options?: ListOptions,
+): Promise<void> {
+  const listed = await collect(engine.listSubjects('editor', 'order', id, options));
+  expectMembers(
+    `the editors of order:${id}${where(options)}`,
+    listed.map((item) => String(expectValue('a listed item', item, SubjectRef))),
+    expected,
+  );
+}
+
+async function expectResources(
+  engine: AuthorizationEngine,
+  holder: SubjectRef,
+  expected: readonly string[],
+  options?: ListOptions,
+): Promise<void> {
+  const listed = await collect(engine.listResources(holder, 'editor', options));
+  expectMembers(
+    `what ${String(holder)} edits${where(options)}`,
+    listed.map((item) => String(expectValue('a listed item', item, ResourceRef))),
+    expected,
+  );
+}
+
+function where(options: ListOptions | undefined): string {
+  return options?.organizationId ? ` in ${options.organizationId}` : '';
+}

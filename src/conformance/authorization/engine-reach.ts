@@ -1,0 +1,134 @@
+import type { DecisionQueryOptions } from '../../contracts/index.js';
+import type { Check } from '../kit/check.js';
+import { BOB, NEAR_SUBJECTS } from '../kit/probes.js';
+import {
+  allow,
+  answers,
+  AS_EDITOR,
+  CLERK,
+  deny,
+  EDITS,
+  subject,
+  VIEWS,
+  type DefineOnPolicy,
+  type Row,
+} from './engine-probes.js';
+
+/** ENGINE-4 and ENGINE-5: how far a rule reaches. */
+export function reachChecks(check: DefineOnPolicy): Check[] {
+  const own = (index: number): string => `shop:p${index}`;
+  const everyPair = (query: (index: number) => Partial<DecisionQueryOptions>): Row[] =>
+    NEAR_SUBJECTS.flatMap((asker, a) =>
+      NEAR_SUBJECTS.map((_, b) => (a === b ? allow : deny)({ subject: asker, ...query(b) })),
+    );
+  const PLACE = { organizationId: 'org_1', applicationKey: 'shop', resource: 'order:1' };
+  const ELSEWHERE = {
+    organizationId: ['org_2', 'org_10', 'ORG_1', '*', null],
+    applicationKey: ['hr', 'shop2', '*'],
+    resource: ['order:2', 'order:10', 'order:01', 'invoice:1', 'order:*', '1', null],
+  };
+  const parts = ['organizationId', 'applicationKey', 'resource'] as const;
+  const elsewhere = parts.flatMap((part) => ELSEWHERE[part].map((other) => ({ ...PLACE, [part]: other })));
+  return [
+    check(
+      'ENGINE-4',
+      'a grant reaches no subject that nearly matches',
+      [],
+      { grants: NEAR_SUBJECTS.map((holder, index) => ({ subject: String(holder), permission: own(index) })) },
+      answers(...everyPair((index) => ({ permission: own(index) }))),
+    ),
+    check(
+      'ENGINE-4',
+      'a role reaches no subject that nearly matches',
+      ['roles'],
+      { ...CLERK, roleGrants: [{ subject, role: 'shop:clerk' }] },
+      answers(allow(), ...NEAR_SUBJECTS.slice(1).map((other) => deny({ subject: other }))),
+    ),
+    check(
+      'ENGINE-4',
+      'a relation reaches no subject that nearly matches',
+      ['relations'],
+      {
+        relations: NEAR_SUBJECTS.map((holder, index) => ({
+          subject: String(holder),
+          relation: 'editor',
+          resource: `order:${index}`,
+        })),
+      },
+      answers(...everyPair((index) => ({ relation: 'editor', resource: `order:${index}` }))),
+    ),
+    ...parts.map((part) =>
+      check(
+        'ENGINE-5',
+        `a grant stays within the ${part} that it names`,
+        [],
+        { grants: [{ ...VIEWS, [part]: PLACE[part] }] },
+        answers(
+          allow(PLACE),
+          allow({ [part]: PLACE[part] }),
+          deny(),
+          ...ELSEWHERE[part].map((other) => deny({ ...PLACE, [part]: other })),
+        ),
+      ),
+    ),
+    check(
+      'ENGINE-5',
+      'a grant that names no place applies in all',
+      [],
+      { grants: [VIEWS] },
+      answers(allow(PLACE), ...elsewhere.map(allow)),
+    ),
+    check(
+      'ENGINE-5',
+      'grants in two places do not add up to a third',
+      [],
+      {
+        grants: [
+          { ...VIEWS, ...PLACE },
+          { ...VIEWS, organizationId: 'org_2', applicationKey: 'hr', resource: 'order:2' },
+        ],
+      },
+      answers(
+        allow(PLACE),
+        allow({ organizationId: 'org_2', applicationKey: 'hr', resource: 'order:2' }),
+        ...elsewhere.map(deny),
+      ),
+    ),
+    check(
+      'ENGINE-5',
+      'a role stays within its place',
+      ['roles'],
+      { ...CLERK, roleGrants: [{ subject, role: 'shop:clerk', ...PLACE }] },
+      answers(allow(PLACE), ...elsewhere.map(deny)),
+    ),
+    check(
+      'ENGINE-5',
+      'a deny stays within its place and subject',
+      ['denies'],
+      {
+        grants: [VIEWS],
+        denies: [
+          { ...VIEWS, ...PLACE },
+          { ...VIEWS, subject: String(BOB) },
+        ],
+      },
+      answers(deny(PLACE), ...elsewhere.map(allow)),
+    ),
+    check(
+      'ENGINE-5',
+      'a relation stays within its organization',
+      ['relations'],
+      {
+        relations: [
+          { ...EDITS, organizationId: 'org_1' },
+          { ...EDITS, resource: 'order:2' },
+        ],
+      },
+      answers(
+        allow({ ...AS_EDITOR, ...PLACE }),
+        allow({ ...AS_EDITOR, ...PLACE, resource: 'order:2' }),
+        ...ELSEWHERE.organizationId.map((organizationId) => deny({ ...AS_EDITOR, organizationId })),
+      ),
+    ),
+  ];
+}

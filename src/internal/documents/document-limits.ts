@@ -1,0 +1,14 @@
+import { refuse, ROOT } from '../errors/refuse.js';
+
+const MAX_BYTES = 16 * 1024 * 1024;
+// Within 16 MiB, `[[],[],…]` would still take half a gigabyte of heap. No real document comes near this.
+const MAX_CONTAINERS = 1_000_000;
+
+export function checkSize(bytes: number): void {
+  if (bytes > MAX_BYTES) refuse(ROOT, 'a document of at most 16 MiB', 'more', 'limit_exceeded');
+}
+
+export function checkContainers(count: number): void {
+  if (count > MAX_CONTAINERS)
+    refuse(ROOT, `at most ${MAX_CONTAINERS} objects and lists`, 'more', 'limit_exceeded');
+}

@@ -1,0 +1,149 @@
+import { ContractError, type ContractIssue } from '../errors/contract-error.js';
+import { quote, show } from '../errors/describe.js';
+import { asContractError, refuse, type Path } from '../errors/refuse.js';
+import { didYouMean } from '../errors/suggest.js';
+import { copyJson, setOwn } from '../values/copy-json.js';
+import { readList, readMap } from '../values/read-container.js';
+import { isContainer } from '../values/same-json.js';
+import { textOf } from './decode-text.js';
+import { checkContainers, checkSize } from './document-limits.js';
+import { scanJson } from './scan-json.js';
+
+const MAX_ISSUES = 100;
+
+/** Checks one value of a document and gives its copy. On a fault it throws, at `reader.path`. */
+export type Rule<T = unknown> = (value: unknown, reader: DocumentReader) => T;
+
+/** Reads an object, JSON text or bytes through `rule`, and throws one error with all the faults found. */
+export function readDocument<T>(input: unknown, rule: Rule<T>, { exactIntegers = false } = {}): T {
+  const reader = new DocumentReader();
+  let result: T | undefined;
+  try {
+    const text = textOf(input);
+    if (text !== null) scanJson(text, exactIntegers);
+    result = rule(text === null ? input : JSON.parse(text), reader);
+  } catch (error) {
+    reader.report(error);
+  }
+  if (reader.issues.length > 0) throw new ContractError('invalid_value', reader.issues);
+  return result as T;
+}
+
+/** Walks a document. It notes each fault and goes on, but stops at a limit and at the hundredth fault. */
+export class DocumentReader {
+  /** Where the value being read sits. */
+  readonly path: (string | number)[] = [];
+  readonly issues: ContractIssue[] = [];
+  #size = 0;
+  #containers = 0;
+
+  /** The key of the value being read. */
+  get key(): string {
+    return String(this.path.at(-1));
+  }
+
+  /** Reads a part. After a fault the result is `undefined`, whatever its type says, and is never handed out. */
+  at<T>(key: string | number, value: unknown, rule: Rule<T>): T {
+    const depth = this.path.push(key) - 1;
+    try {
+      this.#count(value);
+      const result = rule(value, this);
+      this.path.pop();
+      return result;
+    } catch (error) {
+      this.path.length = depth;
+      this.report(error);
+      return undefined as T;
+    }
+  }
+
+  /** Reads a list into a frozen copy. */
+  list<T>(value: unknown, rule: Rule<T>, limit = Infinity): readonly T[] {
+    const items = readList(value, this.path);
+    if (items.length > limit)
+      refuse(this.path, `at most ${limit} items`, `${items.length}`, 'limit_exceeded');
+    checkSize(items.length);
+    // In PHP's list with gaps, a fault is named by the key that stands in the file.
+    const keys = items === value ? null : Object.keys(value as object).map(Number);
+    const copy = new Array<T>(items.length);
+    for (let index = 0; index < copy.length; index++) {
+      copy[index] = this.at(keys?.[index] ?? index, items[index], rule);
+    }
+    return Object.freeze(copy);
+  }
+
+  /** Reads an object into a frozen copy: a key of `fields` through its rule, and any other through `other`. */
+  record(value: unknown, fields: ReadonlyMap<string, Rule>, other?: Rule): Readonly<Record<string, unknown>> {
+    const source = readMap(value, this.path);
+    const copy: Record<string, unknown> = {};
+    for (const key in source) {
+      if (!Object.prototype.hasOwnProperty.call(source, key)) continue;
+      const field = source[key];
+      this.#size += key.length;
+      // JSON has no such field.
+      if (field !== undefined)
+        setOwn(copy, key, this.at(key, field, fields.get(key) ?? other ?? refuseKey(fields)));
+    }
+    return Object.freeze(copy);
+  }
+
+  /** Reads an object whose keys are the user's into a frozen copy. */
+  map(value: unknown, rule: Rule): Readonly<Record<string, unknown>> {
+    return this.record(value, new Map(), rule);
+  }
+
+  /** Copies JSON data of any shape, showing each value to `check`. */
+  json(value: unknown, check: (value: unknown, path: Path) => void): unknown {
+    return copyJson(value, this.path, (part, path) => {
+      if (part !== value) this.#count(part);
+      if (part !== value && typeof path.at(-1) === 'string') this.#size += this.key.length;
+      check(part, path);
+    });
+  }
+
+  /** Holds an object to the limit of its text, counted from below. Shared parts can make a small one vast. */
+  grow(size: number): void {
+    checkSize((this.#size += size));
+  }
+
+  #count(value: unknown): void {
+    this.grow(typeof value === 'string' ? value.length + 2 : 1);
+    if (isContainer(value)) checkContainers(++this.#containers);
+  }
+
+  /** Notes the faults of an error, or throws when reading must stop. */
+  report(thrown: unknown): void {
+    const error = asContractError(thrown);
+    if (error.code === 'limit_exceeded' || this.issues.length >= MAX_ISSUES) throw error;
+    if (this.issues.push(...error.issues) >= MAX_ISSUES)
+      throw new ContractError('invalid_value', this.issues);
+  }
+}
+
+function refuseKey(fields: ReadonlyMap<string, Rule>): Rule {
+  const known = [...fields.keys()];
+  return (_, { path, key }) =>
+    refuse(path, `one of the keys ${known.join(', ')}`, quote(key) + didYouMean(key, known));
+}
+
+/** The rule for one of a few words. */
+export function oneOf<T extends string>(words: readonly T[]): Rule<T> {
+  return (value, { path }) =>
+    words.includes(value as T)
+      ? (value as T)
+      : refuse(
+          path,
+          words.length > 1 ? `one of ${words.join(', ')}` : words.join(),
+          show(value) + didYouMean(value, words),
+        );
+}
+
+/** Lets a rule take `null` as well. */
+export function orNull<T>(rule: Rule<T>): Rule<T | null> {
+  return (value, reader) => (value === null ? null : rule(value, reader));
+}
+
+/** The rules of a record's fields, by key. */
+export function fieldsOf(rules: Readonly<Record<string, Rule>>): ReadonlyMap<string, Rule> {
+  return new Map(Object.entries(rules));
+}

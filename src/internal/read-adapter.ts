@@ -1,9 +1,0 @@
-import { kindOf } from './describe.js';
-import { refuse, type Place } from './refuse.js';
-
-/** Reads an adapter. A missing one must be an error at once: later it would only look like a denial. */
-export function readAdapter<T extends object>(adapter: T, member: keyof T & string, place: Place): T {
-  return typeof (adapter as T | undefined)?.[member] === 'function'
-    ? adapter
-    : refuse(place, `an object with the function ${member}`, kindOf(adapter));
-}

@@ -1,0 +1,47 @@
+import { show } from '../errors/describe.js';
+import { refuse, type Path } from '../errors/refuse.js';
+import { isPlainObject } from './read-container.js';
+
+export const MAX_DEPTH = 32;
+
+/** Called for each value before it is copied. It throws when the input has grown too large. */
+export type Meter = (value: unknown, path: Path) => void;
+
+/**
+ * Makes a deeply frozen copy of JSON data, and refuses whatever JSON would drop or change.
+ * `path` says where `value` sits; it is used as a stack and ends as it began.
+ */
+export function copyJson(
+  value: unknown,
+  path: (string | number)[],
+  meter: Meter,
+  ancestors: unknown[] = [],
+): unknown {
+  meter(value, path);
+  if (typeof value === 'string' || typeof value === 'boolean' || value === null) return value;
+  // Adding 0 turns -0 into the 0 that JSON writes.
+  if (Number.isFinite(value)) return (value as number) + 0;
+  const isList = Array.isArray(value);
+  if (!isList && !isPlainObject(value)) refuse(path, 'a JSON value', show(value));
+  if (ancestors.includes(value)) refuse(path, 'a JSON value', 'a cycle');
+  if (path.length >= MAX_DEPTH)
+    refuse(path, `at most ${MAX_DEPTH} levels of nesting`, 'more', 'limit_exceeded');
+
+  ancestors.push(value);
+  const copy = (isList ? [] : {}) as Record<string | number, unknown>;
+  const keys = isList ? null : Object.keys(value);
+  for (let index = 0; index < (keys ?? (value as unknown[])).length; index++) {
+    const key = keys?.[index] ?? index;
+    path.push(key);
+    setOwn(copy, key, copyJson((value as typeof copy)[key], path, meter, ancestors));
+    path.pop();
+  }
+  ancestors.pop();
+  return Object.freeze(copy);
+}
+
+/** Sets a key that a user chose. Assigning `__proto__` would replace the prototype. */
+export function setOwn(target: Record<string | number, unknown>, key: string | number, value: unknown): void {
+  if (key === '__proto__') Object.defineProperty(target, key, { value, enumerable: true });
+  else target[key] = value;
+}

@@ -1,0 +1,31 @@
+import { kindOf } from '../errors/describe.js';
+import { refuse, type Place } from '../errors/refuse.js';
+import { isContainer } from './same-json.js';
+
+export type Fields = Readonly<Record<string, unknown>>;
+
+/** True for an object literal from any realm, or one with no prototype. A `Map` or a promise is not. */
+export function isPlainObject(value: unknown): value is Fields {
+  if (!isContainer(value)) return false;
+  const prototype: unknown = Object.getPrototypeOf(value);
+  return prototype === Object.prototype || prototype === null || Object.getPrototypeOf(prototype) === null;
+}
+
+/** Reads a plain object. */
+export function readObject(value: unknown, place: Place): Fields {
+  return isPlainObject(value) ? value : refuse(place, 'a plain object', kindOf(value));
+}
+
+/** Reads a map. PHP writes an empty one as `[]`. */
+export function readMap(value: unknown, place: Place): Fields {
+  return Array.isArray(value) && value.length === 0 ? {} : readObject(value, place);
+}
+
+/** Reads a list. PHP writes one with gaps as an object with integer keys. */
+export function readList(value: unknown, place: Place): readonly unknown[] {
+  if (Array.isArray(value)) return value;
+  if (isPlainObject(value) && Object.keys(value).every((key) => /^(0|-?[1-9]\d*)$/.test(key))) {
+    return Object.values(value);
+  }
+  return refuse(place, 'a list', kindOf(value));
+}

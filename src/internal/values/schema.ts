@@ -1,0 +1,40 @@
+import type { StandardSchemaV1 } from '@standard-schema/spec';
+import type { ContractIssue } from '../errors/contract-error.js';
+import { asContractError } from '../errors/refuse.js';
+
+/**
+ * A Standard Schema v1, as Hono, tRPC and form libraries take it.
+ * Its `validate` is synchronous and never throws.
+ */
+export interface ContractSchema<Input, Output> {
+  /** The Standard Schema properties. */
+  readonly '~standard': {
+    readonly version: 1;
+    readonly vendor: string;
+    readonly validate: (
+      value: unknown,
+    ) =>
+      { readonly value: Output; readonly issues?: undefined } | { readonly issues: readonly ContractIssue[] };
+    readonly types?: { readonly input: Input; readonly output: Output } | undefined;
+  };
+}
+
+/** Wraps a value class as a Standard Schema. An instance passes as it is: a caller in the same process sends one. */
+export function schemaOf<Input, Output>(parser: {
+  fromJSON(json: unknown): Output;
+  [Symbol.hasInstance](value: unknown): boolean;
+}): ContractSchema<Input, Output> {
+  return Object.freeze({
+    '~standard': Object.freeze({
+      version: 1,
+      vendor: 'iam-contracts',
+      validate(input: unknown) {
+        try {
+          return { value: input instanceof parser ? (input as Output) : parser.fromJSON(input) };
+        } catch (error) {
+          return { issues: asContractError(error).issues };
+        }
+      },
+    }),
+  }) satisfies StandardSchemaV1<Input, Output>;
+}

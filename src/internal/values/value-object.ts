@@ -1,0 +1,31 @@
+import { BRAND, brandOf } from '../errors/brand.js';
+import { refuse, ROOT } from '../errors/refuse.js';
+
+/** What all value objects share: equality by value, and `instanceof` across copies. */
+export abstract class ValueObject {
+  /** Value classes are final: a subclass could override what others rely on. */
+  protected constructor(valueClass: unknown) {
+    if (new.target !== valueClass) refuse(ROOT, 'a final class', 'a subclass');
+  }
+
+  /** The class name. As a literal type, it keeps plain objects and other values out. */
+  abstract get [Symbol.toStringTag](): string;
+
+  /** The wire form. */
+  abstract toJSON(): unknown;
+
+  /** True when `other` is of the same class, from any copy of the package, and has the same content. */
+  equals(other: unknown): boolean {
+    return brandOf(other) === brandOf(this) && JSON.stringify(other) === JSON.stringify(this);
+  }
+
+  /** Makes `instanceof` true for a value from any copy of the package. */
+  static [Symbol.hasInstance](value: unknown): boolean {
+    return brandOf(value) === this.prototype[Symbol.toStringTag];
+  }
+
+  /** @internal */
+  get [BRAND](): string {
+    return this[Symbol.toStringTag];
+  }
+}
