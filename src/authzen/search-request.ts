@@ -1,6 +1,6 @@
 import { ResourceRef, SubjectRef, type ListOptions } from '../contracts/index.js';
 import { under } from '../internal/errors/refuse.js';
-import { keysOf, readOptions } from '../internal/values/fields.js';
+import { readOptions } from '../internal/values/fields.js';
 import type { Fields } from '../internal/values/read-container.js';
 import { optional, readCount, readValue } from '../internal/values/read-scalar.js';
 import { readId, readName, readString } from '../internal/values/read-text.js';
@@ -44,14 +44,9 @@ export interface SearchRequest {
   readonly page?: { readonly token?: string; readonly limit?: number };
 }
 
-const SHARED = {
-  relation: 'relation',
-  organizationId: 'organizationId',
-  pageToken: 'pageToken',
-  limit: 'limit',
-};
-const SUBJECT_SEARCH = keysOf({ subjectType: 'subjectType', resource: 'resource' }, SHARED);
-const RESOURCE_SEARCH = keysOf({ subject: 'subject', resourceType: 'resourceType' }, SHARED);
+const SHARED = ['relation', 'organizationId', 'pageToken', 'limit'];
+const SUBJECT_SEARCH = ['subjectType', 'resource', ...SHARED];
+const RESOURCE_SEARCH = ['subject', 'resourceType', ...SHARED];
 
 /** For a client: the request for one page of subjects. */
 export function toSubjectSearchRequest(search: SubjectSearch): SearchRequest {

@@ -1,5 +1,5 @@
 import { ResourceRef, SubjectRef } from '../contracts/index.js';
-import { keysOf, readOptions } from '../internal/values/fields.js';
+import { readOptions } from '../internal/values/fields.js';
 import { readList } from '../internal/values/read-container.js';
 import { readItems } from '../internal/values/read-items.js';
 import { readValue } from '../internal/values/read-scalar.js';
@@ -22,7 +22,7 @@ export interface SearchResponse {
   readonly page: { readonly next_token: string };
 }
 
-const KEYS = keysOf({ results: 'results', nextToken: 'nextToken' });
+const KEYS = ['results', 'nextToken'];
 
 /** For a server: the answer that gives a page of subjects or resources. */
 export function toSearchResponse(page: SearchPage<SubjectRef> | SearchPage<ResourceRef>): SearchResponse {

@@ -7,7 +7,7 @@ import {
   type FeatureScope,
 } from '../contracts/index.js';
 import { under } from '../internal/errors/refuse.js';
-import { keysOf, readOptions } from '../internal/values/fields.js';
+import { readOptions } from '../internal/values/fields.js';
 import { own } from '../internal/values/own.js';
 import { readAdapter } from '../internal/values/read-adapter.js';
 import { readValue } from '../internal/values/read-scalar.js';
@@ -22,7 +22,7 @@ export interface CreateFeatureScopeOptions {
   readonly engine: Pick<AuthorizationEngine, 'check'>;
 }
 
-const OPTIONS = keysOf({ config: 'config', engine: 'engine' });
+const OPTIONS = ['config', 'engine'];
 
 /** Makes the `FeatureScope` of a config. To change the config, make a new scope. */
 export function createFeatureScope(options: CreateFeatureScopeOptions): FeatureScope {

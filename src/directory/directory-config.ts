@@ -3,13 +3,13 @@ import {
   fieldsOf,
   orNull,
   readDocument,
+  readFlag,
   type DocumentReader,
   type Rule,
 } from '../internal/documents/document.js';
 import { quote } from '../internal/errors/describe.js';
 import { refuse } from '../internal/errors/refuse.js';
 import { lowerAscii } from '../internal/values/ascii.js';
-import { readBoolean } from '../internal/values/read-scalar.js';
 import { readId, readName } from '../internal/values/read-text.js';
 import { parseDn, shortName } from './dn.js';
 import { indexGroups, type GroupIndex } from './group-index.js';
@@ -51,15 +51,14 @@ const DEFAULT_JIT: DirectoryConfig['jit'] = Object.freeze({
   protected_roles: NONE,
 });
 
-// Neither takes `null`: as the default, an unset variable would mean "any domain" or "no approval".
-const flag: Rule = (value, { path }) => readBoolean(value, path);
 const roles: Rule = (value, reader) => reader.list(value, readRole);
+// No key takes `null`: as the default, an unset variable would mean "any domain" or "no approval".
 const JIT = fieldsOf({
-  require_verified_email: flag,
+  require_verified_email: readFlag,
   allowed_domains: (value, reader) => reader.list(value, readDomain),
-  approval_required: flag,
+  approval_required: readFlag,
   default_roles: roles,
-  group_mapping: flag,
+  group_mapping: readFlag,
   protected_roles: roles,
 });
 const FIELDS = fieldsOf({

@@ -64,7 +64,7 @@ export class DirectoryUser extends ValueObject {
   /** Only `username` is required. */
   constructor(options: DirectoryUserOptions) {
     super(DirectoryUser);
-    const fields = readOptions(options, KEYS);
+    const fields = readOptions(options, KEYS.options);
     this.username = readName(fields.username, 'username');
     this.email = optional(readEmail, fields.email, 'email');
     this.emailVerified = readBoolean(fields.emailVerified ?? false, 'emailVerified');

@@ -1,13 +1,9 @@
-import { keysOf, readOptions } from '../internal/values/fields.js';
+import { readOptions } from '../internal/values/fields.js';
 import { readAdapter } from '../internal/values/read-adapter.js';
 import type { DirectoryConnector } from './directory-connector.js';
 import { DirectoryOutcome } from './directory-outcome.js';
 import { DirectoryUser } from './directory-user.js';
-import {
-  provisionDirectoryUser,
-  readSetup,
-  type ProvisionDirectoryUserOptions,
-} from './provision-directory-user.js';
+import { provision, readSetup, type ProvisionDirectoryUserOptions } from './provision-directory-user.js';
 
 /** What {@link loginWithDirectory} needs. */
 export interface LoginWithDirectoryOptions extends Omit<ProvisionDirectoryUserOptions, 'user'> {
@@ -19,14 +15,7 @@ export interface LoginWithDirectoryOptions extends Omit<ProvisionDirectoryUserOp
   readonly password: string;
 }
 
-const OPTIONS = keysOf({
-  connector: 'connector',
-  username: 'username',
-  password: 'password',
-  config: 'config',
-  store: 'store',
-  clock: 'clock',
-});
+const OPTIONS = ['connector', 'username', 'password', 'config', 'store', 'clock'];
 
 /**
  * Checks a password against the directory, then provisions as {@link provisionDirectoryUser} does.
@@ -36,9 +25,7 @@ export async function loginWithDirectory(options: LoginWithDirectoryOptions): Pr
   readOptions(options, OPTIONS);
   const setup = readSetup(options);
   const user = await authenticate(readAdapter(options.connector, 'authenticate', 'connector'), options);
-  return user instanceof DirectoryUser
-    ? provisionDirectoryUser({ ...setup, user })
-    : DirectoryOutcome.denied();
+  return user instanceof DirectoryUser ? provision(user, setup) : DirectoryOutcome.denied();
 }
 
 async function authenticate(

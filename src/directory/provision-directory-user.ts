@@ -1,6 +1,6 @@
 import type { Clock } from '../contracts/index.js';
 import { under } from '../internal/errors/refuse.js';
-import { keysOf, readOptions } from '../internal/values/fields.js';
+import { readOptions } from '../internal/values/fields.js';
 import { readAdapter } from '../internal/values/read-adapter.js';
 import { readValue } from '../internal/values/read-scalar.js';
 import { readDate } from '../internal/values/read-time.js';
@@ -23,7 +23,7 @@ export interface ProvisionDirectoryUserOptions {
   readonly clock?: Clock | null | undefined;
 }
 
-const OPTIONS = keysOf({ user: 'user', config: 'config', store: 'store', clock: 'clock' });
+const OPTIONS = ['user', 'config', 'store', 'clock'];
 
 /**
  * Creates or links the user and makes their directory roles exactly the wanted ones, in one transaction.
@@ -33,7 +33,20 @@ export async function provisionDirectoryUser(
   options: ProvisionDirectoryUserOptions,
 ): Promise<DirectoryOutcome> {
   const user = readValue(DirectoryUser, readOptions(options, OPTIONS).user, 'user');
-  const { config, store, clock } = readSetup(options);
+  return provision(user, readSetup(options));
+}
+
+/** The options that a login shares, checked. */
+interface Setup {
+  readonly config: DirectoryConfig;
+  readonly store: DirectoryStore;
+  readonly clock: Clock;
+}
+
+export async function provision(
+  user: DirectoryUser,
+  { config, store, clock }: Setup,
+): Promise<DirectoryOutcome> {
   const email = admit(user, config);
   if (typeof email !== 'string') return email;
   const organizationId = config.organization_id;
@@ -54,12 +67,7 @@ export async function provisionDirectoryUser(
   });
 }
 
-/** Checks the options that a login shares. */
-export function readSetup({ config, store, clock }: Omit<ProvisionDirectoryUserOptions, 'user'>): {
-  config: DirectoryConfig;
-  store: DirectoryStore;
-  clock: Clock;
-} {
+export function readSetup({ config, store, clock }: Omit<ProvisionDirectoryUserOptions, 'user'>): Setup {
   return {
     config: under('config', parseDirectoryConfig, config),
     store: readAdapter(store, 'transaction', 'store'),

@@ -1,7 +1,7 @@
 import { under } from '../internal/errors/refuse.js';
 import { sameJson } from '../internal/values/same-json.js';
 import type { Manifest, ManifestPermission } from './manifest.js';
-import { parseManifest } from './parse-manifest.js';
+import { isParsedManifest, parseManifest } from './parse-manifest.js';
 
 /** The keys of the permissions or roles that differ between two manifests. */
 export interface KeyChanges {
@@ -37,8 +37,8 @@ export interface ManifestDiff {
  * order of a list counts. That of an object's keys does not.
  */
 export function diffManifests(before: Manifest, after: Manifest): ManifestDiff {
-  const old = under('before', parseManifest, before);
-  const next = under('after', parseManifest, after);
+  const old = under('before', parsed, before);
+  const next = under('after', parsed, after);
   const [oldPermissions, nextPermissions] = [byKey(old.permissions), byKey(next.permissions)];
   const [oldUris, nextUris] = [old.auth?.redirect_uris ?? [], next.auth?.redirect_uris ?? []];
 
@@ -62,6 +62,10 @@ export function diffManifests(before: Manifest, after: Manifest): ManifestDiff {
 
   const roles = compare(byKey(old.roles), byKey(next.roles));
   return Object.freeze({ permissions, roles, redirectUris, clientTypeChanged, breaking, requiresApproval });
+}
+
+function parsed(input: unknown): Manifest {
+  return isParsedManifest(input) ? input : parseManifest(input);
 }
 
 function byKey<T extends { readonly key: string }>(items: readonly T[]): ReadonlyMap<string, T> {

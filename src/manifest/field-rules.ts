@@ -3,7 +3,6 @@ import { show } from '../internal/errors/describe.js';
 import { refuse, type Path } from '../internal/errors/refuse.js';
 import { didYouMean } from '../internal/errors/suggest.js';
 import { readMap } from '../internal/values/read-container.js';
-import { readBoolean } from '../internal/values/read-scalar.js';
 import { readString } from '../internal/values/read-text.js';
 import { KEY, MAX_KEY_LENGTH, toKey } from './keys.js';
 
@@ -24,10 +23,6 @@ export function readText(value: unknown, { path }: DocumentReader): string {
 
 export function readAppName(value: unknown, reader: DocumentReader): string {
   return readText(value, reader) || refuse(reader.path, 'a name', 'empty text');
-}
-
-export function readFlag(value: unknown, { path }: DocumentReader): boolean {
-  return readBoolean(value, path);
 }
 
 export function readDays(value: unknown, { path }: DocumentReader): unknown {

@@ -1,7 +1,7 @@
 import { show } from '../internal/errors/describe.js';
 import { refuse } from '../internal/errors/refuse.js';
 import { didYouMean } from '../internal/errors/suggest.js';
-import { keysOf, readOptions } from '../internal/values/fields.js';
+import { readOptions } from '../internal/values/fields.js';
 import { optional } from '../internal/values/read-scalar.js';
 import { readString } from '../internal/values/read-text.js';
 import { assignKeys, spellingOf, type Group } from './assign-keys.js';
@@ -45,7 +45,7 @@ export interface GeneratedManifest {
   readonly roleKeys: readonly KeyMapping[];
 }
 
-const OPTIONS = keysOf({ key: 'key', name: 'name', guard: 'guard' });
+const OPTIONS = ['key', 'name', 'guard'];
 
 /**
  * Turns an inventory of spatie/laravel-permission into a manifest. No role gains a permission: names that only

@@ -4,6 +4,7 @@ import {
   oneOf,
   orNull,
   readDocument,
+  readFlag,
   type DocumentReader,
   type Rule,
 } from '../internal/documents/document.js';
@@ -11,12 +12,12 @@ import { quote, show } from '../internal/errors/describe.js';
 import { refuse } from '../internal/errors/refuse.js';
 import { closest, didYouMean } from '../internal/errors/suggest.js';
 import { readMap, type Fields } from '../internal/values/read-container.js';
+import { isContainer } from '../internal/values/same-json.js';
 import { schemaOf } from '../internal/values/schema.js';
 import { RISKS, usualPermission, usualReferences } from './fast-paths.js';
 import {
   readAppName,
   readDays,
-  readFlag,
   readJson,
   readJsonObject,
   readKey,
@@ -68,10 +69,18 @@ export function parseManifest(input: unknown): Manifest {
   return readDocument(input, readManifest, { exactIntegers: true });
 }
 
+// Not registered: another version of the package may check less.
+const PARSED = Symbol('parsed');
+
+/** True for what {@link parseManifest} gave, which is frozen and so still sound. */
+export function isParsedManifest(input: unknown): input is Manifest {
+  return isContainer(input) && Object.hasOwn(input, PARSED);
+}
+
 /** {@link parseManifest} as a Standard Schema. */
 export const manifestSchema: ContractSchema<unknown, Manifest> = /* @__PURE__ */ schemaOf({
   fromJSON: parseManifest,
-  [Symbol.hasInstance]: () => false,
+  [Symbol.hasInstance]: isParsedManifest,
 });
 
 function readManifest(value: unknown, reader: DocumentReader): Manifest {
@@ -96,7 +105,7 @@ function readManifest(value: unknown, reader: DocumentReader): Manifest {
 
   // The permissions are read before the roles that name them, wherever they stand.
   const { permissions, roles, ...head } = { __proto__: null, ...readMap(value, reader.path) } as Fields;
-  return Object.freeze({
+  const manifest = {
     ...readHead(head, reader),
     permissions: reader.at('permissions', permissions ?? [], (list) =>
       reader.list(
@@ -106,7 +115,8 @@ function readManifest(value: unknown, reader: DocumentReader): Manifest {
       ),
     ),
     roles: reader.at('roles', roles ?? [], (list) => reader.list(list, readRole, MAX_ROLES)),
-  }) as unknown as Manifest;
+  };
+  return Object.freeze(Object.defineProperty(manifest, PARSED, { value: true })) as unknown as Manifest;
 }
 
 /** The rule for an object of the manifest. It keeps unknown fields. */

@@ -1,4 +1,4 @@
-import { diffManifests } from 'iam-contracts/manifest';
+import { diffManifests, parseManifest } from 'iam-contracts/manifest';
 import { expect, test } from 'vitest';
 import { isDeeplyFrozen, refusedPaths } from '../support/refusal.js';
 import { vectors } from '../support/vectors.js';
@@ -58,4 +58,10 @@ test.each([
 test('a bad manifest is refused, with its side', () => {
   expect(refusedPaths(() => diff(one({ risk: 'High' }), {}))).toEqual(['before.permissions.0.risk']);
   expect(refusedPaths(() => diff({}, { app: 1 }))).toEqual(['after.app']);
+});
+
+test('a changed copy of a parsed manifest is checked anew', () => {
+  const parsed = parseManifest({ schema: 'laravel-iam.manifest.v2', app: { key: 'a', name: 'A' } });
+  for (const copy of [{ ...parsed, roles: 1 }, Object.create(parsed)])
+    expect(refusedPaths(() => diffManifests(parsed, copy))).toEqual([expect.stringMatching(/^after/)]);
 });

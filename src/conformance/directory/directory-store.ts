@@ -2,7 +2,18 @@ import type { DirectoryStore, DirectoryTransaction } from '../../directory/index
 import { checksOn, lacks, nothing, type Check, type Harness } from '../kit/check.js';
 import { expectMembers, expectSame } from '../kit/expect.js';
 import { RACES, settle, together } from '../kit/probes.js';
-import { abort, addMember, addUser, EMAIL, grant, grantsOf, LATER, revoke, THEN } from './store-probes.js';
+import {
+  abort,
+  addMember,
+  addMemberAs,
+  addUser,
+  EMAIL,
+  grant,
+  grantsOf,
+  LATER,
+  revoke,
+  THEN,
+} from './store-probes.js';
 
 /** The harness of a `DirectoryStore`. The checks use the organizations `org_1` and `org_2`. */
 export interface DirectoryStoreHarness<Adapter> extends Harness<Adapter> {
@@ -44,16 +55,9 @@ export function directoryStoreChecks<Adapter extends DirectoryStore>(
         ]);
       };
       const id = await store.transaction(EMAIL, async (transaction) => {
-        const created = await addUser(transaction);
-        await transaction.insertMembership({
-          organization_id: 'org_1',
-          user_id: created,
-          source: 'manual',
-          joined_at: THEN,
-        });
-        await transaction.insertGrants([
-          grant(created),
-          grant(created, { source: 'manual', privilege_type: 'permission', privilege_key: 'é "*\'' }),
+        const created = await addMemberAs(transaction, 'manual', [
+          {},
+          { source: 'manual', privilege_type: 'permission', privilege_key: 'é "*\'' },
         ]);
         await read(transaction, created, 'in the same transaction');
         return created;

@@ -37,15 +37,24 @@ export function addUser(
 }
 
 /** Writes what a first login does, with the role `a`. */
-export async function addMember(transaction: DirectoryTransaction): Promise<string> {
+export function addMember(transaction: DirectoryTransaction): Promise<string> {
+  return addMemberAs(transaction, 'directory', [{}]);
+}
+
+/** Writes a user, a membership from `source`, and grants that differ from the usual one in some columns. */
+export async function addMemberAs(
+  transaction: DirectoryTransaction,
+  source: string,
+  grants: readonly Partial<GrantRow>[],
+): Promise<string> {
   const id = await addUser(transaction);
   await transaction.insertMembership({
     organization_id: 'org_1',
     user_id: id,
-    source: 'directory',
+    source,
     joined_at: THEN,
   });
-  await transaction.insertGrants([grant(id)]);
+  await transaction.insertGrants(grants.map((columns) => grant(id, columns)));
   return id;
 }
 

@@ -46,7 +46,7 @@ export class StepUpChallenge extends ValueObject {
   /** Refuses an invalid `Date`. */
   constructor(options: StepUpChallengeOptions) {
     super(StepUpChallenge);
-    const fields = readOptions(options, KEYS);
+    const fields = readOptions(options, KEYS.options);
     this.id = readSecret(fields.id, 'id');
     this.method = readName(fields.method, 'method');
     const time = readDate(fields.expiresAt, 'expiresAt');

@@ -36,7 +36,7 @@ export class StepUpPurpose extends ValueObject {
   /** Refuses an unknown level. */
   constructor(options: StepUpPurposeOptions) {
     super(StepUpPurpose);
-    const fields = readOptions(options, KEYS);
+    const fields = readOptions(options, KEYS.options);
     this.action = readName(fields.action, 'action');
     this.requiredAal = readAal(fields.requiredAal ?? Aal.AAL2, 'requiredAal');
     Object.freeze(this);

@@ -36,7 +36,7 @@ export class StepUpResult extends ValueObject {
   /** Both fields are required. */
   constructor(options: StepUpResultOptions) {
     super(StepUpResult);
-    const fields = readOptions(options, KEYS);
+    const fields = readOptions(options, KEYS.options);
     this.success = readBoolean(fields.success, 'success');
     this.aal = readAal(fields.aal, 'aal');
     Object.freeze(this);

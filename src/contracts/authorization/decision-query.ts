@@ -113,7 +113,7 @@ export class DecisionQuery extends ValueObject {
   /** `subject` and `permission` are required. */
   constructor(options: DecisionQueryOptions) {
     super(DecisionQuery);
-    const fields = readOptions(options, KEYS);
+    const fields = readOptions(options, KEYS.options);
     this.subject = readValue(SubjectRef, fields.subject, 'subject');
     this.permission = readName(fields.permission, 'permission');
     this.organizationId = optional(readId, fields.organizationId, 'organizationId');

@@ -115,17 +115,17 @@ export class Decision extends ValueObject {
 
   /** Grants access. */
   static allow(options: DecisionOptions = {}): Decision {
-    return new Decision(FACTORY, 'allow', readOptions(options, KEYS));
+    return new Decision(FACTORY, 'allow', readOptions(options, KEYS.options));
   }
 
   /** Refuses access. */
   static deny(options: DecisionOptions = {}): Decision {
-    return new Decision(FACTORY, 'deny', readOptions(options, KEYS));
+    return new Decision(FACTORY, 'deny', readOptions(options, KEYS.options));
   }
 
   /** Refuses access until the subject reaches `requiredAal`, by default AAL2. */
   static stepUp(options: DecisionOptions & { readonly requiredAal?: Aal | null | undefined } = {}): Decision {
-    return new Decision(FACTORY, 'step_up', readOptions(options, STEP_UP_KEYS));
+    return new Decision(FACTORY, 'step_up', readOptions(options, STEP_UP_KEYS.options));
   }
 
   /**

@@ -71,7 +71,7 @@ export class FeatureContext extends ValueObject {
   /** Only `feature` is required. */
   constructor(options: FeatureContextOptions) {
     super(FeatureContext);
-    const fields = readOptions(options, KEYS);
+    const fields = readOptions(options, KEYS.options);
     this.feature = readOneOf(Object.values(FeatureKey), fields.feature, 'feature');
     this.organizationId = optional(readId, fields.organizationId, 'organizationId');
     this.applicationKey = optional(readName, fields.applicationKey, 'applicationKey');

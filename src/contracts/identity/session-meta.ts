@@ -77,7 +77,7 @@ export class SessionMeta extends ValueObject {
   /** Refuses a hash that holds an IP address or white space, without repeating it. */
   constructor(options: SessionMetaOptions = {}) {
     super(SessionMeta);
-    const fields = readOptions(options, KEYS);
+    const fields = readOptions(options, KEYS.options);
     this.aal = readAal(fields.aal ?? Aal.AAL1, 'aal');
     this.organizationId = optional(readId, fields.organizationId, 'organizationId');
     this.deviceFingerprintHash = optional(readHash, fields.deviceFingerprintHash, 'deviceFingerprintHash');

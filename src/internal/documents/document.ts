@@ -4,6 +4,7 @@ import { asContractError, refuse, type Path } from '../errors/refuse.js';
 import { didYouMean } from '../errors/suggest.js';
 import { copyJson, setOwn } from '../values/copy-json.js';
 import { readList, readMap } from '../values/read-container.js';
+import { readBoolean } from '../values/read-scalar.js';
 import { isContainer } from '../values/same-json.js';
 import { textOf } from './decode-text.js';
 import { checkContainers, checkSize } from './document-limits.js';
@@ -136,6 +137,11 @@ export function oneOf<T extends string>(words: readonly T[]): Rule<T> {
           words.length > 1 ? `one of ${words.join(', ')}` : words.join(),
           show(value) + didYouMean(value, words),
         );
+}
+
+/** The rule for `true` or `false`. */
+export function readFlag(value: unknown, { path }: DocumentReader): boolean {
+  return readBoolean(value, path);
 }
 
 /** Lets a rule take `null` as well. */

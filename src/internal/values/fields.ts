@@ -14,9 +14,11 @@ export function keysOf(...names: Readonly<Record<string, string>>[]): Keys {
 }
 
 /** Reads an options object. An unknown key is an error, so that a typo cannot become a default. */
-export function readOptions(input: unknown, keys: Keys): Fields {
+export function readOptions(input: unknown, names: readonly string[]): Fields {
   try {
-    return ownFields(readObject(input, ROOT), keys.options, keys, checkOption);
+    return ownFields(readObject(input, ROOT), names, (key) => {
+      if (!names.includes(key)) refuse(key, `one of the keys ${names.join(', ')}`, quote(key));
+    });
   } catch (error) {
     throw asContractError(error);
   }
@@ -29,7 +31,9 @@ export function readOptions(input: unknown, keys: Keys): Fields {
 export function fromWire<T>(json: unknown, keys: Keys, build: (wire: Fields) => T): T {
   let wire: Fields | undefined;
   try {
-    wire = ownFields(readMap(json, ROOT), keys.wire, keys, checkWireKey);
+    wire = ownFields(readMap(json, ROOT), keys.wire, (key) => {
+      if (wireKey(key, keys) !== key) refuse(key, `the key ${wireKey(key, keys)}`, quote(key));
+    });
     return build(wire);
   } catch (error) {
     throw relocated(error, (path) =>
@@ -47,23 +51,15 @@ function wireKey<Key>(key: Key, keys: Keys): Key | string {
   return keys.wire[keys.options.indexOf(key as string)] ?? key;
 }
 
-function checkOption(key: string, keys: Keys): void {
-  if (!keys.options.includes(key)) refuse(key, `one of the keys ${keys.options.join(', ')}`, quote(key));
-}
-
-function checkWireKey(key: string, keys: Keys): void {
-  if (wireKey(key, keys) !== key) refuse(key, `the key ${wireKey(key, keys)}`, quote(key));
-}
-
 /** Checks each key but those that come in the `usual` order. What a polluted prototype adds is left out. */
-function ownFields(fields: Fields, usual: readonly string[], keys: Keys, check: typeof checkOption): Fields {
+function ownFields(fields: Fields, usual: readonly string[], check: (key: string) => void): Fields {
   let next = 0;
   for (const key in fields) {
     if (!Object.prototype.hasOwnProperty.call(fields, key)) {
-      return ownFields(Object.assign(Object.create(null) as Fields, fields), usual, keys, check);
+      return ownFields(Object.assign(Object.create(null) as Fields, fields), usual, check);
     }
     if (key === usual[next]) next++;
-    else check(key, keys);
+    else check(key);
   }
   return fields;
 }
