@@ -42,7 +42,20 @@ export const KINDS = {
   'member-made-abstract': { says: 'A subclass must now give this member', breaks: implementors },
   'protected-member-removed': { says: 'A member that subclasses see is gone', breaks: implementors },
   'member-made-readonly': { says: 'A member can no longer be assigned', breaks: callers },
-  'signature-added': { says: 'A new overload or constructor', breaks: givers },
+  'signature-added': {
+    says: 'A new overload or constructor',
+    breaks: givers,
+    warns: ['Code that passes it as a callback, or asks for its `ReturnType`, sees only the last overload.'],
+  },
+  'signature-shadowed': {
+    says: 'An earlier overload now takes calls of this one, and gives another result',
+    breaks: takers,
+  },
+  'made-interface': {
+    says: 'An object type is now an interface',
+    breaks: nobody,
+    warns: ['An interface fits no index signature, so code that passes it as a `Record` or as JSON breaks.'],
+  },
   'signature-removed': { says: 'An overload or a constructor is gone', breaks: takers },
   'parameter-added': { says: 'A new required parameter', breaks: givers },
   'optional-parameter-added': {

@@ -44,6 +44,10 @@ export function compareMembers(context: Comparer, before: ts.Type, after: ts.Typ
       site,
     );
   });
+  const isInterface = (type: ts.Type): boolean => targetOf(type).isClassOrInterface();
+  const fitsNoIndex = !isInterface(before) && isInterface(after) && !newMembers.has(STRING_INDEX);
+  if (fitsNoIndex && parent.flow.takes.length > 0 && before.getCallSignatures().length === 0)
+    changes.push(change('made-interface', parent));
   return [...changes, ...compareSignatures(context, before, after, parent)];
 }
 

@@ -53,14 +53,38 @@ function compareOverloads(
     return best?.next ?? (before.length === after.length ? after[index] : undefined);
   }
 
-  const unmatched = new Set(after);
+  const successors = before.map(successorOf);
   const changes = before.flatMap((old, index) => {
-    const next = successorOf(old, index);
+    const next = successors[index];
     if (next === undefined) return change('signature-removed', siteOf(old));
-    unmatched.delete(next);
-    return compare(old, next);
+    // A call takes the first overload that fits.
+    const rivals = after
+      .slice(0, after.indexOf(next))
+      .filter((other) => !successors.slice(0, index).includes(other));
+    const shadow = rivals.find(
+      (rival) =>
+        mayTakeCalls(context, rival, old) &&
+        context.apart(() => compareResults(context, old, rival, parent)).some(isBreak),
+    );
+    return [...compare(old, next), ...(shadow ? [change('signature-shadowed', siteOf(old, shadow))] : [])];
   });
-  return [...changes, ...[...unmatched].map((next) => change('signature-added', siteOf(undefined, next)))];
+  const added = after.filter((next) => !successors.includes(next));
+  return [...changes, ...added.map((next) => change('signature-added', siteOf(undefined, next)))];
+}
+
+/** Whether some arguments fit both signatures. A generic parameter is taken to fit anything. */
+function mayTakeCalls({ checker }: Comparer, rival: ts.Signature, old: ts.Signature): boolean {
+  const partsOf = ({ type }: Parameter): readonly ts.Type[] => (type.isUnion() ? type.types : [type]);
+  const meet = (a: ts.Type, b: ts.Type): boolean =>
+    a.isTypeParameter() ||
+    b.isTypeParameter() ||
+    checker.isTypeAssignableTo(a, b) ||
+    checker.isTypeAssignableTo(b, a);
+  return Array.from({ length: Math.max(rival.parameters.length, old.parameters.length) }, (_, index) => {
+    const [a, b] = [parameterAt(checker, rival, index), parameterAt(checker, old, index)];
+    if (a?.required !== true && b?.required !== true) return true;
+    return a !== undefined && b !== undefined && partsOf(a).some((x) => partsOf(b).some((y) => meet(x, y)));
+  }).every(Boolean);
 }
 
 function compareSignature(context: Comparer, old: ts.Signature, next: ts.Signature, site: Site): Change[] {

@@ -147,7 +147,13 @@ export const FIXTURES: Fixture[] = [
   { name: 'a type is spelled through an alias', ids: [], old: port(GET), new: `type Id = string; type Get = (id: Id) => Promise<Id>; ${port('readonly get: Get')} export {};` },
   { name: 'a union is reordered', ids: [], old: `export type U = { k: 1 } | { k: 2; a?: 1 } | null;`, new: `export type U = null | { a?: 1; k: 2 } | { k: 1 };` },
   { name: 'a type parameter is renamed', ids: [], old: port('run<T>(work: () => Promise<T>): Promise<T | null>'), new: port('run<R>(work: () => Promise<R>): Promise<R | null>') },
-  { name: 'a recursive type stays', ids: [], old: 'type Tree = { kids: Tree[] }; export declare const root: Tree; export {};', new: 'interface Node { kids: Array<Node> } export declare const root: Node; export {};' },
+  { name: 'a recursive type stays', ids: [], old: 'type Tree = { kids: Tree[] }; export declare const root: Tree; export {};', new: 'type Node = { kids: Array<Node> }; export declare const root: Node; export {};' },
+  { name: 'a result becomes an interface', ids: ['made-interface'], old: fn('(): { a: 1 }'), new: `interface Row { a: 1 } ${fn('(): Row')} export {};` },
+
+  // Overloads
+  { name: 'a wider overload moves to the front', ids: ['signature-shadowed'], old: fn('(a: string): string') + fn('(a: unknown): unknown'), new: fn('(a: unknown): unknown') + fn('(a: string): string'), caller: `api.f('').length;` },
+  { name: 'a wider overload is put in front', ids: ['signature-shadowed', 'signature-added'], old: fn('(a: string): string'), new: fn('(a: unknown): unknown') + fn('(a: string): string'), caller: `api.f('').length;` },
+  { name: 'overloads that share no call are swapped', ids: [], old: fn('(a: string): string') + fn('(a: number): number') + fn('(): null'), new: fn('(): null') + fn('(a: number): number') + fn('(a: string): string') },
 
   // exactOptionalPropertyTypes
   { name: 'an option stops taking undefined', ids: ['type-narrowed'], old: make('ipHash?: string | undefined'), new: make('ipHash?: string'), caller: 'api.make({ ipHash: undefined });' },
