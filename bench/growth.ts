@@ -10,7 +10,7 @@ import {
 import { diffManifests, generateManifest, parseManifest } from 'iam-contracts/manifest';
 import { MemoryDirectoryStore } from 'iam-contracts/testing';
 import { manifestOf, received, times } from './inputs.js';
-import { allocated, duration, printTable, race, verdict, type Work } from './measure.js';
+import { allocated, duration, printTable, race, ratio, type Work } from './measure.js';
 
 const groupOf = (index: number): string => `CN=Team ${index},OU=Groups,DC=example,DC=test`;
 const directoryOf = (size: number): DirectoryConfig =>
@@ -108,22 +108,16 @@ export async function growth(): Promise<void> {
   const rows = [];
   for (const [label, size, prepare] of LINEAR) {
     const works = { small: prepare(size), large: prepare(10 * size) };
-    const { small, large } = await race(works, 11);
+    const { small, large } = await race(works, { rounds: 11 });
     const ratios = [large / small, (await allocated(works.large)) / (await allocated(works.small))];
-    rows.push([
-      label,
-      size.toLocaleString('en'),
-      duration(small),
-      duration(large),
-      ...ratios.map((ratio) => verdict(ratio, ratio <= 15)),
-    ]);
+    rows.push([label, size.toLocaleString('en'), duration(small), duration(large), ...ratios.map(ratio)]);
   }
-  printTable(['Work', 'Size', 'Time', 'At 10× the size', 'Time (goal: 15×)', 'Memory (goal: 15×)'], rows);
+  printTable(['Work', 'Size', 'Time', 'At 10× the size', 'Time grows', 'Memory grows'], rows);
 
   const flat = [];
   for (const [label, prepare] of CONSTANT) {
     const { small, large } = await race({ small: prepare(10), large: prepare(100_000) });
-    flat.push([label, duration(small), duration(large), verdict(large / small, large / small <= 1.5)]);
+    flat.push([label, duration(small), duration(large), ratio(large / small)]);
   }
   printTable(['Work', '10 entries', '100,000 entries', 'Ratio'], flat);
 }

@@ -11,11 +11,11 @@ const sink: unknown[] = [];
 /** The median nanoseconds that a call of each takes. They take turns, so that all meet the same noise. */
 export async function race<Name extends string>(
   entrants: Record<Name, Work>,
-  rounds = ROUNDS,
+  { rounds = ROUNDS, leastCalls = 1 } = {},
 ): Promise<Record<Name, number>> {
   const runs = [];
   for (const [name, work] of Object.entries<Work>(entrants)) {
-    let calls = 1;
+    let calls = leastCalls;
     while ((await time(work, calls)) * calls < ROUND_NANOSECONDS) calls *= 2;
     runs.push({ name, work, calls, samples: [] as number[] });
   }
@@ -66,9 +66,8 @@ export function duration(nanoseconds: number): string {
   return `${Number((nanoseconds / size).toPrecision(3))} ${unit}`;
 }
 
-/** A ratio, and whether it meets its goal. */
-export function verdict(ratio: number, meets: boolean): string {
-  return `${ratio.toFixed(2)}×${meets ? '' : ' (missed)'}`;
+export function ratio(factor: number): string {
+  return `${factor.toFixed(2)}×`;
 }
 
 export function printTable(head: readonly string[], rows: readonly (readonly string[])[]): void {

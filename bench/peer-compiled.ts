@@ -2,41 +2,79 @@
 import { createRequire } from 'node:module';
 import { Ajv } from 'ajv';
 import { type } from 'arktype';
-import type { Parsers } from './inputs.js';
 import {
   AALS,
   APP_TYPES,
+  FEATURES,
   frozenCopy,
+  HASH,
   isConsistent,
   KEY,
+  MAX_TIMEOUT,
   NAME,
+  parsersOf,
   RISKS,
   SCHEMA,
+  STATUSES,
   TYPE,
   type Keyed,
 } from './peer-rules.js';
 
-function parsersOf(tests: Record<keyof Parsers, (input: unknown) => boolean>): Parsers {
-  const refuse = (): never => {
-    throw new Error('invalid');
-  };
-  return {
-    subject: (input) => (tests.subject(input) ? frozenCopy(input) : refuse()),
-    query: (input) => (tests.query(input) ? frozenCopy(input) : refuse()),
-    decision: (input) => (tests.decision(input) ? frozenCopy(input) : refuse()),
-    manifest: (input) =>
-      tests.manifest(input) && isConsistent(input as Keyed) ? frozenCopy(input) : refuse(),
+type Test = (input: unknown) => boolean;
+type Tests = Parameters<typeof parsersOf<Test>>[0];
+
+function parserOf(test: Test, kind: string): (input: unknown) => unknown {
+  return (input) => {
+    if (!test(input) || (kind === 'manifest' && !isConsistent(input as Keyed))) throw new Error('invalid');
+    return frozenCopy(input);
   };
 }
 
-function arkTests(): Parameters<typeof parsersOf>[0] {
+function arkTests(): Tests {
   const name = type(NAME).or('null');
   const [text, flag, count] = ['string | null', 'boolean | null', 'number.integer >= 0 | null'] as const;
   const risk = type.enumerated(...RISKS, null);
   const subject = type({ type: TYPE, id: NAME });
+  const [aal, hash] = [type.enumerated(...AALS), type(HASH).or('null')];
+  const timeout = type('number.integer >= 1').atMost(MAX_TIMEOUT);
   return {
-    subject: subject.allows,
-    query: type({
+    SubjectRef: subject.allows,
+    ResourceRef: subject.allows,
+    SessionRef: type(NAME).allows,
+    SessionMeta: type({
+      aal,
+      organization_id: name,
+      device_fingerprint_hash: hash,
+      ip_hash: hash,
+      user_agent_hash: hash,
+      idle_timeout: timeout,
+      absolute_timeout: timeout,
+    }).allows,
+    FeatureContext: type({
+      feature: type.enumerated(...FEATURES),
+      organization_id: name,
+      application_key: name,
+      role_key: name,
+      subject: subject.or('null'),
+      current_aal: aal,
+    }).allows,
+    StepUpPurpose: type({ action: NAME, required_aal: aal }).allows,
+    StepUpChallenge: type({ id: NAME, method: NAME, expires_at: 'string.date.iso' }).allows,
+    StepUpResult: type({ success: 'boolean', aal }).allows,
+    DirectoryUser: type({
+      username: NAME,
+      email: name,
+      email_verified: flag,
+      display_name: text,
+      groups: 'string[]',
+    }).allows,
+    DirectoryOutcome: type({
+      status: type.enumerated(...STATUSES),
+      user_id: name,
+      reason: text,
+      roles: type(NAME).array(),
+    }).allows,
+    DecisionQuery: type({
       subject,
       permission: NAME,
       'organization?': name,
@@ -47,7 +85,7 @@ function arkTests(): Parameters<typeof parsersOf>[0] {
       'relation?': name,
       'min_policy_version?': count,
     }).allows,
-    decision: type({
+    Decision: type({
       allowed: 'boolean',
       'decision_id?': name,
       'policy_version?': count,
@@ -78,53 +116,19 @@ function arkTests(): Parameters<typeof parsersOf>[0] {
   };
 }
 
-function ajvTests(): Parameters<typeof parsersOf>[0] {
-  const compiler = new Ajv();
-  const object = (required: string[], properties: object): object => ({
-    type: 'object',
-    required,
-    properties,
-  });
-  const list = (items: object): object => ({ type: 'array', items });
-  const text = { type: 'string' };
-  const id = { ...text, pattern: NAME.source };
-  const [name, flag, count] = [id, { type: 'boolean' }, { type: 'integer', minimum: 0 }].map((rule) => ({
-    ...rule,
-    nullable: true,
-  }));
-  const subject = object(['type', 'id'], { type: { ...text, pattern: TYPE.source }, id });
-  return {
-    subject: compiler.compile(subject),
-    query: compiler.compile(
-      object(['subject', 'permission'], {
-        subject,
-        permission: id,
-        organization: name,
-        application: name,
-        resource: name,
-        context: { type: 'object' },
-        explain: flag,
-        relation: name,
-        min_policy_version: count,
-      }),
-    ),
-    decision: compiler.compile(
-      object(['allowed'], {
-        allowed: { type: 'boolean' },
-        decision_id: name,
-        policy_version: count,
-        requires_step_up: flag,
-        required_aal: { enum: [...AALS, null] },
-        matched: list(object(['type', 'key'], { type: text, key: text })),
-        failed_conditions: list(text),
-        explanation: list(text),
-      }),
-    ),
-    manifest: compiler.compile(
-      createRequire(import.meta.url)('iam-contracts/manifest.schema.json') as object,
-    ),
-  };
+/** Ajv gets the package's own JSON Schemas. */
+function ajvTests(kinds: readonly string[]): Tests {
+  const schemaOf = (name: string): object =>
+    createRequire(import.meta.url)(`iam-contracts/${name}.schema.json`) as object;
+  const compiler = new Ajv().addSchema(schemaOf('wire'), 'wire');
+  return Object.fromEntries(
+    kinds.map((kind): [string, Test] => [
+      kind,
+      compiler.compile(kind === 'manifest' ? schemaOf(kind) : { $ref: `wire#/$defs/${kind}` }),
+    ]),
+  ) as Tests;
 }
 
-export const arktype = parsersOf(arkTests());
-export const ajv = parsersOf(ajvTests());
+const ark = arkTests();
+export const arktype = parsersOf(ark, parserOf);
+export const ajv = parsersOf(ajvTests(Object.keys(ark)), parserOf);

@@ -1,13 +1,17 @@
 import * as v from 'valibot';
-import type { Parsers } from './inputs.js';
 import {
   AALS,
   APP_TYPES,
+  FEATURES,
+  HASH,
   isConsistent,
   KEY,
+  MAX_TIMEOUT,
   NAME,
+  parsersOf,
   RISKS,
   SCHEMA,
+  STATUSES,
   toResource,
   TYPE,
   type Keyed,
@@ -38,7 +42,7 @@ const json: v.GenericSchema = v.union([
 const subject = frozen(
   v.object({
     type: v.pipe(v.string(), v.regex(TYPE)),
-    id: v.union([name, v.pipe(v.number(), v.safeInteger(), v.transform(String))]),
+    id: name,
   }),
 );
 const query = frozen(
@@ -79,6 +83,15 @@ const manifest = v.pipe(
           risk_level: risk,
         }),
       ),
+      auth: v.nullish(
+        frozen(
+          v.looseObject({
+            client_type: v.nullish(v.picklist(['confidential', 'public'])),
+            redirect_uris: texts,
+            auto_rotate: flag,
+          }),
+        ),
+      ),
       permissions: frozen(
         v.array(frozen(v.looseObject({ key, risk, resource: text, action: text, requires_step_up: flag }))),
       ),
@@ -100,9 +113,66 @@ const manifest = v.pipe(
   v.check((value) => isConsistent(value as Keyed)),
 );
 
-export const valibot: Parsers = {
-  subject: (input) => v.parse(subject, input),
-  query: (input) => v.parse(query, input),
-  decision: (input) => v.parse(decision, input),
-  manifest: (input) => v.parse(manifest, input),
-};
+const [aal, maybeName, hash] = [
+  v.picklist(AALS),
+  v.nullish(name),
+  v.nullish(v.pipe(v.string(), v.regex(HASH))),
+];
+const timeout = v.pipe(v.number(), v.integer(), v.minValue(1), v.maxValue(MAX_TIMEOUT));
+const object = (entries: v.ObjectEntries): v.GenericSchema => frozen(v.object(entries));
+
+export const valibot = parsersOf<v.GenericSchema>(
+  {
+    SubjectRef: subject,
+    ResourceRef: subject,
+    SessionRef: v.pipe(
+      name,
+      v.transform((id) => Object.freeze({ id })),
+    ),
+    SessionMeta: object({
+      aal,
+      organization_id: maybeName,
+      device_fingerprint_hash: hash,
+      ip_hash: hash,
+      user_agent_hash: hash,
+      idle_timeout: timeout,
+      absolute_timeout: timeout,
+    }),
+    FeatureContext: object({
+      feature: v.picklist(FEATURES),
+      organization_id: maybeName,
+      application_key: maybeName,
+      role_key: maybeName,
+      subject: v.nullish(subject),
+      current_aal: aal,
+    }),
+    DecisionQuery: query,
+    Decision: decision,
+    StepUpPurpose: object({ action: name, required_aal: aal }),
+    StepUpChallenge: object({
+      id: name,
+      method: name,
+      expires_at: v.pipe(
+        v.string(),
+        v.isoTimestamp(),
+        v.transform((time) => new Date(time)),
+      ),
+    }),
+    StepUpResult: object({ success: v.boolean(), aal }),
+    DirectoryUser: object({
+      username: name,
+      email: maybeName,
+      email_verified: flag,
+      display_name: text,
+      groups: texts,
+    }),
+    DirectoryOutcome: object({
+      status: v.picklist(STATUSES),
+      user_id: maybeName,
+      reason: text,
+      roles: frozen(v.array(name)),
+    }),
+    manifest,
+  },
+  (schema) => (input) => v.parse(schema, input),
+);

@@ -1,6 +1,20 @@
 import * as z from 'zod';
-import type { Parsers } from './inputs.js';
-import { AALS, APP_TYPES, isConsistent, KEY, NAME, RISKS, SCHEMA, toResource, TYPE } from './peer-rules.js';
+import {
+  AALS,
+  APP_TYPES,
+  FEATURES,
+  HASH,
+  isConsistent,
+  KEY,
+  MAX_TIMEOUT,
+  NAME,
+  parsersOf,
+  RISKS,
+  SCHEMA,
+  STATUSES,
+  toResource,
+  TYPE,
+} from './peer-rules.js';
 
 const name = z.string().regex(NAME);
 const key = z.string().regex(KEY);
@@ -17,9 +31,7 @@ const json: z.ZodType = z.lazy(() =>
   ]),
 );
 
-const subject = z
-  .object({ type: z.string().regex(TYPE), id: z.union([name, z.int().transform(String)]) })
-  .readonly();
+const subject = z.object({ type: z.string().regex(TYPE), id: name }).readonly();
 const query = z
   .object({
     subject,
@@ -55,6 +67,14 @@ const manifest = z
     app: z
       .looseObject({ key, name: z.string().min(1), type: z.enum(APP_TYPES).optional(), risk_level: risk })
       .readonly(),
+    auth: z
+      .looseObject({
+        client_type: z.enum(['confidential', 'public']).nullish(),
+        redirect_uris: texts.nullish(),
+        auto_rotate: flag,
+      })
+      .readonly()
+      .nullish(),
     permissions: z
       .array(z.looseObject({ key, risk, resource: text, action: text, requires_step_up: flag }).readonly())
       .readonly(),
@@ -75,9 +95,55 @@ const manifest = z
   .refine(isConsistent)
   .readonly();
 
-export const zod: Parsers = {
-  subject: (input) => subject.parse(input),
-  query: (input) => query.parse(input),
-  decision: (input) => decision.parse(input),
-  manifest: (input) => manifest.parse(input),
-};
+const [aal, hash] = [z.enum(AALS), z.string().regex(HASH).nullish()];
+const timeout = z.int().min(1).max(MAX_TIMEOUT);
+const frozen = (shape: z.ZodRawShape): z.ZodType => z.object(shape).readonly();
+
+export const zod = parsersOf<z.ZodType>(
+  {
+    SubjectRef: subject,
+    ResourceRef: subject,
+    SessionRef: name.transform((id) => Object.freeze({ id })),
+    SessionMeta: frozen({
+      aal,
+      organization_id: name.nullish(),
+      device_fingerprint_hash: hash,
+      ip_hash: hash,
+      user_agent_hash: hash,
+      idle_timeout: timeout,
+      absolute_timeout: timeout,
+    }),
+    FeatureContext: frozen({
+      feature: z.enum(FEATURES),
+      organization_id: name.nullish(),
+      application_key: name.nullish(),
+      role_key: name.nullish(),
+      subject: subject.nullish(),
+      current_aal: aal,
+    }),
+    DecisionQuery: query,
+    Decision: decision,
+    StepUpPurpose: frozen({ action: name, required_aal: aal }),
+    StepUpChallenge: frozen({
+      id: name,
+      method: name,
+      expires_at: z.iso.datetime({ offset: true }).transform((time) => new Date(time)),
+    }),
+    StepUpResult: frozen({ success: z.boolean(), aal }),
+    DirectoryUser: frozen({
+      username: name,
+      email: name.nullish(),
+      email_verified: flag,
+      display_name: text,
+      groups: texts,
+    }),
+    DirectoryOutcome: frozen({
+      status: z.enum(STATUSES),
+      user_id: name.nullish(),
+      reason: text,
+      roles: z.array(name).readonly(),
+    }),
+    manifest,
+  },
+  (schema) => (input) => schema.parse(input),
+);
