@@ -14,7 +14,6 @@ import { closest, didYouMean } from '../internal/errors/suggest.js';
 import { readMap, type Fields } from '../internal/values/read-container.js';
 import { isContainer } from '../internal/values/same-json.js';
 import { schemaOf } from '../internal/values/schema.js';
-import { RISKS, usualPermission, usualReferences } from './fast-paths.js';
 import {
   readAppName,
   readDays,
@@ -30,7 +29,7 @@ export const SCHEMA = 'laravel-iam.manifest.v2';
 export const MAX_PERMISSIONS = 100_000;
 export const MAX_ROLES = 10_000;
 
-const risk = orNull(oneOf(RISKS));
+const risk = orNull(oneOf(['low', 'medium', 'high', 'critical']));
 const text = orNull(readText);
 const flag = orNull(readFlag);
 const object = orNull(readJsonObject);
@@ -94,9 +93,7 @@ function readManifest(value: unknown, reader: DocumentReader): Manifest {
   });
   const readRole = section(['key'], {
     key: uniqueKey(new Set()),
-    permissions: orNull(
-      (list) => usualReferences(list, reader, declared) ?? reader.list(list, declaredKey(declared)),
-    ),
+    permissions: orNull((list) => reader.list(list, declaredKey(declared))),
     label: text,
     is_privileged: flag,
     self_requestable: flag,
@@ -108,11 +105,7 @@ function readManifest(value: unknown, reader: DocumentReader): Manifest {
   const manifest = {
     ...readHead(head, reader),
     permissions: reader.at('permissions', permissions ?? [], (list) =>
-      reader.list(
-        list,
-        (item) => usualPermission(item, reader, declared) ?? readPermission(item, reader),
-        MAX_PERMISSIONS,
-      ),
+      reader.list(list, readPermission, MAX_PERMISSIONS),
     ),
     roles: reader.at('roles', roles ?? [], (list) => reader.list(list, readRole, MAX_ROLES)),
   };

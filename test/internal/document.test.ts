@@ -149,11 +149,35 @@ test('the scanner takes exactly what JSON.parse takes', () => {
         fc.json({ maxDepth: 3 }),
       ),
       (json) => {
-        const text = `{"permissions":[],"x":${json}}`;
-        expect(accepts(() => generateManifest(text))).toBe(accepts(() => JSON.parse(text)));
+        // With a large number in it, even a sound text is scanned.
+        for (const number of [1, 1e20]) {
+          const text = `{"permissions":[],"n":${number},"x":${json}}`;
+          expect(accepts(() => generateManifest(text))).toBe(accepts(() => JSON.parse(text)));
+        }
       },
     ),
     runs(3000),
+  );
+});
+
+test('a duplicate key is found, whatever the spacing and whatever the strings hold', () => {
+  const text = fc.string({ unit: fc.constantFrom(':', '"', ' ', '\\', '{', 'a'), maxLength: 3 });
+  const entry = fc.tuple(
+    text,
+    fc.constantFrom('', ' ', '\n', '\t', '\r'),
+    fc.oneof(text, fc.dictionary(text, text)),
+  );
+  fc.assert(
+    fc.property(fc.array(entry, { maxLength: 5 }), (entries) => {
+      const members = entries.map(
+        ([key, space, value]) => `${JSON.stringify(key)}${space}:${JSON.stringify(value)}`,
+      );
+      const parse = () => parseManifest(withExtra(`[{${members.join()}}]`));
+      if (new Set(entries.map(([key]) => key)).size === entries.length)
+        expect(parse()).toMatchObject(MANIFEST);
+      else expect(refusal(parse).message).toContain('a duplicate');
+    }),
+    runs(1000),
   );
 });
 

@@ -283,7 +283,7 @@ test('Ajv with our JSON Schema agrees on arbitrary redirect URIs', () => {
   );
 });
 
-test('a permission of the usual shape is held to the same rules as any other', () => {
+test('a permission is a plain object, and its key has 255 characters at most', () => {
   const parse = (permission: unknown) => parseManifest({ ...SMALLEST, permissions: [permission] });
   for (const key of ['Key', 'k'.repeat(256), ['a'], null])
     expect(refusedPaths(() => parse({ key, risk: 'low' }))).toEqual(['permissions.0.key']);

@@ -1,6 +1,6 @@
 import { kindOf } from '../errors/describe.js';
 import { refuse, ROOT } from '../errors/refuse.js';
-import { checkSize } from './document-limits.js';
+import { checkSize, MAX_BYTES } from './document-limits.js';
 import { placeIn } from './scan-json.js';
 
 // Every runtime has these, but their types come only with Node's or the DOM's.
@@ -14,7 +14,8 @@ declare const TextEncoder: new () => { encode(text: string): Uint8Array };
 export function textOf(input: unknown): string | null {
   if (typeof input === 'string') {
     checkSize(input.length);
-    checkSize(new TextEncoder().encode(input).length);
+    // UTF-8 takes three bytes at most for each unit of a string.
+    if (input.length * 3 > MAX_BYTES) checkSize(new TextEncoder().encode(input).length);
     return withoutMark(input);
   }
   const bytes = bytesOf(input);

@@ -1,8 +1,8 @@
 import { refuse, ROOT } from '../errors/refuse.js';
 
-const MAX_BYTES = 16 * 1024 * 1024;
+export const MAX_BYTES = 16 * 1024 * 1024;
 // Within 16 MiB, `[[],[],…]` would still take half a gigabyte of heap. No real document comes near this.
-const MAX_CONTAINERS = 1_000_000;
+export const MAX_CONTAINERS = 1_000_000;
 
 export function checkSize(bytes: number): void {
   if (bytes > MAX_BYTES) refuse(ROOT, 'a document of at most 16 MiB', 'more', 'limit_exceeded');

@@ -8,7 +8,7 @@ import { readBoolean } from '../values/read-scalar.js';
 import { isContainer } from '../values/same-json.js';
 import { textOf } from './decode-text.js';
 import { checkContainers, checkSize } from './document-limits.js';
-import { scanJson } from './scan-json.js';
+import { parseJson } from './parse-json.js';
 
 const MAX_ISSUES = 100;
 
@@ -21,8 +21,7 @@ export function readDocument<T>(input: unknown, rule: Rule<T>, { exactIntegers =
   let result: T | undefined;
   try {
     const text = textOf(input);
-    if (text !== null) scanJson(text, exactIntegers);
-    result = rule(text === null ? input : JSON.parse(text), reader);
+    result = rule(text === null ? input : parseJson(text, exactIntegers), reader);
   } catch (error) {
     reader.report(error);
   }
@@ -45,12 +44,18 @@ export class DocumentReader {
 
   /** Reads a part. After a fault the result is `undefined`, whatever its type says, and is never handed out. */
   at<T>(key: string | number, value: unknown, rule: Rule<T>): T {
-    const depth = this.path.push(key) - 1;
+    this.path.push(key);
+    const result = this.#read(value, rule);
+    this.path.pop();
+    return result;
+  }
+
+  /** As `at`, for the part at `path`. A list or a record steps down once, and then only changes the last key. */
+  #read<T>(value: unknown, rule: Rule<T>): T {
+    const depth = this.path.length;
     try {
       this.#count(value);
-      const result = rule(value, this);
-      this.path.pop();
-      return result;
+      return rule(value, this);
     } catch (error) {
       this.path.length = depth;
       this.report(error);
@@ -67,9 +72,12 @@ export class DocumentReader {
     // In PHP's list with gaps, a fault is named by the key that stands in the file.
     const keys = items === value ? null : Object.keys(value as object).map(Number);
     const copy = new Array<T>(items.length);
+    const last = this.path.push(0) - 1;
     for (let index = 0; index < copy.length; index++) {
-      copy[index] = this.at(keys?.[index] ?? index, items[index], rule);
+      this.path[last] = keys?.[index] ?? index;
+      copy[index] = this.#read(items[index], rule);
     }
+    this.path.pop();
     return Object.freeze(copy);
   }
 
@@ -77,14 +85,17 @@ export class DocumentReader {
   record(value: unknown, fields: ReadonlyMap<string, Rule>, other?: Rule): Readonly<Record<string, unknown>> {
     const source = readMap(value, this.path);
     const copy: Record<string, unknown> = {};
+    const last = this.path.push('') - 1;
     for (const key in source) {
       if (!Object.prototype.hasOwnProperty.call(source, key)) continue;
       const field = source[key];
       this.#size += key.length;
+      this.path[last] = key;
       // JSON has no such field.
       if (field !== undefined)
-        setOwn(copy, key, this.at(key, field, fields.get(key) ?? other ?? refuseKey(fields)));
+        setOwn(copy, key, this.#read(field, fields.get(key) ?? other ?? refuseKey(fields)));
     }
+    this.path.pop();
     return Object.freeze(copy);
   }
 
@@ -103,12 +114,8 @@ export class DocumentReader {
   }
 
   /** Holds an object to the limit of its text, counted from below. Shared parts can make a small one vast. */
-  grow(size: number): void {
-    checkSize((this.#size += size));
-  }
-
   #count(value: unknown): void {
-    this.grow(typeof value === 'string' ? value.length + 2 : 1);
+    checkSize((this.#size += typeof value === 'string' ? value.length + 2 : 1));
     if (isContainer(value)) checkContainers(++this.#containers);
   }
 

@@ -4,7 +4,7 @@ import { MAX_DEPTH } from '../values/copy-json.js';
 import { checkContainers } from './document-limits.js';
 
 /**
- * Checks JSON text before `JSON.parse` builds anything from it. That alone names no place on some runtimes,
+ * Checks JSON text, and builds nothing from it. `JSON.parse` alone names no place on some runtimes,
  * quotes the text in its errors, knows no limits, and silently drops the first of two equal keys.
  * `exactIntegers` also refuses an integer whose digits JavaScript would change.
  */
