@@ -4,7 +4,7 @@ import { buildSync } from 'esbuild';
 
 const BUDGETS = [
   ['export { SubjectRef } from "iam-contracts"', 1360],
-  ['export * from "iam-contracts"', 5300],
+  ['export * from "iam-contracts"', 6800],
 ] as const;
 
 for (const [contents, budget] of BUDGETS) {

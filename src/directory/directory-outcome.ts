@@ -1,7 +1,7 @@
 import type { ContractSchema } from '../contracts/index.js';
 import { show } from '../internal/errors/describe.js';
 import { refuse, ROOT, type Place } from '../internal/errors/refuse.js';
-import { asOptions, fromWire, keysOf } from '../internal/values/fields.js';
+import { fromWire, keysOf } from '../internal/values/fields.js';
 import type { Fields } from '../internal/values/read-container.js';
 import { readItems } from '../internal/values/read-items.js';
 import { optional, readOneOf } from '../internal/values/read-scalar.js';
@@ -166,7 +166,17 @@ export const DirectoryOutcome: {
   }
 
   static fromJSON(json: unknown): DirectoryOutcome {
-    return fromWire(json, KEYS, (wire) => new DirectoryOutcome(FACTORY, asOptions(wire, KEYS) as Fields));
+    return fromWire(
+      json,
+      KEYS,
+      (wire) =>
+        new DirectoryOutcome(FACTORY, {
+          status: wire.status,
+          userId: wire.user_id,
+          reason: wire.reason,
+          roles: wire.roles,
+        }),
+    );
   }
 
   static readonly schema = /* @__PURE__ */ schemaOf(DirectoryOutcome);

@@ -96,7 +96,20 @@ export class DirectoryUser extends ValueObject {
 
   /** Reads the wire form, or throws a `ContractError`. */
   static fromJSON(this: void, json: unknown): DirectoryUser {
-    return fromWire(json, KEYS, (wire) => new DirectoryUser(asOptions(wire, KEYS) as DirectoryUserOptions));
+    return fromWire(
+      json,
+      KEYS,
+      (wire) =>
+        new DirectoryUser(
+          asOptions<DirectoryUserOptions>({
+            username: wire.username,
+            email: wire.email,
+            emailVerified: wire.email_verified,
+            displayName: wire.display_name,
+            groups: wire.groups,
+          }),
+        ),
+    );
   }
 
   /** `fromJSON` as a Standard Schema. */

@@ -1,7 +1,7 @@
 import type { LiteralUnion } from 'type-fest';
 import { asOptions, fromWire, keysOf, readOptions } from '../../internal/values/fields.js';
 import { readName, readSecret } from '../../internal/values/read-text.js';
-import { readDate, readTimestamp, timeOf } from '../../internal/values/read-time.js';
+import { dateField, readDate, readTimestamp, timeOf } from '../../internal/values/read-time.js';
 import { schemaOf, type ContractSchema } from '../../internal/values/schema.js';
 import { ValueObject } from '../../internal/values/value-object.js';
 
@@ -29,6 +29,7 @@ export interface StepUpChallengeJSON {
 }
 
 const KEYS = /* @__PURE__ */ keysOf({ id: 'id', method: 'method', expiresAt: 'expires_at' });
+const setExpiresAt = /* @__PURE__ */ dateField('expiresAt');
 
 /**
  * A request for a second factor, which can be answered once.
@@ -49,9 +50,7 @@ export class StepUpChallenge extends ValueObject {
     const fields = readOptions(options, KEYS.options);
     this.id = readSecret(fields.id, 'id');
     this.method = readName(fields.method, 'method');
-    const time = readDate(fields.expiresAt, 'expiresAt');
-    // Freezing does not stop `setTime`, so no Date is kept. The getter is enumerable for deep comparisons.
-    Object.defineProperty(this, 'expiresAt', { enumerable: true, get: () => Object.freeze(new Date(time)) });
+    setExpiresAt(this, readDate(fields.expiresAt, 'expiresAt'));
     Object.freeze(this);
   }
 
@@ -71,10 +70,13 @@ export class StepUpChallenge extends ValueObject {
       json,
       KEYS,
       (wire) =>
-        new StepUpChallenge({
-          ...asOptions(wire, KEYS),
-          expiresAt: readTimestamp(wire.expires_at, 'expires_at'),
-        } as StepUpChallengeOptions),
+        new StepUpChallenge(
+          asOptions<StepUpChallengeOptions>({
+            id: wire.id,
+            method: wire.method,
+            expiresAt: readTimestamp(wire.expires_at, 'expires_at'),
+          }),
+        ),
     );
   }
 

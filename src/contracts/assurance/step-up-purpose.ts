@@ -49,7 +49,14 @@ export class StepUpPurpose extends ValueObject {
 
   /** Reads the wire form, or throws a {@link ContractError}. */
   static fromJSON(this: void, json: unknown): StepUpPurpose {
-    return fromWire(json, KEYS, (wire) => new StepUpPurpose(asOptions(wire, KEYS) as StepUpPurposeOptions));
+    return fromWire(
+      json,
+      KEYS,
+      (wire) =>
+        new StepUpPurpose(
+          asOptions<StepUpPurposeOptions>({ action: wire.action, requiredAal: wire.required_aal }),
+        ),
+    );
   }
 
   /** `fromJSON` as a Standard Schema. */

@@ -49,7 +49,11 @@ export class StepUpResult extends ValueObject {
 
   /** Reads the wire form, or throws a {@link ContractError}. */
   static fromJSON(this: void, json: unknown): StepUpResult {
-    return fromWire(json, KEYS, (wire) => new StepUpResult(asOptions(wire, KEYS) as StepUpResultOptions));
+    return fromWire(
+      json,
+      KEYS,
+      (wire) => new StepUpResult(asOptions<StepUpResultOptions>({ success: wire.success, aal: wire.aal })),
+    );
   }
 
   /** `fromJSON` as a Standard Schema. */

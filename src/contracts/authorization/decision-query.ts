@@ -1,5 +1,5 @@
 import { under } from '../../internal/errors/refuse.js';
-import { fromWire, keysOf, readOptions } from '../../internal/values/fields.js';
+import { asOptions, fromWire, keysOf, readOptions } from '../../internal/values/fields.js';
 import type { ReadonlyJsonObject } from '../../internal/values/json.js';
 import { optional, readBoolean, readCount, readValue } from '../../internal/values/read-scalar.js';
 import { readId, readName } from '../../internal/values/read-text.js';
@@ -157,18 +157,20 @@ export class DecisionQuery extends ValueObject {
       json,
       WIRE_KEYS,
       (wire) =>
-        new DecisionQuery({
-          subject: under('subject', subjectFromWire, wire.subject),
-          permission: wire.permission,
-          organizationId: wire.organization,
-          applicationKey: wire.application,
-          resource: resourceFromWire(wire.resource),
-          context: wire.context,
-          currentAal: aalFromString(wire.current_aal as string),
-          explain: wire.explain,
-          relation: wire.relation,
-          minPolicyVersion: wire.min_policy_version,
-        } as DecisionQueryOptions),
+        new DecisionQuery(
+          asOptions<DecisionQueryOptions>({
+            subject: under('subject', subjectFromWire, wire.subject),
+            permission: wire.permission,
+            organizationId: wire.organization,
+            applicationKey: wire.application,
+            resource: resourceFromWire(wire.resource),
+            context: wire.context,
+            currentAal: aalFromString(wire.current_aal as string),
+            explain: wire.explain,
+            relation: wire.relation,
+            minPolicyVersion: wire.min_policy_version,
+          }),
+        ),
     );
   }
 

@@ -1,9 +1,10 @@
 import { refuse, ROOT, under, type Place } from '../../internal/errors/refuse.js';
 import { copyJson } from '../../internal/values/copy-json.js';
 import type { ReadonlyJsonObject } from '../../internal/values/json.js';
-import { readMap, readObject } from '../../internal/values/read-container.js';
+import { readMap } from '../../internal/values/read-container.js';
 import { readId } from '../../internal/values/read-text.js';
 import { isContainer } from '../../internal/values/same-json.js';
+import { refFields } from '../support/ref-parts.js';
 import { ResourceRef } from '../support/resource-ref.js';
 import { SubjectRef } from '../support/subject-ref.js';
 
@@ -31,7 +32,7 @@ export function readContext(value: unknown): ReadonlyJsonObject {
 
 /** On the wire, a subject with no type is a user. */
 export function subjectFromWire(json: unknown): SubjectRef {
-  const { type, id } = readObject(json, ROOT);
+  const { type, id } = refFields(json);
   return new SubjectRef((type ?? 'user') as string, id as string);
 }
 

@@ -1,4 +1,4 @@
-import { under } from '../../internal/errors/refuse.js';
+import { under, type Place } from '../../internal/errors/refuse.js';
 import { asOptions, fromWire, keysOf, readOptions } from '../../internal/values/fields.js';
 import { optional, readOneOf, readValue } from '../../internal/values/read-scalar.js';
 import { readId, readName } from '../../internal/values/read-text.js';
@@ -6,7 +6,7 @@ import { schemaOf, type ContractSchema } from '../../internal/values/schema.js';
 import { ValueObject } from '../../internal/values/value-object.js';
 import { Aal, readAal } from '../assurance/aal.js';
 import { SubjectRef, type SubjectRefJSON } from '../support/subject-ref.js';
-import { FeatureKey } from './feature-key.js';
+import { FEATURE_KEYS, type FeatureKey } from './feature-key.js';
 
 /** What a {@link FeatureContext} is made from. A level that is left out cannot match its overrides. */
 export interface FeatureContextOptions {
@@ -72,11 +72,11 @@ export class FeatureContext extends ValueObject {
   constructor(options: FeatureContextOptions) {
     super(FeatureContext);
     const fields = readOptions(options, KEYS.options);
-    this.feature = readOneOf(Object.values(FeatureKey), fields.feature, 'feature');
+    this.feature = readOneOf(FEATURE_KEYS, fields.feature, 'feature');
     this.organizationId = optional(readId, fields.organizationId, 'organizationId');
     this.applicationKey = optional(readName, fields.applicationKey, 'applicationKey');
     this.roleKey = optional(readName, fields.roleKey, 'roleKey');
-    this.subject = optional((value, place) => readValue(SubjectRef, value, place), fields.subject, 'subject');
+    this.subject = optional(readSubject, fields.subject, 'subject');
     this.currentAal = readAal(fields.currentAal ?? Aal.AAL1, 'currentAal');
     Object.freeze(this);
   }
@@ -99,14 +99,16 @@ export class FeatureContext extends ValueObject {
       json,
       KEYS,
       (wire) =>
-        new FeatureContext({
-          ...asOptions(wire, KEYS),
-          subject: optional(
-            (value, place) => under(place, SubjectRef.fromJSON, value),
-            wire.subject,
-            'subject',
-          ),
-        } as FeatureContextOptions),
+        new FeatureContext(
+          asOptions<FeatureContextOptions>({
+            feature: wire.feature,
+            organizationId: wire.organization_id,
+            applicationKey: wire.application_key,
+            roleKey: wire.role_key,
+            subject: optional(subjectFromWire, wire.subject, 'subject'),
+            currentAal: wire.current_aal,
+          }),
+        ),
     );
   }
 
@@ -118,4 +120,12 @@ export class FeatureContext extends ValueObject {
   get [Symbol.toStringTag](): 'FeatureContext' {
     return 'FeatureContext';
   }
+}
+
+function readSubject(value: unknown, place: Place): SubjectRef {
+  return readValue(SubjectRef, value, place);
+}
+
+function subjectFromWire(json: unknown, place: Place): SubjectRef {
+  return under(place, SubjectRef.fromJSON, json);
 }

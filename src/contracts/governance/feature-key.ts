@@ -17,7 +17,9 @@ export const FeatureKey = /* @__PURE__ */ Object.freeze({
 /** One of the governance features. */
 export type FeatureKey = (typeof FeatureKey)[keyof typeof FeatureKey];
 
+export const FEATURE_KEYS: readonly FeatureKey[] = /* @__PURE__ */ Object.values(FeatureKey);
+
 /** True for exactly the values of `FeatureKey`. */
 export function isFeatureKey(value: unknown): value is FeatureKey {
-  return Object.values<unknown>(FeatureKey).includes(value);
+  return FEATURE_KEYS.includes(value as FeatureKey);
 }

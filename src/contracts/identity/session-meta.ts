@@ -103,7 +103,22 @@ export class SessionMeta extends ValueObject {
 
   /** Reads the wire form, or throws a {@link ContractError}. */
   static fromJSON(this: void, json: unknown): SessionMeta {
-    return fromWire(json, KEYS, (wire) => new SessionMeta(asOptions(wire, KEYS)));
+    return fromWire(
+      json,
+      KEYS,
+      (wire) =>
+        new SessionMeta(
+          asOptions<SessionMetaOptions>({
+            aal: wire.aal,
+            organizationId: wire.organization_id,
+            deviceFingerprintHash: wire.device_fingerprint_hash,
+            ipHash: wire.ip_hash,
+            userAgentHash: wire.user_agent_hash,
+            idleTimeout: wire.idle_timeout,
+            absoluteTimeout: wire.absolute_timeout,
+          }),
+        ),
+    );
   }
 
   /** `fromJSON` as a Standard Schema. */
@@ -118,11 +133,13 @@ export class SessionMeta extends ValueObject {
 
 // White space, or an IPv4 or IPv6 address anywhere: in a list, in brackets, with a port or a zone.
 const RAW_VALUE = /\s|\b\d+(\.\d+){3}\b|(?<![\w:])([\da-f]{0,4}:){2,8}[\da-f]{0,4}(?![\w:])/i;
+// Each of those has one of these, and looking for them costs a tenth as much.
+const SEPARATOR = /[\s.:]/;
 const MAX_TIMEOUT = 34_560_000;
 
 function readHash(value: unknown, place: Place): string {
   const hash = readSecret(value, place);
-  return RAW_VALUE.test(hash)
+  return SEPARATOR.test(hash) && RAW_VALUE.test(hash)
     ? refuse(place, 'a hash', 'a raw value (an IP address, or text with white space)')
     : hash;
 }

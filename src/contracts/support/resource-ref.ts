@@ -1,9 +1,8 @@
-import { asContractError, ROOT } from '../../internal/errors/refuse.js';
-import { readObject } from '../../internal/values/read-container.js';
+import { asContractError } from '../../internal/errors/refuse.js';
 import { readId } from '../../internal/values/read-text.js';
 import { schemaOf, type ContractSchema } from '../../internal/values/schema.js';
 import { ValueObject } from '../../internal/values/value-object.js';
-import { readRefType, splitRef } from './ref-parts.js';
+import { readRefType, refFields, splitRef } from './ref-parts.js';
 
 /** The wire form of a {@link ResourceRef}. */
 export interface ResourceRefJSON {
@@ -55,7 +54,7 @@ export class ResourceRef extends ValueObject {
   /** Reads the wire form, or throws a {@link ContractError}. */
   static fromJSON(this: void, json: unknown): ResourceRef {
     try {
-      const { type, id } = readObject(json, ROOT);
+      const { type, id } = refFields(json);
       return new ResourceRef(type as string, id as string);
     } catch (error) {
       throw asContractError(error);

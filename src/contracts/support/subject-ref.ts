@@ -1,11 +1,9 @@
 import type { LiteralUnion } from 'type-fest';
-import { asContractError, ROOT } from '../../internal/errors/refuse.js';
-import { readObject } from '../../internal/values/read-container.js';
+import { asContractError } from '../../internal/errors/refuse.js';
 import { readId } from '../../internal/values/read-text.js';
-import { isContainer } from '../../internal/values/same-json.js';
 import { schemaOf, type ContractSchema } from '../../internal/values/schema.js';
 import { ValueObject } from '../../internal/values/value-object.js';
-import { readRefType, splitRef } from './ref-parts.js';
+import { readRefType, refFields, splitRef } from './ref-parts.js';
 
 /** The kinds of subject that the platform knows. Others are allowed. */
 export type SubjectType = LiteralUnion<
@@ -63,9 +61,7 @@ export class SubjectRef extends ValueObject {
   /** Reads the wire form, or throws a {@link ContractError}. */
   static fromJSON(this: void, json: unknown): SubjectRef {
     try {
-      // The fields are read first: once the engine knows the object's shape, it tests the prototype faster.
-      const { type, id } = isContainer(json) ? json : readObject(json, ROOT);
-      readObject(json, ROOT);
+      const { type, id } = refFields(json);
       return new SubjectRef(type as string, id as string);
     } catch (error) {
       throw asContractError(error);

@@ -13,12 +13,26 @@ export function keysOf(...names: Readonly<Record<string, string>>[]): Keys {
   return { options: names.flatMap(Object.keys), wire: names.flatMap(Object.values<string>) };
 }
 
+/** Options that this package wrote itself, so that their keys need no second look. */
+class Vetted {
+  declare readonly fields: Fields;
+
+  constructor(fields: Fields) {
+    this.fields = fields;
+  }
+}
+
+/** Hands the fields of a wire form to a constructor, which checks each of them. */
+export function asOptions<Options>(fields: Record<keyof Options, unknown>): Options {
+  return new Vetted(fields) as Options;
+}
+
 /** Reads an options object. An unknown key is an error, so that a typo cannot become a default. */
 export function readOptions(input: unknown, names: readonly string[]): Fields {
   try {
-    return ownFields(readObject(input, ROOT), names, (key) => {
-      if (!names.includes(key)) refuse(key, `one of the keys ${names.join(', ')}`, quote(key));
-    });
+    return input instanceof Vetted
+      ? input.fields
+      : ownFields(readObject(input, ROOT), names, names, checkOption);
   } catch (error) {
     throw asContractError(error);
   }
@@ -31,9 +45,7 @@ export function readOptions(input: unknown, names: readonly string[]): Fields {
 export function fromWire<T>(json: unknown, keys: Keys, build: (wire: Fields) => T): T {
   let wire: Fields | undefined;
   try {
-    wire = ownFields(readMap(json, ROOT), keys.wire, (key) => {
-      if (wireKey(key, keys) !== key) refuse(key, `the key ${wireKey(key, keys)}`, quote(key));
-    });
+    wire = ownFields(readMap(json, ROOT), keys.wire, keys, checkWireKey);
     return build(wire);
   } catch (error) {
     throw relocated(error, (path) =>
@@ -42,24 +54,32 @@ export function fromWire<T>(json: unknown, keys: Keys, build: (wire: Fields) => 
   }
 }
 
-/** The fields of a wire form, under the names of the options. */
-export function asOptions(wire: Fields, keys: Keys): object {
-  return Object.fromEntries(keys.options.map((key) => [key, wire[wireKey(key, keys)]]));
-}
-
 function wireKey<Key>(key: Key, keys: Keys): Key | string {
   return keys.wire[keys.options.indexOf(key as string)] ?? key;
 }
 
+function checkOption(key: string, names: readonly string[]): void {
+  if (!names.includes(key)) refuse(key, `one of the keys ${names.join(', ')}`, quote(key));
+}
+
+function checkWireKey(key: string, keys: Keys): void {
+  if (wireKey(key, keys) !== key) refuse(key, `the key ${wireKey(key, keys)}`, quote(key));
+}
+
 /** Checks each key but those that come in the `usual` order. What a polluted prototype adds is left out. */
-function ownFields(fields: Fields, usual: readonly string[], check: (key: string) => void): Fields {
+function ownFields<Known>(
+  fields: Fields,
+  usual: readonly string[],
+  known: Known,
+  check: (key: string, known: Known) => void,
+): Fields {
   let next = 0;
   for (const key in fields) {
     if (!Object.prototype.hasOwnProperty.call(fields, key)) {
-      return ownFields(Object.assign(Object.create(null) as Fields, fields), usual, check);
+      return ownFields(Object.assign(Object.create(null) as Fields, fields), usual, known, check);
     }
     if (key === usual[next]) next++;
-    else check(key);
+    else check(key, known);
   }
   return fields;
 }

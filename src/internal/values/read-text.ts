@@ -2,33 +2,36 @@ import { kindOf, show } from '../errors/describe.js';
 import { refuse, type Place } from '../errors/refuse.js';
 
 // Half a surrogate pair is refused with the controls: UTF-8 writes each as U+FFFD, so two ids would become one.
-const NAME = /^[^\p{Cc}\p{Cs}]{1,255}$/u;
+const FORBIDDEN = /[\p{Cc}\p{Cs}]/u;
 const TOO_LONG = /^[^]{256}/u;
 
-/** True for a few printable ASCII characters. For so few, a loop is quicker than a pattern. */
-function isShortAscii(text: string): boolean {
-  if (text.length > 8) return false;
-  for (let index = 0; index < text.length; index++) {
-    const code = text.charCodeAt(index);
-    if (code < 32 || code > 126) return false;
-  }
-  return text !== '';
+/** True for 1 to 255 characters, none of which is `forbidden`. Looking for one is quicker than matching all. */
+export function isName(value: unknown, forbidden = FORBIDDEN): value is string {
+  return typeof value === 'string' && value !== '' && !isTooLong(value) && !forbidden.test(value);
+}
+
+function isTooLong(value: unknown): boolean {
+  return typeof value === 'string' && value.length > 255 && TOO_LONG.test(value);
 }
 
 /** Reads an identifier, exactly as given. `describe` decides how much of a bad one is shown. */
 export function readName(value: unknown, place: Place, describe: (value: unknown) => string = show): string {
-  if (typeof value === 'string' && (isShortAscii(value) || NAME.test(value))) return value;
+  if (isName(value)) return value;
   return refuse(
     place,
     'text of 1 to 255 characters with no control characters',
     describe(value),
-    typeof value === 'string' && TOO_LONG.test(value) ? 'limit_exceeded' : 'invalid_value',
+    isTooLong(value) ? 'limit_exceeded' : 'invalid_value',
   );
 }
 
 /** As `readName`, for a secret: the message does not repeat it. */
 export function readSecret(value: unknown, place: Place): string {
-  return readName(value, place, (bad) => (typeof bad === 'string' ? 'other text' : kindOf(bad)));
+  return readName(value, place, describeSecret);
+}
+
+function describeSecret(value: unknown): string {
+  return typeof value === 'string' ? 'other text' : kindOf(value);
 }
 
 /** As `readName`, and takes the integer keys of a database as text. */

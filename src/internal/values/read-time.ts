@@ -2,6 +2,8 @@ import { show } from '../errors/describe.js';
 import { refuse, type Place } from '../errors/refuse.js';
 
 const RFC_3339 = /^(\d{4}-\d\d-\d\d)T([01]\d|2[0-3]):\d\d:\d\d(\.\d+)?(Z|[+-]\d\d:\d\d)$/i;
+const YEAR_0 = -62_167_219_200_000;
+const YEAR_10000 = 253_402_300_800_000;
 
 /** The epoch milliseconds of a `Date` from any realm; `NaN` for anything else. */
 export function timeOf(value: unknown): number {
@@ -15,7 +17,7 @@ export function timeOf(value: unknown): number {
 /** Reads a `Date` that RFC 3339 can write, as epoch milliseconds. */
 export function readDate(value: unknown, place: Place): number {
   const time = timeOf(value);
-  return RFC_3339.test(new Date(time).toJSON())
+  return time >= YEAR_0 && time < YEAR_10000
     ? time
     : refuse(place, 'a valid Date in the years 0 to 9999', show(value));
 }
@@ -25,6 +27,23 @@ export function readTimestamp(value: unknown, place: Place): Date {
   const [text = '', day = ''] = (typeof value === 'string' ? RFC_3339.exec(value) : null) ?? [];
   const date = new Date(text.toUpperCase());
   // `Date` reads 30 February as 2 March, so the day must also survive on its own.
-  if (date.toJSON() && new Date(day).toJSON().startsWith(day)) return date;
+  if (!Number.isNaN(date.getTime()) && new Date(day).getUTCDate() === Number(day.slice(8))) return date;
   return refuse(place, 'an RFC 3339 time with an offset', show(value));
+}
+
+/**
+ * Gives the function that sets one `Date` field of a value. Freezing does not stop `setTime`, so the value keeps a number,
+ * and each read makes a new `Date`. The field is enumerable, for spreads and deep comparisons.
+ */
+export function dateField(name: string): (value: object, time: number) => void {
+  // With a getter of its own, each value would have a shape of its own, and be slow to make.
+  const slot = Symbol(name);
+  const field = {
+    enumerable: true,
+    get(this: { readonly [slot]: number }): Date {
+      return Object.freeze(new Date(this[slot]));
+    },
+  };
+  return (value, time) =>
+    Object.defineProperty(Object.defineProperty(value, slot, { value: time }), name, field);
 }
