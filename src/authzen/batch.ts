@@ -49,7 +49,7 @@ export function toBatchRequest(queries: readonly DecisionQuery[]): BatchRequest 
 
 /**
  * For a client: one decision for each of the `queries` that were sent. No body makes it throw. When the number of
- * answers is wrong, none can be matched to its query, so all are denied.
+ * answers is wrong, none can be matched to its query, so all are unavailable.
  */
 export function fromBatchResponse(body: unknown, queries: readonly DecisionQuery[]): readonly Decision[] {
   const { length } = readBounded(queries, 'queries');

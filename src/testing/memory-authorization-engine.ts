@@ -45,7 +45,7 @@ export class MemoryAuthorizationEngine implements AuthorizationEngine {
     }
 
     this.check = async (query) =>
-      broken ? Decision.deny({ explanation: ['the policy store is down'] }) : decide(policy, query);
+      broken ? Decision.unavailable({ explanation: ['the policy store is down'] }) : decide(policy, query);
     this.listSubjects = async function* (relation, objectType, objectId, options) {
       const resource = String(new ResourceRef(objectType, objectId));
       const rows = holdings(relation, options).filter((row) => row.resource === resource);

@@ -106,6 +106,27 @@ describe('an evaluation', () => {
     );
   });
 
+  test('an unavailable decision is an error with a 5xx status, both ways', () => {
+    expect(authzen.toEvaluationResponse(Decision.unavailable())).toStrictEqual({
+      decision: false,
+      context: { error: { status: 503, message: expect.any(String) } },
+    });
+    const read = (error: unknown, more = {}) =>
+      authzen.fromEvaluationResponse({ decision: false, context: { error, ...more } });
+    for (const status of [500, 599, '503'])
+      expect(read({ status }, { acr_values: 'aal2' })).toEqual(Decision.unavailable());
+    for (const error of [
+      { status: 404 },
+      { status: 600 },
+      { status: 5000 },
+      { status: [500] },
+      {},
+      'down',
+      null,
+    ])
+      expect(read(error)).toEqual(Decision.deny());
+  });
+
   test.each([
     [undefined],
     ['<html>'],
@@ -124,9 +145,10 @@ describe('an evaluation', () => {
     [{ decision: true, context: { iam: { matched: 1 } } }],
     [{ decision: false, context: { acr_values: 'gold' } }],
     [{ decision: false, context: { acr_values: ['aal2'] } }],
-  ])('the answer %j is a deny that says why', (body) => {
+  ])('the answer %j is an unavailable deny that says why', (body) => {
     expect(authzen.fromEvaluationResponse(body)).toMatchObject({
       outcome: 'deny',
+      unavailable: true,
       explanation: [expect.stringMatching(/^malformed response: .*expected/)],
     });
   });

@@ -82,11 +82,37 @@ test.each([
   [{ allowed: false, data: { allowed: true } }, 'inside or outside data, got both'],
   [{ requires_step_up: true, data: { allowed: true } }, 'got both'],
   [{ data: { data: { allowed: true } } }, 'allowed:'],
+  [{ allowed: true, unavailable: true }, 'unavailable: expected none beside a permit'],
+  [{ allowed: true, requires_step_up: true, unavailable: true }, 'unavailable:'],
+  [{ unavailable: true, data: { allowed: true } }, 'got both'],
   [null, 'got null'],
-])('the malformed response %j is a deny that says why', (body, why) => {
-  const { outcome, explanation } = Decision.fromResponse(body);
-  expect([outcome, explanation]).toEqual(['deny', [expect.stringContaining(why)]]);
+])('the malformed response %j is an unavailable deny that says why', (body, why) => {
+  const { outcome, unavailable, explanation } = Decision.fromResponse(body);
+  expect([outcome, unavailable, explanation]).toEqual(['deny', true, [expect.stringContaining(why)]]);
 });
+
+test('an unavailable decision is a deny that differs from a plain one', () => {
+  const decision = Decision.unavailable({ explanation: ['down'] });
+  const plain = Decision.deny({ explanation: ['down'] });
+  expect({ ...decision }).toStrictEqual({ ...plain, unavailable: true });
+  expect(decision.toJSON()).toStrictEqual({ ...plain.toJSON(), unavailable: true });
+  expect([decision.granted, decision.equals(plain)]).toEqual([false, false]);
+});
+
+test('on any other decision, unavailable is false, and neither enumerable nor written', () => {
+  for (const decision of [Decision.allow(), Decision.deny(), Decision.stepUp()]) {
+    expect(decision.unavailable).toBe(false);
+    expect([...Object.keys(decision), ...Object.keys(decision.toJSON())]).not.toContain('unavailable');
+  }
+});
+
+test.each([[false], [null], ['true'], [1], [{}]])(
+  'unavailable: %j on the wire does not count',
+  (unavailable) => {
+    expect(Decision.fromJSON({ allowed: true, unavailable })).toStrictEqual(Decision.allow());
+    expect(Decision.fromJSON({ allowed: false, unavailable })).toStrictEqual(Decision.deny());
+  },
+);
 
 test('no arbitrary or hostile response throws or grants', () => {
   const isDenied = (body: unknown) =>

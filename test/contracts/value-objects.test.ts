@@ -16,6 +16,8 @@ const anything = fc.anything({
   withSparseArray: true,
   withTypedArray: true,
 });
+// In these, anything unknown is read as the safe value.
+const LENIENT = ['DecisionQuery.current_aal', 'Decision.unavailable'];
 const wireOf = (value: unknown) => JSON.parse(JSON.stringify(value));
 
 describe.each(VALUES)('$name', ({ name, Value, args, arbitrary }) => {
@@ -72,9 +74,7 @@ describe.each(VALUES)('$name', ({ name, Value, args, arbitrary }) => {
   });
 
   test('names the wire key of a bad field', () => {
-    for (const key of wireKeys.filter(
-      (candidate) => Value.name !== 'DecisionQuery' || candidate !== 'current_aal',
-    )) {
+    for (const key of wireKeys.filter((candidate) => !LENIENT.includes(`${name}.${candidate}`))) {
       expect(refusedPaths(() => Value.fromJSON({ ...wire, [key]: Symbol() }))).toEqual([key]);
     }
     expect(refusedPaths(() => Value.fromJSON(7))).toEqual(['']);

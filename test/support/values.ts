@@ -52,6 +52,7 @@ export const arbitraryQuery = fc
 export const arbitraryDecision = fc.oneof(
   details.map((options) => Decision.allow(options)),
   details.map((options) => Decision.deny(options)),
+  details.map((options) => Decision.unavailable(options)),
   fc.tuple(details, aal).map(([options, requiredAal]) => Decision.stepUp({ ...options, requiredAal })),
 );
 

@@ -25,7 +25,7 @@ export interface ListOptions {
  * - ENGINE-10: A list that failed rejects, and one that is not offered rejects with `unsupported`. Neither ends empty.
  */
 export interface AuthorizationEngine {
-  /** Decides one query. Test `granted` on the result. */
+  /** Decides one query. Test `granted` on the result. For a failure, give `Decision.unavailable`. */
   readonly check: (query: DecisionQuery) => Promise<Decision>;
   /** The subjects that hold `relation` on one resource, in any order. */
   readonly listSubjects: (

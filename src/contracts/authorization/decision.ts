@@ -5,7 +5,7 @@ import { readItems } from '../../internal/values/read-items.js';
 import { optional, readBoolean, readCount } from '../../internal/values/read-scalar.js';
 import { readName, readString } from '../../internal/values/read-text.js';
 import { schemaOf, type ContractSchema } from '../../internal/values/schema.js';
-import { ValueObject } from '../../internal/values/value-object.js';
+import { setField, ValueObject } from '../../internal/values/value-object.js';
 import { Aal, readAal } from '../assurance/aal.js';
 
 /** What an engine answered. Only `allow` is access. */
@@ -51,6 +51,8 @@ export interface DecisionJSON {
   readonly failed_conditions: readonly string[];
   /** Why, in words. */
   readonly explanation: readonly string[];
+  /** Written only when the engine did not decide. */
+  readonly unavailable?: true;
 }
 
 const ORIGIN = { decisionId: 'decision_id', policyVersion: 'policy_version' };
@@ -65,6 +67,8 @@ const WIRE_KEYS = /* @__PURE__ */ keysOf(
   LEVEL,
   REASONS,
 );
+
+type Verdict = DecisionOutcome | 'unavailable';
 
 // `private` stops only TypeScript; this key, which never leaves the module, stops JavaScript too.
 const FACTORY = {};
@@ -99,9 +103,10 @@ export class Decision extends ValueObject {
   /** Why, in words. */
   declare readonly explanation: readonly string[];
 
-  private constructor(key: unknown, outcome: DecisionOutcome, fields: Fields) {
+  private constructor(key: unknown, verdict: Verdict, fields: Fields) {
     super(Decision);
     if (key !== FACTORY) refuse(ROOT, 'Decision.allow, deny or stepUp', 'new Decision');
+    const outcome = verdict === 'unavailable' ? 'deny' : verdict;
     this.outcome = outcome;
     this.granted = outcome === 'allow';
     this.requiredAal = outcome === 'step_up' ? readAal(fields.requiredAal ?? Aal.AAL2, 'requiredAal') : null;
@@ -110,7 +115,13 @@ export class Decision extends ValueObject {
     this.matched = readItems(fields.matched, 'matched', readMatch);
     this.failedConditions = readItems(fields.failedConditions, 'failedConditions', readString);
     this.explanation = readItems(fields.explanation, 'explanation', readString);
+    if (verdict === 'unavailable') setField(this, 'unavailable', true);
     Object.freeze(this);
+  }
+
+  /** True for a deny that stands in for an answer which the engine could not give. Answer HTTP 503, not 403. */
+  get unavailable(): boolean {
+    return false;
   }
 
   /** Grants access. */
@@ -123,6 +134,11 @@ export class Decision extends ValueObject {
     return new Decision(FACTORY, 'deny', readOptions(options, KEYS.options));
   }
 
+  /** Refuses access because the engine did not decide: its back end failed, or its answer was malformed. */
+  static unavailable(options: DecisionOptions = {}): Decision {
+    return new Decision(FACTORY, 'unavailable', readOptions(options, KEYS.options));
+  }
+
   /** Refuses access until the subject reaches `requiredAal`, by default AAL2. */
   static stepUp(options: DecisionOptions & { readonly requiredAal?: Aal | null | undefined } = {}): Decision {
     return new Decision(FACTORY, 'step_up', readOptions(options, STEP_UP_KEYS.options));
@@ -130,13 +146,13 @@ export class Decision extends ValueObject {
 
   /**
    * Reads a server's parsed response body, with or without the `{ data }` envelope.
-   * It never throws: anything malformed is a deny whose `explanation` says why.
+   * It never throws: anything malformed is an unavailable deny whose `explanation` says why.
    */
   static fromResponse(this: void, body: unknown): Decision {
     try {
       return Decision.fromJSON(unwrap(body));
     } catch (error) {
-      return Decision.deny({ explanation: [`malformed response: ${asContractError(error).message}`] });
+      return Decision.unavailable({ explanation: [`malformed response: ${asContractError(error).message}`] });
     }
   }
 
@@ -151,6 +167,7 @@ export class Decision extends ValueObject {
       matched: this.matched,
       failed_conditions: this.failedConditions,
       explanation: this.explanation,
+      ...(this.unavailable && { unavailable: true }),
     };
   }
 
@@ -160,7 +177,7 @@ export class Decision extends ValueObject {
       json,
       WIRE_KEYS,
       (wire) =>
-        new Decision(FACTORY, readOutcome(wire), {
+        new Decision(FACTORY, readVerdict(wire), {
           requiredAal: optional(readAal, wire.required_aal, 'required_aal'),
           decisionId: wire.decision_id === '' ? null : wire.decision_id,
           policyVersion: wire.policy_version,
@@ -180,9 +197,11 @@ export class Decision extends ValueObject {
   }
 }
 
-function readOutcome(wire: Fields): DecisionOutcome {
+function readVerdict(wire: Fields): Verdict {
   const allowed = readBoolean(wire.allowed, 'allowed');
   const pending = readBoolean(wire.requires_step_up ?? false, 'requires_step_up');
+  if (wire.unavailable === true)
+    return allowed ? refuse('unavailable', 'none beside a permit', 'true') : 'unavailable';
   if (!allowed) return 'deny';
   return pending ? 'step_up' : 'allow';
 }
@@ -195,7 +214,7 @@ function readMatch(value: unknown): DecisionMatch {
 function unwrap(body: unknown): unknown {
   if (!isPlainObject(body) || !Object.hasOwn(body, 'data')) return body;
   // With a verdict on both sides of the envelope, either could be the real one.
-  if ('allowed' in body || 'requires_step_up' in body)
+  if ('allowed' in body || 'requires_step_up' in body || body.unavailable === true)
     refuse(ROOT, 'a decision inside or outside data', 'both');
   return body.data;
 }
