@@ -140,3 +140,20 @@ test("the order of a context's keys does not count, and all else does", () => {
     equal(JSON.parse('{"__proto__":{}}'), { b: {} }),
   ]).not.toContain(true);
 });
+
+test('a delegated query is refused, and one with empty delegation fields is read', () => {
+  for (const key of ['actors', 'delegation_grant_id', 'delegationGrantId']) {
+    for (const value of [
+      [{ type: 'agent', id: '1' }],
+      ['agent:1'],
+      { 0: 'agent:1' },
+      'dg_1',
+      0,
+      false,
+      new Set([1]),
+    ])
+      expect(refusedPaths(() => fromWire({ [key]: value }))).toEqual([key]);
+    for (const value of [null, undefined, '', [], {}])
+      expect(fromWire({ [key]: value })).toEqual(fromWire({}));
+  }
+});

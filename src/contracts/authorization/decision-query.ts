@@ -9,7 +9,13 @@ import { ValueObject } from '../../internal/values/value-object.js';
 import { Aal, aalFromString, readAal } from '../assurance/aal.js';
 import type { ResourceRef } from '../support/resource-ref.js';
 import { SubjectRef, type SubjectRefJSON } from '../support/subject-ref.js';
-import { readContext, readResource, resourceFromWire, subjectFromWire } from './query-parts.js';
+import {
+  readContext,
+  readResource,
+  refuseDelegation,
+  resourceFromWire,
+  subjectFromWire,
+} from './query-parts.js';
 
 /** What a {@link DecisionQuery} is made from. */
 export interface DecisionQueryOptions {
@@ -150,28 +156,27 @@ export class DecisionQuery extends ValueObject {
 
   /**
    * Reads the wire form, or throws a {@link ContractError}.
-   * A subject with no type is a `user`, and an unknown `current_aal` is AAL1.
+   * A subject with no type is a `user`, and an unknown `current_aal` is AAL1. A query with `actors` or a
+   * `delegation_grant_id` is refused.
    */
   static fromJSON(this: void, json: unknown): DecisionQuery {
-    return fromWire(
-      json,
-      WIRE_KEYS,
-      (wire) =>
-        new DecisionQuery(
-          asOptions<DecisionQueryOptions>({
-            subject: under('subject', subjectFromWire, wire.subject),
-            permission: wire.permission,
-            organizationId: wire.organization,
-            applicationKey: wire.application,
-            resource: resourceFromWire(wire.resource),
-            context: wire.context,
-            currentAal: aalFromString(wire.current_aal as string),
-            explain: wire.explain,
-            relation: wire.relation,
-            minPolicyVersion: wire.min_policy_version,
-          }),
-        ),
-    );
+    return fromWire(json, WIRE_KEYS, (wire) => {
+      refuseDelegation(wire);
+      return new DecisionQuery(
+        asOptions<DecisionQueryOptions>({
+          subject: under('subject', subjectFromWire, wire.subject),
+          permission: wire.permission,
+          organizationId: wire.organization,
+          applicationKey: wire.application,
+          resource: resourceFromWire(wire.resource),
+          context: wire.context,
+          currentAal: aalFromString(wire.current_aal as string),
+          explain: wire.explain,
+          relation: wire.relation,
+          minPolicyVersion: wire.min_policy_version,
+        }),
+      );
+    });
   }
 
   /** `fromJSON` as a Standard Schema. */

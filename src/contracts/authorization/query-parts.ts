@@ -1,13 +1,15 @@
+import { kindOf } from '../../internal/errors/describe.js';
 import { refuse, ROOT, under, type Place } from '../../internal/errors/refuse.js';
 import { copyJson } from '../../internal/values/copy-json.js';
 import type { ReadonlyJsonObject } from '../../internal/values/json.js';
-import { readMap } from '../../internal/values/read-container.js';
+import { isPlainObject, readMap, type Fields } from '../../internal/values/read-container.js';
 import { readId } from '../../internal/values/read-text.js';
 import { isContainer } from '../../internal/values/same-json.js';
 import { refFields } from '../support/ref-parts.js';
 import { ResourceRef } from '../support/resource-ref.js';
 import { SubjectRef } from '../support/subject-ref.js';
 
+const DELEGATION = ['actors', 'delegation_grant_id', 'delegationGrantId'];
 const MAX_CONTEXT_VALUES = 10_000;
 
 /** Reads a reference, `type:id` text or a bare id. */
@@ -39,4 +41,14 @@ export function subjectFromWire(json: unknown): SubjectRef {
 /** On the wire, a resource is `{ type, id }` or whatever the constructor takes. */
 export function resourceFromWire(json: unknown): unknown {
   return isContainer(json) ? under('resource', ResourceRef.fromJSON, json) : json;
+}
+
+/** A newer Laravel IAM sends these when an agent acts for a user. Without them, the agent would be judged as the user. */
+export function refuseDelegation(wire: Fields): void {
+  for (const key of DELEGATION) {
+    const value = wire[key] ?? '';
+    const isEmpty =
+      value === '' || ((Array.isArray(value) || isPlainObject(value)) && Object.keys(value).length === 0);
+    if (!isEmpty) refuse(key, 'none, since delegation is not supported', kindOf(value));
+  }
 }
