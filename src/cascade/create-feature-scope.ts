@@ -6,6 +6,7 @@ import {
   type AuthorizationEngine,
   type FeatureScope,
 } from '../contracts/index.js';
+import { readOnError } from '../internal/errors/on-error.js';
 import { under } from '../internal/errors/refuse.js';
 import { readOptions } from '../internal/values/fields.js';
 import { own } from '../internal/values/own.js';
@@ -20,15 +21,21 @@ export interface CreateFeatureScopeOptions {
   readonly config: GovernanceConfig;
   /** Decides a feature's `permission`. */
   readonly engine: Pick<AuthorizationEngine, 'check'>;
+  /**
+   * Hears why an actor was not permitted when the engine did not decide: what it threw, or an `Error` whose `cause` is its
+   * unavailable decision. It cannot change the result.
+   */
+  readonly onError?: ((error: unknown) => unknown) | null | undefined;
 }
 
-const OPTIONS = ['config', 'engine'];
+const OPTIONS = ['config', 'engine', 'onError'];
 
 /** Makes the `FeatureScope` of a config. To change the config, make a new scope. */
 export function createFeatureScope(options: CreateFeatureScopeOptions): FeatureScope {
   const fields = readOptions(options, OPTIONS);
   const config = under('config', parseGovernanceConfig, fields.config);
   const engine = readAdapter(options.engine, 'check', 'engine');
+  const onError = readOnError(fields.onError);
 
   return Object.freeze<FeatureScope>({
     isEnabled: async (context) => resolveFeature(config, context).enabled,
@@ -37,13 +44,19 @@ export function createFeatureScope(options: CreateFeatureScopeOptions): FeatureS
       const query = gateQuery(config, context, actor);
       if (query === null) return true;
       try {
-        const decision = await engine.check(query);
-        return decision instanceof Decision && decision.granted;
-      } catch {
+        const decision = readValue(Decision, await engine.check(query), 'engine.check');
+        if (decision.unavailable) onError(unavailableError(decision));
+        return decision.granted;
+      } catch (error) {
+        onError(error);
         return false;
       }
     },
   });
+}
+
+function unavailableError(decision: Decision): Error {
+  return new Error(['the engine did not decide', ...decision.explanation].join(': '), { cause: decision });
 }
 
 /** What to ask the engine, or `null` for a feature with no permission. */

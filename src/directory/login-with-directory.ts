@@ -1,5 +1,7 @@
+import { readOnError } from '../internal/errors/on-error.js';
 import { readOptions } from '../internal/values/fields.js';
 import { readAdapter } from '../internal/values/read-adapter.js';
+import { readValue } from '../internal/values/read-scalar.js';
 import type { DirectoryConnector } from './directory-connector.js';
 import { DirectoryOutcome } from './directory-outcome.js';
 import { DirectoryUser } from './directory-user.js';
@@ -13,31 +15,31 @@ export interface LoginWithDirectoryOptions extends Omit<ProvisionDirectoryUserOp
   readonly username: string;
   /** What the user typed. */
   readonly password: string;
+  /** Hears what the connector threw, when that is why a login is denied. It cannot change the outcome. */
+  readonly onError?: ((error: unknown) => unknown) | null | undefined;
 }
 
-const OPTIONS = ['connector', 'username', 'password', 'config', 'store', 'clock'];
+const OPTIONS = ['connector', 'username', 'password', 'config', 'store', 'clock', 'onError'];
 
 /**
  * Checks a password against the directory, then provisions as {@link provisionDirectoryUser} does.
  * Empty credentials are denied without asking the directory, and so is every login when the connector throws.
  */
 export async function loginWithDirectory(options: LoginWithDirectoryOptions): Promise<DirectoryOutcome> {
-  readOptions(options, OPTIONS);
+  const onError = readOnError(readOptions(options, OPTIONS).onError);
   const setup = readSetup(options);
-  const user = await authenticate(readAdapter(options.connector, 'authenticate', 'connector'), options);
-  return user instanceof DirectoryUser ? provision(user, setup) : DirectoryOutcome.denied();
+  const connector = readAdapter(options.connector, 'authenticate', 'connector');
+  const user = await authenticate(connector, options).catch((error: unknown) => (onError(error), null));
+  return user === null ? DirectoryOutcome.denied() : provision(user, setup);
 }
 
 async function authenticate(
   connector: LoginWithDirectoryOptions['connector'],
   { username, password }: LoginWithDirectoryOptions,
-): Promise<unknown> {
+): Promise<DirectoryUser | null> {
   if (!isCredential(username) || !isCredential(password)) return null;
-  try {
-    return await connector.authenticate(username, password);
-  } catch {
-    return null;
-  }
+  const user = await connector.authenticate(username, password);
+  return user === null ? null : readValue(DirectoryUser, user, 'connector.authenticate');
 }
 
 /** LDAP takes an empty password as an anonymous bind, and C code ends a string at NUL. */

@@ -181,10 +181,11 @@ test.each([
 
 describe('the permission gate', () => {
   const actor = new SubjectRef('user', 8);
-  function gate(permission: string | null, answer: () => any) {
+  function gate(permission: string | null, answer: () => any, onError?: any) {
     const queries: DecisionQuery[] = [];
     const check = (query: DecisionQuery) => (queries.push(query), answer());
-    return { queries, scope: createFeatureScope({ config: configOf({ permission }), engine: { check } }) };
+    const config = configOf({ permission });
+    return { queries, scope: createFeatureScope({ config, engine: { check }, onError }) };
   }
 
   test('with no permission, every actor is permitted and nothing is asked', async () => {
@@ -207,14 +208,42 @@ describe('the permission gate', () => {
     ]);
   });
 
-  test.each<[string, () => unknown]>([
-    ['a deny', async () => Decision.deny()],
-    ['a pending step-up', async () => Decision.stepUp()],
-    ['a look-alike', async () => ({ granted: true })],
-    ['a rejection', () => Promise.reject(new Error('down'))],
-    ['a throw', () => expect.fail()],
-  ])('%s is not permitted', async (_, answer) => {
-    expect(await gate('iam:pim.use', answer).scope.isPermitted(context(), actor)).toBe(false);
+  const down = new Error('down');
+  const undecided = Decision.unavailable({ explanation: ['timed out'] });
+
+  test.each<[string, () => unknown, unknown[]]>([
+    ['a deny', async () => Decision.deny(), []],
+    ['a pending step-up', async () => Decision.stepUp(), []],
+    [
+      'an unavailable decision',
+      async () => undecided,
+      [{ message: 'the engine did not decide: timed out', cause: undecided }],
+    ],
+    [
+      'a look-alike',
+      async () => ({ granted: true }),
+      [{ message: 'engine.check: expected a Decision, got object' }],
+    ],
+    ['a rejection', () => Promise.reject(down), [down]],
+    ['a throw', () => expect.fail('down'), [{ message: 'down' }]],
+  ])(
+    '%s is not permitted, and onError hears of it only if the engine did not decide',
+    async (_, answer, heard) => {
+      const errors: unknown[] = [];
+      const listeners = [
+        undefined,
+        (error: unknown) => errors.push(error),
+        () => expect.fail(),
+        () => Promise.reject(down),
+      ];
+      for (const onError of listeners)
+        expect(await gate('iam:pim.use', answer, onError).scope.isPermitted(context(), actor)).toBe(false);
+      expect(errors).toMatchObject(heard);
+    },
+  );
+
+  test('an onError that is no function is refused at once', () => {
+    expect(refusal(() => gate(null, () => null, console)).message).toMatch(/^onError: expected a function/);
   });
 
   test('a scope needs a config and an engine', () => {

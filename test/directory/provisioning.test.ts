@@ -264,11 +264,22 @@ describe('a login', () => {
     ]);
   });
 
-  test('is denied when the connector gives no user, or throws', async () => {
-    for (const authenticate of [async () => null, async () => ({ ...ada() }), () => expect.fail()]) {
+  test.each<[string, () => unknown, string[]]>([
+    ['gives no user', async () => null, []],
+    [
+      'gives a look-alike',
+      async () => ({ ...ada() }),
+      ['connector.authenticate: expected a DirectoryUser, got object'],
+    ],
+    ['throws', () => expect.fail('down'), ['down']],
+  ])('is denied when the connector %s, and onError hears of a failure', async (_, authenticate, heard) => {
+    const errors: string[] = [];
+    for (const onError of [undefined, ({ message }: Error) => errors.push(message), () => expect.fail()]) {
       const store = new MemoryDirectoryStore();
-      expect([(await login(authenticate, {}, store)).status, store.snapshot()]).toEqual(['denied', EMPTY]);
+      const { status } = await login(authenticate, { onError }, store);
+      expect([status, store.snapshot()]).toEqual(['denied', EMPTY]);
     }
+    expect(errors).toEqual(heard);
   });
 
   test.each(['connector', 'store', 'user'])('rejects a bad %s, whatever the password', async (key) => {
