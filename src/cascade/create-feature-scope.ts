@@ -44,7 +44,7 @@ export function createFeatureScope(options: CreateFeatureScopeOptions): FeatureS
       const query = gateQuery(config, context, actor);
       if (query === null) return true;
       try {
-        const decision = readValue(Decision, await engine.check(query), 'engine.check');
+        const decision = readValue(Decision, await engine.check(query), ['engine', 'check']);
         if (decision.unavailable) onError(unavailableError(decision));
         return decision.granted;
       } catch (error) {

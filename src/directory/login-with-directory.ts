@@ -39,7 +39,7 @@ async function authenticate(
 ): Promise<DirectoryUser | null> {
   if (!isCredential(username) || !isCredential(password)) return null;
   const user = await connector.authenticate(username, password);
-  return user === null ? null : readValue(DirectoryUser, user, 'connector.authenticate');
+  return user === null ? null : readValue(DirectoryUser, user, ['connector', 'authenticate']);
 }
 
 /** LDAP takes an empty password as an anonymous bind, and C code ends a string at NUL. */
