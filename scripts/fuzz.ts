@@ -3,7 +3,7 @@
  * ContractError that is not a disguised bug. Usage: fuzz [seconds] [seed]
  */
 import assert from 'node:assert';
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { inspect } from 'node:util';
 import fc from 'fast-check';
 import * as root from 'iam-contracts';
@@ -18,11 +18,13 @@ import {
 import { formatFindings, generateManifest, parseManifest } from 'iam-contracts/manifest';
 
 const [seconds = 300, seed = Date.now() % 1e9] = process.argv.slice(2).map(Number);
-const STORED = JSON.parse(readFileSync('test/fixtures/stored/1.0.0.json', 'utf8')) as Record<
-  string,
-  unknown[]
->;
-const storedOf = (name: string): unknown[] => STORED[name] ?? assert.fail(`no stored ${name}`);
+const STORED = readdirSync('test/fixtures/stored').map(
+  (file) => JSON.parse(readFileSync(`test/fixtures/stored/${file}`, 'utf8')) as Record<string, unknown[]>,
+);
+function storedOf(name: string): unknown[] {
+  const samples = STORED.flatMap((release) => release[name] ?? []);
+  return samples.length > 0 ? samples : assert.fail(`no stored ${name}`);
+}
 const query = root.DecisionQuery.fromJSON(storedOf('DecisionQuery')[0]);
 const request = authzen.toEvaluationRequest(query);
 const response = authzen.toEvaluationResponse(root.Decision.stepUp({ decisionId: 'd' }));

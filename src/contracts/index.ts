@@ -16,6 +16,7 @@ export type { Clock } from './support/clock.js';
 export { ResourceRef, type ResourceRefJSON } from './support/resource-ref.js';
 export { SubjectRef, type SubjectRefJSON, type SubjectType } from './support/subject-ref.js';
 
+export { SessionInfo, type SessionInfoJSON, type SessionInfoOptions } from './identity/session-info.js';
 export { SessionMeta, type SessionMetaJSON, type SessionMetaOptions } from './identity/session-meta.js';
 export { SessionRef } from './identity/session-ref.js';
 export type { SessionRegistry } from './identity/session-registry.js';

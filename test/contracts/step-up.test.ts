@@ -1,4 +1,5 @@
-import { StepUpChallenge, StepUpPurpose, StepUpResult } from 'iam-contracts';
+import { inspect } from 'node:util';
+import { SessionRef, StepUpChallenge, StepUpPurpose, StepUpResult } from 'iam-contracts';
 import { expect, test } from 'vitest';
 import { refusal, refusedPaths } from '../support/refusal.js';
 
@@ -69,4 +70,43 @@ test.each([
   expect(refusal(() => fromText(text)).message).toMatch(
     /^expires_at: expected an RFC 3339 time with an offset/,
   );
+});
+
+const withOptions = (options: any) => new StepUpChallenge({ ...challenge(new Date(0)), options });
+
+test('unset options are null, and are neither written nor enumerable', () => {
+  for (const value of [withOptions(null), withOptions(undefined)]) {
+    expect(value.options).toBeNull();
+    expect([Object.keys(value), Object.keys(value.toJSON())]).toEqual([
+      ['id', 'method', 'expiresAt'],
+      ['id', 'method', 'expires_at'],
+    ]);
+  }
+});
+
+test('options are copied, compared in any order, and limited as a context is', () => {
+  const options = { rpId: 'localhost', allow: ['a'] };
+  const value = withOptions(options);
+  options.allow.push('b');
+  expect(value.toJSON().options).toEqual({ rpId: 'localhost', allow: ['a'] });
+  expect(
+    [{ allow: ['a'], rpId: 'localhost' }, options, {}, null].map((other) => value.equals(withOptions(other))),
+  ).toEqual([true, false, false, false]);
+  expect(refusedPaths(() => withOptions({ timeout: undefined }))).toEqual(['options.timeout']);
+  expect(refusal(() => withOptions({ list: Array(10_000).fill(0) })).code).toBe('limit_exceeded');
+});
+
+test('console.log hides the id of a session and of a challenge, and their text and JSON keep it', () => {
+  const [session, pending] = [
+    new SessionRef('secret'),
+    new StepUpChallenge({ ...withOptions({ a: 1 }), id: 'secret' }),
+  ];
+  expect(inspect({ session, pending }, { breakLength: Infinity, compact: true, showHidden: true })).toBe(
+    "{ session: SessionRef { id: '[hidden]' }, pending: StepUpChallenge { id: '[hidden]', method: 'totp', expiresAt: 1970-01-01T00:00:00.000Z, options: { a: 1 } } }",
+  );
+  expect([String(session), JSON.stringify(session), pending.toJSON().id]).toEqual([
+    'secret',
+    '"secret"',
+    'secret',
+  ]);
 });

@@ -6,6 +6,7 @@ import {
   FeatureContext,
   FeatureKey,
   ResourceRef,
+  SessionInfo,
   SessionMeta,
   SessionRef,
   StepUpChallenge,
@@ -26,6 +27,23 @@ const timeout = fc.integer({ min: 1, max: 34_560_000 });
 const texts = fc.array(fc.string(), { maxLength: 3 });
 const subject = fc.tuple(word, name).map(([type, id]) => new SubjectRef(type, id));
 const resource = fc.tuple(word, name).map(([type, id]) => new ResourceRef(type, id));
+const meta = fc
+  .record({
+    aal: maybe(aal),
+    organizationId: maybe(name),
+    deviceFingerprintHash: maybe(hash),
+    ipHash: maybe(hash),
+    userAgentHash: maybe(hash),
+    idleTimeout: maybe(timeout),
+    absoluteTimeout: maybe(timeout),
+  })
+  .map((options) => new SessionMeta(options));
+const date = fc.date({
+  min: new Date('0000-01-01T00:00Z'),
+  max: new Date('9999-12-31T23:59Z'),
+  noInvalidDate: true,
+});
+const json = fc.dictionary(fc.string(), fc.jsonValue({ maxDepth: 3 })) as fc.Arbitrary<any>;
 const details = fc.record({
   decisionId: maybe(name),
   policyVersion: maybe(fc.nat()),
@@ -42,7 +60,7 @@ export const arbitraryQuery = fc
     applicationKey: maybe(name),
     resource: maybe(fc.oneof(resource, resource.map(String), word)),
     relation: maybe(name),
-    context: maybe(fc.dictionary(fc.string(), fc.jsonValue({ maxDepth: 3 })) as fc.Arbitrary<any>),
+    context: maybe(json),
     currentAal: maybe(aal),
     explain: maybe(fc.boolean()),
     minPolicyVersion: maybe(fc.nat()),
@@ -80,17 +98,30 @@ export const VALUES: Row[] = [
     name: 'SessionMeta',
     Value: SessionMeta,
     args: () => [{}],
+    arbitrary: meta,
+  },
+  {
+    name: 'SessionInfo',
+    Value: SessionInfo,
+    args: () => [
+      {
+        handle: 'h',
+        subject: user(),
+        meta: new SessionMeta(),
+        startedAt: new Date(0),
+        lastActiveAt: new Date(1),
+      },
+    ],
     arbitrary: fc
       .record({
-        aal: maybe(aal),
-        organizationId: maybe(name),
-        deviceFingerprintHash: maybe(hash),
-        ipHash: maybe(hash),
-        userAgentHash: maybe(hash),
-        idleTimeout: maybe(timeout),
-        absoluteTimeout: maybe(timeout),
+        handle: name,
+        subject,
+        meta,
+        startedAt: date,
+        lastActiveAt: date,
+        raisedAt: maybe(fc.record({ aal2: maybe(date), aal3: maybe(date) })),
       })
-      .map((options) => new SessionMeta(options)),
+      .map((options) => new SessionInfo(options)),
   },
   {
     name: 'FeatureContext',
@@ -123,11 +154,8 @@ export const VALUES: Row[] = [
       .record({
         id: name,
         method: name,
-        expiresAt: fc.date({
-          min: new Date('0000-01-01T00:00Z'),
-          max: new Date('9999-12-31T23:59Z'),
-          noInvalidDate: true,
-        }),
+        expiresAt: date,
+        options: maybe(json),
       })
       .map((options) => new StepUpChallenge(options)),
   },

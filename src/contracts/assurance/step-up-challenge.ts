@@ -1,9 +1,14 @@
 import type { LiteralUnion } from 'type-fest';
 import { asOptions, fromWire, keysOf, readOptions } from '../../internal/values/fields.js';
+import type { ReadonlyJsonObject } from '../../internal/values/json.js';
+import { logAs } from '../../internal/values/log-as.js';
+import { readJsonObject } from '../../internal/values/read-json-object.js';
+import { optional } from '../../internal/values/read-scalar.js';
 import { readName, readSecret } from '../../internal/values/read-text.js';
 import { dateField, readDate, readTimestamp, timeOf } from '../../internal/values/read-time.js';
+import { sameJson } from '../../internal/values/same-json.js';
 import { schemaOf, type ContractSchema } from '../../internal/values/schema.js';
-import { ValueObject } from '../../internal/values/value-object.js';
+import { setField, ValueObject } from '../../internal/values/value-object.js';
 
 /** How a challenge is answered. Other methods are allowed. */
 export type StepUpMethod = LiteralUnion<'totp' | 'passkey', string>;
@@ -16,6 +21,8 @@ export interface StepUpChallengeOptions {
   readonly method: StepUpMethod;
   /** The first moment at which an answer is too late. It is copied. */
   readonly expiresAt: Date;
+  /** What the client needs in order to answer: JSON of at most 10,000 values and 32 levels. It is copied. */
+  readonly options?: ReadonlyJsonObject | null | undefined;
 }
 
 /** The wire form of a {@link StepUpChallenge}. */
@@ -26,13 +33,20 @@ export interface StepUpChallengeJSON {
   readonly method: string;
   /** RFC 3339, with an offset. It is written in UTC. */
   readonly expires_at: string;
+  /** Written only when set. */
+  readonly options?: ReadonlyJsonObject;
 }
 
-const KEYS = /* @__PURE__ */ keysOf({ id: 'id', method: 'method', expiresAt: 'expires_at' });
+const KEYS = /* @__PURE__ */ keysOf({
+  id: 'id',
+  method: 'method',
+  expiresAt: 'expires_at',
+  options: 'options',
+});
 const setExpiresAt = /* @__PURE__ */ dateField('expiresAt');
 
 /**
- * A request for a second factor, which can be answered once.
+ * A request for a second factor, which can be answered once. `console.log` hides its id.
  *
  * @sealed
  */
@@ -51,7 +65,14 @@ export class StepUpChallenge extends ValueObject {
     this.id = readSecret(fields.id, 'id');
     this.method = readName(fields.method, 'method');
     setExpiresAt(this, readDate(fields.expiresAt, 'expiresAt'));
+    const forClient = optional(readJsonObject, fields.options, 'options');
+    if (forClient !== null) setField(this, 'options', forClient);
     Object.freeze(this);
+  }
+
+  /** What the client needs in order to answer, such as a passkey's request options. */
+  get options(): ReadonlyJsonObject | null {
+    return null;
   }
 
   /** True from `expiresAt` on, and for a `now` that is no valid `Date`. */
@@ -59,9 +80,15 @@ export class StepUpChallenge extends ValueObject {
     return !(timeOf(now) < timeOf(this.expiresAt));
   }
 
+  /** True for a challenge with the same content. The order of the keys in `options` does not count. */
+  override equals(other: unknown): boolean {
+    return other instanceof StepUpChallenge && sameJson(this.toJSON(), other.toJSON());
+  }
+
   /** The wire form. */
   toJSON(): StepUpChallengeJSON {
-    return { id: this.id, method: this.method, expires_at: this.expiresAt.toJSON() };
+    const { id, method, expiresAt, options } = this;
+    return { id, method, expires_at: expiresAt.toJSON(), ...(options !== null && { options }) };
   }
 
   /** Reads the wire form, or throws a {@link ContractError}. */
@@ -75,6 +102,7 @@ export class StepUpChallenge extends ValueObject {
             id: wire.id,
             method: wire.method,
             expiresAt: readTimestamp(wire.expires_at, 'expires_at'),
+            options: wire.options,
           }),
         ),
     );
@@ -83,6 +111,9 @@ export class StepUpChallenge extends ValueObject {
   /** `fromJSON` as a Standard Schema. */
   static readonly schema: ContractSchema<StepUpChallengeJSON, StepUpChallenge> =
     /* @__PURE__ */ schemaOf(StepUpChallenge);
+
+  /** @internal */
+  static readonly log = /* @__PURE__ */ logAs(StepUpChallenge, () => ({ id: '[hidden]' }));
 
   /** The class name. */
   get [Symbol.toStringTag](): 'StepUpChallenge' {

@@ -1,6 +1,7 @@
 import { under } from '../../internal/errors/refuse.js';
 import { asOptions, fromWire, keysOf, readOptions } from '../../internal/values/fields.js';
 import type { ReadonlyJsonObject } from '../../internal/values/json.js';
+import { readJsonObject } from '../../internal/values/read-json-object.js';
 import { optional, readBoolean, readCount, readValue } from '../../internal/values/read-scalar.js';
 import { readId, readName } from '../../internal/values/read-text.js';
 import { sameJson } from '../../internal/values/same-json.js';
@@ -9,13 +10,7 @@ import { ValueObject } from '../../internal/values/value-object.js';
 import { Aal, aalFromString, readAal } from '../assurance/aal.js';
 import type { ResourceRef } from '../support/resource-ref.js';
 import { SubjectRef, type SubjectRefJSON } from '../support/subject-ref.js';
-import {
-  readContext,
-  readResource,
-  refuseDelegation,
-  resourceFromWire,
-  subjectFromWire,
-} from './query-parts.js';
+import { readResource, refuseDelegation, resourceFromWire, subjectFromWire } from './query-parts.js';
 
 /** What a {@link DecisionQuery} is made from. */
 export interface DecisionQueryOptions {
@@ -126,7 +121,7 @@ export class DecisionQuery extends ValueObject {
     this.applicationKey = optional(readName, fields.applicationKey, 'applicationKey');
     this.resource = optional(readResource, fields.resource, 'resource');
     this.relation = optional(readName, fields.relation, 'relation');
-    this.context = under('context', readContext, fields.context ?? {});
+    this.context = readJsonObject(fields.context ?? {}, 'context');
     this.currentAal = readAal(fields.currentAal ?? Aal.AAL1, 'currentAal');
     this.explain = readBoolean(fields.explain ?? false, 'explain');
     this.minPolicyVersion = optional(readCount, fields.minPolicyVersion, 'minPolicyVersion');

@@ -1,8 +1,6 @@
 import { kindOf } from '../../internal/errors/describe.js';
 import { refuse, ROOT, under, type Place } from '../../internal/errors/refuse.js';
-import { copyJson } from '../../internal/values/copy-json.js';
-import type { ReadonlyJsonObject } from '../../internal/values/json.js';
-import { isPlainObject, readMap, type Fields } from '../../internal/values/read-container.js';
+import { isPlainObject, type Fields } from '../../internal/values/read-container.js';
 import { readId } from '../../internal/values/read-text.js';
 import { isContainer } from '../../internal/values/same-json.js';
 import { refFields } from '../support/ref-parts.js';
@@ -10,7 +8,6 @@ import { ResourceRef } from '../support/resource-ref.js';
 import { SubjectRef } from '../support/subject-ref.js';
 
 const DELEGATION = ['actors', 'delegation_grant_id', 'delegationGrantId'];
-const MAX_CONTEXT_VALUES = 10_000;
 
 /** Reads a reference, `type:id` text or a bare id. */
 export function readResource(value: unknown, place: Place): ResourceRef | string {
@@ -20,16 +17,6 @@ export function readResource(value: unknown, place: Place): ResourceRef | string
 function toResource(value: unknown): ResourceRef | string {
   if (typeof value === 'string' && value.includes(':')) return ResourceRef.parse(value);
   return value instanceof ResourceRef ? value : readId(value, ROOT);
-}
-
-/** Copies and freezes a query's context. */
-export function readContext(value: unknown): ReadonlyJsonObject {
-  // The context itself is not one of its values.
-  let count = -1;
-  return copyJson(readMap(value, ROOT), [], () => {
-    if (++count > MAX_CONTEXT_VALUES)
-      refuse(ROOT, `at most ${MAX_CONTEXT_VALUES} values`, 'more', 'limit_exceeded');
-  }) as ReadonlyJsonObject;
 }
 
 /** On the wire, a subject with no type is a user. */

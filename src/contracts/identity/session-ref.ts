@@ -1,10 +1,12 @@
 import { ROOT } from '../../internal/errors/refuse.js';
+import { logAs } from '../../internal/values/log-as.js';
 import { readSecret } from '../../internal/values/read-text.js';
 import { schemaOf, type ContractSchema } from '../../internal/values/schema.js';
 import { ValueObject } from '../../internal/values/value-object.js';
 
 /**
- * A server-side session, by its id (the `sid`). The id is a secret: keep it out of logs.
+ * A server-side session, by its id (the `sid`). The id is a secret: `console.log` hides it, but its text and its JSON
+ * are the id.
  *
  * @sealed
  */
@@ -36,6 +38,9 @@ export class SessionRef extends ValueObject {
 
   /** `fromJSON` as a Standard Schema. */
   static readonly schema: ContractSchema<string, SessionRef> = /* @__PURE__ */ schemaOf(SessionRef);
+
+  /** @internal */
+  static readonly log = /* @__PURE__ */ logAs(SessionRef, () => ({ id: '[hidden]' }));
 
   /** The class name. */
   get [Symbol.toStringTag](): 'SessionRef' {

@@ -35,13 +35,13 @@ export function readTimestamp(value: unknown, place: Place): Date {
  * Gives the function that sets one `Date` field of a value. Freezing does not stop `setTime`, so the value keeps a number,
  * and each read makes a new `Date`. The field is enumerable, for spreads and deep comparisons.
  */
-export function dateField(name: string): (value: object, time: number) => void {
+export function dateField(name: string): (value: object, time: number | null) => void {
   // With a getter of its own, each value would have a shape of its own, and be slow to make.
   const slot = Symbol(name);
   const field = {
     enumerable: true,
-    get(this: { readonly [slot]: number }): Date {
-      return Object.freeze(new Date(this[slot]));
+    get(this: { readonly [slot]: number | null }): Date | null {
+      return this[slot] === null ? null : Object.freeze(new Date(this[slot]));
     },
   };
   return (value, time) =>
