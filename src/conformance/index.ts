@@ -22,6 +22,7 @@ export { featureScopeChecks } from './governance/feature-scope.js';
 export { keyProviderChecks } from './crypto/key-provider.js';
 export { secretCipherChecks } from './crypto/secret-cipher.js';
 export { sessionRegistryChecks } from './identity/session-registry.js';
+export { sessionStoreChecks } from './identity/session-store.js';
 export type { StepUpAdapters } from './assurance/step-up-probes.js';
 export { stepUpProviderChecks, type StepUpProviderHarness } from './assurance/step-up-provider.js';
 export { tokenSignerChecks } from './crypto/token-signer.js';

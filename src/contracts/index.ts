@@ -20,6 +20,7 @@ export { SessionInfo, type SessionInfoJSON, type SessionInfoOptions } from './id
 export { SessionMeta, type SessionMetaJSON, type SessionMetaOptions } from './identity/session-meta.js';
 export { SessionRef } from './identity/session-ref.js';
 export type { SessionRegistry } from './identity/session-registry.js';
+export type { SessionStore } from './identity/session-store.js';
 
 export { Aal, aalFromString, aalRank, aalSatisfies, isAal } from './assurance/aal.js';
 export type { AssuranceProvider } from './assurance/assurance-provider.js';

@@ -1,31 +1,35 @@
 import {
-  aalSatisfies,
+  Aal,
+  isAal,
+  SessionInfo,
   SessionMeta,
   SessionRef,
   SubjectRef,
-  type Aal,
   type Clock,
   type SessionRegistry,
+  type SessionStore,
 } from '../contracts/index.js';
-import { readValue } from '../internal/values/read-scalar.js';
+import { randomId } from '../internal/values/random-id.js';
+import { readOneOf, readValue } from '../internal/values/read-scalar.js';
 import { readString } from '../internal/values/read-text.js';
-import { randomId } from './random-id.js';
 import { readSeed } from './seed.js';
 
 interface Session {
+  readonly id: string;
+  readonly handle: string;
   readonly subject: SubjectRef;
   readonly meta: SessionMeta;
   readonly startedAt: number;
+  readonly raisedAt: { aal2?: Date; aal3?: Date };
   touchedAt: number;
-  aal: Aal;
 }
 
 /**
- * A `SessionRegistry` for tests.
+ * A `SessionStore`, and so a `SessionRegistry`, for tests.
  *
  * @sealed
  */
-export class MemorySessionRegistry implements SessionRegistry {
+export class MemorySessionRegistry implements SessionStore {
   /** Starts a session. */
   readonly start: SessionRegistry['start'];
   /** Records activity. */
@@ -38,9 +42,17 @@ export class MemorySessionRegistry implements SessionRegistry {
   readonly revokeAllForSubject: SessionRegistry['revokeAllForSubject'];
   /** A subject's live sessions. */
   readonly listForSubject: SessionRegistry['listForSubject'];
+  /** What is known of a live session. */
+  readonly find: SessionStore['find'];
+  /** Notes a step-up. */
+  readonly raise: SessionStore['raise'];
+  /** What is known of a subject's live sessions. */
+  readonly describeForSubject: SessionStore['describeForSubject'];
+  /** Ends one of a subject's sessions. */
+  readonly revokeByHandle: SessionStore['revokeByHandle'];
   /** The level of a subject's live session, or `null` for any other. */
   readonly aalOf: (subject: SubjectRef, session: SessionRef) => Aal | null;
-  /** Raises a live session to `aal`, if that is higher than its own. */
+  /** As `raise`, at once and by the session's id. */
   readonly raiseAal: (session: SessionRef, aal: Aal) => void;
   /** Makes the store fail from now on. */
   readonly breakBackend: () => void;
@@ -56,53 +68,87 @@ export class MemorySessionRegistry implements SessionRegistry {
       return sessions;
     }
 
-    function live(id: string): Session | undefined {
-      const session = broken ? undefined : sessions.get(id);
-      if (session === undefined) return undefined;
-      const { meta, startedAt, touchedAt } = session;
-      const end = Math.min(touchedAt + meta.idleTimeout * 1000, startedAt + meta.absoluteTimeout * 1000);
-      return clock.now() < end ? session : undefined;
+    function isLive({ meta, startedAt, touchedAt }: Session): boolean {
+      return (
+        clock.now() < Math.min(touchedAt + meta.idleTimeout * 1000, startedAt + meta.absoluteTimeout * 1000)
+      );
     }
 
-    const idsOf = (subject: SubjectRef): string[] =>
-      [...store()].filter(([, session]) => session.subject.equals(subject)).map(([id]) => id);
+    function live(id: string): Session | undefined {
+      const session = store().get(id);
+      return session !== undefined && isLive(session) ? session : undefined;
+    }
+
+    const liveOrDown = (id: string): Session | undefined => (broken ? undefined : live(id));
+    const ownedBy = (subject: SubjectRef): Session[] =>
+      [...store().values()].filter((session) => session.subject.equals(subject));
+    const byHandle = (subject: SubjectRef, handle: string): Session | undefined =>
+      ownedBy(subject).find((session) => session.handle === handle);
+
+    function note(session: Session, aal: Aal): void {
+      if (aal !== Aal.AAL1) session.raisedAt[aal] = new Date(clock.now());
+    }
 
     this.start = async (subject, meta) => {
       const [id, now] = [randomId('sid_'), clock.now()];
-      const { aal } = readValue(SessionMeta, meta, 'meta');
       store().set(id, {
+        id,
+        handle: randomId('hdl_'),
+        meta: readValue(SessionMeta, meta, 'meta'),
         subject: readValue(SubjectRef, subject, 'subject'),
-        meta,
-        aal,
         startedAt: now,
+        raisedAt: {},
         touchedAt: now,
       });
       return new SessionRef(id);
     };
     this.touch = async ({ id }) => {
-      const session = store().has(id) ? live(id) : undefined;
+      const session = live(id);
       if (session !== undefined) session.touchedAt = clock.now();
     };
-    this.active = async (id) => live(id) !== undefined;
+    this.active = async (id) => liveOrDown(id) !== undefined;
     this.revokeSession = async (id) => {
       store().delete(readString(id, 'sessionId'));
     };
     this.revokeAllForSubject = async (subject) => {
-      for (const id of idsOf(subject)) sessions.delete(id);
+      for (const { id } of ownedBy(subject)) sessions.delete(id);
     };
     this.listForSubject = async function* (subject) {
-      for (const id of idsOf(subject)) if (live(id) !== undefined) yield new SessionRef(id);
+      for (const { id } of ownedBy(subject)) if (live(id) !== undefined) yield new SessionRef(id);
+    };
+    this.find = async (id) => {
+      const session = live(id);
+      return session === undefined ? null : infoOf(session);
+    };
+    this.raise = async (subject, handle, aal) => {
+      readOneOf(Object.values(Aal), aal, 'aal');
+      const session = byHandle(subject, handle);
+      if (session === undefined || !isLive(session)) return null;
+      note(session, aal);
+      return infoOf(session);
+    };
+    this.describeForSubject = async function* (subject) {
+      yield* ownedBy(subject).filter(isLive).map(infoOf);
+    };
+    this.revokeByHandle = async (subject, handle) => {
+      const session = byHandle(subject, readString(handle, 'handle'));
+      if (session !== undefined) sessions.delete(session.id);
     };
     this.aalOf = (subject, { id }) => {
-      const session = live(id);
-      return session?.subject.equals(subject) === true ? session.aal : null;
+      const session = liveOrDown(id);
+      return session?.subject.equals(subject) === true ? infoOf(session).aal : null;
     };
     this.raiseAal = ({ id }, aal) => {
-      const session = live(id);
-      if (session !== undefined && aalSatisfies(aal, session.aal)) session.aal = aal;
+      const session = liveOrDown(id);
+      if (session !== undefined && isAal(aal)) note(session, aal);
     };
     this.breakBackend = () => {
       broken = true;
     };
   }
+}
+
+function infoOf({ handle, subject, meta, startedAt, touchedAt, raisedAt }: Session): SessionInfo {
+  const times = { startedAt: new Date(startedAt), lastActiveAt: new Date(touchedAt), raisedAt };
+  return new SessionInfo({ handle, subject, meta, ...times });
 }

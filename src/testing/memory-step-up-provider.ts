@@ -11,9 +11,9 @@ import {
   type StepUpProvider,
   type SubjectRef,
 } from '../contracts/index.js';
+import { randomId } from '../internal/values/random-id.js';
 import { readAdapter } from '../internal/values/read-adapter.js';
 import type { MemorySessionRegistry } from './memory-session-registry.js';
-import { randomId } from './random-id.js';
 import { readSeed } from './seed.js';
 
 /** What a {@link MemoryStepUpProvider} is made from. */

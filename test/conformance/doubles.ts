@@ -3,7 +3,7 @@ import * as testing from 'iam-contracts/testing';
 
 /** Every check of every double. It imports only the package, so it runs on any runtime. */
 export const DOUBLES_CHECKS = [
-  ...conformance.sessionRegistryChecks({
+  ...conformance.sessionStoreChecks({
     create: ({ clock }) => new testing.MemorySessionRegistry({ clock }),
     breakBackend: (adapter) => adapter.breakBackend(),
   }),

@@ -6,10 +6,12 @@ import { ciphers, keys, signers } from './faults/crypto.js';
 import { connectors, stores } from './faults/directory.js';
 import { engines } from './faults/engine.js';
 import { features } from './faults/features.js';
+import { sessionStores } from './faults/session-store.js';
 import { sessions } from './faults/sessions.js';
 
 const SUITES = {
   sessions,
+  sessionStores,
   assurance,
   stepUp,
   factors,

@@ -3,7 +3,7 @@ import { kindOf } from '../../internal/errors/describe.js';
 import { checksOn, nothing, type Check, type Harness } from '../kit/check.js';
 import { expectRejection, expectSame, expectThat } from '../kit/expect.js';
 import { alterations, stored, together } from '../kit/probes.js';
-import { reveals, toHex } from './encoding.js';
+import { reveals, toHex } from '../kit/encoding.js';
 
 // Zeros at both ends, and bytes that are no UTF-8.
 const key = (): Uint8Array => Uint8Array.from({ length: 32 }, (_, index) => (index === 31 ? 0 : index * 41));

@@ -2,7 +2,7 @@ import type { SecretCipher } from '../../contracts/index.js';
 import { checksOn, nothing, type Check, type Harness } from '../kit/check.js';
 import { expectRejection, expectSame, expectThat } from '../kit/expect.js';
 import { alterations, settle, stored, together } from '../kit/probes.js';
-import { reveals } from './encoding.js';
+import { reveals } from '../kit/encoding.js';
 
 const SECRET = 'correct horse battery staple';
 const SCOPE = 'user:7';

@@ -3,7 +3,7 @@ import type { Fields } from '../../internal/values/read-container.js';
 import { checksOn, nothing, type Check, type Harness } from '../kit/check.js';
 import { expectRejection, expectSame, expectThat } from '../kit/expect.js';
 import { alterations, SECOND, settle, together } from '../kit/probes.js';
-import { fromBase64Url, toBase64Url } from './encoding.js';
+import { fromBase64Url, toBase64Url } from '../kit/encoding.js';
 
 // The part of WebCrypto that is used. Every runtime has it, but its types come only with Node's or the DOM's.
 declare const crypto: {

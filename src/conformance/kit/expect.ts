@@ -18,11 +18,11 @@ export function expectThat(holds: boolean, expected: string, got: string): asser
 /** A look-alike is not enough: only a real value has been validated. */
 export function expectValue<T>(
   what: string,
-  actual: T,
+  actual: T | null,
   valueClass: { readonly name: string; [Symbol.hasInstance](value: unknown): boolean },
 ): T {
   expectThat(valueClass[Symbol.hasInstance](actual), `${what} to be a ${valueClass.name}`, kindOf(actual));
-  return actual;
+  return actual as T;
 }
 
 /** Compares two lists in any order. It says how they differ, and `label` keeps secrets out of that. */

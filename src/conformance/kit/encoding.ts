@@ -22,6 +22,12 @@ export function reveals(record: unknown, secret: string | Uint8Array): boolean {
   return [binaryOf(secret), toHex(secret), ...shifted].some((form) => text.includes(form));
 }
 
+/** A text as it is, and as code that only disguises it would write it. */
+export function spellings(text: string): string[] {
+  const ascii = encodeURI(text);
+  return [text, text.replaceAll('-', ''), toHex(ascii), btoa(ascii), toBase64Url(ascii)];
+}
+
 function binaryOf(data: string | Uint8Array): string {
   return typeof data === 'string' ? data : String.fromCharCode(...data);
 }

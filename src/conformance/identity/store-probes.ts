@@ -1,0 +1,125 @@
+import {
+  SessionInfo,
+  type SessionInfoOptions,
+  type SessionMetaOptions,
+  type SessionRef,
+  type SessionStore,
+  type SubjectRef,
+} from '../../contracts/index.js';
+import { collect, expectMembers, expectSame, expectThat, expectValue } from '../kit/expect.js';
+import { ADA } from '../kit/probes.js';
+import { start } from './session-probes.js';
+
+/** A live session, and what `find` first said of it. */
+export interface Known {
+  readonly session: SessionRef;
+  readonly info: SessionInfo;
+}
+
+export async function find(store: SessionStore, { id }: SessionRef): Promise<SessionInfo> {
+  return expectValue('what find gives for a live session', await store.find(id), SessionInfo);
+}
+
+export async function known(
+  store: SessionStore,
+  meta: SessionMetaOptions = {},
+  subject = ADA,
+): Promise<Known> {
+  const session = await start(store, meta, subject);
+  return { session, info: await find(store, session) };
+}
+
+/** Compares field by field, so that a message names the one that differs. */
+export function expectInfo(
+  what: string,
+  actual: SessionInfo | null,
+  base: SessionInfo,
+  changes: Partial<SessionInfoOptions> = {},
+): void {
+  const { handle, subject, meta, startedAt, lastActiveAt, raisedAt } = base;
+  const expected = new SessionInfo({ handle, subject, meta, startedAt, lastActiveAt, raisedAt, ...changes });
+  const { handle: actualHandle, ...got } = expectValue(what, actual, SessionInfo).toJSON();
+  // A faulty handle may be a secret, so it is never shown.
+  expectThat(actualHandle === handle, `${what} to keep its handle`, 'another');
+  for (const key of Object.keys(got) as (keyof typeof got)[])
+    expectSame(`${key} of ${what}`, got[key], expected.toJSON()[key]);
+}
+
+/** The session is live, and is as it was but for `changes`. */
+export async function expectFound(
+  store: SessionStore,
+  { session, info }: Known,
+  when: string,
+  changes: Partial<SessionInfoOptions> = {},
+): Promise<void> {
+  expectInfo(`the session ${when}`, await store.find(session.id), info, changes);
+}
+
+export function expectNull(what: string, actual: unknown): void {
+  expectThat(
+    actual === null,
+    `${what} to be null`,
+    actual instanceof SessionInfo ? 'a session' : typeof actual,
+  );
+}
+
+/** The session is dead to both ways of asking. */
+export async function expectGone(store: SessionStore, { id }: SessionRef, when: string): Promise<void> {
+  expectNull(`find ${when}`, await store.find(id));
+  expectSame(`active ${when}`, await store.active(id), false);
+}
+
+export async function expectDescribed(
+  store: SessionStore,
+  subject: SubjectRef,
+  sessions: readonly SessionRef[],
+  when: string,
+): Promise<void> {
+  const listed = (await collect(store.describeForSubject(subject))).map((item) =>
+    expectValue('a described item', item, SessionInfo),
+  );
+  const infos = await Promise.all(sessions.map((session) => find(store, session)));
+  const handles = infos.map(({ handle }) => handle);
+  expectMembers(
+    `the description of "${String(subject)}" ${when}`,
+    listed.map(({ handle }) => handle),
+    handles,
+    (handle) => (handles.includes(handle) ? 'a live session' : 'a dead or foreign session'),
+  );
+  for (const info of infos)
+    expectInfo(
+      `a session described ${when}`,
+      listed.find(({ handle }) => handle === info.handle) ?? null,
+      info,
+    );
+}
+
+/** The calls that end a session of ADA. */
+export function revocations(store: SessionStore): [name: string, revoke: (target: Known) => Promise<void>][] {
+  return [
+    ['revokeSession', ({ session }) => store.revokeSession(session.id, 'logout')],
+    ['revokeByHandle', ({ info }) => store.revokeByHandle(ADA, info.handle, 'logout')],
+    ['revokeAllForSubject', () => store.revokeAllForSubject(ADA, 'offboarded')],
+  ];
+}
+
+/** Ends a session of ADA in each of the five ways, and shows each to `probe` as soon as it is dead. */
+export async function eachDeath(
+  store: SessionStore,
+  clock: { readonly advance: (milliseconds: number) => void },
+  probe: (dead: Known, how: string) => Promise<void>,
+): Promise<void> {
+  for (const [name, revoke] of revocations(store)) {
+    const target = await known(store);
+    await collect(store.describeForSubject(ADA));
+    await revoke(target);
+    await probe(target, `after ${name}`);
+  }
+  for (const timeout of ['idleTimeout', 'absoluteTimeout']) {
+    const target = await known(store, { [timeout]: 10 });
+    clock.advance(9999);
+    await expectFound(store, target, `1 ms before its ${timeout}`);
+    clock.advance(1);
+    await probe(target, `at the ${timeout}`);
+  }
+}

@@ -1,0 +1,105 @@
+import type { SessionStore } from '../../contracts/index.js';
+import type { Check, Define } from '../kit/check.js';
+import { ADA, NEAR_SUBJECTS, RACES, SECOND, settle, UNKNOWN_IDS } from '../kit/probes.js';
+import { expectDeathIn } from './session-probes.js';
+import {
+  eachDeath,
+  expectFound,
+  expectGone,
+  expectInfo,
+  expectNull,
+  known,
+  revocations,
+} from './store-probes.js';
+
+/** SESSIONSTORE-3 to SESSIONSTORE-5. */
+export function raiseChecks(check: Define<SessionStore>): Check[] {
+  return [
+    check(
+      'SESSIONSTORE-3',
+      'each raise notes its own level and time, whatever the session holds',
+      async (store, { clock }) => {
+        for (const aal of ['aal1', 'aal3'] as const) {
+          const [sibling, target] = [await known(store), await known(store, { aal })];
+          const raisedAt: { aal2?: Date; aal3?: Date } = {};
+          for (const level of ['aal1', 'aal2', 'aal2', 'aal3', 'aal2', 'aal1', 'aal3'] as const) {
+            clock.advance(10 * SECOND);
+            if (level !== 'aal1') raisedAt[level] = new Date(clock.now());
+            const result = await store.raise(ADA, target.info.handle, level);
+            expectInfo(`the result of a raise to ${level}`, result, target.info, { raisedAt });
+            await expectFound(store, target, `after a raise to ${level}`, { raisedAt });
+          }
+          await expectFound(store, sibling, 'beside one that was raised');
+        }
+      },
+    ),
+    check(
+      'SESSIONSTORE-3',
+      'a raise outlasts a touch, and the session lives no longer for it',
+      async (store, { clock }) => {
+        const target = await known(store, { absoluteTimeout: 600 });
+        clock.advance(100 * SECOND);
+        await store.raise(ADA, target.info.handle, 'aal2');
+        const raisedAt = { aal2: new Date(clock.now()) };
+        clock.advance(100 * SECOND);
+        await store.touch(target.session);
+        await expectFound(store, target, 'after a raise and a touch', {
+          raisedAt,
+          lastActiveAt: new Date(clock.now()),
+        });
+        await expectDeathIn(store, target.session, clock, 400, 'the absolute timeout');
+      },
+    ),
+    check('SESSIONSTORE-4', 'only the owner raises a session, by its exact handle', async (store) => {
+      const target = await known(store);
+      const { handle } = target.info;
+      for (const subject of NEAR_SUBJECTS.filter((other) => other !== ADA))
+        expectNull(`a raise by "${String(subject)}"`, await store.raise(subject, handle, 'aal2'));
+      for (const unknown of ['', ...UNKNOWN_IDS, handle.slice(0, -1), `${handle}0`])
+        expectNull('a raise of an unknown handle', await store.raise(ADA, unknown, 'aal2'));
+      await expectFound(store, target, 'after raises that were refused');
+    }),
+    check('SESSIONSTORE-4', 'a raise does not revive a session, however it ended', (store, { clock }) =>
+      eachDeath(store, clock, async ({ session, info }, how) => {
+        expectNull(`a raise ${how}`, await store.raise(ADA, info.handle, 'aal2'));
+        await expectGone(store, session, `${how} and a raise`);
+      }),
+    ),
+    check('SESSIONSTORE-4', 'a raise that races a revocation loses', async (store) => {
+      for (const [name, revoke] of revocations(store)) {
+        for (const race of RACES) {
+          const target = await known(store);
+          await race(
+            () => settle(() => store.raise(ADA, target.info.handle, 'aal2')),
+            () => revoke(target),
+          );
+          await expectGone(store, target.session, `after raise raced ${name}`);
+        }
+      }
+    }),
+    check(
+      'SESSIONSTORE-5',
+      'a raise that races a touch, or another raise, keeps both',
+      async (store, { clock }) => {
+        for (const race of RACES) {
+          const [touched, raised] = [await known(store), await known(store)];
+          clock.advance(60 * SECOND);
+          const now = new Date(clock.now());
+          await race(
+            () => store.raise(ADA, touched.info.handle, 'aal2'),
+            () => store.touch(touched.session),
+          );
+          await expectFound(store, touched, 'after raise raced touch', {
+            raisedAt: { aal2: now },
+            lastActiveAt: now,
+          });
+          await race(
+            () => store.raise(ADA, raised.info.handle, 'aal2'),
+            () => store.raise(ADA, raised.info.handle, 'aal3'),
+          );
+          await expectFound(store, raised, 'after two raises raced', { raisedAt: { aal2: now, aal3: now } });
+        }
+      },
+    ),
+  ];
+}

@@ -1,0 +1,158 @@
+import { randomUUID } from 'node:crypto';
+import { SessionInfo, SessionMeta, SessionRef, type Aal, type Clock, type SubjectRef } from 'iam-contracts';
+import { sessionStoreChecks } from 'iam-contracts/conformance';
+import { faulty, roundTrip } from './faulty.js';
+
+export const sessionStores = faulty(
+  {
+    'forgets the hashes of the meta': 'SESSIONSTORE-1',
+    'gives the time of the read as lastActiveAt': 'SESSIONSTORE-1',
+    'gives undefined for an unknown id': 'SESSIONSTORE-1',
+    'finds a session past its absolute timeout': 'SESSIONSTORE-1',
+    'finds a revoked session in its cache': 'SESSIONSTORE-1',
+    'numbers the live sessions of a subject': 'SESSIONSTORE-2',
+    'makes a new handle on raise': 'SESSIONSTORE-2',
+    'uses the id as the handle': 'SESSIONSTORE-2',
+    'uses the start of the id as the handle': 'SESSIONSTORE-2',
+    'uses the id in base64 as the handle': 'SESSIONSTORE-2',
+    'notes only a higher level': 'SESSIONSTORE-3',
+    'keeps one time for both levels': 'SESSIONSTORE-3',
+    'raises all of the subject’s sessions': 'SESSIONSTORE-3',
+    'refreshes a step-up on touch': 'SESSIONSTORE-3',
+    'raises whoever has the handle': 'SESSIONSTORE-4',
+    'raises an expired session': 'SESSIONSTORE-4',
+    'writes the whole row back on raise': 'SESSIONSTORE-4',
+    'overwrites a live row on raise': 'SESSIONSTORE-5',
+    'describes only the first page': 'SESSIONSTORE-6',
+    'describes sessions without their step-ups': 'SESSIONSTORE-6',
+    'describes expired sessions': 'SESSIONSTORE-6',
+    'describes by the subject’s id alone': 'SESSIONSTORE-6',
+    'ends all of the subject’s sessions by one handle': 'SESSIONSTORE-7',
+    'ends whoever has the handle': 'SESSIONSTORE-7',
+    'writes the whole row back on touch': 'SESSIONSTORE-7',
+    'counts find as activity': 'SESSIONSTORE-8',
+    'counts raise as activity': 'SESSIONSTORE-8',
+    'finds nothing when the store is down': 'SESSIONSTORE-9',
+    'describes nothing when the store is down': 'SESSIONSTORE-9',
+  },
+  (has) => {
+    function create({ clock }: { clock: Clock }) {
+      const rows = new Map<string, any>();
+      const cache = new Map<string, any>();
+      const state = { broken: false };
+      const now = () => new Date(clock.now());
+      async function connect() {
+        await roundTrip();
+        if (state.broken) throw new Error('connection lost');
+      }
+      const infoOf = ({ id, ...row }: any) => new SessionInfo(row);
+      const isLive = (row: any) => row !== undefined && now() < infoOf(row).expiresAt;
+      const rowsOf = (subject: SubjectRef) => [...rows.values()].filter((row) => row.subject.equals(subject));
+      const update = (id: string, change: object) => rows.set(id, { ...rows.get(id), ...change });
+
+      function handleOf(id: string, subject: SubjectRef) {
+        if (has('numbers the live sessions of a subject')) return `device-${rowsOf(subject).length}`;
+        if (has('uses the id as the handle')) return id;
+        if (has('uses the start of the id as the handle')) return id.slice(0, 8);
+        return has('uses the id in base64 as the handle')
+          ? `h_${Buffer.from(id).toString('base64url')}`
+          : randomUUID();
+      }
+      function raised(row: any, aal: Aal) {
+        const isNews = aal !== 'aal1' && !(has('notes only a higher level') && aal <= infoOf(row).aal);
+        const raisedAt = { ...row.raisedAt, ...(isNews && { [aal]: now() }) };
+        if (has('keeps one time for both levels') && raisedAt.aal3) raisedAt.aal3 = now();
+        return {
+          raisedAt,
+          ...(has('counts raise as activity') && { lastActiveAt: now() }),
+          ...(has('makes a new handle on raise') && { handle: randomUUID() }),
+        };
+      }
+
+      return {
+        state,
+        async start(subject: SubjectRef, given: SessionMeta) {
+          const id = randomUUID();
+          const meta = has('forgets the hashes of the meta')
+            ? new SessionMeta({ ...given, ipHash: null })
+            : given;
+          rows.set(id, {
+            id,
+            handle: handleOf(id, subject),
+            subject,
+            meta,
+            startedAt: now(),
+            lastActiveAt: now(),
+          });
+          return new SessionRef(id);
+        },
+        async touch({ id }: SessionRef) {
+          await connect();
+          const row = rows.get(id);
+          if (!isLive(row)) return;
+          update(id, { lastActiveAt: now() });
+          if (has('refreshes a step-up on touch') && row.raisedAt) update(id, raised(row, 'aal2'));
+          if (has('writes the whole row back on touch')) await connect().then(() => rows.set(id, row));
+        },
+        active: async (id: string) => isLive(rows.get(id)),
+        revokeSession: (id: string) => connect().then(() => void rows.delete(id)),
+        revokeAllForSubject: (subject: SubjectRef) =>
+          connect().then(() => rowsOf(subject).forEach(({ id }) => rows.delete(id))),
+        async *listForSubject(subject: SubjectRef) {
+          yield* rowsOf(subject)
+            .filter(isLive)
+            .map(({ id }) => new SessionRef(id));
+        },
+        async find(id: string): Promise<any> {
+          if (state.broken && has('finds nothing when the store is down')) return null;
+          await connect();
+          const row = rows.get(id) ?? cache.get(id);
+          if (!row) return has('gives undefined for an unknown id') ? undefined : null;
+          if (!isLive(has('finds a session past its absolute timeout') ? { ...row, startedAt: now() } : row))
+            return null;
+          if (has('finds a revoked session in its cache')) cache.set(id, row);
+          if (has('counts find as activity')) update(id, { lastActiveAt: now() });
+          return infoOf(
+            has('gives the time of the read as lastActiveAt') ? { ...row, lastActiveAt: now() } : row,
+          );
+        },
+        async raise(subject: SubjectRef, handle: string, aal: Aal) {
+          await connect();
+          const among = has('raises whoever has the handle') ? [...rows.values()] : rowsOf(subject);
+          const row = among.find((one) => one.handle === handle);
+          if (has('raises an expired session') ? !row : !isLive(row)) return null;
+          const next = { ...row, ...raised(row, aal) };
+          if (has('writes the whole row back on raise') || has('overwrites a live row on raise'))
+            await connect();
+          if (has('overwrites a live row on raise') && !rows.has(row.id)) return null;
+          rows.set(row.id, next);
+          if (has('raises all of the subject’s sessions'))
+            for (const one of among) update(one.id, raised(one, aal));
+          return infoOf(next);
+        },
+        async *describeForSubject(subject: SubjectRef) {
+          if (state.broken && has('describes nothing when the store is down')) return;
+          await connect();
+          const owned = has('describes by the subject’s id alone')
+            ? [...rows.values()].filter((row) => row.subject.id === subject.id)
+            : rowsOf(subject);
+          yield* owned
+            .filter((row) => has('describes expired sessions') || isLive(row))
+            .slice(0, has('describes only the first page') ? 100 : undefined)
+            .map((row) =>
+              infoOf(has('describes sessions without their step-ups') ? { ...row, raisedAt: null } : row),
+            );
+        },
+        async revokeByHandle(subject: SubjectRef, handle: string) {
+          await connect();
+          for (const row of has('ends whoever has the handle') ? [...rows.values()] : rowsOf(subject))
+            if (row.handle === handle || has('ends all of the subject’s sessions by one handle'))
+              rows.delete(row.id);
+        },
+      };
+    }
+    return sessionStoreChecks({ create, breakBackend: ({ state }) => (state.broken = true) }).filter(
+      ({ rule }) => rule.startsWith('SESSIONSTORE'),
+    );
+  },
+);
