@@ -10,13 +10,11 @@ export type { BreakableHarness, Check, Harness } from './kit/check.js';
 export { formatReport, runChecks, type CheckReport, type CheckResult } from './kit/run-checks.js';
 
 export { assuranceProviderChecks, type AssuranceAdapters } from './assurance/assurance-provider.js';
-export {
-  authorizationEngineChecks,
-  type AuthorizationEngineHarness,
-} from './authorization/authorization-engine.js';
+export { authorizationEngineChecks } from './authorization/authorization-engine.js';
+export { batchAuthorizationEngineChecks } from './authorization/batch-authorization-engine.js';
 export { directoryConnectorChecks, type DirectoryConnectorHarness } from './directory/directory-connector.js';
 export { directoryStoreChecks, type DirectoryStoreHarness } from './directory/directory-store.js';
-export type { EngineOffer } from './authorization/engine-probes.js';
+export type { AuthorizationEngineHarness, EngineOffer } from './authorization/engine-harness.js';
 export { factorVerifierChecks, type FactorVerifierHarness } from './assurance/factor-verifier.js';
 export { featureScopeChecks } from './governance/feature-scope.js';
 export { keyProviderChecks } from './crypto/key-provider.js';

@@ -40,6 +40,7 @@ export {
 export { StepUpResult, type StepUpResultJSON, type StepUpResultOptions } from './assurance/step-up-result.js';
 
 export type { AuthorizationEngine, ListOptions } from './authorization/authorization-engine.js';
+export type { BatchAuthorizationEngine } from './authorization/batch-authorization-engine.js';
 export {
   DecisionQuery,
   type DecisionQueryJSON,

@@ -4,6 +4,7 @@ import {
   ResourceRef,
   SubjectRef,
   type AuthorizationEngine,
+  type BatchAuthorizationEngine,
   type DecisionMatch,
   type DecisionQuery,
   type ListOptions,
@@ -13,7 +14,7 @@ import { own } from '../internal/values/own.js';
 import { readPolicy } from './read-policy.js';
 
 /**
- * An `AuthorizationEngine` for tests, with roles, relations, denies, step-up and lists.
+ * A `BatchAuthorizationEngine` for tests, with roles, relations, denies, step-up and lists.
  *
  * @example
  * ```ts
@@ -22,9 +23,11 @@ import { readPolicy } from './read-policy.js';
  *
  * @sealed
  */
-export class MemoryAuthorizationEngine implements AuthorizationEngine {
+export class MemoryAuthorizationEngine implements BatchAuthorizationEngine {
   /** Decides one query. */
   readonly check: AuthorizationEngine['check'];
+  /** Decides each query. */
+  readonly checkAll: BatchAuthorizationEngine['checkAll'];
   /** The holders of a relation. */
   readonly listSubjects: AuthorizationEngine['listSubjects'];
   /** What a subject holds a relation on. */
@@ -46,6 +49,7 @@ export class MemoryAuthorizationEngine implements AuthorizationEngine {
 
     this.check = async (query) =>
       broken ? Decision.unavailable({ explanation: ['the policy store is down'] }) : decide(policy, query);
+    this.checkAll = async (queries) => Promise.all(queries.map((query) => this.check(query)));
     this.listSubjects = async function* (relation, objectType, objectId, options) {
       const resource = String(new ResourceRef(objectType, objectId));
       const rows = holdings(relation, options).filter((row) => row.resource === resource);

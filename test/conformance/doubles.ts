@@ -25,7 +25,7 @@ export const DOUBLES_CHECKS = [
     prove: (verifier, subject) => verifier.prove(subject),
     timeStepMs: 30_000,
   }),
-  ...conformance.authorizationEngineChecks({
+  ...conformance.batchAuthorizationEngineChecks({
     create: ({ policy }) => new testing.MemoryAuthorizationEngine(policy),
     offers: ['roles', 'relations', 'denies', 'stepUp', 'lists'],
     breakBackend: (adapter) => adapter.breakBackend(),

@@ -1,5 +1,6 @@
 import type { Check } from '../kit/check.js';
 import { BOB, together } from '../kit/probes.js';
+import type { DefineOnPolicy } from './engine-harness.js';
 import {
   allow,
   answers,
@@ -14,7 +15,6 @@ import {
   VIEW,
   VIEWS,
   WIPE,
-  type DefineOnPolicy,
 } from './engine-probes.js';
 
 const SHOP = { organizationId: 'org_1', applicationKey: 'shop' };

@@ -7,7 +7,8 @@ import {
 import type { Check } from '../kit/check.js';
 import { collect, expectMembers, expectValue } from '../kit/expect.js';
 import { ADA, BOB, NEAR_SUBJECTS } from '../kit/probes.js';
-import { subject, type DefineOnPolicy } from './engine-probes.js';
+import type { DefineOnPolicy } from './engine-harness.js';
+import { subject } from './engine-probes.js';
 
 // More than a usual page.
 const MANY = Array.from({ length: 120 }, (_, index) => `n${index}`);

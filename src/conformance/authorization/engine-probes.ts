@@ -5,22 +5,9 @@ import {
   type AuthorizationEngine,
   type DecisionQueryOptions,
 } from '../../contracts/index.js';
-import type { Policy } from '../../internal/test-aids/policy.js';
-import type { Check, Probe } from '../kit/check.js';
+import type { Probe } from '../kit/check.js';
 import { expectSame, expectValue } from '../kit/expect.js';
 import { ADA } from '../kit/probes.js';
-
-/** What an engine may offer beyond direct grants. */
-export type EngineOffer = 'roles' | 'relations' | 'denies' | 'stepUp' | 'lists';
-
-/** Makes a check that runs on an engine seeded with `policy`, or is skipped for want of what it `needs`. */
-export type DefineOnPolicy = (
-  rule: string,
-  title: string,
-  needs: readonly EngineOffer[],
-  policy: Partial<Policy>,
-  probe: Probe<AuthorizationEngine>,
-) => Check;
 
 export const VIEW = 'shop:orders.view';
 export const REFUND = 'shop:orders.refund';
@@ -31,9 +18,12 @@ export const subject = String(ADA);
 /** How a query differs from "may ADA view orders?", and its answer: `allow`, `deny`, or `step_up to` a level. */
 export type Row = readonly [query: Partial<DecisionQueryOptions>, answer: string];
 
-export async function expectAnswer(engine: AuthorizationEngine, [options, answer]: Row): Promise<void> {
-  const query = new DecisionQuery({ subject: ADA, permission: VIEW, ...options });
-  const { outcome, requiredAal } = expectValue('the result of check', await engine.check(query), Decision);
+export function queryOf([options]: Row): DecisionQuery {
+  return new DecisionQuery({ subject: ADA, permission: VIEW, ...options });
+}
+
+export function expectDecision(source: string, decision: Decision | null, [options, answer]: Row): void {
+  const { outcome, requiredAal } = expectValue(source, decision, Decision);
   const asked = Object.entries({ subject: ADA, permission: VIEW, ...options }).map(
     ([key, value]) => `${key} ${JSON.stringify(value instanceof SubjectRef ? String(value) : value)}`,
   );
@@ -42,6 +32,10 @@ export async function expectAnswer(engine: AuthorizationEngine, [options, answer
     requiredAal === null ? outcome : `${outcome} to ${requiredAal}`,
     answer,
   );
+}
+
+export async function expectAnswer(engine: AuthorizationEngine, row: Row): Promise<void> {
+  expectDecision('the result of check', await engine.check(queryOf(row)), row);
 }
 
 /** Asks each row in order and then in reverse, which shows a cache that ignores part of the query. */

@@ -1,18 +1,8 @@
 import type { DecisionQueryOptions } from '../../contracts/index.js';
 import type { Check } from '../kit/check.js';
 import { BOB, NEAR_SUBJECTS } from '../kit/probes.js';
-import {
-  allow,
-  answers,
-  AS_EDITOR,
-  CLERK,
-  deny,
-  EDITS,
-  subject,
-  VIEWS,
-  type DefineOnPolicy,
-  type Row,
-} from './engine-probes.js';
+import type { DefineOnPolicy } from './engine-harness.js';
+import { allow, answers, AS_EDITOR, CLERK, deny, EDITS, subject, VIEWS, type Row } from './engine-probes.js';
 
 /** ENGINE-4 and ENGINE-5: how far a rule reaches. */
 export function reachChecks(check: DefineOnPolicy): Check[] {
