@@ -12,6 +12,7 @@ export { formatReport, runChecks, type CheckReport, type CheckResult } from './k
 export { assuranceProviderChecks, type AssuranceAdapters } from './assurance/assurance-provider.js';
 export { authorizationEngineChecks } from './authorization/authorization-engine.js';
 export { batchAuthorizationEngineChecks } from './authorization/batch-authorization-engine.js';
+export { challengeFactorChecks, type ChallengeFactorHarness } from './assurance/challenge-factor.js';
 export { directoryConnectorChecks, type DirectoryConnectorHarness } from './directory/directory-connector.js';
 export { directoryStoreChecks, type DirectoryStoreHarness } from './directory/directory-store.js';
 export type { AuthorizationEngineHarness, EngineOffer } from './authorization/engine-harness.js';

@@ -24,6 +24,7 @@ export type { SessionStore } from './identity/session-store.js';
 
 export { Aal, aalFromString, aalRank, aalSatisfies, isAal } from './assurance/aal.js';
 export type { AssuranceProvider } from './assurance/assurance-provider.js';
+export type { ChallengeFactor } from './assurance/challenge-factor.js';
 export type { FactorPayload, FactorVerifier } from './assurance/factor-verifier.js';
 export {
   StepUpChallenge,

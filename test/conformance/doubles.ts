@@ -25,6 +25,11 @@ export const DOUBLES_CHECKS = [
     prove: (verifier, subject) => verifier.prove(subject),
     timeStepMs: 30_000,
   }),
+  ...conformance.challengeFactorChecks({
+    create: () => new testing.MemoryChallengeFactor(),
+    enrol: (factor, subject) => factor.enrol(subject),
+    prove: (factor, subject, options) => factor.prove(subject, options),
+  }),
   ...conformance.batchAuthorizationEngineChecks({
     create: ({ policy }) => new testing.MemoryAuthorizationEngine(policy),
     offers: ['roles', 'relations', 'denies', 'stepUp', 'lists'],

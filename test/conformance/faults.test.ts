@@ -3,6 +3,7 @@ import { formatReport, runChecks } from 'iam-contracts/conformance';
 import { describe, expect, test } from 'vitest';
 import { assurance, factors, stepUp } from './faults/assurance.js';
 import { batches } from './faults/batch.js';
+import { challengeFactors } from './faults/challenge-factor.js';
 import { ciphers, keys, signers } from './faults/crypto.js';
 import { connectors, stores } from './faults/directory.js';
 import { engines } from './faults/engine.js';
@@ -16,6 +17,7 @@ const SUITES = {
   assurance,
   stepUp,
   factors,
+  challengeFactors,
   engines,
   batches,
   features,

@@ -3,6 +3,7 @@ import { readAdapter } from '../../internal/values/read-adapter.js';
 import { checksOn, lacks, nothing, type Check, type Harness } from '../kit/check.js';
 import { expectSame } from '../kit/expect.js';
 import { ADA, BOB, NEAR_SUBJECTS, RACES, SECOND } from '../kit/probes.js';
+import { ALTERATIONS, malformed, withEachText } from './payloads.js';
 
 /** The harness of a `FactorVerifier`. */
 export interface FactorVerifierHarness<Adapter> extends Harness<Adapter> {
@@ -50,11 +51,7 @@ export function factorVerifierChecks<Adapter extends FactorVerifier>(
       }
     }),
     check('FACTOR-1', 'an altered proof is refused', async (verifier, { clock }) => {
-      const alterations = [
-        (text: string) => (text.startsWith('2') ? '3' : '2') + text.slice(1),
-        (text: string) => text.slice(0, text.length >> 1),
-      ];
-      for (const alter of alterations) {
+      for (const alter of ALTERATIONS) {
         const altered = withEachText(await harness.prove(verifier, ADA, clock), alter);
         expectSame('verify for an altered proof', await verifier.verify(ADA, altered), false);
       }
@@ -107,23 +104,10 @@ export function factorVerifierChecks<Adapter extends FactorVerifier>(
     ),
     check('FACTOR-3', 'a malformed payload is false, and no error', async (verifier, { clock }) => {
       const proof = await harness.prove(verifier, ADA, clock);
-      const fills = [undefined, null, '', 'x', true, 0, [], {}];
-      const payloads = [
-        {},
-        ...fills.map((fill) => Object.fromEntries(Object.keys(proof).map((key) => [key, fill]))),
-      ];
-      for (const payload of payloads) {
+      for (const payload of malformed(proof)) {
         for (const subject of [ADA, BOB])
           expectSame(`verify for ${JSON.stringify(payload)}`, await verifier.verify(subject, payload), false);
       }
     }),
   ];
-}
-
-/** Changes every text in a payload, since the checks cannot know which of them is the proof. */
-function withEachText(payload: FactorPayload, alter: (text: string) => string): FactorPayload {
-  return JSON.parse(JSON.stringify(payload), (_, value: unknown) => {
-    if (typeof value === 'number') return value + 1;
-    return typeof value === 'string' ? alter(value) : value;
-  }) as FactorPayload;
 }

@@ -6,7 +6,7 @@ import type { StepUpPurpose } from './step-up-purpose.js';
 import type { StepUpResult } from './step-up-result.js';
 
 /**
- * Raises a session's level through a challenge. A {@link FactorVerifier} judges the answer.
+ * Raises a session's level through a challenge. A {@link FactorVerifier} or a {@link ChallengeFactor} judges the answer.
  *
  * @remarks
  * - STEPUP-1: A challenge succeeds once, even in a race.

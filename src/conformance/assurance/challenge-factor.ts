@@ -1,0 +1,160 @@
+import {
+  StepUpPurpose,
+  type ChallengeFactor,
+  type FactorPayload,
+  type SubjectRef,
+} from '../../contracts/index.js';
+import { kindOf } from '../../internal/errors/describe.js';
+import { readAdapter } from '../../internal/values/read-adapter.js';
+import { isPlainObject } from '../../internal/values/read-container.js';
+import { isContainer } from '../../internal/values/same-json.js';
+import { checksOn, nothing, type Check, type Harness } from '../kit/check.js';
+import { expectRejection, expectSame, expectThat } from '../kit/expect.js';
+import { ADA, BOB, NEAR_SUBJECTS, stored, together } from '../kit/probes.js';
+import { ALTERATIONS, filled, malformed, withEachText } from './payloads.js';
+
+/** The harness of a `ChallengeFactor`. */
+export interface ChallengeFactorHarness<Adapter> extends Harness<Adapter> {
+  /** Gives the subject a device or an address of their own. It is called once for a subject. */
+  readonly enrol: (factor: Adapter, subject: SubjectRef) => unknown;
+  /** Answers the `options` as the subject would. For a code that was sent, that is the last one which they got. */
+  readonly prove: (
+    factor: Adapter,
+    subject: SubjectRef,
+    options: object,
+  ) => FactorPayload | Promise<FactorPayload>;
+}
+
+const PURPOSE = new StepUpPurpose({ action: 'orders.refund' });
+const OTHERS = NEAR_SUBJECTS.filter((other) => other !== ADA);
+
+/** The checks of a `ChallengeFactor`. */
+export function challengeFactorChecks<Adapter extends ChallengeFactor>(
+  harness: ChallengeFactorHarness<Adapter>,
+): readonly Check[] {
+  const check = checksOn(readAdapter(readAdapter(harness, 'enrol', 'harness'), 'prove', 'harness'), nothing);
+
+  async function enrol(factor: Adapter, ...subjects: SubjectRef[]): Promise<void> {
+    for (const subject of subjects) await harness.enrol(factor, subject);
+  }
+
+  /** A new challenge and its right answer. A factor may spend a state on any answer, so each probe takes its own. */
+  async function round(factor: Adapter, subject = ADA): Promise<Begun & { proof: FactorPayload }> {
+    const begun = await begin(factor, subject);
+    return { ...begun, proof: await harness.prove(factor, subject, begun.options) };
+  }
+
+  return [
+    check('CHALLENGEFACTOR-1', 'each challenge has a state of its own', async (factor) => {
+      await enrol(factor, ADA);
+      const begun = [
+        await begin(factor, ADA),
+        await begin(factor, ADA),
+        ...(await together(3, () => begin(factor, ADA))),
+      ];
+      expectSame(
+        'the number of distinct states',
+        new Set(begun.map(({ state }) => state)).size,
+        begun.length,
+      );
+    }),
+    check('CHALLENGEFACTOR-2', 'a subject who is not enrolled gets no challenge', async (factor) => {
+      await enrol(factor, ADA);
+      for (const other of OTHERS)
+        await expectRejection(
+          `begin for "${String(other)}"`,
+          () => factor.begin(other, PURPOSE),
+          'unsupported',
+        );
+    }),
+    check(
+      'CHALLENGEFACTOR-3',
+      'each subject’s answer is accepted, while others have challenges open',
+      async (factor) => {
+        await enrol(factor, ...NEAR_SUBJECTS);
+        for (const time of ['first', 'second']) {
+          const open = await Promise.all(
+            NEAR_SUBJECTS.map(async (subject) => ({ subject, ...(await round(factor, subject)) })),
+          );
+          for (const { subject, proof, state } of open)
+            expectSame(
+              `finish for the ${time} answer of "${String(subject)}"`,
+              await factor.finish(subject, proof, state),
+              true,
+            );
+        }
+      },
+    ),
+    check('CHALLENGEFACTOR-3', 'an answer to one challenge fails on another', async (factor) => {
+      await enrol(factor, ADA);
+      for (const order of ['a newer', 'an older']) {
+        const [older, newer] = [await round(factor), await round(factor)];
+        const [{ proof }, { state }] = order === 'a newer' ? [older, newer] : [newer, older];
+        expectSame(`finish on ${order} state`, await factor.finish(ADA, proof, state), false);
+      }
+    }),
+    check('CHALLENGEFACTOR-3', 'another subject cannot answer, nor use the answer', async (factor) => {
+      await enrol(factor, ...NEAR_SUBJECTS);
+      for (const other of OTHERS) {
+        await begin(factor, other);
+        const { options, state } = await begin(factor, ADA);
+        const theirs = await harness.prove(factor, other, options);
+        expectSame(
+          `finish with an answer of "${String(other)}"`,
+          await factor.finish(ADA, theirs, state),
+          false,
+        );
+        const own = await round(factor);
+        expectSame(
+          `finish for "${String(other)}" with another's answer`,
+          await factor.finish(other, own.proof, own.state),
+          false,
+        );
+      }
+    }),
+    check('CHALLENGEFACTOR-3', 'an altered answer is refused', async (factor) => {
+      await enrol(factor, ADA);
+      for (const alter of ALTERATIONS) {
+        const { proof, state } = await round(factor);
+        expectSame(
+          'finish for an altered answer',
+          await factor.finish(ADA, withEachText(proof, alter), state),
+          false,
+        );
+      }
+    }),
+    check('CHALLENGEFACTOR-4', 'a client cannot answer from the options alone', async (factor) => {
+      await enrol(factor, ADA);
+      const { options, state, proof } = await round(factor);
+      for (const payload of [{ ...options }, ...scalarsOf(options).map((part) => filled(proof, part))])
+        expectSame('finish for a part of the options', await factor.finish(ADA, payload, state), false);
+    }),
+    check('CHALLENGEFACTOR-5', 'a malformed payload is false, and no error', async (factor) => {
+      await enrol(factor, ADA);
+      for (const payload of malformed((await round(factor)).proof)) {
+        const { state } = await begin(factor, ADA);
+        for (const subject of [ADA, BOB])
+          expectSame(
+            `finish for ${JSON.stringify(payload)}`,
+            await factor.finish(subject, payload, state),
+            false,
+          );
+      }
+    }),
+  ];
+}
+
+type Begun = Awaited<ReturnType<ChallengeFactor['begin']>>;
+
+/** Gives the options as a client gets them. */
+async function begin(factor: ChallengeFactor, subject: SubjectRef): Promise<Begun> {
+  const { options, state }: Record<keyof Begun, unknown> = await factor.begin(subject, PURPOSE);
+  const sent: unknown = stored([options])[0];
+  expectThat(isPlainObject(sent), 'options that JSON writes as an object', kindOf(sent));
+  expectThat(typeof state === 'string', 'a state that is text', kindOf(state));
+  return { options: sent, state };
+}
+
+function scalarsOf(json: unknown): unknown[] {
+  return isContainer(json) ? Object.values(json).flatMap(scalarsOf) : [json];
+}

@@ -1,0 +1,50 @@
+import { ContractError, SubjectRef, type ChallengeFactor, type FactorPayload } from '../contracts/index.js';
+import { refuse } from '../internal/errors/refuse.js';
+import { randomId } from '../internal/values/random-id.js';
+import { readValue } from '../internal/values/read-scalar.js';
+import { readString } from '../internal/values/read-text.js';
+import { readSeed } from './seed.js';
+
+/**
+ * A `ChallengeFactor` for tests. Like a passkey, a subject's device answers the `challenge` in the options.
+ *
+ * @sealed
+ */
+export class MemoryChallengeFactor implements ChallengeFactor {
+  /** Gives the options `{ challenge }`. */
+  readonly begin: ChallengeFactor['begin'];
+  /** Checks a `{ signature }`. */
+  readonly finish: ChallengeFactor['finish'];
+  /** Gives the subject a device. */
+  readonly enrol: (subject: SubjectRef) => void;
+  /** Answers a challenge's `options`, as the subject's device would. */
+  readonly prove: (subject: SubjectRef, options: object | null) => { readonly signature: string };
+
+  /** Nobody is enrolled at first, unless `enrolled` names them. */
+  constructor(options: { readonly enrolled?: readonly SubjectRef[] | undefined } = {}) {
+    const { enrolled = [] } = readSeed(options, ['enrolled']);
+    const keys = new Map<string, string>();
+
+    function keyOf(subject: SubjectRef): string {
+      const key = keys.get(String(subject));
+      if (key === undefined) throw new ContractError('unsupported', `${String(subject)} is not enrolled`);
+      return key;
+    }
+
+    this.enrol = (subject) => {
+      const name = String(readValue(SubjectRef, subject, 'subject'));
+      keys.set(name, keys.get(name) ?? randomId('key_'));
+    };
+    this.begin = async (subject) => {
+      const challenge = randomId('');
+      return { options: { challenge }, state: `${keyOf(subject)}.${challenge}` };
+    };
+    this.prove = (subject, given) => {
+      const { challenge } = (given ?? refuse('options', 'those of a challenge', 'null')) as FactorPayload;
+      return { signature: `${keyOf(subject)}.${readString(challenge, ['options', 'challenge'])}` };
+    };
+    this.finish = async (subject, payload: FactorPayload | null | undefined, state) =>
+      payload?.signature === state && state.split('.')[0] === keys.get(String(subject));
+    for (const subject of enrolled) this.enrol(subject);
+  }
+}
