@@ -6,7 +6,7 @@ export default defineConfig({
     // Tests import the entries by name and get the source. Those under test/package/ use the build.
     alias: [
       { find: /^iam-contracts$/, replacement: resolve('src/contracts/index.ts') },
-      { find: /^iam-contracts\/(\w+)$/, replacement: `${resolve('src')}/$1/index.ts` },
+      { find: /^iam-contracts\/([\w-]+)$/, replacement: `${resolve('src')}/$1/index.ts` },
     ],
   },
   test: {

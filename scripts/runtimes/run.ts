@@ -96,7 +96,7 @@ function withCompilers(): void {
   copyFileSync('test/conformance/doubles.ts', join(folder, 'consumer.mts'));
   write(
     'entries.cts',
-    ENTRIES.map(({ name, specifier }) => `export * as ${name} from '${specifier}';`).join('\n'),
+    ENTRIES.map(({ specifier }, index) => `export * as entry${index} from '${specifier}';`).join('\n'),
   );
   write(
     'quickstart.mts',

@@ -13,6 +13,7 @@ export { assuranceProviderChecks, type AssuranceAdapters } from './assurance/ass
 export { authorizationEngineChecks } from './authorization/authorization-engine.js';
 export { batchAuthorizationEngineChecks } from './authorization/batch-authorization-engine.js';
 export { challengeFactorChecks, type ChallengeFactorHarness } from './assurance/challenge-factor.js';
+export { challengeStoreChecks } from './assurance/challenge-store.js';
 export { directoryConnectorChecks, type DirectoryConnectorHarness } from './directory/directory-connector.js';
 export { directoryStoreChecks, type DirectoryStoreHarness } from './directory/directory-store.js';
 export type { AuthorizationEngineHarness, EngineOffer } from './authorization/engine-harness.js';

@@ -14,6 +14,7 @@ export type { Policy, PolicyScope } from '../internal/test-aids/policy.js';
 export { MemoryAssuranceProvider } from './memory-assurance-provider.js';
 export { MemoryAuthorizationEngine } from './memory-authorization-engine.js';
 export { MemoryChallengeFactor } from './memory-challenge-factor.js';
+export { MemoryChallengeStore } from './memory-challenge-store.js';
 export { MemoryDirectoryConnector, type DirectoryUserSeed } from './memory-directory-connector.js';
 export { MemoryFactorVerifier } from './memory-factor-verifier.js';
 export { MemoryFeatureScope, type MemoryFeatureScopeOptions } from './memory-feature-scope.js';

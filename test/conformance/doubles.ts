@@ -1,7 +1,8 @@
 import * as conformance from 'iam-contracts/conformance';
+import { createAssuranceProvider, createStepUpProvider } from 'iam-contracts/step-up';
 import * as testing from 'iam-contracts/testing';
 
-/** Every check of every double. It imports only the package, so it runs on any runtime. */
+/** Every check of every double, and of the step-up flow over them. It imports only the package, so it runs on any runtime. */
 export const DOUBLES_CHECKS = [
   ...conformance.sessionStoreChecks({
     create: ({ clock }) => new testing.MemorySessionRegistry({ clock }),
@@ -20,6 +21,20 @@ export const DOUBLES_CHECKS = [
       return { sessions, assurance, stepUp: new testing.MemoryStepUpProvider({ sessions, verifier, clock }) };
     },
   }),
+  ...conformance.assuranceProviderChecks({
+    create({ clock }) {
+      const sessions = new testing.MemorySessionRegistry({ clock });
+      return { sessions, assurance: createAssuranceProvider({ sessions }) };
+    },
+  }),
+  ...conformance.stepUpProviderChecks({
+    create({ clock, verifier }) {
+      const sessions = new testing.MemorySessionRegistry({ clock });
+      const challenges = new testing.MemoryChallengeStore({ clock });
+      const stepUp = createStepUpProvider({ sessions, challenges, factor: verifier, method: 'totp', clock });
+      return { sessions, assurance: createAssuranceProvider({ sessions }), stepUp };
+    },
+  }),
   ...conformance.factorVerifierChecks({
     create: ({ clock }) => new testing.MemoryFactorVerifier({ clock }),
     prove: (verifier, subject) => verifier.prove(subject),
@@ -29,6 +44,10 @@ export const DOUBLES_CHECKS = [
     create: () => new testing.MemoryChallengeFactor(),
     enrol: (factor, subject) => factor.enrol(subject),
     prove: (factor, subject, options) => factor.prove(subject, options),
+  }),
+  ...conformance.challengeStoreChecks({
+    create: ({ clock }) => new testing.MemoryChallengeStore({ clock }),
+    breakBackend: (adapter) => adapter.breakBackend(),
   }),
   ...conformance.batchAuthorizationEngineChecks({
     create: ({ policy }) => new testing.MemoryAuthorizationEngine(policy),

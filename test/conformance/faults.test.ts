@@ -4,6 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { assurance, factors, stepUp } from './faults/assurance.js';
 import { batches } from './faults/batch.js';
 import { challengeFactors } from './faults/challenge-factor.js';
+import { challengeStores } from './faults/challenge-store.js';
 import { ciphers, keys, signers } from './faults/crypto.js';
 import { connectors, stores } from './faults/directory.js';
 import { engines } from './faults/engine.js';
@@ -18,6 +19,7 @@ const SUITES = {
   stepUp,
   factors,
   challengeFactors,
+  challengeStores,
   engines,
   batches,
   features,

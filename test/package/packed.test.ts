@@ -58,9 +58,9 @@ test.each([
 ])(
   'a strict consumer compiles under %s, with neither Node nor DOM types',
   (moduleResolution, module, files) => {
-    const imports = ENTRIES.map(({ name, specifier }) => `export * as ${name} from '${specifier}';`).join(
-      '\n',
-    );
+    const imports = ENTRIES.map(
+      ({ specifier }, index) => `export * as entry${index} from '${specifier}';`,
+    ).join('\n');
     write(
       'main.mts',
       `${imports}
@@ -103,7 +103,7 @@ test('the root entry loads none of the others', () => {
   const loaded = run('node', ['root.cjs'], consumer.folder);
   expect(loaded).toContain('class SubjectRef');
   expect(loaded).not.toMatch(
-    /SESSION-\d|ManualClock|MemorySession|parseManifest|DocumentReader|DirectoryUser|resolveFeature/,
+    /SESSION-\d|ManualClock|MemorySession|parseManifest|DocumentReader|DirectoryUser|resolveFeature|createStepUpProvider/,
   );
 });
 

@@ -6,6 +6,9 @@ const PRELUDE = `
   import type { FactorVerifier, FeatureKey, FeatureScope } from 'iam-contracts';
   import { resolveFeature, parseGovernanceConfig } from 'iam-contracts/cascade';
   import { DirectoryOutcome } from 'iam-contracts/directory';
+  import type { ChallengeFactor, SessionInfo, SessionRegistry, SessionStore } from 'iam-contracts';
+  import { createAssuranceProvider } from 'iam-contracts/step-up';
+  declare const sessions: SessionStore, registry: SessionRegistry, info: SessionInfo;
   declare const outcome: DirectoryOutcome, unknown: unknown;
   declare const scope: FeatureScope, context: FeatureContext, user: SubjectRef, query: DecisionQuery;
 `;
@@ -60,6 +63,27 @@ const MISUSES: Record<string, [bad: string, code: number, good: string]> = {
     `if (outcome.status === 'linked') outcome.reason.length;`,
     18047,
     `if (unknown instanceof DirectoryOutcome && unknown.status === 'pending') unknown.reason.length;`,
+  ],
+  'a session that may be dead': [
+    `(await sessions.find('id')).subject;`,
+    2531,
+    `(await sessions.find('id'))?.subject;`,
+  ],
+  'a number of milliseconds as a time': [`info.aalSince(Date.now());`, 2345, `info.aalSince(new Date());`],
+  'a handle without its owner': [
+    `sessions.revokeByHandle(info.handle, 'logout');`,
+    2554,
+    `sessions.revokeByHandle(user, info.handle, 'logout');`,
+  ],
+  'a registry as a store': [
+    `createAssuranceProvider({ sessions: registry });`,
+    2741,
+    `createAssuranceProvider({ sessions });`,
+  ],
+  'a challenge with no state': [
+    `const begin: ChallengeFactor['begin'] = async () => ({ options: {} });`,
+    2322,
+    `interface Options { id?: string } declare const options: Options; const begin: ChallengeFactor['begin'] = async () => ({ options, state: 's' });`,
   ],
   'an unknown feature': [`const f: FeatureKey = 'pam';`, 2322, `const f: FeatureKey = 'pim';`],
 };

@@ -1,0 +1,117 @@
+import {
+  Aal,
+  aalSatisfies,
+  ContractError,
+  SessionRef,
+  StepUpChallenge,
+  StepUpPurpose,
+  StepUpResult,
+  SubjectRef,
+  type FactorPayload,
+  type StepUpProvider,
+} from '../contracts/index.js';
+import { randomId } from '../internal/values/random-id.js';
+import { readValue } from '../internal/values/read-scalar.js';
+import { readPending, writePending, type Pending } from './pending.js';
+import { counterOn, keyOf, type Counter } from './rate-limits.js';
+import { readSetup, type CreateStepUpProviderOptions, type Setup } from './step-up-options.js';
+
+const CHALLENGE_ID = /^chl_[\da-f]{32}$/;
+
+/**
+ * Makes the `StepUpProvider` of one method. A success raises the session to the required level, and clears the subject's counts.
+ *
+ * @remarks
+ * `require` rejects with `limit_exceeded` while the subject's method is locked, with `unsupported` for a level above `maxAal`
+ * or a subject who is not enrolled, and with `invalid_value` for a dead or foreign session. When a store fails, both members reject.
+ */
+export function createStepUpProvider(options: CreateStepUpProviderOptions): StepUpProvider {
+  const setup = readSetup(options);
+  return Object.freeze<StepUpProvider>({
+    require: async (subject, purpose, session) =>
+      issue(
+        setup,
+        readValue(SubjectRef, subject, 'subject'),
+        readValue(StepUpPurpose, purpose, 'purpose'),
+        readValue(SessionRef, session, 'session'),
+      ),
+    async verify(challengeId, payload) {
+      const aal = await answer(setup, challengeId, payload);
+      return new StepUpResult({ success: aal !== null, aal: aal ?? Aal.AAL1 });
+    },
+  });
+}
+
+async function issue(
+  setup: Setup,
+  subject: SubjectRef,
+  purpose: StepUpPurpose,
+  session: SessionRef,
+): Promise<StepUpChallenge> {
+  const { sessions, challenges, factor, method, clock } = setup;
+  const aal = purpose.requiredAal;
+  if (!aalSatisfies(setup.maxAal, aal))
+    throw new ContractError('unsupported', `${method} cannot prove ${aal}`);
+  const info = await sessions.find(session.id);
+  if (info?.subject.equals(subject) !== true)
+    throw new ContractError('invalid_value', 'expected a live session of the subject');
+
+  const { guesses, begins } = countersOf(setup, subject);
+  if (await guesses.isSpent())
+    throw new ContractError('limit_exceeded', `${method} is locked after too many wrong answers`);
+  if (factor.begin !== null && !(await begins.take()))
+    throw new ContractError('limit_exceeded', `too many ${method} challenges were asked for`);
+  const { options = null, state = null } = (await factor.begin?.(subject, purpose)) ?? {};
+
+  const expiresAt = new Date(clock.now() + setup.challengeTimeout * 1000);
+  const challenge = new StepUpChallenge({ id: randomId('chl_'), method, expiresAt, options });
+  const pending = writePending({ subject, handle: info.handle, aal, expiresAt, state });
+  await challenges.put(keyOf('challenge', method, challenge.id), pending, expiresAt.getTime());
+  return challenge;
+}
+
+/** Gives the session's new level, or `null` for an answer that fails. */
+async function answer(setup: Setup, id: unknown, payload: FactorPayload): Promise<Aal | null> {
+  const { sessions, challenges, factor, method, clock } = setup;
+  // The id comes from a request, so only one that we could have made reaches the store.
+  if (typeof id !== 'string' || !CHALLENGE_ID.test(id)) return null;
+  const key = keyOf('challenge', method, id);
+  const text = await challenges.get(key);
+  if (text === null) return null;
+  const pending = readPending(text);
+  const { subject, handle, aal, expiresAt, state } = pending;
+  const inTime = (): boolean => clock.now() < expiresAt.getTime();
+
+  // These fail uncounted: a thief who was logged out must not lock the owner out.
+  const { guesses, begins } = countersOf(setup, subject);
+  if (!inTime() || !(await hasLiveSession(setup, pending)) || (await guesses.isSpent())) return null;
+  // Counted before it is judged, so that neither a race nor a factor that throws gives a free guess.
+  const answers = counterOn(
+    challenges,
+    clock,
+    [{ max: setup.maxAnswers, seconds: setup.challengeTimeout }],
+    ['answers', id],
+  );
+  if (!(await answers.take()) || !(await guesses.take())) return null;
+  if (!(await factor.judge(subject, payload, state)) || !inTime()) return null;
+
+  // Of right answers that race, only the first finds the challenge still there.
+  const spent: unknown = await challenges.delete(key);
+  if (spent !== true) return null;
+  await Promise.all([guesses.clear(), begins.clear()]);
+  // Raised last, so that a call which rejects before it has let nobody in.
+  return (await sessions.raise(subject, handle, aal))?.aal ?? null;
+}
+
+function countersOf(setup: Setup, subject: SubjectRef): Record<'guesses' | 'begins', Counter> {
+  const { challenges, clock, method } = setup;
+  return {
+    guesses: counterOn(challenges, clock, setup.guessLimits, ['guesses', method, String(subject)]),
+    begins: counterOn(challenges, clock, setup.beginLimits, ['begins', method, String(subject)]),
+  };
+}
+
+async function hasLiveSession({ sessions }: Setup, { subject, handle }: Pending): Promise<boolean> {
+  for await (const info of sessions.describeForSubject(subject)) if (info.handle === handle) return true;
+  return false;
+}

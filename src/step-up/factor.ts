@@ -1,0 +1,74 @@
+import type {
+  ChallengeFactor,
+  FactorPayload,
+  FactorVerifier,
+  ReadonlyJsonObject,
+  StepUpPurpose,
+  SubjectRef,
+} from '../contracts/index.js';
+import { kindOf } from '../internal/errors/describe.js';
+import { refuse, ROOT, under } from '../internal/errors/refuse.js';
+import { readAdapter } from '../internal/values/read-adapter.js';
+import { readObject } from '../internal/values/read-container.js';
+import { readString } from '../internal/values/read-text.js';
+
+/** Either kind of factor, with nothing that it says taken on trust. */
+export interface Factor {
+  /** `null` for a `FactorVerifier`, which sends nothing first. */
+  readonly begin:
+    | ((
+        subject: SubjectRef,
+        purpose: StepUpPurpose,
+      ) => Promise<{ options: ReadonlyJsonObject; state: string }>)
+    | null;
+  /** Never rejects: a factor that fails has proven nothing. */
+  readonly judge: (subject: SubjectRef, payload: FactorPayload, state: string | null) => Promise<boolean>;
+}
+
+export function readFactor(
+  given: FactorVerifier | ChallengeFactor,
+  onError: (error: unknown) => void,
+): Factor {
+  const judgeBy =
+    (ask: (...args: Parameters<Factor['judge']>) => Promise<unknown>): Factor['judge'] =>
+    async (...args) => {
+      try {
+        const verdict = await ask(...args);
+        return typeof verdict === 'boolean' ? verdict : refuse('factor', 'true or false', kindOf(verdict));
+      } catch (error) {
+        onError(error);
+        return false;
+      }
+    };
+
+  if (!hasChallenges(given)) {
+    const verifier = readAdapter(given, 'verify', 'factor');
+    return { begin: null, judge: judgeBy((subject, payload) => verifier.verify(subject, payload)) };
+  }
+  const factor = readAdapter(readAdapter(given, 'begin', 'factor'), 'finish', 'factor');
+  return {
+    async begin(subject, purpose) {
+      const { options, state } = await factor.begin(subject, purpose);
+      return {
+        options: under(['factor', 'options'], asJson, options),
+        state: readString(state, ['factor', 'state']),
+      };
+    },
+    // A challenge with no state was issued over a verifier, under the same method.
+    judge: judgeBy(
+      async (subject, payload, state) => state !== null && factor.finish(subject, payload, state),
+    ),
+  };
+}
+
+/** Half of a `ChallengeFactor` is a mistake, and must not quietly fall back to an answer that is bound to nothing. */
+function hasChallenges(factor: unknown): factor is ChallengeFactor {
+  const { begin, finish } = (factor ?? {}) as Partial<ChallengeFactor>;
+  return begin !== undefined || finish !== undefined;
+}
+
+/** WebAuthn libraries leave members `undefined`, which JSON drops and a value would refuse. */
+function asJson(options: unknown): ReadonlyJsonObject {
+  const [json] = JSON.parse(JSON.stringify([options])) as unknown[];
+  return readObject(json, ROOT) as ReadonlyJsonObject;
+}

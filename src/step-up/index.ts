@@ -1,0 +1,11 @@
+/**
+ * The step-up flow, written once over any `SessionStore`: challenges, limits on guesses, and levels.
+ *
+ * @packageDocumentation
+ */
+
+export type { ChallengeStore } from './challenge-store.js';
+export { createAssuranceProvider, type CreateAssuranceProviderOptions } from './create-assurance-provider.js';
+export { createStepUpProvider } from './create-step-up-provider.js';
+export type { RateLimit } from './rate-limits.js';
+export type { CreateStepUpProviderOptions } from './step-up-options.js';

@@ -1,0 +1,44 @@
+import { Aal, SubjectRef } from '../contracts/index.js';
+import { ROOT, under } from '../internal/errors/refuse.js';
+import { readObject } from '../internal/values/read-container.js';
+import { optional, readOneOf } from '../internal/values/read-scalar.js';
+import { readName, readString } from '../internal/values/read-text.js';
+import { readTimestamp } from '../internal/values/read-time.js';
+
+/** A challenge as it is stored. It names its session by the handle, so a reader of the store cannot log in. */
+export interface Pending {
+  readonly subject: SubjectRef;
+  readonly handle: string;
+  readonly aal: Aal;
+  readonly expiresAt: Date;
+  readonly state: string | null;
+}
+
+export function writePending({ subject, handle, aal, expiresAt, state }: Pending): string {
+  return JSON.stringify({ subject, handle, aal, expires_at: expiresAt, state });
+}
+
+/** Throws for text that `writePending` did not write: the store has failed. */
+export function readPending(text: string): Pending {
+  return under(['challenges', 'get'], fromJSON, parse(text));
+}
+
+function fromJSON(json: unknown): Pending {
+  const wire = readObject(json, ROOT);
+  return {
+    subject: under('subject', SubjectRef.fromJSON, wire.subject),
+    handle: readName(wire.handle, 'handle'),
+    aal: readOneOf(Object.values(Aal), wire.aal, 'aal'),
+    expiresAt: readTimestamp(wire.expires_at, 'expires_at'),
+    state: optional(readString, wire.state, 'state'),
+  };
+}
+
+/** The parser's own message would quote the text, which may hold a secret. */
+function parse(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return text;
+  }
+}

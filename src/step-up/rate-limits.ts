@@ -1,0 +1,48 @@
+import type { Clock } from '../contracts/index.js';
+import { readCount } from '../internal/values/read-scalar.js';
+import type { ChallengeStore } from './challenge-store.js';
+
+/** At most `max` in a window of `seconds`. The first one opens the window. */
+export interface RateLimit {
+  /** A whole number from 1. */
+  readonly max: number;
+  /** Whole seconds, from 1 to 400 days. */
+  readonly seconds: number;
+}
+
+/** The counts of one kind of act, such as one subject's guesses with one method. */
+export interface Counter {
+  /** Whether a limit is reached. It counts nothing. */
+  readonly isSpent: () => Promise<boolean>;
+  /** Counts one act, and says whether it is within every limit. A limit that refuses it spares the later ones. */
+  readonly take: () => Promise<boolean>;
+  readonly clear: () => Promise<unknown>;
+}
+
+/** As JSON, no part can run into the next. */
+export function keyOf(...parts: (string | number)[]): string {
+  return JSON.stringify(parts);
+}
+
+export function counterOn(
+  store: ChallengeStore,
+  clock: Clock,
+  limits: readonly RateLimit[],
+  name: readonly string[],
+): Counter {
+  const windows = limits.map(({ max, seconds }) => ({ max, seconds, key: keyOf(...name, max, seconds) }));
+  return {
+    async isSpent() {
+      const open = await Promise.all(windows.map(async ({ key, max }) => Number(await store.get(key)) < max));
+      return open.includes(false);
+    },
+    async take() {
+      for (const { key, max, seconds } of windows) {
+        const count = await store.increment(key, clock.now() + seconds * 1000);
+        if (readCount(count, ['challenges', 'increment']) > max) return false;
+      }
+      return true;
+    },
+    clear: () => Promise.all(windows.map(({ key }) => store.delete(key))),
+  };
+}

@@ -1,0 +1,117 @@
+import {
+  Aal,
+  type ChallengeFactor,
+  type Clock,
+  type FactorVerifier,
+  type SessionStore,
+  type StepUpMethod,
+} from '../contracts/index.js';
+import { show } from '../internal/errors/describe.js';
+import { readOnError } from '../internal/errors/on-error.js';
+import { refuse, type Place } from '../internal/errors/refuse.js';
+import { readOptions } from '../internal/values/fields.js';
+import { readAdapter } from '../internal/values/read-adapter.js';
+import { readItems } from '../internal/values/read-items.js';
+import { readOneOf } from '../internal/values/read-scalar.js';
+import { readName } from '../internal/values/read-text.js';
+import type { ChallengeStore } from './challenge-store.js';
+import { readFactor, type Factor } from './factor.js';
+import type { RateLimit } from './rate-limits.js';
+
+/** What {@link createStepUpProvider} needs. */
+export interface CreateStepUpProviderOptions {
+  /** The sessions that it raises. */
+  readonly sessions: Pick<SessionStore, 'find' | 'raise' | 'describeForSubject'>;
+  /** Keeps challenges and counts. The providers of all methods may share one. */
+  readonly challenges: ChallengeStore;
+  /** Judges the answers. One that is of both kinds is used as a `ChallengeFactor`. */
+  readonly factor: FactorVerifier | ChallengeFactor;
+  /** Names the factor. Challenges and counts are kept apart by it. */
+  readonly method: StepUpMethod;
+  /** The highest level that the factor proves. Default: AAL2. */
+  readonly maxAal?: Aal | null | undefined;
+  /** Default: the system's. */
+  readonly clock?: Clock | null | undefined;
+  /** Hears what the factor threw, when that is why an answer failed. It cannot change the result. */
+  readonly onError?: ((error: unknown) => unknown) | null | undefined;
+  /** How long a challenge lasts, in whole seconds. Default: 300. */
+  readonly challengeTimeout?: number | null | undefined;
+  /** How many answers a challenge takes, 100 at most. Default: 5. */
+  readonly maxAnswers?: number | null | undefined;
+  /** Limits a subject's wrong answers, across challenges and sessions. Default: 10 in 15 minutes, and 100 in a day. */
+  readonly guessLimits?: readonly RateLimit[] | null | undefined;
+  /** Limits a subject's calls of a `ChallengeFactor`'s `begin`, which may send a message. Default: 10 in 15 minutes. */
+  readonly beginLimits?: readonly RateLimit[] | null | undefined;
+}
+
+/** The options, checked and with their defaults. */
+export interface Setup {
+  readonly sessions: CreateStepUpProviderOptions['sessions'];
+  readonly challenges: ChallengeStore;
+  readonly factor: Factor;
+  readonly method: string;
+  readonly maxAal: Aal;
+  readonly clock: Clock;
+  readonly challengeTimeout: number;
+  readonly maxAnswers: number;
+  readonly guessLimits: readonly RateLimit[];
+  readonly beginLimits: readonly RateLimit[];
+}
+
+const OPTIONS = [
+  'sessions',
+  'challenges',
+  'factor',
+  'method',
+  'maxAal',
+  'clock',
+  'onError',
+  'challengeTimeout',
+  'maxAnswers',
+  'guessLimits',
+  'beginLimits',
+];
+const MAX_SECONDS = 34_560_000;
+const TEN_IN_15_MINUTES = { max: 10, seconds: 900 };
+const GUESS_LIMITS = [TEN_IN_15_MINUTES, { max: 100, seconds: 86_400 }];
+
+export function readSetup(options: CreateStepUpProviderOptions): Setup {
+  const fields = readOptions(options, OPTIONS) as Partial<CreateStepUpProviderOptions>;
+  const { sessions, challenges } = options;
+  for (const member of ['find', 'raise', 'describeForSubject'] as const)
+    readAdapter(sessions, member, 'sessions');
+  for (const member of ['put', 'get', 'increment', 'delete'] as const)
+    readAdapter(challenges, member, 'challenges');
+  return {
+    sessions,
+    challenges,
+    factor: readFactor(options.factor, readOnError(fields.onError)),
+    method: readName(fields.method, 'method'),
+    maxAal: readMaxAal(fields.maxAal),
+    clock: readAdapter(fields.clock ?? Date, 'now', 'clock'),
+    challengeTimeout: readUpTo(MAX_SECONDS, fields.challengeTimeout ?? 300, 'challengeTimeout'),
+    maxAnswers: readUpTo(100, fields.maxAnswers ?? 5, 'maxAnswers'),
+    guessLimits: readLimits(fields.guessLimits ?? GUESS_LIMITS, 'guessLimits'),
+    beginLimits: readLimits(fields.beginLimits ?? [TEN_IN_15_MINUTES], 'beginLimits'),
+  };
+}
+
+export function readMaxAal(value: unknown): Aal {
+  return readOneOf(Object.values(Aal), value ?? Aal.AAL2, 'maxAal');
+}
+
+/** Gives the shortest window first, so that what it refuses does not use up a longer one. */
+function readLimits(value: unknown, key: string): readonly RateLimit[] {
+  const limits = readItems(value, key, (item) => {
+    const { max, seconds } = readOptions(item, ['max', 'seconds']);
+    return { max: readUpTo(1e9, max, 'max'), seconds: readUpTo(MAX_SECONDS, seconds, 'seconds') };
+  });
+  if (limits.length === 0) refuse(key, 'at least one limit', 'none');
+  return [...limits].sort((a, b) => a.seconds - b.seconds);
+}
+
+function readUpTo(most: number, value: unknown, place: Place): number {
+  return Number.isInteger(value) && (value as number) >= 1 && (value as number) <= most
+    ? (value as number)
+    : refuse(place, `a whole number from 1 to ${most}`, show(value));
+}

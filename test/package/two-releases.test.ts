@@ -1,0 +1,72 @@
+// A platform may load the release beside today's package. The release's values lack every field that came later.
+import { mkdirSync, rmSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { buildSync } from 'esbuild';
+import * as today from 'iam-contracts';
+import { toEvaluationResponse } from 'iam-contracts/authzen';
+import { createFeatureScope, parseGovernanceConfig } from 'iam-contracts/cascade';
+import { expect, test, vi } from 'vitest';
+import { run } from '../../scripts/install-packed.js';
+import { platform, RIGHT } from '../step-up/platform.js';
+
+const VERSION_1_0_0 = '2c4fbfc';
+const folder = resolve('temp/1.0.0');
+rmSync(folder, { recursive: true, force: true });
+mkdirSync(folder, { recursive: true });
+run('git', ['archive', '--output', `${folder}/src.tar`, VERSION_1_0_0, 'src']);
+run('tar', ['-xf', 'src.tar'], folder);
+buildSync({
+  entryPoints: [`${folder}/src/contracts/index.ts`],
+  bundle: true,
+  format: 'esm',
+  outfile: `${folder}/index.mjs`,
+});
+const old = await import(`${folder}/index.mjs`);
+
+const challenge = { id: 'chl', method: 'totp', expiresAt: new Date(0) };
+
+test('a value with no new field is the same in both, to JSON, a spread and equals', () => {
+  const makers = [(api: any) => api.Decision.deny(), (api: any) => new api.StepUpChallenge(challenge)];
+  for (const [ours, theirs] of makers.map((make) => [make(today), make(old)])) {
+    expect(JSON.stringify(ours)).toBe(JSON.stringify(theirs));
+    expect({ ...ours }).toStrictEqual({ ...theirs });
+    expect([ours.equals(theirs), theirs.equals(ours)]).toEqual([true, true]);
+  }
+  expect([old.Decision.deny().unavailable, new old.StepUpChallenge(challenge).options]).toEqual([
+    undefined,
+    undefined,
+  ]);
+});
+
+test('the release reads an unavailable decision as a deny, and a challenge without its options', () => {
+  const [decision, pending] = [
+    today.Decision.unavailable(),
+    new today.StepUpChallenge({ ...challenge, options: { a: 1 } }),
+  ];
+  expect(old.Decision.fromJSON(decision.toJSON()).equals(today.Decision.deny())).toBe(true);
+  expect(old.StepUpChallenge.fromJSON(pending.toJSON()).equals(new today.StepUpChallenge(challenge))).toBe(
+    true,
+  );
+  expect([old.Decision.deny().equals(decision), pending.equals(new old.StepUpChallenge(challenge))]).toEqual([
+    false,
+    false,
+  ]);
+});
+
+test('a deny of the release is no outage', async () => {
+  const onError = vi.fn();
+  const config = parseGovernanceConfig({ features: { pim: { permission: 'iam:pim.use' } } });
+  const scope = createFeatureScope({ config, engine: { check: async () => old.Decision.deny() }, onError });
+  expect(
+    await scope.isPermitted(new old.FeatureContext({ feature: 'pim' }), new old.SubjectRef('user', 7)),
+  ).toBe(false);
+  expect([onError.mock.calls, toEvaluationResponse(old.Decision.deny())]).toEqual([[], { decision: false }]);
+});
+
+test('a session starts and steps up with the values of the release', async () => {
+  const { sessions, totp } = await platform();
+  const ada = new old.SubjectRef('user', 7);
+  const session = new old.SessionRef((await sessions.start(ada, new old.SessionMeta())).id);
+  const { id } = await totp.require(ada, new old.StepUpPurpose({ action: 'refund' }), session);
+  expect((await totp.verify(id, RIGHT)).aal).toBe('aal2');
+});

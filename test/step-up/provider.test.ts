@@ -1,0 +1,212 @@
+import { SessionMeta, SubjectRef } from 'iam-contracts';
+import { createAssuranceProvider, createStepUpProvider } from 'iam-contracts/step-up';
+import { describe, expect, test, vi } from 'vitest';
+import { refusedPaths } from '../support/refusal.js';
+import { ada, MINUTE, platform, purpose, RIGHT } from './platform.js';
+
+const FAILED = { success: false, aal: 'aal1' };
+
+test('a passkey’s options reach the client, and its answer raises to the required level, for now', async () => {
+  const { passkey, device, sessions, session, clock } = await platform();
+  clock.advance(MINUTE);
+  const challenge = await passkey.require(ada, purpose(), session);
+  expect(challenge.toJSON()).toEqual({
+    id: expect.any(String),
+    method: 'passkey',
+    expires_at: '2030-01-01T00:06:00.000Z',
+    options: { challenge: expect.any(String) },
+  });
+  expect(await passkey.verify(challenge.id, device.prove(ada, challenge.options))).toMatchObject({
+    success: true,
+    aal: 'aal2',
+  });
+  expect((await sessions.find(session.id))?.raisedAt).toEqual({ aal2: new Date(clock.now()), aal3: null });
+});
+
+test('an answer fails on another challenge, and through another method', async () => {
+  const { passkey, totp, device, session, login, verify, level } = await platform();
+  const [own, other] = [
+    await passkey.require(ada, purpose(), session),
+    await passkey.require(ada, purpose(), await login()),
+  ];
+  const code = await totp.require(ada, purpose(), session);
+  const results = [
+    await passkey.verify(own.id, device.prove(ada, other.options)),
+    await passkey.verify(own.id, RIGHT),
+    await totp.verify(own.id, RIGHT),
+    await passkey.verify(code.id, device.prove(ada, own.options)),
+  ];
+  expect(results).toMatchObject(Array(4).fill(FAILED));
+  expect([code.options, verify.mock.calls, await level()]).toEqual([null, [], 'aal1']);
+  expect((await passkey.verify(own.id, device.prove(ada, own.options))).success).toBe(true);
+});
+
+test('a challenge that was issued with no state fails on a factor that needs one', async () => {
+  const { totp, sessions, challenges, clock, session } = await platform();
+  const factor = { begin: vi.fn(), finish: vi.fn(async () => true) };
+  const { id } = await totp.require(ada, purpose(), session);
+  expect(
+    await createStepUpProvider({ sessions, challenges, clock, factor, method: 'totp' }).verify(id, RIGHT),
+  ).toMatchObject(FAILED);
+});
+
+test('the store never sees a session’s id, nor a challenge id that we could not have made', async () => {
+  const { totp, challenges, session, guess } = await platform();
+  const spies = (['put', 'get', 'increment', 'delete'] as const).map((member) =>
+    vi.spyOn(challenges, member),
+  );
+  const seen = () => JSON.stringify(spies.map(({ mock }) => mock.calls));
+  const near = `chl_${'0'.repeat(32)}`;
+  for (const id of [undefined, [near], `${near}0`, `x${near}`, 'x'.repeat(1e6)] as any[])
+    expect(await totp.verify(id, RIGHT)).toMatchObject(FAILED);
+  expect(seen()).toBe('[[],[],[],[]]');
+  expect(await guess(RIGHT, ada, session)).toBe(true);
+  expect(seen()).not.toContain(session.id);
+});
+
+test('an expired challenge fails unjudged, even if the store keeps it, and so does one that expires while it is judged', async () => {
+  const { totp, challenges, session, clock, verify, level } = await platform();
+  const { put } = challenges;
+  vi.spyOn(challenges, 'put').mockImplementation((key, value) => put(key, value, Infinity));
+  const { id } = await totp.require(ada, purpose(), session);
+  verify.mockImplementation(async () => (clock.advance(5 * MINUTE), true));
+  expect([await totp.verify(id, RIGHT), await totp.verify(id, RIGHT)]).toMatchObject([FAILED, FAILED]);
+  expect([verify.mock.calls.length, await level()]).toEqual([1, 'aal1']);
+});
+
+describe('what begin gives', () => {
+  async function begun(result: unknown) {
+    const factor = {
+      begin: async (): Promise<any> => result,
+      finish: vi.fn(async () => true),
+      verify: vi.fn(),
+    };
+    const { passkey, session } = await platform({ factor });
+    return { passkey, factor, challenge: await passkey.require(ada, purpose(), session) };
+  }
+
+  test('is copied as JSON would, and its state goes to finish alone', async () => {
+    const options = { hints: undefined, at: new Date(0), list: [undefined] };
+    const { passkey, factor, challenge } = await begun({ options, state: 'the state' });
+    expect(challenge.options).toStrictEqual({ at: '1970-01-01T00:00:00.000Z', list: [null] });
+    expect(JSON.stringify(challenge)).not.toContain('the state');
+    await passkey.verify(challenge.id, RIGHT);
+    expect([factor.finish.mock.calls, factor.verify.mock.calls]).toEqual([[[ada, RIGHT, 'the state']], []]);
+  });
+
+  test.each<[string, unknown]>([
+    ['factor.options: expected a plain object, got null', { state: 's' }],
+    ['factor.options: expected a plain object, got array', { options: [], state: 's' }],
+    ['factor.options: expected plain data', { options: { count: 1n }, state: 's' }],
+    ['factor.state: expected text, got undefined', { options: {} }],
+  ])('is refused with "%s"', async (message, result) => {
+    await expect(begun(result)).rejects.toThrow(message);
+  });
+});
+
+test('require says why it issues no challenge', async () => {
+  const { passkey, totp, session, sessions, login } = await platform();
+  const stranger = new SubjectRef('user', 9);
+  await expect(passkey.require(stranger, purpose(), await login(stranger))).rejects.toMatchObject({
+    code: 'unsupported',
+  });
+  await expect(totp.require(ada, purpose('aal3'), session)).rejects.toThrow('totp cannot prove aal3');
+  await expect(totp.require(ada, purpose(), session.id as any)).rejects.toThrow(
+    'session: expected a SessionRef',
+  );
+  await expect(totp.require(ada, { requiredAal: 'aal2' } as any, session)).rejects.toThrow(
+    'purpose: expected',
+  );
+  await sessions.revokeSession(session.id, 'logout');
+  await expect(totp.require(ada, purpose(), session)).rejects.toMatchObject({ code: 'invalid_value' });
+});
+
+test('onError hears of a factor that fails, and of no wrong answer', async () => {
+  const { verify, errors, guess, guessWrong } = await platform();
+  const down = new Error('down');
+  await guessWrong(1);
+  verify.mockRejectedValueOnce(down).mockResolvedValueOnce({ verified: true });
+  expect([await guess(RIGHT), await guess(RIGHT)]).toEqual([false, false]);
+  expect(errors).toMatchObject([down, { message: 'factor: expected true or false, got object' }]);
+
+  const loud = await platform({ onError: () => expect.fail() });
+  loud.verify.mockRejectedValue(down);
+  expect(await loud.guess(RIGHT)).toBe(false);
+});
+
+test('a failure at any call of either store rejects, and raises nothing', async () => {
+  let failAt = 0;
+  for (let failed = true; failed; failAt++) {
+    const { passkey, device, sessions, challenges, session } = await platform();
+    const { find } = sessions;
+    let calls = 0;
+    const members: [any, string[]][] = [
+      [sessions, ['find', 'raise', 'describeForSubject']],
+      [challenges, ['put', 'get', 'increment', 'delete']],
+    ];
+    for (const [store, names] of members) {
+      for (const [name, real] of names.map((one) => [one, store[one]]))
+        store[name] = (...args: unknown[]) => (calls++ === failAt ? expect.fail('down') : real(...args));
+    }
+    const outcome = await passkey
+      .require(ada, purpose(), session)
+      .then(({ id, options }) => passkey.verify(id, device.prove(ada, options)))
+      .then(
+        ({ success }) => success,
+        (error: unknown) => (error as Error).message,
+      );
+    failed = calls > failAt;
+    expect([outcome, (await find(session.id))?.aal]).toEqual(failed ? ['down', 'aal1'] : [true, 'aal2']);
+  }
+  expect(failAt).toBeGreaterThan(15);
+});
+
+test.each<[string, unknown, string]>([
+  ['get', '{"state":"secret', 'challenges.get: expected a plain object, got string'],
+  ['get', '{"subject":{"type":"user","id":"7"},"handle":"h"}', 'challenges.get.aal: expected one of'],
+  ['increment', undefined, 'challenges.increment: expected a whole number from 0, got undefined'],
+])('a store whose %s gives %j has failed', async (member, result, message) => {
+  const { totp, challenges, session } = await platform();
+  const { id } = await totp.require(ada, purpose(), session);
+  Object.assign(challenges, { [member]: async () => result });
+  await expect(totp.verify(id, RIGHT)).rejects.toThrow(message);
+});
+
+test.each<[string, unknown, string?]>([
+  ['sessions', { find: () => null }],
+  ['challenges', new Map()],
+  ['factor', undefined],
+  ['factor', { verify: () => null, begin: () => null }],
+  ['factor', { verify: () => null, finish: () => null }],
+  ['method', ''],
+  ['maxAal', 'AAL2'],
+  ['clock', 0],
+  ['onError', 'log'],
+  ['challengeTimeout', 0.5],
+  ['maxAnswers', 101],
+  ['guessLimits', []],
+  ['guessLimits', [{ max: 0, seconds: 60 }], 'guessLimits.0.max'],
+  ['beginLimits', [{ max: 1, seconds: 86_400_000 }], 'beginLimits.0.seconds'],
+  ['verifier', {}],
+])('the option %s is refused at once as %j', async (key, value, path = key) => {
+  const { sessions, challenges, device } = await platform();
+  expect(
+    refusedPaths(() =>
+      createStepUpProvider({ sessions, challenges, factor: device, method: 'passkey', [key]: value }),
+    ),
+  ).toEqual([path]);
+});
+
+test('an assurance provider supports the levels up to maxAal, and rejects in an outage', async () => {
+  const { sessions } = await platform();
+  const levels = ['aal1', 'aal2', 'aal3', 'aal4'] as any[];
+  const assurance = createAssuranceProvider({ sessions });
+  expect(await Promise.all(levels.map(assurance.supports))).toEqual([true, true, false, false]);
+  expect(
+    await Promise.all(levels.map(createAssuranceProvider({ sessions, maxAal: 'aal3' }).supports)),
+  ).toEqual([true, true, true, false]);
+  const session = await sessions.start(ada, new SessionMeta({ aal: 'aal2' }));
+  sessions.breakBackend();
+  await expect(assurance.currentAal(ada, session)).rejects.toThrow('down');
+  expect(refusedPaths(() => createAssuranceProvider({ sessions: {} as any }))).toEqual(['sessions']);
+});
