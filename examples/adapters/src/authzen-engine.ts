@@ -2,10 +2,12 @@ import {
   ContractError,
   Decision,
   ResourceRef,
-  type AuthorizationEngine,
+  type BatchAuthorizationEngine,
+  type DecisionQuery,
   type SubjectRef,
 } from 'iam-contracts';
 import * as authzen from 'iam-contracts/authzen';
+import { inBatches } from './batches.js';
 
 export interface AuthZenOptions {
   /** The server's address, without `/access/v1`. */
@@ -20,8 +22,22 @@ export interface AuthZenOptions {
 
 export interface Dialect {
   readonly request: (request: authzen.EvaluationRequest) => Promise<authzen.EvaluationRequest>;
-  readonly response: (body: unknown) => unknown;
+  readonly response: (body: unknown, request: authzen.EvaluationRequest) => unknown;
+  /** Whether the server would judge a request in this batch as it does alone. */
+  readonly fits: (batch: readonly authzen.EvaluationRequest[], request: authzen.EvaluationRequest) => boolean;
+  /** What a batch holds beside its `evaluations`. */
+  readonly defaults: object;
 }
+
+interface Item {
+  readonly query: DecisionQuery;
+  readonly request: authzen.EvaluationRequest;
+  readonly size: number;
+}
+
+// Well within what a server on `iam-contracts/authzen` takes, and what is usual for a body.
+const MAX_ITEMS = 100;
+const MAX_CHARACTERS = 90_000;
 
 export function authZenEngine({
   url,
@@ -29,7 +45,7 @@ export function authZenEngine({
   timeoutMs = 2000,
   search,
   dialect,
-}: AuthZenOptions): AuthorizationEngine {
+}: AuthZenOptions): BatchAuthorizationEngine {
   async function post(route: string, body: object): Promise<unknown> {
     const response = await fetch(`${url}/access/v1/${route}`, {
       method: 'POST',
@@ -63,17 +79,54 @@ export function authZenEngine({
     }
   }
 
+  async function itemOf(query: DecisionQuery): Promise<Item> {
+    const plain = authzen.toEvaluationRequest(query);
+    const request = (await dialect?.request(plain)) ?? plain;
+    return { query, request, size: JSON.stringify(request).length };
+  }
+
+  function fits(batch: readonly Item[], item: Item): boolean {
+    const size = batch.reduce((sum, other) => sum + other.size, item.size);
+    return (
+      batch.length < MAX_ITEMS &&
+      size <= MAX_CHARACTERS &&
+      (dialect?.fits(
+        batch.map(({ request }) => request),
+        item.request,
+      ) ??
+        true)
+    );
+  }
+
+  const adapted = (body: unknown, item: Item | undefined): unknown =>
+    dialect && item ? dialect.response(body, item.request) : body;
+
+  async function decide(batch: readonly Item[]): Promise<readonly Decision[]> {
+    const body = (await post('evaluations', {
+      ...dialect?.defaults,
+      evaluations: batch.map(({ request }) => request),
+    })) as { evaluations: unknown[] };
+    const evaluations = body.evaluations.map((answer, index) => adapted(answer, batch[index]));
+    return authzen.fromBatchResponse(
+      { ...body, evaluations },
+      batch.map(({ query }) => query),
+    );
+  }
+
   return {
     async check(query) {
       try {
-        const request = authzen.toEvaluationRequest(query);
-        const body = await post('evaluation', (await dialect?.request(request)) ?? request);
-        return authzen.fromEvaluationResponse(dialect === undefined ? body : dialect.response(body));
+        const item = await itemOf(query);
+        return authzen.fromEvaluationResponse(adapted(await post('evaluation', item.request), item));
       } catch (error) {
-        // Only the name: a message of `fetch` can repeat the address or a header, with their credentials.
-        return Decision.deny({ explanation: [`the AuthZEN server failed: ${(error as Error).name}`] });
+        return failed(error);
       }
     },
+    checkAll: (queries) =>
+      Promise.all(queries.map(itemOf)).then(
+        (items) => inBatches(items, { fits, decide, failed }),
+        (error: unknown) => queries.map(() => failed(error)),
+      ),
     listSubjects: (relation, type, id, options) =>
       everyPage(search?.subjectTypes, async (subjectType, pageToken) => {
         const request = authzen.toSubjectSearchRequest({
@@ -97,4 +150,9 @@ export function authZenEngine({
         return authzen.fromResourceSearchResponse(await post('search/resource', request));
       }),
   };
+}
+
+/** Only the error's name: a message of `fetch` can repeat the address or a header, with their credentials. */
+function failed(error: unknown): Decision {
+  return Decision.unavailable({ explanation: [`the AuthZEN server failed: ${(error as Error).name}`] });
 }

@@ -1,15 +1,17 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { EvaluationRequest } from 'iam-contracts/authzen';
 import type { Dialect } from './authzen-engine.js';
 
 interface CerbosResponse {
-  readonly context?: {
-    readonly 'cerbos.response'?: { readonly results?: readonly { readonly outputs?: readonly Output[] }[] };
-  };
+  readonly context?: { readonly 'cerbos.response'?: { readonly results?: readonly Result[] } };
 }
 
-interface Output {
-  readonly val?: { readonly acr_values?: unknown } | null;
+interface Result {
+  readonly resource?: { readonly id?: string };
+  readonly outputs?: readonly { readonly val?: { readonly acr_values?: unknown } | null }[];
 }
+
+const WITH_OUTPUTS = { 'cerbos.includeMeta': true };
 
 /**
  * Cerbos's policies see neither the subject's type nor the context, so the principal's id is `type:id` and the
@@ -30,14 +32,21 @@ export function cerbosDialect(rolesOf?: (request: EvaluationRequest) => Promise<
         },
         action,
         resource: { ...resource, properties: { ...resource.properties, context } },
-        context: { 'cerbos.includeMeta': true },
+        context: WITH_OUTPUTS,
       };
     },
-    response(body) {
+    response(body, { resource }) {
       const { context } = body as CerbosResponse;
-      const outputs = context?.['cerbos.response']?.results?.[0]?.outputs ?? [];
-      const acr_values = outputs.map(({ val }) => val?.acr_values).find(Boolean);
+      // In a batch, each answer carries the results of all.
+      const result = context?.['cerbos.response']?.results?.find((one) => one.resource?.id === resource.id);
+      const acr_values = result?.outputs?.map(({ val }) => val?.acr_values).find(Boolean);
       return { ...(body as object), context: { acr_values, ...context } };
     },
+    // Cerbos takes 50 resources, and judges items that share an id on the first one's properties.
+    fits: (batch, { subject, resource }) =>
+      batch.length < 50 &&
+      isDeepStrictEqual(batch[0]?.subject, subject) &&
+      batch.every((other) => other.resource.id !== resource.id),
+    defaults: { context: WITH_OUTPUTS },
   };
 }

@@ -35,7 +35,7 @@ export function laravelIamEngine({ url, token, timeoutMs = 2000 }: LaravelIamOpt
         return Decision.fromResponse(JSON.parse(text));
       } catch (error) {
         // Only the name: a message of `fetch` can repeat the address or a header, with their credentials.
-        return Decision.deny({ explanation: [`Laravel IAM failed: ${(error as Error).name}`] });
+        return Decision.unavailable({ explanation: [`Laravel IAM failed: ${(error as Error).name}`] });
       }
     },
     listSubjects: noList,

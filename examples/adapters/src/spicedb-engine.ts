@@ -1,4 +1,3 @@
-import { createHash } from 'node:crypto';
 import { v1 } from '@authzed/authzed-node';
 import {
   aalSatisfies,
@@ -6,21 +5,13 @@ import {
   ResourceRef,
   SubjectRef,
   type Aal,
-  type AuthorizationEngine,
+  type BatchAuthorizationEngine,
   type DecisionQuery,
   type ListOptions,
 } from 'iam-contracts';
-
-/** Add a definition for each of your resource types, with relations to `subject`. */
-export const SCHEMA = `
-  definition subject {}
-  definition role {
-    relation holder: subject
-  }
-  definition privilege {
-    relation granted: subject | role#holder
-    relation denied: subject
-  }`;
+import { inBatches } from './batches.js';
+import { decode, placed, resourceOf, subjectOf } from './spicedb-schema.js';
+import { timely } from './timely.js';
 
 export interface SpiceDbOptions {
   readonly client: Pick<
@@ -34,33 +25,11 @@ export interface SpiceDbOptions {
   readonly timeoutMs?: number;
 }
 
-/** Where a grant applies. A part that is left out means everywhere. */
-export interface Place {
-  readonly organizationId?: string | null;
-  readonly applicationKey?: string | null;
-  readonly resource?: string | null;
-}
+type Question = v1.CheckBulkPermissionsRequestItem;
 
-// SpiceDB's ids allow few characters, and `*` means everyone. Write your relationships with these three functions.
-const encode = (text: string): string => Buffer.from(text).toString('base64url');
-const decode = (id: string): string => Buffer.from(id, 'base64url').toString();
-
-export function subjectOf(subject: SubjectRef): v1.SubjectReference {
-  return { object: { objectType: 'subject', objectId: encode(String(subject)) }, optionalRelation: '' };
-}
-
-export function resourceOf(
-  { type, id }: ResourceRef,
-  organizationId: string | null = null,
-): v1.ObjectReference {
-  return { objectType: type, objectId: `${encode(organizationId ?? '')}|${encode(id)}` };
-}
-
-/** A permission or a role in one place. It is never listed, so its id can be a hash. */
-export function placed(objectType: 'privilege' | 'role', key: string, place: Place): v1.ObjectReference {
-  const parts = JSON.stringify([key, place.organizationId, place.applicationKey, place.resource]);
-  return { objectType, objectId: createHash('sha256').update(parts).digest('hex') };
-}
+// A query asks up to 18 questions, so a call has fewer than 1,000.
+const MAX_QUERIES = 50;
+const { NO_PERMISSION, HAS_PERMISSION } = v1.CheckPermissionResponse_Permissionship;
 
 // A cached answer could outlive a revocation.
 const consistency = v1.Consistency.create({
@@ -74,18 +43,13 @@ export function spiceDbEngine({
   relations,
   requiredAal,
   timeoutMs = 2000,
-}: SpiceDbOptions): AuthorizationEngine {
+}: SpiceDbOptions): BatchAuthorizationEngine {
   const has = (type: string, relation: string): boolean => relations.get(type)?.includes(relation) ?? false;
 
-  function timely<T>(call: Promise<T>): Promise<T> {
-    return new Promise((resolve, reject) => {
-      const timer = setTimeout(() => reject(new Error('SpiceDB timed out')), timeoutMs);
-      void call.then(resolve, reject).finally(() => clearTimeout(timer));
-    });
-  }
+  const ask = <T>(call: Promise<T>): Promise<T> => timely('SpiceDB', timeoutMs, call);
 
-  /** Asks in one call about every place that covers the query. */
-  async function isAllowed(query: DecisionQuery): Promise<boolean> {
+  /** What to ask about every place that covers the query. */
+  function questionsOf(query: DecisionQuery): Record<'denies' | 'allows', Question[]> {
     const { permission, resource, relation } = query;
     const privileges = orEverywhere(query.organizationId).flatMap((organizationId) =>
       orEverywhere(query.applicationKey).flatMap((applicationKey) =>
@@ -94,39 +58,50 @@ export function spiceDbEngine({
         ),
       ),
     );
-    const questions = ['denied', 'granted'].flatMap((name) =>
-      privileges.map((object) => ({ resource: object, permission: name })),
-    );
-    if (resource instanceof ResourceRef && relation !== null && has(resource.type, relation)) {
-      for (const id of orEverywhere(query.organizationId))
-        questions.push({ resource: resourceOf(resource, id), permission: relation });
-    }
-    const items = questions.map((question) => ({ ...question, subject: subjectOf(query.subject) }));
-    const { pairs } = await timely(
-      client.checkBulkPermissions(v1.CheckBulkPermissionsRequest.create({ consistency, items })),
-    );
-    const answers = pairs.map(({ response }) =>
-      response.oneofKind === 'item' ? response.item.permissionship : null,
-    );
-    const { NO_PERMISSION, HAS_PERMISSION } = v1.CheckPermissionResponse_Permissionship;
-    return (
-      answers.slice(0, privileges.length).every((answer) => answer === NO_PERMISSION) &&
-      answers.includes(HAS_PERMISSION)
-    );
+    const subject = subjectOf(query.subject);
+    const on = (objects: v1.ObjectReference[], name: string): Question[] =>
+      objects.map((object) => ({ resource: object, permission: name, subject }));
+    const related =
+      resource instanceof ResourceRef && relation !== null && has(resource.type, relation)
+        ? on(
+            orEverywhere(query.organizationId).map((id) => resourceOf(resource, id)),
+            relation,
+          )
+        : [];
+    return { denies: on(privileges, 'denied'), allows: [...on(privileges, 'granted'), ...related] };
   }
 
-  return {
-    async check(query) {
-      try {
-        if (!(await isAllowed(query))) return Decision.deny();
-      } catch (error) {
-        return Decision.deny({ explanation: [`SpiceDB failed: ${String(error)}`] });
-      }
+  async function decide(queries: readonly DecisionQuery[]): Promise<Decision[]> {
+    const asked = queries.map((query) => ({ query, ...questionsOf(query) }));
+    const items = asked.flatMap(({ denies, allows }) => [...denies, ...allows]);
+    // The answers come in the order of the questions.
+    const { pairs } = await ask(
+      client.checkBulkPermissions(v1.CheckBulkPermissionsRequest.create({ consistency, items })),
+    );
+    if (pairs.length !== items.length)
+      throw new Error(`${pairs.length} answers to ${items.length} questions`);
+    return asked.map(({ query, denies, allows }) => {
+      const own = pairs.splice(0, denies.length + allows.length).map(({ response }) => response);
+      const fault = own.find((response) => response.oneofKind !== 'item');
+      if (fault !== undefined) return failed(fault.oneofKind === 'error' ? fault.error.message : 'no answer');
+      const answers = own.map((response) => response.oneofKind === 'item' && response.item.permissionship);
+      const isAllowed =
+        answers.slice(0, denies.length).every((answer) => answer === NO_PERMISSION) &&
+        answers.includes(HAS_PERMISSION);
+      if (!isAllowed) return Decision.deny();
       const level = requiredAal?.get(query.permission) ?? 'aal1';
       return aalSatisfies(query.currentAal, level)
         ? Decision.allow()
         : Decision.stepUp({ requiredAal: level });
-    },
+    });
+  }
+
+  const checkAll = (queries: readonly DecisionQuery[]): Promise<Decision[]> =>
+    inBatches(queries, { fits: ({ length }) => length < MAX_QUERIES, decide, failed });
+
+  return {
+    check: async (query) => (await checkAll([query]))[0] ?? failed('no answer'),
+    checkAll,
 
     async *listSubjects(permission, type, id, options?: ListOptions) {
       const found = new Set<string>();
@@ -137,7 +112,7 @@ export function spiceDbEngine({
           resource: resourceOf(new ResourceRef(type, id), organizationId),
           subjectObjectType: 'subject',
         };
-        for (const { subject } of await timely(
+        for (const { subject } of await ask(
           client.lookupSubjects(v1.LookupSubjectsRequest.create(request)),
         )) {
           if (subject?.permissionship === v1.LookupPermissionship.HAS_PERMISSION)
@@ -151,7 +126,7 @@ export function spiceDbEngine({
       for (const type of [...relations.keys()].filter((candidate) => has(candidate, permission))) {
         const request = { consistency, permission, resourceObjectType: type, subject: subjectOf(subject) };
         const found = new Set<string>();
-        for (const { resourceObjectId, permissionship } of await timely(
+        for (const { resourceObjectId, permissionship } of await ask(
           client.lookupResources(v1.LookupResourcesRequest.create(request)),
         )) {
           const [organization = '', id = ''] = resourceObjectId.split('|').map(decode);
@@ -162,4 +137,8 @@ export function spiceDbEngine({
       }
     },
   };
+}
+
+function failed(error: unknown): Decision {
+  return Decision.unavailable({ explanation: [`SpiceDB failed: ${String(error)}`] });
 }

@@ -1,5 +1,5 @@
 import { DecisionQuery, SubjectRef } from 'iam-contracts';
-import { authorizationEngineChecks, type Policy, type PolicyScope } from 'iam-contracts/conformance';
+import { batchAuthorizationEngineChecks, type Policy, type PolicyScope } from 'iam-contracts/conformance';
 import { expect, onTestFinished, test } from 'vitest';
 import { authZenEngine } from '../src/authzen-engine.js';
 import { cerbosDialect } from '../src/cerbos-dialect.js';
@@ -54,9 +54,9 @@ async function start(rules: object[]) {
 }
 
 conforms(
-  'AuthorizationEngine',
+  'BatchAuthorizationEngine',
   'Cerbos',
-  authorizationEngineChecks({
+  batchAuthorizationEngineChecks({
     create: ({ policy }) => start(rulesOf(policy)),
     offers: ['roles', 'relations', 'denies', 'stepUp'],
     breakBackend: (engine) => engine.stop(),
@@ -87,7 +87,33 @@ test('awkward ids stay text, conditions see the context, and a frozen Cerbos is 
   for (const context of [{ amount: 501 }, {}]) expect((await ask('*', '*', context)).outcome).toBe('deny');
   await engine.freeze();
   expect(await ask('*', '*')).toMatchObject({
-    outcome: 'deny',
+    unavailable: true,
     explanation: [expect.stringContaining('TimeoutError')],
   });
+});
+
+test('in a batch, each query keeps its own context, roles and step-up', async () => {
+  const { url, stop } = await startCerbos([
+    rule('view', 'ALLOW', '"clerk" in P.roles && R.attr.context.amount <= 500'),
+    stepUpRule('view', 'aal2', 'R.id == "2"'),
+  ]);
+  onTestFinished(stop);
+  const dialect = cerbosDialect(async ({ resource }) => (resource.id === '4' ? [] : ['clerk']));
+  const queries = [
+    [1, 5],
+    [2, 5],
+    [3, 501],
+    [3, 5],
+    [4, 5],
+  ].map(
+    ([id, amount]) =>
+      new DecisionQuery({
+        subject: new SubjectRef('user', 7),
+        permission: 'view',
+        resource: `order:${id}`,
+        context: { amount: amount! },
+      }),
+  );
+  const decisions = await authZenEngine({ url, dialect }).checkAll(queries);
+  expect(decisions.map(({ outcome }) => outcome)).toEqual(['allow', 'step_up', 'deny', 'allow', 'deny']);
 });

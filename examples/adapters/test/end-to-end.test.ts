@@ -1,11 +1,12 @@
 import { DecisionQuery, SessionMeta, StepUpPurpose, SubjectRef } from 'iam-contracts';
 import { loginWithDirectory, parseDirectoryConfig } from 'iam-contracts/directory';
+import { createAssuranceProvider, createStepUpProvider } from 'iam-contracts/step-up';
 import { expect, onTestFinished, test } from 'vitest';
 import { authZenEngine } from '../src/authzen-engine.js';
 import { cerbosDialect } from '../src/cerbos-dialect.js';
 import { postgresDirectoryStore } from '../src/postgres-directory-store.js';
-import { redisAssuranceProvider, redisSessionRegistry } from '../src/redis-sessions.js';
-import { redisStepUpProvider } from '../src/redis-step-up.js';
+import { redisChallengeStore } from '../src/redis-challenge-store.js';
+import { redisSessionStore } from '../src/redis-session-store.js';
 import { rule, startCerbos, stepUpRule } from './support/cerbos.js';
 import { startOpenLdap } from './support/openldap.js';
 import { startPostgres } from './support/postgres.js';
@@ -50,13 +51,14 @@ test('an OpenLDAP login, rows in PostgreSQL, a Redis session, a TOTP step-up and
 
   const ada = new SubjectRef('user', first.userId!);
   const redis = await server.connect();
-  const session = await redisSessionRegistry({ redis }).start(ada, new SessionMeta());
+  const sessions = redisSessionStore({ redis });
+  const session = await sessions.start(ada, new SessionMeta());
   const dialect = cerbosDialect(async ({ subject }) => {
     const sql = `SELECT privilege_key FROM grants WHERE organization_id = 'acme' AND subject_type = $1 AND subject_id = $2 AND revoked_at IS NULL`;
     return (await pool.query(sql, [subject.type, subject.id])).rows.map((row) => row.privilege_key);
   });
   async function ask() {
-    const currentAal = await redisAssuranceProvider({ redis }).currentAal(ada, session);
+    const currentAal = await createAssuranceProvider({ sessions }).currentAal(ada, session);
     return authZenEngine({ url: cerbos.url, dialect }).check(
       new DecisionQuery({
         subject: ada,
@@ -70,7 +72,12 @@ test('an OpenLDAP login, rows in PostgreSQL, a Redis session, a TOTP step-up and
   expect(await ask()).toMatchObject({ outcome: 'step_up', requiredAal: 'aal2' });
 
   const verifier = totp();
-  const stepUp = redisStepUpProvider({ redis, verifier });
+  const stepUp = createStepUpProvider({
+    sessions,
+    challenges: redisChallengeStore({ redis }),
+    factor: verifier,
+    method: 'totp',
+  });
   const challenge = await stepUp.require(ada, new StepUpPurpose({ action: permission }), session);
   expect(await stepUp.verify(challenge.id, await verifier.prove(ada))).toMatchObject({
     success: true,

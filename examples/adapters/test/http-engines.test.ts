@@ -1,13 +1,13 @@
 // No server that runs here has AuthZEN's search, and Laravel IAM does not run here: these two are stand-ins.
 import { readFileSync } from 'node:fs';
-import { DecisionQuery, SubjectRef, type AuthorizationEngine } from 'iam-contracts';
-import * as authzen from 'iam-contracts/authzen';
-import { authorizationEngineChecks } from 'iam-contracts/conformance';
+import { DecisionQuery, SubjectRef } from 'iam-contracts';
+import { authorizationEngineChecks, batchAuthorizationEngineChecks } from 'iam-contracts/conformance';
 import { MemoryAuthorizationEngine } from 'iam-contracts/testing';
 import { expect, onTestFinished, test } from 'vitest';
 import { authZenEngine } from '../src/authzen-engine.js';
 import { cerbosDialect } from '../src/cerbos-dialect.js';
 import { laravelIamEngine } from '../src/laravel-iam-engine.js';
+import { serveAuthZen } from './support/authzen.js';
 import { collect, conforms, timeoutMs } from './support/conforms.js';
 import { serve } from './support/http.js';
 
@@ -16,38 +16,12 @@ const vectors = (name: string): any[] =>
 const query = new DecisionQuery({ subject: new SubjectRef('user', 7), permission: 'view' });
 const search = { subjectTypes: ['user', 'group', 'service_account'], resourceTypes: ['order', 'invoice'] };
 
-async function pageOf(list: AsyncIterable<any>, type: string, token: string | null | undefined) {
-  const [all, from] = [(await collect(list)).filter((ref) => ref.type === type), Number(token)];
-  return authzen.toSearchResponse({
-    results: all.slice(from, from + 50),
-    nextToken: from + 50 < all.length ? `${from + 50}` : null,
-  });
-}
-
-async function answerAuthZen(engine: AuthorizationEngine, route: string | undefined, body: unknown) {
-  if (route === '/access/v1/evaluation')
-    return authzen.toEvaluationResponse(await engine.check(authzen.fromEvaluationRequest(body)));
-  if (route === '/access/v1/search/subject') {
-    const { relation, resource, subjectType, organizationId, pageToken } =
-      authzen.fromSubjectSearchRequest(body);
-    return pageOf(
-      engine.listSubjects(relation, resource.type, resource.id, { organizationId }),
-      subjectType,
-      pageToken,
-    );
-  }
-  const { subject, relation, resourceType, organizationId, pageToken } =
-    authzen.fromResourceSearchRequest(body);
-  return pageOf(engine.listResources(subject, relation, { organizationId }), resourceType, pageToken);
-}
-
 conforms(
-  'AuthorizationEngine',
+  'BatchAuthorizationEngine',
   'an AuthZEN stand-in',
-  authorizationEngineChecks({
+  batchAuthorizationEngineChecks({
     async create({ policy }) {
-      const engine = new MemoryAuthorizationEngine(policy);
-      const server = await serve(async (body, { url }) => [200, await answerAuthZen(engine, url, body)]);
+      const server = await serveAuthZen(new MemoryAuthorizationEngine(policy));
       return { ...server, ...authZenEngine({ url: server.url, search }) };
     },
     offers: ['roles', 'relations', 'denies', 'stepUp', 'lists'],
@@ -98,7 +72,7 @@ test.each<[string, () => Promise<[number, unknown]>]>([
   ['an allow under an error status', async () => [403, { allowed: true, decision: true }]],
   ['an HTML page', async () => [200, '<html>']],
   ['no answer at all', () => new Promise(() => null)],
-])('%s is a deny from both HTTP engines', async (_, answer) => {
+])('%s is unavailable from both HTTP engines', async (_, answer) => {
   const { url, stop } = await serve(answer);
   onTestFinished(stop);
   for (const engine of [
@@ -106,7 +80,7 @@ test.each<[string, () => Promise<[number, unknown]>]>([
     authZenEngine({ url, timeoutMs: 200 }),
   ]) {
     expect(await engine.check(query)).toMatchObject({
-      outcome: 'deny',
+      unavailable: true,
       explanation: [expect.stringContaining('failed')],
     });
   }
@@ -130,4 +104,32 @@ test('a search whose pages never end rejects', async () => {
   await expect(
     collect(authZenEngine({ url, search }).listResources(query.subject, 'editor')),
   ).rejects.toThrow('repeats a page');
+});
+
+test('a failed batch spares the others, but after a time-out nothing more is asked', async () => {
+  const answers: ((count: number) => Promise<[number, unknown]>)[] = [
+    async () => [500, {}],
+    async (count) => [200, { evaluations: Array(count).fill({ decision: true }) }],
+    async (count) => [200, { evaluations: Array(count - 1).fill({ decision: true }) }],
+    () => new Promise(() => null),
+  ];
+  let asked = 0;
+  const { url, stop } = await serve(({ evaluations }) => answers[asked++]!(evaluations.length));
+  onTestFinished(stop);
+  const decisions = await authZenEngine({ url }).checkAll(Array(600).fill(query));
+  expect(decisions.map(({ granted, unavailable }) => [granted, unavailable])).toEqual(
+    Array.from({ length: 600 }, (_, index) => (index >= 100 && index < 200 ? [true, false] : [false, true])),
+  );
+  expect(asked).toBe(4);
+});
+
+test('queries with large contexts are split so that a server takes each batch', async () => {
+  const { url, stop } = await serveAuthZen(
+    new MemoryAuthorizationEngine({ grants: [{ subject: 'user:7', permission: 'view' }] }),
+  );
+  onTestFinished(stop);
+  const large = new DecisionQuery({ ...query, context: { list: Array(9000).fill(0) } });
+  expect(await authZenEngine({ url, timeoutMs }).checkAll(Array(20).fill(large))).toMatchObject(
+    Array(20).fill({ granted: true }),
+  );
 });

@@ -1,100 +1,117 @@
 import { SessionMeta, StepUpPurpose, SubjectRef, type Clock, type FactorVerifier } from 'iam-contracts';
 import {
   assuranceProviderChecks,
-  sessionRegistryChecks,
+  challengeStoreChecks,
+  sessionStoreChecks,
   stepUpProviderChecks,
 } from 'iam-contracts/conformance';
-import { expect, onTestFinished, test } from 'vitest';
-import { redisAssuranceProvider, redisSessionRegistry } from '../src/redis-sessions.js';
-import { redisStepUpProvider } from '../src/redis-step-up.js';
+import { createAssuranceProvider, createStepUpProvider } from 'iam-contracts/step-up';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { redisChallengeStore } from '../src/redis-challenge-store.js';
+import { redisSessionStore } from '../src/redis-session-store.js';
+import type { Redis, RedisOptions } from '../src/redis.js';
 import { AWKWARD, collect, conforms, timeoutMs } from './support/conforms.js';
 import { startRedis } from './support/redis.js';
 
 const ada = new SubjectRef('user', 7);
+const refund = new StepUpPurpose({ action: 'refund' });
 // It takes any answer any number of times, so only Redis can stop a second success.
 const lenient = { verify: async () => true };
 
-async function create({ clock = Date, verifier = lenient }: { clock?: Clock; verifier?: FactorVerifier }) {
-  const server = await startRedis();
-  const options = { redis: await server.connect(), clock, timeoutMs: 3000 };
-  const sessions = redisSessionRegistry(options);
-  return {
-    ...server,
-    ...sessions,
-    sessions,
-    assurance: redisAssuranceProvider(options),
-    stepUp: redisStepUpProvider({ ...options, verifier }),
-  };
+function platform(options: RedisOptions, factor: FactorVerifier = lenient) {
+  const [sessions, challenges] = [redisSessionStore(options), redisChallengeStore(options)];
+  const stepUp = createStepUpProvider({ sessions, challenges, factor, method: 'totp', clock: options.clock });
+  return { sessions, challenges, stepUp, assurance: createAssuranceProvider({ sessions }) };
 }
 
-conforms(
-  'SessionRegistry',
-  'Redis',
-  sessionRegistryChecks({
-    create,
-    breakBackend: ({ stop }) => stop(),
-    dispose: ({ close }) => close(),
-    timeoutMs,
-  }),
-);
-conforms(
-  'AssuranceProvider',
-  'Redis',
-  assuranceProviderChecks({ create, dispose: ({ close }) => close(), timeoutMs }),
-);
-conforms(
-  'StepUpProvider',
-  'Redis',
-  stepUpProviderChecks({ create, dispose: ({ close }) => close(), timeoutMs }),
-);
+describe.each([
+  ['Redis', 1],
+  ['a Redis cluster', 3],
+])('%s', (engine, size) => {
+  let server: Awaited<ReturnType<typeof startRedis>>;
+  let redis: Redis;
+  beforeAll(async () => {
+    server = await startRedis(size);
+    redis = await server.connect();
+  });
+  afterAll(() => server.close());
 
-test('fifty verifications of one challenge, over separate connections, give one success', async () => {
-  const { sessions, stepUp, connect, close } = await create({});
-  onTestFinished(close);
-  const providers = await Promise.all(
-    Array.from({ length: 50 }, async () =>
-      redisStepUpProvider({ redis: await connect(), verifier: lenient, timeoutMs }),
-    ),
-  );
-  for (let round = 0; round < 10; round++) {
-    const { id } = await stepUp.require(
-      ada,
-      new StepUpPurpose({ action: 'refund' }),
-      await sessions.start(ada, new SessionMeta()),
+  /** The checks share the servers, so a failure is a freeze, which the adapters are told not to wait long for. */
+  function harness<Adapter>(pick: (all: ReturnType<typeof platform>) => Adapter) {
+    const options = { redis, clock: Date as Clock, timeoutMs };
+    return {
+      async create({ clock, verifier }: { clock: Clock; verifier?: FactorVerifier }) {
+        await server.send('FLUSHALL');
+        return pick(platform(Object.assign(options, { redis, clock, timeoutMs }), verifier));
+      },
+      breakBackend: () => server.freeze().then(() => (options.timeoutMs = 100)),
+      async dispose() {
+        await server.thaw();
+        // What was sent to a frozen server runs now, and must not land in the next check.
+        await Promise.all(
+          ['a', 'b', 'c'].map((key) => redis.eval('return 0', { keys: [key], arguments: [] })),
+        );
+      },
+      timeoutMs,
+    };
+  }
+
+  conforms('SessionStore', engine, sessionStoreChecks(harness(({ sessions }) => sessions)));
+  conforms('ChallengeStore', engine, challengeStoreChecks(harness(({ challenges }) => challenges)));
+  conforms('AssuranceProvider', engine, assuranceProviderChecks(harness((all) => all)));
+  conforms('StepUpProvider', engine, stepUpProviderChecks(harness((all) => all)));
+
+  test('twenty answers to one challenge, over separate connections, give one success', async () => {
+    const others = await Promise.all(
+      Array.from({ length: 20 }, async () => platform({ redis: await server.connect(), timeoutMs })),
     );
-    const results = await Promise.all(providers.map((provider) => provider.verify(id, {})));
-    expect(results.filter(({ success }) => success)).toHaveLength(1);
-  }
-});
+    const { sessions, stepUp } = platform({ redis, timeoutMs });
+    for (let round = 0; round < 10; round++) {
+      const subject = new SubjectRef('user', `racer-${round}`);
+      const { id } = await stepUp.require(subject, refund, await sessions.start(subject, new SessionMeta()));
+      const results = await Promise.all(others.map((other) => other.stepUp.verify(id, {})));
+      expect(results.filter(({ success }) => success)).toHaveLength(1);
+    }
+  });
 
-test.each(['freeze', 'stop'] as const)(
-  'after a %s of Redis, nothing is active and a revocation rejects',
-  async (how) => {
-    const redis = await create({});
-    onTestFinished(redis.close);
-    const session = await redis.start(ada, new SessionMeta({ aal: 'aal2' }));
-    const { id } = await redis.stepUp.require(ada, new StepUpPurpose({ action: 'refund' }), session);
-    await redis[how]();
-    const answers = [
-      redis.active(session.id),
-      redis.assurance.currentAal(ada, session),
-      redis.stepUp.verify(id, {}),
-      redis.revokeSession(session.id, 'logout').catch(() => 'rejected'),
-    ];
-    expect(await Promise.all(answers)).toMatchObject([false, 'aal1', { success: false }, 'rejected']);
-  },
-);
+  test('awkward ids stay text, the keys lie on every server, and each expires', async () => {
+    await server.send('FLUSHALL');
+    const { sessions, stepUp } = platform({ redis, timeoutMs });
+    for (const subject of [...AWKWARD, '{a}', '}{', 'a/b', '🔑'].map((id) => new SubjectRef('user', id))) {
+      const session = await sessions.start(subject, new SessionMeta({ organizationId: subject.id }));
+      await stepUp.require(subject, refund, session);
+      expect((await stepUp.verify((await stepUp.require(subject, refund, session)).id, {})).success).toBe(
+        true,
+      );
+      expect(await collect(sessions.describeForSubject(subject))).toMatchObject([
+        { subject, meta: { organizationId: subject.id } },
+      ]);
+    }
+    for (const info of await server.send('INFO', 'keyspace'))
+      expect(String(info)).toMatch(/keys=(\d+),expires=\1,/);
+  });
 
-test('awkward ids stay text in every key, and every key expires', async () => {
-  const { sessions, connect, close } = await create({});
-  onTestFinished(close);
-  const subjects = AWKWARD.map((id) => new SubjectRef('user', id));
-  const started = await Promise.all(subjects.map((subject) => sessions.start(subject, new SessionMeta())));
-  const client = await connect();
-  for (const key of await client.keys('*')) expect(await client.pTTL(key)).toBeGreaterThan(0);
-  for (const [index, subject] of subjects.entries()) {
-    expect(await collect(sessions.listForSubject(subject))).toEqual([started[index]]);
-    await sessions.revokeAllForSubject(subject, 'offboarded');
-  }
-  expect(await client.keys('*')).toEqual([]);
+  test.each(['freeze', 'stop'] as const)(
+    'after a %s, nothing is active and all else rejects',
+    async (how) => {
+      const own = await startRedis(size);
+      onTestFinished(own.close);
+      const options = { redis: await own.connect(), timeoutMs };
+      const { sessions, assurance, stepUp } = platform(options);
+      const session = await sessions.start(ada, new SessionMeta({ aal: 'aal2' }));
+      const { id } = await stepUp.require(ada, refund, session);
+      await own[how]();
+      options.timeoutMs = 200;
+      const calls = [
+        sessions.find(session.id),
+        assurance.currentAal(ada, session),
+        stepUp.verify(id, {}),
+        sessions.revokeSession(session.id, 'logout'),
+      ];
+      expect((await Promise.allSettled(calls)).map(({ status }) => status)).toEqual(
+        Array(4).fill('rejected'),
+      );
+      expect(await sessions.active(session.id)).toBe(false);
+    },
+  );
 });

@@ -22,7 +22,8 @@ export function conforms(contract: string, engine: string, checks: readonly Chec
           .slice(1, 5)
           .map((cell) => cell.trim()),
       );
-    expect(rows).toContainEqual([`\`${contract}\``, engine, `${report.passed}`, `${report.skipped}`]);
+    const row = rows.find(([name, on]) => name === `\`${contract}\`` && on === engine);
+    expect(row?.slice(2)).toEqual([`${report.passed}`, `${report.skipped}`]);
   });
 }
 

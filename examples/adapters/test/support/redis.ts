@@ -1,26 +1,75 @@
+import { execFile } from 'node:child_process';
+import { setTimeout } from 'node:timers/promises';
+import { promisify } from 'node:util';
 import { createClient } from 'redis';
+import { connectRedis } from '../../src/redis.js';
 import { findProgram, freePort, launch, tempFolder } from './server.js';
 
-export async function startRedis() {
-  const program = findProgram('redis-server', 'sudo apt-get install redis-server');
+const program = (name: string) => findProgram(name, 'sudo apt-get install redis-server');
+
+async function startNode(settings: string[]) {
   const port = await freePort();
-  const clients: { isOpen: boolean; destroy: () => void }[] = [];
-  async function connect() {
-    const client = createClient({ socket: { host: '127.0.0.1', port, reconnectStrategy: false } }).on(
-      'error',
-      () => null,
-    );
-    clients.push(client);
-    return client.connect();
+  const url = `redis://127.0.0.1:${port}`;
+  /** Sends one command, on a connection of its own. */
+  async function send(...command: string[]): Promise<any> {
+    const client = await createClient({ url, socket: { reconnectStrategy: false } })
+      .on('error', () => null)
+      .connect();
+    return client.sendCommand(command).finally(() => client.destroy());
   }
-  const server = await launch({
-    command: [program, '--bind', '127.0.0.1', '--port', `${port}`, '--save', ''],
-    folder: tempFolder(),
-    ready: connect,
-  });
+  const command = [
+    program('redis-server'),
+    '--bind',
+    '127.0.0.1',
+    '--port',
+    `${port}`,
+    '--save',
+    '',
+    ...settings,
+  ];
+  const server = await launch({ command, folder: tempFolder(), ready: () => send('PING') });
+  return { ...server, port, url, send };
+}
+
+/** Starts one server, or a cluster of several. */
+export async function startRedis(size = 1, ...settings: string[]) {
+  const nodes: Awaited<ReturnType<typeof startNode>>[] = [];
+  const clients: { destroy: () => void }[] = [];
+  const onEach = <T>(act: (node: (typeof nodes)[number]) => T) =>
+    Promise.all(nodes.map(async (node) => act(node)));
   async function close() {
-    for (const client of clients) if (client.isOpen) client.destroy();
-    await server.stop();
+    for (const client of clients.splice(0)) client.destroy();
+    await onEach((node) => node.stop());
   }
-  return { ...server, connect, close };
+
+  while (nodes.length < size) {
+    const cluster = size > 1 ? ['--cluster-enabled', 'yes', '--cluster-port', `${await freePort()}`] : [];
+    nodes.push(await startNode([...cluster, ...settings]));
+  }
+  if (size > 1) {
+    const addresses = nodes.map(({ port }) => `127.0.0.1:${port}`);
+    await promisify(execFile)(program('redis-cli'), ['--cluster', 'create', ...addresses, '--cluster-yes']);
+    while (
+      !(await onEach((node) => node.send('CLUSTER', 'INFO'))).every((info) =>
+        String(info).includes('cluster_state:ok'),
+      )
+    )
+      await setTimeout(50);
+  }
+
+  const { url } = nodes[0]!;
+  return {
+    url,
+    close,
+    async connect() {
+      const client = await connectRedis(url, () => null);
+      clients.push(client);
+      return client;
+    },
+    /** Sends a command to each server. */
+    send: (...command: string[]) => onEach((node) => node.send(...command)),
+    stop: () => onEach((node) => node.stop()),
+    freeze: () => onEach((node) => node.freeze()),
+    thaw: () => onEach((node) => node.thaw()),
+  };
 }

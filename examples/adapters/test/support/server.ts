@@ -62,7 +62,7 @@ interface Launch {
 }
 
 /**
- * Starts a server and waits for it. `stop` ends it and removes its folder; `freeze` makes it hang.
+ * Starts a server and waits for it. `stop` ends it and removes its folder; `freeze` makes it hang until `thaw`.
  * A signal takes effect later than it is sent, so both wait for the state.
  */
 export async function launch({
@@ -96,6 +96,8 @@ export async function launch({
     }
   }
 
+  const thaw = () => void child.kill('SIGCONT');
+
   for (let tries = 0; !(await succeeds(ready())); tries++) {
     if (child.exitCode !== null || tries > 1000) {
       await stop();
@@ -103,5 +105,5 @@ export async function launch({
     }
     await setTimeout(25);
   }
-  return { stop, freeze };
+  return { stop, freeze, thaw };
 }

@@ -1,0 +1,36 @@
+import type { Decision } from 'iam-contracts';
+
+export interface Batching<Item> {
+  /** Whether an item may join a batch that has some already. */
+  readonly fits: (batch: readonly Item[], item: Item) => boolean;
+  /** Gives one decision for each item, in order. */
+  readonly decide: (batch: readonly Item[]) => Promise<readonly Decision[]>;
+  /** Gives the unavailable decision for what `decide` threw. */
+  readonly failed: (error: unknown) => Decision;
+}
+
+/** Decides a list of any length. A failure hits only its batch, but a time-out ends the asking: each would wait again. */
+export async function inBatches<Item>(
+  items: readonly Item[],
+  { fits, decide, failed }: Batching<Item>,
+): Promise<Decision[]> {
+  const batches: Item[][] = [];
+  for (const item of items) {
+    const last = batches.at(-1);
+    if (last !== undefined && fits(last, item)) last.push(item);
+    else batches.push([item]);
+  }
+
+  const decisions: Decision[] = [];
+  for (const batch of batches) {
+    try {
+      decisions.push(...(await decide(batch)));
+    } catch (error) {
+      const decision = failed(error);
+      if (error instanceof Error && error.name === 'TimeoutError')
+        return items.map((_, index) => decisions[index] ?? decision);
+      decisions.push(...batch.map(() => decision));
+    }
+  }
+  return decisions;
+}
