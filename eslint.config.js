@@ -92,8 +92,10 @@ const importRules = [
 ];
 
 export default defineConfig(
-  // The last two need their own dependencies, so `npm run lint:packages` installs and lints them.
-  { ignores: ['**/dist', '**/temp', 'reports', '.stryker-tmp', 'bench', 'examples/adapters'] },
+  // The last three need their own dependencies, so `npm run lint:packages` installs and lints them.
+  {
+    ignores: ['**/dist', '**/temp', 'reports', '.stryker-tmp', 'bench', 'examples/adapters', 'examples/app'],
+  },
   js.configs.recommended,
   {
     files: ['**/*.ts'],
@@ -115,6 +117,20 @@ export default defineConfig(
     },
   },
   importRules,
+  {
+    files: ['examples/app/src/**'],
+    ignores: ['**/wiring.ts'],
+    rules: {
+      'no-restricted-imports': [
+        'error',
+        {
+          patterns: [
+            { regex: '/adapters/|^iam-contracts/testing$', message: 'Only wiring.ts knows the adapters.' },
+          ],
+        },
+      ],
+    },
+  },
   {
     // Tests hand the code what its types forbid, and need no annotations.
     files: ['**/test/**/*.ts'],

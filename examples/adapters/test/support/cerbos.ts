@@ -1,20 +1,27 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { findProgram, freePort, launch, tempFolder } from './server.js';
 
 export function cerbosProgram() {
   const name = `cerbos-${process.platform}-${process.arch}`;
   return (
     process.env.CERBOS ??
-    findProgram(name, `npm install --no-save @cerbos/${name}@0.55.0`, resolve('node_modules/@cerbos', name))
+    findProgram(
+      name,
+      `npm install --no-save @cerbos/${name}@0.55.0`,
+      fileURLToPath(new URL(`../../node_modules/@cerbos/${name}`, import.meta.url)),
+    )
   );
 }
 
-/** Starts Cerbos with the same rules for each kind of resource. */
-export async function startCerbos(rules: object[]) {
+/** Starts Cerbos with the same rules for each kind of resource, or with one policy in YAML. */
+export async function startCerbos(rules: object[] | string) {
   const [program, folder, port] = [cerbosProgram(), tempFolder(), await freePort()];
   mkdirSync(join(folder, 'policies'));
-  for (const [index, resource] of ['order', 'invoice', 'iam:none', 'iam:untyped'].entries()) {
+  if (typeof rules === 'string') writeFileSync(join(folder, 'policies/policy.yaml'), rules);
+  const kinds = typeof rules === 'string' ? [] : ['order', 'invoice', 'iam:none', 'iam:untyped'];
+  for (const [index, resource] of kinds.entries()) {
     const policy = {
       apiVersion: 'api.cerbos.dev/v1',
       resourcePolicy: { resource, version: 'default', rules },

@@ -27,8 +27,15 @@ async function startNode(settings: string[]) {
     '',
     ...settings,
   ];
-  const server = await launch({ command, folder: tempFolder(), ready: () => send('PING') });
-  return { ...server, port, url, send };
+  const setup = { command, folder: tempFolder(), ready: () => send('PING') };
+  const node = {
+    ...(await launch(setup)),
+    port,
+    url,
+    send,
+    restart: async () => void Object.assign(node, await launch(setup)),
+  };
+  return node;
 }
 
 /** Starts one server, or a cluster of several. */
@@ -69,6 +76,8 @@ export async function startRedis(size = 1, ...settings: string[]) {
     /** Sends a command to each server. */
     send: (...command: string[]) => onEach((node) => node.send(...command)),
     stop: () => onEach((node) => node.stop()),
+    crash: () => onEach((node) => node.crash()),
+    restart: () => onEach((node) => node.restart()),
     freeze: () => onEach((node) => node.freeze()),
     thaw: () => onEach((node) => node.thaw()),
   };

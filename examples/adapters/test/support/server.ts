@@ -62,8 +62,8 @@ interface Launch {
 }
 
 /**
- * Starts a server and waits for it. `stop` ends it and removes its folder; `freeze` makes it hang until `thaw`.
- * A signal takes effect later than it is sent, so both wait for the state.
+ * Starts a server and waits for it. `crash` ends it, `stop` also removes its folder, and `freeze` makes it hang until
+ * `thaw`. A signal takes effect later than it is sent, so they wait for the state.
  */
 export async function launch({
   command: [program, ...args],
@@ -74,17 +74,20 @@ export async function launch({
 }: Launch) {
   const child = spawn(program!, args, { ...options, cwd: folder, stdio: ['ignore', 'pipe', 'pipe'] });
   let log = '';
-  for (const stream of [child.stdout, child.stderr])
-    stream.on('data', (chunk) => (log = (log + chunk).slice(-4000)));
+  for (const stream of [child.stdout, child.stderr]) stream.on('data', (chunk) => (log += chunk));
   child.on('error', (error) => (log += error.message));
   const closed = new Promise((resolve) => child.on('close', resolve));
   const kill = () => child.kill(stopSignal);
   process.on('exit', kill);
 
-  async function stop() {
+  async function crash() {
     kill();
     await closed;
     process.off('exit', kill);
+  }
+
+  async function stop() {
+    await crash();
     rmSync(folder, { recursive: true, force: true });
   }
 
@@ -101,9 +104,9 @@ export async function launch({
   for (let tries = 0; !(await succeeds(ready())); tries++) {
     if (child.exitCode !== null || tries > 1000) {
       await stop();
-      throw new Error(`${program} did not start:\n${log}`);
+      throw new Error(`${program} did not start:\n${log.slice(-4000)}`);
     }
     await setTimeout(25);
   }
-  return { stop, freeze, thaw };
+  return { stop, crash, freeze, thaw, output: () => log };
 }

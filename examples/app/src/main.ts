@@ -1,0 +1,23 @@
+import { serve } from '@hono/node-server';
+import { createApp } from './app.js';
+import { wire } from './wiring.js';
+
+const {
+  PORT = '3000',
+  ORIGIN = `http://localhost:${PORT}`,
+  REDIS_URL,
+  AUTHZEN_URL,
+  CERBOS_URL,
+} = process.env;
+
+const services = await wire({
+  origin: new URL(ORIGIN).origin,
+  redisUrl: REDIS_URL,
+  authZenUrl: AUTHZEN_URL,
+  cerbosUrl: CERBOS_URL,
+  clock: Date,
+  log: console.log,
+});
+serve({ fetch: createApp(services).fetch, hostname: '127.0.0.1', port: Number(PORT) }, () =>
+  console.log(`The shop is at ${ORIGIN}. Log in as ada or bob, with the password "open sesame".`),
+);

@@ -1,0 +1,230 @@
+import { ManualClock } from 'iam-contracts/testing';
+import { afterAll, describe, expect, test } from 'vitest';
+import { authenticator } from '../../adapters/test/support/authenticator.js';
+import { createApp } from '../src/app.js';
+import { wire } from '../src/wiring.js';
+import { codeOf, expectNoIdIn, ORIGIN, visitor } from './support/visitor.js';
+
+const MINUTE = 60_000;
+const STEP_UP = 'Bearer error="insufficient_user_authentication", acr_values="aal2", max_age="300"';
+const lines: string[] = [];
+afterAll(() => expectNoIdIn(lines.join('\n')));
+
+/** The shop on the doubles, with Ada logged in. */
+async function shop() {
+  const clock = new ManualClock();
+  const app = createApp(await wire({ origin: ORIGIN, clock, log: (line) => lines.push(line) }));
+  const stranger = () => visitor((path, init) => app.request(path, init));
+  async function loggedIn(username?: string) {
+    const one = stranger();
+    await one.logIn(username);
+    return one;
+  }
+  return { clock, stranger, loggedIn, ada: await loggedIn() };
+}
+
+describe('a login', () => {
+  test('sets a secure cookie, and ends the session that it replaces', async () => {
+    const { ada, stranger } = await shop();
+    const old = stranger();
+    old.jar.cookie = ada.jar.cookie;
+    const { status, headers } = await ada.logIn();
+    expect([status, headers.get('set-cookie')]).toEqual([
+      303,
+      expect.stringMatching(/^__Host-session=\w+; Path=\/; HttpOnly; Secure; SameSite=Lax$/),
+    ]);
+    expect([(await ada.get('/orders')).status, (await old.get('/orders')).status]).toEqual([200, 401]);
+  });
+
+  test('is needed for every other route', async () => {
+    const nobody = (await shop()).stranger();
+    for (const { status, headers } of [
+      await nobody.logIn('ada', 'wrong'),
+      await nobody.post('/login', { username: 'ada', password: ['open sesame'] }),
+      ...(await Promise.all(['/orders', '/devices', '/factors'].map(nobody.get))),
+      ...(await Promise.all(
+        [
+          '/orders/1/refund',
+          '/devices/x/logout',
+          '/step-up/totp',
+          '/step-up/totp/answer',
+          '/factors/totp',
+        ].map((path) => nobody.post(path)),
+      )),
+    ])
+      expect([status, headers.get('www-authenticate'), headers.get('set-cookie')]).toEqual([
+        401,
+        'Bearer realm="shop"',
+        null,
+      ]);
+  });
+
+  test('lasts while it is used, and ends after 30 idle minutes', async () => {
+    const { ada, clock } = await shop();
+    const statuses = [];
+    for (const pause of [29, 29, 30]) {
+      clock.advance(pause * MINUTE);
+      statuses.push((await ada.get('/orders')).status);
+    }
+    expect(statuses).toEqual([200, 200, 401]);
+  });
+});
+
+test('each user sees the orders that they may, and a refund that they may not is a 403', async () => {
+  const { ada, loggedIn } = await shop();
+  const bob = await loggedIn('bob');
+  const ordersOf = async (user: typeof ada) => (await user.get('/orders')).text.match(/(?<=\/orders\/)\d/g);
+  expect([await ordersOf(ada), await ordersOf(bob)]).toEqual([['1', '2', '3'], ['1']]);
+  expect([await bob.refund(1), await ada.refund(4), await ada.refund(5)].map(({ status }) => status)).toEqual(
+    [403, 403, 404],
+  );
+});
+
+describe('a refund', () => {
+  test('takes a step-up from the last five minutes, in that session', async () => {
+    const { ada, loggedIn, clock } = await shop();
+    const [passkey, other] = [await ada.addPasskey(), await loggedIn()];
+    const { status, headers, json } = await ada.refund();
+    expect([status, headers.get('www-authenticate'), json.methods]).toEqual([401, STEP_UP, ['passkey']]);
+    await ada.stepUp(passkey);
+    clock.advance(5 * MINUTE);
+    expect([await other.refund(), await ada.refund(), await ada.refund()].map((one) => one.status)).toEqual([
+      401, 204, 409,
+    ]);
+    clock.advance(1);
+    expect((await ada.refund(2)).headers.get('www-authenticate')).toBe(STEP_UP);
+  });
+
+  test('takes a TOTP code, but not the one that enrolled the app', async () => {
+    const { ada, clock } = await shop();
+    const code = await ada.addApp(clock);
+    const begun = await ada.challenge('/step-up/totp');
+    expect(await ada.answer('/step-up/totp', begun, await code())).toBe(403);
+    clock.advance(30_000);
+    expect([await ada.answer('/step-up/totp', begun, await code()), (await ada.refund()).status]).toEqual([
+      204, 204,
+    ]);
+  });
+});
+
+test('an answer fails on another challenge, and a TOTP code fails on a passkey’s', async () => {
+  const { ada, loggedIn, clock } = await shop();
+  const passkey = await ada.addPasskey();
+  await ada.stepUp(passkey);
+  const [code, thief] = [await ada.addApp(clock), await loggedIn()];
+  clock.advance(30_000);
+  const [hers, theirs] = [await ada.challenge('/step-up/passkey'), await thief.challenge('/step-up/passkey')];
+  expect([
+    await thief.answer('/step-up/passkey', theirs, passkey.get(hers.options)),
+    await thief.answer('/step-up/passkey', theirs, await code()),
+    await thief.answer('/step-up/totp', theirs, await code()),
+    (await thief.refund()).status,
+  ]).toEqual([403, 403, 403, 401]);
+  // Both answers were right for their own challenges.
+  expect(await ada.answer('/step-up/passkey', hers, passkey.get(hers.options))).toBe(204);
+  expect(await ada.answer('/step-up/totp', await ada.challenge('/step-up/totp'), await code())).toBe(204);
+});
+
+test('ten wrong codes give a 429, and leave the passkey open', async () => {
+  const { ada, clock } = await shop();
+  const passkey = await ada.addPasskey();
+  await ada.stepUp(passkey);
+  await ada.addApp(clock);
+  for (let count = 0; count < 10; count++)
+    await ada.answer('/step-up/totp', await ada.challenge('/step-up/totp'), { code: 'wrong' });
+  expect([(await ada.post('/step-up/totp')).status, (await ada.post('/step-up/passkey')).status]).toEqual([
+    429, 200,
+  ]);
+});
+
+describe('a further factor', () => {
+  test('takes a fresh step-up', async () => {
+    const { ada, clock } = await shop();
+    const passkey = await ada.addPasskey();
+    const asked = () =>
+      Promise.all(
+        ['passkey', 'totp'].map(async (method) =>
+          (await ada.post(`/factors/${method}`)).headers.get('www-authenticate'),
+        ),
+      );
+    expect(await asked()).toEqual([STEP_UP, STEP_UP]);
+    await ada.stepUp(passkey);
+    expect(await asked()).toEqual([null, null]);
+    clock.advance(5 * MINUTE + 1);
+    expect(await asked()).toEqual([STEP_UP, STEP_UP]);
+  });
+
+  test('cannot come from an enrolment that began before the first', async () => {
+    const { ada, loggedIn, clock } = await shop();
+    const thief = await loggedIn();
+    const [app, key] = [await thief.challenge('/factors/totp'), await thief.challenge('/factors/passkey')];
+    await ada.addPasskey();
+    expect([
+      await thief.answer('/factors/totp', app, await codeOf(app.options.secret, clock.now())),
+      await thief.answer('/factors/passkey', key, authenticator(ORIGIN).create(key.options)),
+    ]).toEqual([403, 403]);
+    expect((await ada.get('/factors')).text).toMatch(/Passkeys: 1[^]*app: none/);
+  });
+});
+
+test('a device is logged out by its owner alone', async () => {
+  const { ada, loggedIn, clock } = await shop();
+  clock.advance(1);
+  const [phone, bob] = [await loggedIn(), await loggedIn('bob')];
+  const [own, other] = await ada.logouts();
+  const statuses = () => Promise.all([ada, phone].map(async (one) => (await one.get('/orders')).status));
+  await bob.post(other!);
+  await ada.post(`/devices/${phone.jar.cookie.split('=')[1]}/logout`);
+  expect(await statuses()).toEqual([200, 200]);
+  await ada.post(other!);
+  expect(await statuses()).toEqual([200, 401]);
+  expect([(await ada.post(own!)).headers.get('location'), await statuses()]).toEqual(['/login', [401, 401]]);
+});
+
+test.each([
+  [{ origin: 'https://other.example' }, 403],
+  [{ origin: 'null' }, 403],
+  [{ 'sec-fetch-site': 'cross-site' }, 403],
+  [{ 'sec-fetch-site': 'same-site', origin: 'https://blog.shop.example' }, 403],
+  [{ 'sec-fetch-site': 'same-origin', origin: ORIGIN }, 303],
+])('a post with %j gets %i', async (headers, status) => {
+  const { ada, stranger } = await shop();
+  const login = await stranger().post('/login', { username: 'bob', password: 'open sesame' }, headers);
+  const logout = await ada.post((await ada.logouts())[0]!, {}, headers);
+  expect([login.status, logout.status, (await ada.get('/orders')).status]).toEqual([
+    status,
+    status,
+    status === 403 ? 200 : 401,
+  ]);
+});
+
+test('a bad request is the client’s fault, and no outage', async () => {
+  const { ada } = await shop();
+  const requests: [string, unknown, number][] = [
+    ['/step-up/passkey', {}, 400],
+    ['/step-up/totp', { aal: 'aal3' }, 400],
+    ['/step-up/totp', { aal: 2 }, 400],
+    ['/step-up/constructor', {}, 404],
+    ['/factors/sms/answer', {}, 404],
+    ['/step-up/totp/answer', '{', 400],
+    ['/step-up/totp/answer', { id: 'x', payload: null }, 400],
+    ['/step-up/totp/answer', { id: 'x', payload: [] }, 403],
+    ['/orders/%00/refund', 'null', 404],
+    ['/orders/1/refund', { reason: 'x'.repeat(70_000) }, 413],
+    ['/nowhere', {}, 404],
+  ];
+  for (const [path, body, status] of requests)
+    expect([path, (await ada.post(path, body)).status]).toEqual([path, status]);
+});
+
+test('a user’s text stays text', async () => {
+  const { ada, stranger } = await shop();
+  const text = `"'><script>alert(1)</script>`;
+  await ada.stepUp(await ada.addPasskey());
+  await ada.refund(1, text);
+  for (const page of [await ada.get('/orders'), await stranger().logIn(text)]) {
+    expect(page.text).toContain('&quot;&#39;&gt;&lt;script&gt;alert(1)&lt;/script&gt;');
+    expect(page.text).not.toContain('<script>');
+    expect(page.headers.get('content-security-policy')).toContain("default-src 'self'");
+  }
+});

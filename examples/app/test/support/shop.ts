@@ -1,0 +1,18 @@
+import { resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { freePort, launch, tempFolder } from '../../../adapters/test/support/server.js';
+import type { Send } from './visitor.js';
+
+/** Starts the application as a process of its own, with only these settings. */
+export async function startShop(settings: Record<string, string> = {}) {
+  const port = await freePort();
+  const send: Send = (path, init) => fetch(`http://127.0.0.1:${port}${path}`, init);
+  const tsx = pathToFileURL(resolve('node_modules/tsx/dist/loader.mjs')).href;
+  const server = await launch({
+    command: [process.execPath, '--import', tsx, resolve('src/main.ts')],
+    folder: tempFolder(),
+    options: { env: { PORT: `${port}`, ...settings } },
+    ready: async () => send('/login', {}),
+  });
+  return { ...server, port, send };
+}
