@@ -32,6 +32,17 @@ const subject = (): object => ({
   id: pick(uuid, ulid)(),
 });
 
+const time = (): string => new Date(1.8e12 + below(1e9)).toJSON();
+const meta = (): object => ({
+  aal: aal(),
+  organization_id: sometimes(70, ulid()),
+  device_fingerprint_hash: sha256(),
+  ip_hash: sha256(),
+  user_agent_hash: sha256(),
+  idle_timeout: pick(900, 1800),
+  absolute_timeout: pick(43_200, 2_592_000),
+});
+
 /** A manifest with a role of 5 to 60 permissions for every 20 permissions. */
 export function manifestOf(size: number, usualRisk = 'low'): unknown {
   const permissions = times(size, (index) => {
@@ -87,14 +98,14 @@ export const INPUTS = {
   SubjectRef: many(subject),
   ResourceRef: many(() => ({ type: pick(...RESOURCES), id: pick(uuid, ulid)() })),
   SessionRef: many(() => digest().toString('base64url')),
-  SessionMeta: many(() => ({
-    aal: aal(),
-    organization_id: sometimes(70, ulid()),
-    device_fingerprint_hash: sha256(),
-    ip_hash: sha256(),
-    user_agent_hash: sha256(),
-    idle_timeout: pick(900, 1800),
-    absolute_timeout: pick(43_200, 2_592_000),
+  SessionMeta: many(meta),
+  SessionInfo: many(() => ({
+    handle: sha256(),
+    subject: subject(),
+    meta: meta(),
+    started_at: time(),
+    last_active_at: time(),
+    raised_at: { aal2: sometimes(30, time()), aal3: sometimes(5, time()) },
   })),
   FeatureContext: many(() => ({
     feature: pick('access_review', 'pim', 'sod', 'anomaly_detection'),
@@ -125,7 +136,7 @@ export const INPUTS = {
   StepUpChallenge: many(() => ({
     id: digest().toString('base64url'),
     method: pick('totp', 'passkey'),
-    expires_at: new Date(1.8e12 + below(1e9)).toJSON(),
+    expires_at: time(),
   })),
   StepUpResult: many(() => ({ success: below(4) > 0, aal: aal() })),
   DirectoryUser: many(() => ({

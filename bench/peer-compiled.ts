@@ -37,18 +37,28 @@ function arkTests(): Tests {
   const subject = type({ type: TYPE, id: NAME });
   const [aal, hash] = [type.enumerated(...AALS), type(HASH).or('null')];
   const timeout = type('number.integer >= 1').atMost(MAX_TIMEOUT);
+  const meta = type({
+    aal,
+    organization_id: name,
+    device_fingerprint_hash: hash,
+    ip_hash: hash,
+    user_agent_hash: hash,
+    idle_timeout: timeout,
+    absolute_timeout: timeout,
+  });
+  const time = type('string.date.iso');
   return {
     SubjectRef: subject.allows,
     ResourceRef: subject.allows,
     SessionRef: type(NAME).allows,
-    SessionMeta: type({
-      aal,
-      organization_id: name,
-      device_fingerprint_hash: hash,
-      ip_hash: hash,
-      user_agent_hash: hash,
-      idle_timeout: timeout,
-      absolute_timeout: timeout,
+    SessionMeta: meta.allows,
+    SessionInfo: type({
+      handle: NAME,
+      subject,
+      meta,
+      started_at: time,
+      last_active_at: time,
+      raised_at: { aal2: time.or('null'), aal3: time.or('null') },
     }).allows,
     FeatureContext: type({
       feature: type.enumerated(...FEATURES),
@@ -59,7 +69,7 @@ function arkTests(): Tests {
       current_aal: aal,
     }).allows,
     StepUpPurpose: type({ action: NAME, required_aal: aal }).allows,
-    StepUpChallenge: type({ id: NAME, method: NAME, expires_at: 'string.date.iso' }).allows,
+    StepUpChallenge: type({ id: NAME, method: NAME, expires_at: time }).allows,
     StepUpResult: type({ success: 'boolean', aal }).allows,
     DirectoryUser: type({
       username: NAME,

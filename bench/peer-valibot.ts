@@ -120,6 +120,20 @@ const [aal, maybeName, hash] = [
 ];
 const timeout = v.pipe(v.number(), v.integer(), v.minValue(1), v.maxValue(MAX_TIMEOUT));
 const object = (entries: v.ObjectEntries): v.GenericSchema => frozen(v.object(entries));
+const meta = object({
+  aal,
+  organization_id: maybeName,
+  device_fingerprint_hash: hash,
+  ip_hash: hash,
+  user_agent_hash: hash,
+  idle_timeout: timeout,
+  absolute_timeout: timeout,
+});
+const time = v.pipe(
+  v.string(),
+  v.isoTimestamp(),
+  v.transform((text) => new Date(text)),
+);
 
 export const valibot = parsersOf<v.GenericSchema>(
   {
@@ -129,14 +143,14 @@ export const valibot = parsersOf<v.GenericSchema>(
       name,
       v.transform((id) => Object.freeze({ id })),
     ),
-    SessionMeta: object({
-      aal,
-      organization_id: maybeName,
-      device_fingerprint_hash: hash,
-      ip_hash: hash,
-      user_agent_hash: hash,
-      idle_timeout: timeout,
-      absolute_timeout: timeout,
+    SessionMeta: meta,
+    SessionInfo: object({
+      handle: name,
+      subject,
+      meta,
+      started_at: time,
+      last_active_at: time,
+      raised_at: object({ aal2: v.nullish(time), aal3: v.nullish(time) }),
     }),
     FeatureContext: object({
       feature: v.picklist(FEATURES),
@@ -152,11 +166,7 @@ export const valibot = parsersOf<v.GenericSchema>(
     StepUpChallenge: object({
       id: name,
       method: name,
-      expires_at: v.pipe(
-        v.string(),
-        v.isoTimestamp(),
-        v.transform((time) => new Date(time)),
-      ),
+      expires_at: time,
     }),
     StepUpResult: object({ success: v.boolean(), aal }),
     DirectoryUser: object({

@@ -98,20 +98,30 @@ const manifest = z
 const [aal, hash] = [z.enum(AALS), z.string().regex(HASH).nullish()];
 const timeout = z.int().min(1).max(MAX_TIMEOUT);
 const frozen = (shape: z.ZodRawShape): z.ZodType => z.object(shape).readonly();
+const meta = frozen({
+  aal,
+  organization_id: name.nullish(),
+  device_fingerprint_hash: hash,
+  ip_hash: hash,
+  user_agent_hash: hash,
+  idle_timeout: timeout,
+  absolute_timeout: timeout,
+});
+const time = z.iso.datetime({ offset: true }).transform((text) => new Date(text));
 
 export const zod = parsersOf<z.ZodType>(
   {
     SubjectRef: subject,
     ResourceRef: subject,
     SessionRef: name.transform((id) => Object.freeze({ id })),
-    SessionMeta: frozen({
-      aal,
-      organization_id: name.nullish(),
-      device_fingerprint_hash: hash,
-      ip_hash: hash,
-      user_agent_hash: hash,
-      idle_timeout: timeout,
-      absolute_timeout: timeout,
+    SessionMeta: meta,
+    SessionInfo: frozen({
+      handle: name,
+      subject,
+      meta,
+      started_at: time,
+      last_active_at: time,
+      raised_at: frozen({ aal2: time.nullish(), aal3: time.nullish() }),
     }),
     FeatureContext: frozen({
       feature: z.enum(FEATURES),
@@ -127,7 +137,7 @@ export const zod = parsersOf<z.ZodType>(
     StepUpChallenge: frozen({
       id: name,
       method: name,
-      expires_at: z.iso.datetime({ offset: true }).transform((time) => new Date(time)),
+      expires_at: time,
     }),
     StepUpResult: frozen({ success: z.boolean(), aal }),
     DirectoryUser: frozen({

@@ -14,6 +14,7 @@ const ours: Parsers = {
   ResourceRef: iam.ResourceRef.fromJSON,
   SessionRef: iam.SessionRef.fromJSON,
   SessionMeta: iam.SessionMeta.fromJSON,
+  SessionInfo: iam.SessionInfo.fromJSON,
   FeatureContext: iam.FeatureContext.fromJSON,
   DecisionQuery: iam.DecisionQuery.fromJSON,
   Decision: iam.Decision.fromJSON,

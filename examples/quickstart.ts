@@ -5,9 +5,11 @@ import {
   SessionMeta,
   StepUpPurpose,
   SubjectRef,
+  type SessionInfo,
 } from 'iam-contracts';
 import { formatReport, runChecks, sessionRegistryChecks } from 'iam-contracts/conformance';
 import { loginWithDirectory, parseDirectoryConfig } from 'iam-contracts/directory';
+import { createStepUpProvider } from 'iam-contracts/step-up';
 import * as memory from 'iam-contracts/testing';
 
 // 1. Ada logs in with her directory password. Her group gives her a role.
@@ -23,36 +25,42 @@ const login = await loginWithDirectory({
   store: new memory.MemoryDirectoryStore(),
 });
 if (!login.ok()) throw new Error(login.reason);
-const ada = new SubjectRef('user', login.userId);
-console.log(`1. Ada logs in: ${login.status} as ${String(ada)}, with the role ${login.roles.join()}.`);
+console.log(`1. Ada logs in: ${login.status}, with the role ${login.roles.join()}.`);
 
-// 2. She gets a session.
+// 2. She gets a session, whose id goes into her cookie.
 const sessions = new memory.MemorySessionRegistry();
-const assurance = new memory.MemoryAssuranceProvider({ sessions });
-const session = await sessions.start(ada, new SessionMeta());
-console.log(`2. Her session starts at ${await assurance.currentAal(ada, session)}.`);
+const session = await sessions.start(new SubjectRef('user', login.userId), new SessionMeta());
+async function sessionOf(cookie: string): Promise<SessionInfo> {
+  const info = await sessions.find(cookie);
+  if (info === null) throw new Error('logged out');
+  return info;
+}
+const { subject: ada, aal } = await sessionOf(session.id);
+console.log(`2. Her cookie leads to ${String(ada)}, at ${aal}.`);
 
-// 3. A refund takes a second factor.
+// 3. A refund takes a second factor from the last five minutes.
 const permission = 'shop:orders.refund';
 const engine = new memory.MemoryAuthorizationEngine({
   roles: { 'shop:clerk': [permission, 'iam:pim.use'] },
   roleGrants: login.roles.map((role) => ({ subject: String(ada), role })),
   requiredAal: { [permission]: 'aal2' },
 });
-const mayRefund = async (): Promise<Decision> =>
-  engine.check(
-    new DecisionQuery({ subject: ada, permission, currentAal: await assurance.currentAal(ada, session) }),
-  );
-const { outcome, requiredAal } = await mayRefund();
+async function mayRefund(cookie: string): Promise<Decision> {
+  const info = await sessionOf(cookie);
+  const currentAal = info.aalSince(new Date(Date.now() - 5 * 60_000));
+  return engine.check(new DecisionQuery({ subject: info.subject, permission, currentAal }));
+}
+const { outcome, requiredAal } = await mayRefund(session.id);
 console.log(`3. May she refund an order? ${outcome}: she needs ${requiredAal ?? 'nothing'}.`);
 
 // 4. She answers a challenge, and asks again.
-const verifier = new memory.MemoryFactorVerifier();
-const stepUp = new memory.MemoryStepUpProvider({ sessions, verifier });
+const factor = new memory.MemoryChallengeFactor({ enrolled: [ada] });
+const challenges = new memory.MemoryChallengeStore();
+const stepUp = createStepUpProvider({ sessions, challenges, factor, method: 'passkey' });
 const challenge = await stepUp.require(ada, new StepUpPurpose({ action: permission, requiredAal }), session);
-const { aal } = await stepUp.verify(challenge.id, verifier.prove(ada));
-console.log(`4. She answers a ${challenge.method} challenge and reaches ${aal}.`);
-console.log(`   May she refund now? granted: ${(await mayRefund()).granted}.`);
+const result = await stepUp.verify(challenge.id, factor.prove(ada, challenge.options));
+console.log(`4. She answers a ${challenge.method} challenge and reaches ${result.aal}.`);
+console.log(`   May she refund now? granted: ${(await mayRefund(session.id)).granted}.`);
 
 // 5. A governance feature is on for her role alone.
 const features = { pim: { permission: 'iam:pim.use', roles: { 'shop:clerk': { enabled: 'on' } } } };

@@ -9,7 +9,8 @@ export interface Checkout {
   readonly specifiers: readonly string[];
 }
 
-export const ADAPTERS = 'examples/adapters';
+/** The examples that are packages of their own. */
+export const EXAMPLES = ['examples/adapters', 'examples/app'];
 
 /** It lies inside this repository, so the released tests find today's tools in a parent folder. */
 export function checkOut(commit: string): Checkout {
@@ -23,13 +24,9 @@ export function checkOut(commit: string): Checkout {
     name: string;
     exports: object;
   };
-  if (existsSync(join(folder, ADAPTERS))) {
-    run(
-      'npm',
-      ['ci', '--ignore-scripts', '--omit=optional', '--no-audit', '--prefer-offline'],
-      join(folder, ADAPTERS),
-    );
-    rmSync(join(folder, ADAPTERS, 'node_modules', name));
+  for (const example of EXAMPLES.map((path) => join(folder, path)).filter(existsSync)) {
+    run('npm', ['ci', '--ignore-scripts', '--omit=optional', '--no-audit', '--prefer-offline'], example);
+    rmSync(join(example, 'node_modules', name));
   }
 
   // Under its own name, the release would import itself.

@@ -3,7 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join, relative, resolve } from 'node:path';
 import type { JsonTestResults } from 'vitest/reporters';
-import { ADAPTERS, type Checkout } from './checkout.js';
+import { EXAMPLES, type Checkout } from './checkout.js';
 
 export interface Result {
   /** How the file of accepted differences names it. */
@@ -39,7 +39,7 @@ export function compileExamples({ folder, specifiers }: Checkout): Result[] {
     join(folder, 'examples/commonjs.json'),
     JSON.stringify({ compilerOptions, files: ['entries.cts'] }),
   );
-  return ['examples/commonjs.json', 'examples', ADAPTERS]
+  return ['examples/commonjs.json', 'examples', ...EXAMPLES]
     .filter((project) => existsSync(join(folder, project)))
     .map((project) =>
       attempt(`compile ${project}`, folder, [resolve('node_modules/typescript/bin/tsc'), '-p', project]),
@@ -47,7 +47,7 @@ export function compileExamples({ folder, specifiers }: Checkout): Result[] {
 }
 
 /** Tests of the repository's own tools, which no user runs. */
-const NOT_PUBLIC = ['test/scripts/**', 'test/package/{lint,packed,declarations}.test.ts'];
+const NOT_PUBLIC = ['test/scripts/**', 'test/package/{lint,packed,declarations,two-releases}.test.ts'];
 
 export function runTests({ folder }: Checkout): Result[] {
   const test = {
