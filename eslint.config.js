@@ -121,6 +121,8 @@ export default defineConfig(
     files: ['examples/app/src/**'],
     ignores: ['**/wiring.ts'],
     rules: {
+      // Hono types a chain of routes as its base class.
+      '@typescript-eslint/no-unsafe-class-instance-assignment': 'off',
       'no-restricted-imports': [
         'error',
         {

@@ -20,7 +20,9 @@ export function redisChallengeStore(options: RedisOptions): ChallengeStore {
   const run = (lua: string, key: string, ...args: (string | number)[]): Promise<unknown> =>
     script(options, PRELUDE + lua, [`iam:step-up:${key}`], ...args);
   return {
-    put: async (key, value, expiresAt) => void (await run('put(ARGV[1], ARGV[2])', key, value, expiresAt)),
+    async put(key, value, expiresAt) {
+      await run('put(ARGV[1], ARGV[2])', key, value, expiresAt);
+    },
     get: async (key) => (await run(`return live and redis.call('HGET', key, 'value')`, key)) as string | null,
     increment: async (key, expiresAt) => (await run(INCREMENT, key, expiresAt)) as number,
     delete: async (key) => (await run(`redis.call('DEL', key) return live`, key)) === 1,

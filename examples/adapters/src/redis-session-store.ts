@@ -83,18 +83,25 @@ export function redisSessionStore(options: RedisOptions): SessionStore {
       await runById(START, id, JSON.stringify({ id, subject: String(subject), meta }));
       return new SessionRef(id);
     },
-    touch: async ({ id }) => void (await runById(STAMP, id, 'active')),
+    async touch({ id }) {
+      await runById(STAMP, id, 'active');
+    },
     active: (id) => runById('return live()', id).then(Boolean, () => false),
     find: async (id) => infoOrNull(await runById('return live()', id)),
     async raise(subject, handle, aal) {
       if (!isAal(aal)) throw new TypeError('aal: expected aal1, aal2 or aal3');
       return infoOrNull(await run(aal === 'aal1' ? 'return live()' : STAMP, tagOf(subject), handle, aal));
     },
-    revokeSession: async (id) => void (await runById('forget({ handle })', id)),
-    revokeByHandle: async (subject, handle) => void (await run('forget({ handle })', tagOf(subject), handle)),
+    async revokeSession(id) {
+      await runById('forget({ handle })', id);
+    },
+    async revokeByHandle(subject, handle) {
+      await run('forget({ handle })', tagOf(subject), handle);
+    },
     // UNLINK frees the memory in the background, however many rows there are.
-    revokeAllForSubject: async (subject) =>
-      void (await run(`redis.call('UNLINK', rows, deaths)`, tagOf(subject))),
+    async revokeAllForSubject(subject) {
+      await run(`redis.call('UNLINK', rows, deaths)`, tagOf(subject));
+    },
     async *listForSubject(subject) {
       for (const { id } of await list(subject)) yield new SessionRef(id);
     },

@@ -28,7 +28,7 @@ export async function connectRedis(
     ...defaults,
     ...(username && { username }),
     ...(password && { password }),
-    ...(socket?.tls && { socket: { tls: true as const } }),
+    ...(socket?.tls === true && { socket: { tls: true as const } }),
   };
   const client = isCluster
     ? createCluster({ rootNodes: [{ url }], defaults: everyNode })

@@ -49,7 +49,11 @@ export function authenticator(usualOrigin: string) {
       const clientDataJSON = text(clientData('webauthn.create', challenge, usualOrigin));
       return { ...credential, response: { clientDataJSON, attestationObject: text(attestation) } };
     },
-    get({ rpId, challenge }: any, overrides: { origin?: string; verified?: boolean; count?: number } = {}) {
+    get(
+      this: void,
+      { rpId, challenge }: any,
+      overrides: { origin?: string; verified?: boolean; count?: number } = {},
+    ) {
       const { origin = usualOrigin, verified = true, count = ++signatures } = overrides;
       const [data, client] = [
         dataOf(rpId, PRESENT | (verified ? VERIFIED : 0), count),
