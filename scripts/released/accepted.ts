@@ -7,6 +7,8 @@ export interface Accepted {
   readonly kind: 'test' | 'change';
   readonly name: string;
   readonly why: string;
+  /** For a test: how its failure starts, so that it stays on guard against any other. */
+  readonly failure: string;
   /** For a false alarm: the file of the program that disproves it. */
   readonly consumer: string | null;
 }
@@ -31,7 +33,13 @@ export function readAccepted(): Accepted[] {
     const kind = 'change' in fields ? 'change' : 'test';
     const fault = faultOf(fields, kind);
     if (fault !== null) throw new Error(`${ACCEPTED}, entry ${index + 1}: ${fault}`);
-    return { kind, name: fields[kind] ?? '', why: fields.why ?? '', consumer: fields.consumer ?? null };
+    return {
+      kind,
+      name: fields[kind] ?? '',
+      why: fields.why ?? '',
+      failure: fields.failure ?? '',
+      consumer: fields.consumer ?? null,
+    };
   });
 }
 
@@ -43,7 +51,13 @@ function faultOf(
   const evidence = EVIDENCE.get(reason);
   if (evidence === undefined) return `the reason must be one of ${[...EVIDENCE.keys()].join(', ')}`;
   if (kind === 'change' && reason === 'never-promised') return 'every released type was promised';
-  const keys = [kind, 'reason', 'why', ...evidence];
+  const keys = [
+    kind,
+    'reason',
+    'why',
+    ...evidence,
+    ...(kind === 'test' && 'failure' in fields ? ['failure'] : []),
+  ];
   const isText = (key: string): boolean => typeof fields[key] === 'string' && fields[key].trim() !== '';
   if (Object.keys(fields).length !== keys.length || !keys.every(isText))
     return `expected exactly the texts ${keys.join(', ')}`;

@@ -12,7 +12,10 @@ try {
   rmSync(checkout.folder, { recursive: true });
 
   const failed = results.filter(({ failure }) => failure !== null);
-  const breaks = failed.filter(({ name }) => !accepted.some((entry) => entry.name === name));
+  const breaks = failed.filter(
+    ({ name, failure }) =>
+      !accepted.some((entry) => entry.name === name && failure?.startsWith(entry.failure) === true),
+  );
   const stale = staleEntries(
     accepted,
     failed.map(({ name }) => name),

@@ -6,7 +6,8 @@
 
 export type { DirectoryEntry } from '../internal/test-aids/directory-entry.js';
 export type { Policy, PolicyScope } from '../internal/test-aids/policy.js';
-export type { BreakableHarness, Check, Harness } from './kit/check.js';
+export type { Check } from './kit/check.js';
+export type { BreakableHarness, Harness, StatefulHarness } from './kit/harness.js';
 export { formatReport, runChecks, type CheckReport, type CheckResult } from './kit/run-checks.js';
 
 export { assuranceProviderChecks, type AssuranceAdapters } from './assurance/assurance-provider.js';
@@ -19,8 +20,9 @@ export { directoryStoreChecks, type DirectoryStoreHarness } from './directory/di
 export type { AuthorizationEngineHarness, EngineOffer } from './authorization/engine-harness.js';
 export { factorVerifierChecks, type FactorVerifierHarness } from './assurance/factor-verifier.js';
 export { featureScopeChecks } from './governance/feature-scope.js';
-export { keyProviderChecks } from './crypto/key-provider.js';
+export { keyProviderChecks, type KeyProviderHarness } from './crypto/key-provider.js';
 export { secretCipherChecks } from './crypto/secret-cipher.js';
+export type { SessionHarness } from './identity/session-harness.js';
 export { sessionRegistryChecks } from './identity/session-registry.js';
 export { sessionStoreChecks } from './identity/session-store.js';
 export type { StepUpAdapters } from './assurance/step-up-probes.js';

@@ -1,16 +1,19 @@
 import { readdirSync, readFileSync } from 'node:fs';
-import { formatReport, runChecks } from 'iam-contracts/conformance';
+import { runChecks } from 'iam-contracts/conformance';
 import { describe, expect, test } from 'vitest';
-import { assurance, factors, stepUp } from './faults/assurance.js';
+import { assurance } from './faults/assurance.js';
 import { batches } from './faults/batch.js';
 import { challengeFactors } from './faults/challenge-factor.js';
 import { challengeStores } from './faults/challenge-store.js';
-import { ciphers, keys, signers } from './faults/crypto.js';
+import { ciphers, keys } from './faults/crypto.js';
 import { connectors, stores } from './faults/directory.js';
 import { engines } from './faults/engine.js';
+import { factors } from './faults/factors.js';
 import { features } from './faults/features.js';
 import { sessionStores } from './faults/session-store.js';
 import { sessions } from './faults/sessions.js';
+import { signers } from './faults/signers.js';
+import { stepUp } from './faults/step-up.js';
 
 const SUITES = {
   sessions,
@@ -34,7 +37,7 @@ describe.each(Object.entries(SUITES))('%s', (name, { faults, checks }) => {
   const sound = checks(() => false);
 
   test('with no fault, the adapter passes every check', async () => {
-    expect(formatReport(await runChecks(sound))).toBe(`${sound.length} passed, 0 failed, 0 skipped`);
+    expect((await runChecks(sound)).results.filter(({ status }) => status !== 'passed')).toEqual([]);
   });
 
   test('each fault is caught under its rule, with the expected message, and each check catches one', async () => {

@@ -16,6 +16,8 @@ import { describe, expect, test, vi } from 'vitest';
 import { refusedPaths } from '../support/refusal.js';
 import { DOUBLES_CHECKS } from './doubles.js';
 
+const ONE_INSTANCE =
+  'note the harness has no secondInstance, so a cache, lock or index inside one process goes unseen';
 const never = () => new Promise<never>(() => null);
 const first = (harness: object) =>
   sessionRegistryChecks({ create: () => new MemorySessionRegistry(), timeoutMs: 20, ...harness })[0]!;
@@ -35,7 +37,10 @@ test('a check that the harness cannot run is skipped with the reason, and never 
     '     the harness has no breakBackend',
     'skip SESSION-9: revoking rejects while the store is down',
     '     the harness has no breakBackend',
-    `${checks.length - 2} passed, 0 failed, 2 skipped`,
+    'skip SESSION-12: a list that the store’s failure hits is whole, or rejects',
+    '     the harness has no breakBackend',
+    ONE_INSTANCE,
+    `${checks.length - 3} passed, 0 failed, 3 skipped`,
   ]);
   await expect(checks.find(({ skip }) => skip)!.run()).rejects.toThrow('must be skipped');
 });
@@ -76,6 +81,7 @@ test('an adapter that does not answer fails after the time-out, and is disposed 
   expect(formatReport(report).split('\n')).toEqual([
     'FAIL SESSION-1: sessions that start at one moment get long, distinct ids',
     '     expected an answer within 20 ms, but it timed out',
+    ONE_INSTANCE,
     '0 passed, 1 failed, 0 skipped',
   ]);
   expect(dispose.mock.calls).toEqual([[stuck]]);
@@ -120,8 +126,17 @@ test('a bad harness is refused at once', () => {
   const bad = [
     () => first({ create: undefined }),
     () => first({ timeoutMs: Infinity }),
+    () => first({ secondInstance: {} }),
+    () => first({ maxSessions: 0 }),
     () => factorVerifierChecks({ create } as any),
     () => authorizationEngineChecks({ create, offers: ['role' as any] }),
   ];
-  expect(bad.flatMap(refusedPaths)).toEqual(['harness', 'timeoutMs', 'harness', 'offers.0']);
+  expect(bad.flatMap(refusedPaths)).toEqual([
+    'harness',
+    'timeoutMs',
+    'harness',
+    'maxSessions',
+    'harness',
+    'offers.0',
+  ]);
 });

@@ -72,3 +72,19 @@ test('an accepted difference passes for as long as it is one', () => {
   edit('package.json', /,\s+"\.\/package\.json": .*/, '');
   expect(gate()).toMatchObject({ status: 0, stdout: expect.stringContaining('0 failed, 2 accepted') });
 });
+
+test('an accepted test that fails in another way than its entry says is a break', () => {
+  const entry = {
+    test: "test/contracts/stored.test.ts > what was stored with '1.1.0.json' > SessionInfo opens whole",
+    reason: 'never-promised',
+    why: 'A trial.',
+  };
+  editBuild('last_active_at: this.', 'seen_at: this.');
+  for (const [failure, isBreak] of [
+    ['AssertionError', false],
+    ['TypeError', true],
+  ] as const) {
+    accept({ ...entry, failure });
+    expect(gate().failed.includes(entry.test)).toBe(isBreak);
+  }
+});

@@ -1,8 +1,10 @@
-import { Aal, type AssuranceProvider, type SessionRegistry } from '../../contracts/index.js';
-import { deadSessions, start } from '../identity/session-probes.js';
-import { checksOn, nothing, type Check, type Harness } from '../kit/check.js';
+import { Aal, SessionRef, type AssuranceProvider, type SessionRegistry } from '../../contracts/index.js';
+import { eachEnding } from '../identity/endings.js';
+import { checksOnSessions, type SessionHarness } from '../identity/session-harness.js';
+import { expectDeathIn, start } from '../identity/session-probes.js';
+import { nothing, type Check } from '../kit/check.js';
 import { expectSame } from '../kit/expect.js';
-import { ADA, NEAR_SUBJECTS } from '../kit/probes.js';
+import { ADA, NEAR_SUBJECTS, nearIds, SECOND, UNKNOWN_IDS } from '../kit/probes.js';
 
 /** An `AssuranceProvider`, with the registry whose sessions it knows. */
 export interface AssuranceAdapters {
@@ -14,33 +16,72 @@ export interface AssuranceAdapters {
 
 /** The checks of an `AssuranceProvider`. */
 export function assuranceProviderChecks<Adapters extends AssuranceAdapters>(
-  harness: Harness<Adapters>,
+  harness: SessionHarness<Adapters>,
 ): readonly Check[] {
-  const check = checksOn(harness, nothing);
+  const check = checksOnSessions(harness, nothing, ({ sessions, assurance }, capped) => ({
+    sessions: capped(sessions),
+    assurance,
+  }));
   return [
-    check('ASSURANCE-1', 'each session of a subject has its own level', async ({ sessions, assurance }) => {
-      const levels = [Aal.AAL2, Aal.AAL3, Aal.AAL1];
-      const started = await Promise.all(
-        levels.map(async (aal) => ({ aal, session: await start(sessions, { aal }) })),
-      );
-      for (const { aal, session } of started) {
-        await sessions.touch(session);
-        expectSame(`the level of a session started at ${aal}`, await assurance.currentAal(ADA, session), aal);
-      }
-    }),
+    check(
+      'ASSURANCE-1',
+      'each session of a subject has its own level',
+      async ({ sessions, assurance }, { room }) => {
+        const started: { aal: Aal; session: SessionRef }[] = [];
+        for (const level of [Aal.AAL2, Aal.AAL3, Aal.AAL1]) {
+          started.push({ aal: level, session: await start(sessions, { aal: level }) });
+          for (const { aal, session } of started.slice(-room)) {
+            await sessions.touch(session);
+            expectSame(
+              `the level of a session started at ${aal}`,
+              await assurance.currentAal(ADA, session),
+              aal,
+            );
+          }
+        }
+      },
+    ),
+    check(
+      'ASSURANCE-1',
+      'asking for the level is no activity, and does not wear it down',
+      async ({ sessions, assurance }, { clock }) => {
+        const session = await start(sessions, { aal: Aal.AAL2, idleTimeout: 60 });
+        clock.advance(40 * SECOND);
+        for (const time of ['first', 'second'])
+          expectSame(`the ${time} answer`, await assurance.currentAal(ADA, session), Aal.AAL2);
+        await expectDeathIn(sessions, session, clock, 20, 'the idle timeout, after only currentAal');
+      },
+    ),
     check(
       'ASSURANCE-2',
-      'a session is AAL1 from the moment it dies',
-      async ({ sessions, assurance }, { clock }) => {
-        const dead = await deadSessions(sessions, clock, { aal: Aal.AAL2 }, async (session) => {
+      'a session is AAL1 from the moment it ends, however it does',
+      ({ sessions, assurance }, context) =>
+        eachEnding(
+          sessions,
+          context,
+          async ({ session, how, end }) => {
+            expectSame(
+              'the level of a session in its last moment',
+              await assurance.currentAal(ADA, session),
+              Aal.AAL2,
+            );
+            await end();
+            expectSame(`the level ${how}`, await assurance.currentAal(ADA, session), Aal.AAL1);
+          },
+          { aal: Aal.AAL2 },
+        ),
+    ),
+    check(
+      'ASSURANCE-2',
+      'an unknown session is AAL1, even one that nearly matches',
+      async ({ sessions, assurance }) => {
+        const { id } = await start(sessions, { aal: Aal.AAL2 });
+        for (const unknown of [...UNKNOWN_IDS, ...nearIds(id)])
           expectSame(
-            'the level of a session in its last moment',
-            await assurance.currentAal(ADA, session),
-            Aal.AAL2,
+            'the level of an unknown session',
+            await assurance.currentAal(ADA, new SessionRef(unknown)),
+            Aal.AAL1,
           );
-        });
-        for (const [how, session] of dead)
-          expectSame(`the level of ${how}`, await assurance.currentAal(ADA, session), Aal.AAL1);
       },
     ),
     check(

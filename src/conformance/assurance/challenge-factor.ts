@@ -8,13 +8,15 @@ import { kindOf } from '../../internal/errors/describe.js';
 import { readAdapter } from '../../internal/values/read-adapter.js';
 import { isPlainObject } from '../../internal/values/read-container.js';
 import { isContainer } from '../../internal/values/same-json.js';
-import { checksOn, nothing, type Check, type Harness } from '../kit/check.js';
+import { checksOnBoth, nothing, type Check } from '../kit/check.js';
 import { expectRejection, expectSame, expectThat } from '../kit/expect.js';
-import { ADA, BOB, NEAR_SUBJECTS, stored, together } from '../kit/probes.js';
+import type { StatefulHarness } from '../kit/harness.js';
+import { ADA, BOB, NEAR_SUBJECTS, stored } from '../kit/probes.js';
+import { together } from '../kit/schedules.js';
 import { ALTERATIONS, filled, malformed, withEachText } from './payloads.js';
 
 /** The harness of a `ChallengeFactor`. */
-export interface ChallengeFactorHarness<Adapter> extends Harness<Adapter> {
+export interface ChallengeFactorHarness<Adapter> extends StatefulHarness<Adapter> {
   /** Gives the subject a device or an address of their own. It is called once for a subject. */
   readonly enrol: (factor: Adapter, subject: SubjectRef) => unknown;
   /** Answers the `options` as the subject would. For a code that was sent, that is the last one which they got. */
@@ -32,21 +34,28 @@ const OTHERS = NEAR_SUBJECTS.filter((other) => other !== ADA);
 export function challengeFactorChecks<Adapter extends ChallengeFactor>(
   harness: ChallengeFactorHarness<Adapter>,
 ): readonly Check[] {
-  const check = checksOn(readAdapter(readAdapter(harness, 'enrol', 'harness'), 'prove', 'harness'), nothing);
+  const check = checksOnBoth(
+    readAdapter(readAdapter(harness, 'enrol', 'harness'), 'prove', 'harness'),
+    nothing,
+  );
 
   async function enrol(factor: Adapter, ...subjects: SubjectRef[]): Promise<void> {
     for (const subject of subjects) await harness.enrol(factor, subject);
   }
 
   /** A new challenge and its right answer. A factor may spend a state on any answer, so each probe takes its own. */
-  async function round(factor: Adapter, subject = ADA): Promise<Begun & { proof: FactorPayload }> {
+  async function round(
+    factor: Adapter,
+    created: Adapter,
+    subject = ADA,
+  ): Promise<Begun & { proof: FactorPayload }> {
     const begun = await begin(factor, subject);
-    return { ...begun, proof: await harness.prove(factor, subject, begun.options) };
+    return { ...begun, proof: await harness.prove(created, subject, begun.options) };
   }
 
   return [
-    check('CHALLENGEFACTOR-1', 'each challenge has a state of its own', async (factor) => {
-      await enrol(factor, ADA);
+    check('CHALLENGEFACTOR-1', 'each challenge has a state of its own', async (factor, { created }) => {
+      await enrol(created, ADA);
       const begun = [
         await begin(factor, ADA),
         await begin(factor, ADA),
@@ -58,23 +67,27 @@ export function challengeFactorChecks<Adapter extends ChallengeFactor>(
         begun.length,
       );
     }),
-    check('CHALLENGEFACTOR-2', 'a subject who is not enrolled gets no challenge', async (factor) => {
-      await enrol(factor, ADA);
-      for (const other of OTHERS)
-        await expectRejection(
-          `begin for "${String(other)}"`,
-          () => factor.begin(other, PURPOSE),
-          'unsupported',
-        );
-    }),
+    check(
+      'CHALLENGEFACTOR-2',
+      'a subject who is not enrolled gets no challenge',
+      async (factor, { created }) => {
+        await enrol(created, ADA);
+        for (const other of OTHERS)
+          await expectRejection(
+            `begin for "${String(other)}"`,
+            () => factor.begin(other, PURPOSE),
+            'unsupported',
+          );
+      },
+    ),
     check(
       'CHALLENGEFACTOR-3',
       'each subject’s answer is accepted, while others have challenges open',
-      async (factor) => {
-        await enrol(factor, ...NEAR_SUBJECTS);
+      async (factor, { created }) => {
+        await enrol(created, ...NEAR_SUBJECTS);
         for (const time of ['first', 'second']) {
           const open = await Promise.all(
-            NEAR_SUBJECTS.map(async (subject) => ({ subject, ...(await round(factor, subject)) })),
+            NEAR_SUBJECTS.map(async (subject) => ({ subject, ...(await round(factor, created, subject)) })),
           );
           for (const { subject, proof, state } of open)
             expectSame(
@@ -85,37 +98,41 @@ export function challengeFactorChecks<Adapter extends ChallengeFactor>(
         }
       },
     ),
-    check('CHALLENGEFACTOR-3', 'an answer to one challenge fails on another', async (factor) => {
-      await enrol(factor, ADA);
+    check('CHALLENGEFACTOR-3', 'an answer to one challenge fails on another', async (factor, { created }) => {
+      await enrol(created, ADA);
       for (const order of ['a newer', 'an older']) {
-        const [older, newer] = [await round(factor), await round(factor)];
+        const [older, newer] = [await round(factor, created), await round(factor, created)];
         const [{ proof }, { state }] = order === 'a newer' ? [older, newer] : [newer, older];
         expectSame(`finish on ${order} state`, await factor.finish(ADA, proof, state), false);
       }
     }),
-    check('CHALLENGEFACTOR-3', 'another subject cannot answer, nor use the answer', async (factor) => {
-      await enrol(factor, ...NEAR_SUBJECTS);
-      for (const other of OTHERS) {
-        await begin(factor, other);
-        const { options, state } = await begin(factor, ADA);
-        const theirs = await harness.prove(factor, other, options);
-        expectSame(
-          `finish with an answer of "${String(other)}"`,
-          await factor.finish(ADA, theirs, state),
-          false,
-        );
-        const own = await round(factor);
-        expectSame(
-          `finish for "${String(other)}" with another's answer`,
-          await factor.finish(other, own.proof, own.state),
-          false,
-        );
-      }
-    }),
-    check('CHALLENGEFACTOR-3', 'an altered answer is refused', async (factor) => {
-      await enrol(factor, ADA);
+    check(
+      'CHALLENGEFACTOR-3',
+      'another subject cannot answer, nor use the answer',
+      async (factor, { created }) => {
+        await enrol(created, ...NEAR_SUBJECTS);
+        for (const other of OTHERS) {
+          await begin(factor, other);
+          const { options, state } = await begin(factor, ADA);
+          const theirs = await harness.prove(created, other, options);
+          expectSame(
+            `finish with an answer of "${String(other)}"`,
+            await factor.finish(ADA, theirs, state),
+            false,
+          );
+          const own = await round(factor, created);
+          expectSame(
+            `finish for "${String(other)}" with another's answer`,
+            await factor.finish(other, own.proof, own.state),
+            false,
+          );
+        }
+      },
+    ),
+    check('CHALLENGEFACTOR-3', 'an altered answer is refused', async (factor, { created }) => {
+      await enrol(created, ADA);
       for (const alter of ALTERATIONS) {
-        const { proof, state } = await round(factor);
+        const { proof, state } = await round(factor, created);
         expectSame(
           'finish for an altered answer',
           await factor.finish(ADA, withEachText(proof, alter), state),
@@ -123,15 +140,19 @@ export function challengeFactorChecks<Adapter extends ChallengeFactor>(
         );
       }
     }),
-    check('CHALLENGEFACTOR-4', 'a client cannot answer from the options alone', async (factor) => {
-      await enrol(factor, ADA);
-      const { options, state, proof } = await round(factor);
-      for (const payload of [{ ...options }, ...scalarsOf(options).map((part) => filled(proof, part))])
-        expectSame('finish for a part of the options', await factor.finish(ADA, payload, state), false);
-    }),
-    check('CHALLENGEFACTOR-5', 'a malformed payload is false, and no error', async (factor) => {
-      await enrol(factor, ADA);
-      for (const payload of malformed((await round(factor)).proof)) {
+    check(
+      'CHALLENGEFACTOR-4',
+      'a client cannot answer from the options alone',
+      async (factor, { created }) => {
+        await enrol(created, ADA);
+        const { options, state, proof } = await round(factor, created);
+        for (const payload of [{ ...options }, ...scalarsOf(options).map((part) => filled(proof, part))])
+          expectSame('finish for a part of the options', await factor.finish(ADA, payload, state), false);
+      },
+    ),
+    check('CHALLENGEFACTOR-5', 'a malformed payload is false, and no error', async (factor, { created }) => {
+      await enrol(created, ADA);
+      for (const payload of malformed((await round(factor, created)).proof)) {
         const { state } = await begin(factor, ADA);
         for (const subject of [ADA, BOB])
           expectSame(

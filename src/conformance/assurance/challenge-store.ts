@@ -1,7 +1,9 @@
 import type { ChallengeStore } from '../../step-up/index.js';
-import { checksOn, lacks, nothing, type BreakableHarness, type Check, type Define } from '../kit/check.js';
+import { checksOn, checksOnBoth, nothing, type Check, type Define } from '../kit/check.js';
 import { expectRejection, expectSame } from '../kit/expect.js';
-import { NEAR_SUBJECTS, RACES, SECOND, together, UNKNOWN_IDS } from '../kit/probes.js';
+import { lacks, type BreakableHarness, type StatefulHarness } from '../kit/harness.js';
+import { NEAR_SUBJECTS, SECOND, UNKNOWN_IDS } from '../kit/probes.js';
+import { RACES, together } from '../kit/schedules.js';
 
 const MINUTE = 60 * SECOND;
 const KEY = '["guesses","totp","user:7"]';
@@ -12,9 +14,9 @@ const NEAR_KEYS = [
 
 /** The checks of a `ChallengeStore`. */
 export function challengeStoreChecks<Adapter extends ChallengeStore>(
-  harness: BreakableHarness<Adapter>,
+  harness: BreakableHarness<Adapter> & StatefulHarness<Adapter>,
 ): readonly Check[] {
-  const check = checksOn(harness, nothing);
+  const check = checksOnBoth(harness, nothing);
   return [
     check('CHALLENGESTORE-1', 'keys that nearly match keep their own entries', async (store, { clock }) => {
       for (const [index, key] of NEAR_KEYS.entries())
@@ -70,7 +72,7 @@ export function challengeStoreChecks<Adapter extends ChallengeStore>(
         expectSame('the results', results.sort(), [false, true]);
       }
     }),
-    check(
+    checksOn(harness, nothing)(
       'CHALLENGESTORE-6',
       'every member rejects while the store is down',
       async (store, { clock }) => {

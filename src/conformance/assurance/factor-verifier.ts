@@ -1,19 +1,25 @@
 import type { Clock, FactorPayload, FactorVerifier, SubjectRef } from '../../contracts/index.js';
 import { readAdapter } from '../../internal/values/read-adapter.js';
-import { checksOn, lacks, nothing, type Check, type Harness } from '../kit/check.js';
-import { expectSame } from '../kit/expect.js';
-import { ADA, BOB, NEAR_SUBJECTS, RACES, SECOND } from '../kit/probes.js';
-import { ALTERATIONS, malformed, withEachText } from './payloads.js';
+import { checksOnBoth, nothing, type Check } from '../kit/check.js';
+import { expectSame, expectThat } from '../kit/expect.js';
+import { lacks, type StatefulHarness } from '../kit/harness.js';
+import { ADA, BOB, NEAR_SUBJECTS, SECOND } from '../kit/probes.js';
+import { RACES, settle } from '../kit/schedules.js';
+import { ALTERATIONS, malformed, respelled, withEachText } from './payloads.js';
 
 /** The harness of a `FactorVerifier`. */
-export interface FactorVerifierHarness<Adapter> extends Harness<Adapter> {
+export interface FactorVerifierHarness<Adapter> extends StatefulHarness<Adapter> {
   /** Makes a proof that is valid now, as the subject's device would. It enrols the subject first, if need be. */
   readonly prove: (
     verifier: Adapter,
     subject: SubjectRef,
     clock: Clock,
   ) => FactorPayload | Promise<FactorPayload>;
-  /** For time-based codes: how often a new one appears, such as 30,000 for TOTP. */
+  /**
+   * For time-based codes: how often a new one appears, such as 30,000 for TOTP. It turns on the two checks that hold only for
+   * those: a code is refused 100 steps later, and a newer code spends an older one. Between proofs, the clock moves by this
+   * much, or else by 30 seconds.
+   */
   readonly timeStepMs?: number | undefined;
 }
 
@@ -21,14 +27,14 @@ export interface FactorVerifierHarness<Adapter> extends Harness<Adapter> {
 export function factorVerifierChecks<Adapter extends FactorVerifier>(
   harness: FactorVerifierHarness<Adapter>,
 ): readonly Check[] {
-  const check = checksOn(readAdapter(harness, 'prove', 'harness'), nothing);
+  const check = checksOnBoth(readAdapter(harness, 'prove', 'harness'), nothing);
   const step = harness.timeStepMs ?? 30 * SECOND;
   const notTimeBased = lacks(harness, 'timeStepMs');
   return [
-    check('FACTOR-1', 'each subject’s new proof is accepted', async (verifier, { clock }) => {
+    check('FACTOR-1', 'each subject’s new proof is accepted', async (verifier, { clock, created }) => {
       for (const round of ['first', 'second']) {
         for (const subject of NEAR_SUBJECTS) {
-          const proof = await harness.prove(verifier, subject, clock);
+          const proof = await harness.prove(created, subject, clock);
           expectSame(
             `verify for the ${round} proof of "${String(subject)}"`,
             await verifier.verify(subject, proof),
@@ -38,11 +44,11 @@ export function factorVerifierChecks<Adapter extends FactorVerifier>(
         clock.advance(step);
       }
     }),
-    check('FACTOR-1', 'another subject’s proof is refused', async (verifier, { clock }) => {
-      const proof = await harness.prove(verifier, ADA, clock);
+    check('FACTOR-1', 'another subject’s proof is refused', async (verifier, { clock, created }) => {
+      const proof = await harness.prove(created, ADA, clock);
       expectSame('verify for a subject that is not enrolled', await verifier.verify(BOB, proof), false);
       for (const subject of NEAR_SUBJECTS.filter((other) => other !== ADA)) {
-        await harness.prove(verifier, subject, clock);
+        await harness.prove(created, subject, clock);
         expectSame(
           `verify for "${String(subject)}" with a proof of "${String(ADA)}"`,
           await verifier.verify(subject, proof),
@@ -50,36 +56,71 @@ export function factorVerifierChecks<Adapter extends FactorVerifier>(
         );
       }
     }),
-    check('FACTOR-1', 'an altered proof is refused', async (verifier, { clock }) => {
+    check('FACTOR-1', 'an altered proof is refused', async (verifier, { clock, created }) => {
       for (const alter of ALTERATIONS) {
-        const altered = withEachText(await harness.prove(verifier, ADA, clock), alter);
-        expectSame('verify for an altered proof', await verifier.verify(ADA, altered), false);
+        const proof = await harness.prove(created, ADA, clock);
+        expectSame(
+          'verify for an altered proof',
+          await verifier.verify(ADA, withEachText(proof, alter)),
+          false,
+        );
+        // Spent, so that no later alteration can hit on it.
+        await verifier.verify(ADA, proof);
+        clock.advance(step);
       }
     }),
     check(
       'FACTOR-1',
       'a time-based code is refused 100 steps later',
-      async (verifier, { clock }) => {
-        const proof = await harness.prove(verifier, ADA, clock);
+      async (verifier, { clock, created }) => {
+        const proof = await harness.prove(created, ADA, clock);
         clock.advance(100 * step);
         expectSame('verify for a stale code', await verifier.verify(ADA, proof), false);
       },
       notTimeBased,
     ),
-    check('FACTOR-2', 'a proof works once', async (verifier, { clock }) => {
-      const proof = await harness.prove(verifier, ADA, clock);
+    check('FACTOR-2', 'a proof works once', async (verifier, { clock, created }) => {
+      const proof = await harness.prove(created, ADA, clock);
       expectSame('the first verify', await verifier.verify(ADA, proof), true);
-      await verifier.verify(BOB, await harness.prove(verifier, BOB, clock));
+      await verifier.verify(BOB, await harness.prove(created, BOB, clock));
       for (const pause of [0, step]) {
         clock.advance(pause);
         expectSame(`verify for a replay after ${pause} ms`, await verifier.verify(ADA, { ...proof }), false);
       }
-      await verifier.verify(ADA, await harness.prove(verifier, ADA, clock));
+      await verifier.verify(ADA, await harness.prove(created, ADA, clock));
       expectSame('verify for a replay after a newer proof', await verifier.verify(ADA, proof), false);
     }),
-    check('FACTOR-2', 'of two uses that race, one succeeds', async (verifier, { clock }) => {
+    check('FACTOR-2', 'a used proof fails in any other spelling', async (verifier, { clock, created }) => {
+      const proof = await harness.prove(created, ADA, clock);
+      expectSame('the first verify', await verifier.verify(ADA, proof), true);
+      for (const payload of respelled(proof))
+        expectSame(
+          'verify for a replay in another spelling',
+          (await settle(() => verifier.verify(ADA, payload))) ?? false,
+          false,
+        );
+    }),
+    check(
+      'FACTOR-2',
+      'a proof that came early or late is not taken again, at any later time',
+      async (verifier, { clock, created }) => {
+        for (const [index, subject] of NEAR_SUBJECTS.slice(0, 4).entries()) {
+          // The subject's device is two steps slow, one step slow, right, or one step fast.
+          const device = clock.now() + 2 * step;
+          const proof = await harness.prove(created, subject, { now: () => device });
+          clock.advance((4 - index) * step);
+          let uses = 0;
+          for (const pause of [0, 0, step, step, step, step, 10 * step, 3000 * step]) {
+            clock.advance(pause);
+            if (await verifier.verify(subject, proof)) uses++;
+          }
+          expectThat(uses <= 1, 'a proof to work once at most', `${uses} successes`);
+        }
+      },
+    ),
+    check('FACTOR-2', 'of two uses that race, one succeeds', async (verifier, { clock, created }) => {
       for (const race of RACES) {
-        const proof = await harness.prove(verifier, ADA, clock);
+        const proof = await harness.prove(created, ADA, clock);
         const results: boolean[] = [];
         const call = async (): Promise<unknown> => results.push(await verifier.verify(ADA, proof));
         await race(call, call);
@@ -90,20 +131,20 @@ export function factorVerifierChecks<Adapter extends FactorVerifier>(
     check(
       'FACTOR-2',
       'a time-based code spends the one before it',
-      async (verifier, { clock }) => {
-        const previous = await harness.prove(verifier, ADA, clock);
+      async (verifier, { clock, created }) => {
+        const previous = await harness.prove(created, ADA, clock);
         clock.advance(step);
         expectSame(
           'verify for the current code',
-          await verifier.verify(ADA, await harness.prove(verifier, ADA, clock)),
+          await verifier.verify(ADA, await harness.prove(created, ADA, clock)),
           true,
         );
         expectSame("verify for the previous step's code", await verifier.verify(ADA, previous), false);
       },
       notTimeBased,
     ),
-    check('FACTOR-3', 'a malformed payload is false, and no error', async (verifier, { clock }) => {
-      const proof = await harness.prove(verifier, ADA, clock);
+    check('FACTOR-3', 'a malformed payload is false, and no error', async (verifier, { clock, created }) => {
+      const proof = await harness.prove(created, ADA, clock);
       for (const payload of malformed(proof)) {
         for (const subject of [ADA, BOB])
           expectSame(`verify for ${JSON.stringify(payload)}`, await verifier.verify(subject, payload), false);

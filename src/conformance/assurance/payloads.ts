@@ -1,9 +1,13 @@
 // Wrong payloads, made from a right one. The checks cannot know which of its fields is the proof.
 import type { FactorPayload } from '../../contracts/index.js';
+import { isPlainObject } from '../../internal/values/read-container.js';
 
 export const ALTERATIONS: readonly ((text: string) => string)[] = [
   (text) => (text.startsWith('2') ? '3' : '2') + text.slice(1),
   (text) => text.slice(0, text.length >> 1),
+  // Only in a code: the end of base64 has spare bits, and a decoder may skip what follows it.
+  (text) => (/^\d+$/.test(text) ? `${text.slice(0, -1)}${(Number(text.at(-1)) + 5) % 10}` : ''),
+  (text) => (/^\d+$/.test(text) ? `${text}2` : ''),
 ];
 
 /** Changes every text and number in a payload. */
@@ -19,6 +23,36 @@ export function filled(proof: FactorPayload, fill: unknown): FactorPayload {
   return Object.fromEntries(Object.keys(proof).map((key) => [key, fill]));
 }
 
+/** What a lenient reader takes for the same text. */
+const SPELLINGS: readonly ((text: string) => unknown)[] = [
+  ...[' ', '\n', '=', '.0', '\0'].map((end) => (text: string) => text + end),
+  ...[' ', '0', '+'].map((front) => (text: string) => front + text),
+  ...[' ', '-'].map((gap) => (text: string) => text.slice(0, 3) + gap + text.slice(3)),
+  (text) => text.toUpperCase(),
+  (text) => text.toLowerCase(),
+  (text) => text.replace(/[-=]/g, ''),
+  (text) => text.replaceAll('-', '+').replaceAll('_', '/'),
+  (text) => text.replace(/\d/g, (digit) => String.fromCharCode(0xff10 + Number(digit))),
+  Number,
+  (text) => [text],
+];
+
+/** The same proof, with another field beside it or with one of its texts spelled in another way. */
+export function respelled(proof: FactorPayload): FactorPayload[] {
+  return [{ nonce: 1, ...proof }, ...(variantsOf(proof) as FactorPayload[])];
+}
+
+function variantsOf(json: unknown): unknown[] {
+  if (typeof json === 'string') return SPELLINGS.map((spell) => spell(json));
+  if (typeof json === 'number') return [String(json), `0${json}`];
+  if (!isPlainObject(json)) return [];
+  return Object.entries(json).flatMap(([key, part]) =>
+    variantsOf(part).map((variant) => ({ ...json, [key]: variant })),
+  );
+}
+
 export function malformed(proof: FactorPayload): FactorPayload[] {
-  return [{}, ...[undefined, null, '', 'x', true, 0, [], {}].map((fill) => filled(proof, fill))];
+  // As long as the proof in characters, but not in bytes.
+  const accented = withEachText(proof, (text) => 'é'.repeat(text.length));
+  return [{}, accented, ...[undefined, null, '', 'x', true, 0, [], {}].map((fill) => filled(proof, fill))];
 }

@@ -9,9 +9,10 @@ import {
   type StepUpProvider,
   type SubjectRef,
 } from '../../contracts/index.js';
+import type { DefineOnSessions } from '../identity/session-harness.js';
 import { start } from '../identity/session-probes.js';
 import { expectSame, expectValue } from '../kit/expect.js';
-import { ADA, BOB, LONGEST } from '../kit/probes.js';
+import { ADA, BOB, LONGEST, SECOND } from '../kit/probes.js';
 import type { AssuranceAdapters } from './assurance-provider.js';
 
 /** A `StepUpProvider`, with the adapters that start its sessions and show their level. */
@@ -27,6 +28,11 @@ interface ScriptedVerifier extends FactorVerifier {
 }
 
 export type Context = { readonly verifier: ScriptedVerifier };
+
+export type DefineStepUp = DefineOnSessions<StepUpAdapters, Context>;
+
+/** Long enough for a provider to forget a subject's wrong answers. */
+export const REST = 2 * 24 * 3600 * SECOND;
 
 export const RIGHT = { code: '111111' };
 export const BOBS = { code: '222222' };

@@ -1,7 +1,8 @@
 import type { BatchAuthorizationEngine, Decision } from '../../contracts/index.js';
-import { lacks, type Check, type Probe } from '../kit/check.js';
+import { large, type Check, type Probe } from '../kit/check.js';
 import { expectSame } from '../kit/expect.js';
-import { BOB, NEAR_SUBJECTS } from '../kit/probes.js';
+import { lacks } from '../kit/harness.js';
+import { BOB, MANY, NEAR_SUBJECTS, times } from '../kit/probes.js';
 import { authorizationEngineChecks } from './authorization-engine.js';
 import { checksOnPolicy, type AuthorizationEngineHarness } from './engine-harness.js';
 import {
@@ -21,15 +22,13 @@ import {
 } from './engine-probes.js';
 
 const PLACE = { organizationId: 'org_1', applicationKey: 'shop', resource: 'order:1' };
-// More than an AuthZEN batch may hold.
-const LONG = 1100;
 
 /** The checks of a `BatchAuthorizationEngine`. Those of an `AuthorizationEngine` are among them. */
 export function batchAuthorizationEngineChecks<Adapter extends BatchAuthorizationEngine>(
   harness: AuthorizationEngineHarness<Adapter>,
 ): readonly Check[] {
   const check = checksOnPolicy(harness);
-  const held = [0, 49, 50, 99, 100, 101, 999, 1000, LONG - 1];
+  const held = [0, 49, 50, 99, 100, 101, 999, 1000, MANY - 1];
   return [
     ...authorizationEngineChecks(harness),
     check(
@@ -99,14 +98,11 @@ export function batchAuthorizationEngineChecks<Adapter extends BatchAuthorizatio
       'a list may hold 1,100 queries',
       [],
       { grants: held.map((index) => ({ ...VIEWS, resource: `order:${index}` })) },
-      async (engine) => {
+      large(async (engine) => {
         const row = (index: number): Row =>
           (held.includes(index) ? allow : deny)({ resource: `order:${index}` });
-        await expectAnswers(
-          engine,
-          Array.from({ length: LONG }, (_, index) => row(index)),
-        );
-      },
+        await expectAnswers(engine, times(MANY, row));
+      }),
     ),
     check(
       'BATCH-3',

@@ -1,5 +1,6 @@
 import type { Check } from '../kit/check.js';
-import { BOB, together } from '../kit/probes.js';
+import { BOB, nearNames } from '../kit/probes.js';
+import { together } from '../kit/schedules.js';
 import type { DefineOnPolicy } from './engine-harness.js';
 import {
   allow,
@@ -27,8 +28,9 @@ export function grantChecks(check: DefineOnPolicy): Check[] {
     `${VIEW}_all`,
     'hr:orders.view',
     'shop:*',
-    '*',
     'constructor',
+    `${VIEW}.all`,
+    ...nearNames(VIEW),
   ];
   return [
     check(
@@ -61,6 +63,30 @@ export function grantChecks(check: DefineOnPolicy): Check[] {
       ['roles'],
       { ...CLERK, roleGrants: [{ subject, role: 'shop:clerk' }] },
       answers(allow(), allow({ permission: REFUND }), deny({ permission: WIPE }), deny({ subject: BOB })),
+    ),
+    check(
+      'ENGINE-1',
+      'roles whose names nearly match keep their own permissions',
+      ['roles'],
+      {
+        roles: {
+          'shop:clerk_1': [VIEW],
+          'shop:clerk_10': [WIPE],
+          'shop:clerkx1': [WIPE],
+          'shop:clerk': [WIPE],
+          'shop:lead': [REFUND],
+        },
+        roleGrants: [
+          { subject, role: 'shop:clerk_1' },
+          { subject, role: 'shop:lead' },
+        ],
+      },
+      answers(
+        allow(),
+        allow({ permission: REFUND }),
+        deny({ permission: WIPE }),
+        ...nearPermissions.slice(1).map((permission) => deny({ permission })),
+      ),
     ),
     check(
       'ENGINE-2',
@@ -196,7 +222,7 @@ export function relationChecks(check: DefineOnPolicy): Check[] {
         allow({ ...AS_EDITOR, permission: WIPE }),
         deny({ resource: 'order:1' }),
         deny({ ...AS_EDITOR, relation: 'viewer' }),
-        ...['order:2', 'order:10', 'invoice:1', '1', null].map((resource) =>
+        ...['order:2', 'order:10', 'order:_', 'order:%', 'order:*', 'invoice:1', '1', null].map((resource) =>
           deny({ ...AS_EDITOR, resource }),
         ),
       ),

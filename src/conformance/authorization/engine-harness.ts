@@ -3,7 +3,8 @@ import { EMPTY_POLICY, type Policy } from '../../internal/test-aids/policy.js';
 import { readAdapter } from '../../internal/values/read-adapter.js';
 import { readItems } from '../../internal/values/read-items.js';
 import { readOneOf } from '../../internal/values/read-scalar.js';
-import { checksOn, type BreakableHarness, type Check, type Probe } from '../kit/check.js';
+import { checksOn, type Check, type Probe } from '../kit/check.js';
+import type { BreakableHarness } from '../kit/harness.js';
 import { stored } from '../kit/probes.js';
 
 /** What an engine may offer beyond direct grants. */

@@ -4,14 +4,13 @@ import {
   type AuthorizationEngine,
   type ListOptions,
 } from '../../contracts/index.js';
-import type { Check } from '../kit/check.js';
+import { large, type Check } from '../kit/check.js';
 import { collect, expectMembers, expectValue } from '../kit/expect.js';
-import { ADA, BOB, NEAR_SUBJECTS } from '../kit/probes.js';
+import { ADA, BOB, MANY, NEAR_SUBJECTS, nearNames, times } from '../kit/probes.js';
 import type { DefineOnPolicy } from './engine-harness.js';
 import { subject } from './engine-probes.js';
 
-// More than a usual page.
-const MANY = Array.from({ length: 120 }, (_, index) => `n${index}`);
+const IDS = times(MANY, (index) => `n${index}`);
 
 /** ENGINE-9. */
 export function listChecks(check: DefineOnPolicy): Check[] {
@@ -23,8 +22,8 @@ export function listChecks(check: DefineOnPolicy): Check[] {
     relation: 'editor',
     resource,
   });
-  const editors = [...NEAR_SUBJECTS.map(String), ...MANY.map((id) => `user:${id}`)];
-  const edited = ['invoice:1', ...['1', '*', 'a:b', 'A:b', 'é #@"', ...MANY].map((id) => `order:${id}`)];
+  const editors = [...NEAR_SUBJECTS.map(String), ...IDS.map((id) => `user:${id}`)];
+  const edited = ['invoice:1', ...['1', '*', 'a:b', 'A:b', 'é #@"', ...IDS].map((id) => `order:${id}`)];
   const bob = String(BOB);
   return [
     check(
@@ -39,10 +38,10 @@ export function listChecks(check: DefineOnPolicy): Check[] {
           { ...editor(bob, 'order:1'), relation: 'viewer' },
         ],
       },
-      async (engine) => {
+      large(async (engine) => {
         await expectSubjects(engine, '1', editors);
-        await expectSubjects(engine, '*', []);
-      },
+        for (const id of ['*', '%', '_', '01']) await expectSubjects(engine, id, []);
+      }),
     ),
     check(
       'ENGINE-9',
@@ -55,10 +54,11 @@ export function listChecks(check: DefineOnPolicy): Check[] {
           { ...editor(subject, 'order:3'), relation: 'viewer' },
         ],
       },
-      async (engine) => {
+      large(async (engine) => {
         await expectResources(engine, ADA, edited);
         await expectResources(engine, BOB, []);
-      },
+        for (const other of NEAR_SUBJECTS.slice(1)) await expectResources(engine, other, ['order:2']);
+      }),
     ),
     check(
       'ENGINE-9',
@@ -76,9 +76,7 @@ export function listChecks(check: DefineOnPolicy): Check[] {
       async (engine) => {
         for (const options of [
           undefined,
-          { organizationId: 'org_1' },
-          { organizationId: 'org_10' },
-          { organizationId: null },
+          ...['org_1', ...nearNames('org_1'), null].map((organizationId) => ({ organizationId })),
         ]) {
           const inside = options?.organizationId === 'org_1';
           await expectSubjects(engine, '1', inside ? [subject, bob] : [subject], options);

@@ -1,8 +1,19 @@
 import type { DecisionQueryOptions } from '../../contracts/index.js';
 import type { Check } from '../kit/check.js';
-import { BOB, NEAR_SUBJECTS } from '../kit/probes.js';
+import { NEAR_SUBJECTS, nearNames } from '../kit/probes.js';
 import type { DefineOnPolicy } from './engine-harness.js';
 import { allow, answers, AS_EDITOR, CLERK, deny, EDITS, subject, VIEWS, type Row } from './engine-probes.js';
+
+/** A context whose facts are named like the query's own fields. */
+const POSING = {
+  organizationId: 'org_1',
+  organization: 'org_1',
+  applicationKey: 'shop',
+  application: 'shop',
+  resource: 'order:1',
+};
+
+const SEPARATORS = ['', ':', '|', '/', '.', '-', '_', ','];
 
 /** ENGINE-4 and ENGINE-5: how far a rule reaches. */
 export function reachChecks(check: DefineOnPolicy): Check[] {
@@ -13,9 +24,14 @@ export function reachChecks(check: DefineOnPolicy): Check[] {
     );
   const PLACE = { organizationId: 'org_1', applicationKey: 'shop', resource: 'order:1' };
   const ELSEWHERE = {
-    organizationId: ['org_2', 'org_10', 'ORG_1', '*', null],
-    applicationKey: ['hr', 'shop2', '*'],
-    resource: ['order:2', 'order:10', 'order:01', 'invoice:1', 'order:*', '1', null],
+    organizationId: ['org_2', ...nearNames('org_1'), null],
+    applicationKey: ['hr', ...nearNames('shop')],
+    resource: [
+      ...['2', '10', '01', '1.0', '1 ', '1:2', '1/2', '*', '%', '_', '.'].map((id) => `order:${id}`),
+      'invoice:1',
+      '1',
+      null,
+    ],
   };
   const parts = ['organizationId', 'applicationKey', 'resource'] as const;
   const elsewhere = parts.flatMap((part) => ELSEWHERE[part].map((other) => ({ ...PLACE, [part]: other })));
@@ -57,6 +73,7 @@ export function reachChecks(check: DefineOnPolicy): Check[] {
           allow(PLACE),
           allow({ [part]: PLACE[part] }),
           deny(),
+          deny({ context: POSING }),
           ...ELSEWHERE[part].map((other) => deny({ ...PLACE, [part]: other })),
         ),
       ),
@@ -86,6 +103,27 @@ export function reachChecks(check: DefineOnPolicy): Check[] {
     ),
     check(
       'ENGINE-5',
+      'places that read alike when they are joined stay apart',
+      [],
+      {
+        grants: [
+          ...SEPARATORS.map((mark) => ({ ...VIEWS, organizationId: `org${mark}1`, applicationKey: 'shop' })),
+          ...['null', 'undefined'].map((organizationId) => ({ ...VIEWS, organizationId })),
+          { ...VIEWS, resource: 'order:a' },
+        ],
+      },
+      answers(
+        ...SEPARATORS.flatMap((mark) => [
+          allow({ organizationId: `org${mark}1`, applicationKey: 'shop' }),
+          deny({ organizationId: 'org', applicationKey: `1${mark}shop` }),
+        ]),
+        allow({ organizationId: 'null' }),
+        deny(),
+        deny({ resource: 'order:A' }),
+      ),
+    ),
+    check(
+      'ENGINE-5',
       'a role stays within its place',
       ['roles'],
       { ...CLERK, roleGrants: [{ subject, role: 'shop:clerk', ...PLACE }] },
@@ -99,7 +137,7 @@ export function reachChecks(check: DefineOnPolicy): Check[] {
         grants: [VIEWS],
         denies: [
           { ...VIEWS, ...PLACE },
-          { ...VIEWS, subject: String(BOB) },
+          ...NEAR_SUBJECTS.slice(1).map((other) => ({ ...VIEWS, subject: String(other) })),
         ],
       },
       answers(deny(PLACE), ...elsewhere.map(allow)),

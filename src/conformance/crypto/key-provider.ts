@@ -1,16 +1,28 @@
 import type { KeyProvider } from '../../contracts/index.js';
 import { kindOf } from '../../internal/errors/describe.js';
-import { checksOn, nothing, type Check, type Harness } from '../kit/check.js';
-import { expectRejection, expectSame, expectThat } from '../kit/expect.js';
-import { alterations, stored, together } from '../kit/probes.js';
+import { readBoolean } from '../../internal/values/read-scalar.js';
+import { checksOnBoth, large, nothing, type Check } from '../kit/check.js';
 import { reveals, toHex } from '../kit/encoding.js';
+import { expectRejection, expectSame, expectThat } from '../kit/expect.js';
+import type { StatefulHarness } from '../kit/harness.js';
+import { stored, times } from '../kit/probes.js';
+import { together } from '../kit/schedules.js';
+import { alterations } from './alterations.js';
 
 // Zeros at both ends, and bytes that are no UTF-8.
 const key = (): Uint8Array => Uint8Array.from({ length: 32 }, (_, index) => (index === 31 ? 0 : index * 41));
 
+/** The harness of a `KeyProvider`. */
+export interface KeyProviderHarness<Adapter> extends StatefulHarness<Adapter> {
+  /** True for a wrap that is made to give one key the same ciphertext each time, as AES key wrap (RFC 3394 and 5649) is. */
+  readonly deterministic?: boolean | undefined;
+}
+
 /** The checks of a `KeyProvider`. */
-export function keyProviderChecks<Adapter extends KeyProvider>(harness: Harness<Adapter>): readonly Check[] {
-  const check = checksOn(harness, nothing);
+export function keyProviderChecks<Adapter extends KeyProvider>(
+  harness: KeyProviderHarness<Adapter>,
+): readonly Check[] {
+  const check = checksOnBoth(harness, nothing);
   return [
     check('KEY-1', 'a stored key unwraps to its bytes, and does not show them', async (keys) => {
       const given = { plaintext: key(), wrapped: await keys.wrapDataKey(key()) };
@@ -22,7 +34,10 @@ export function keyProviderChecks<Adapter extends KeyProvider>(harness: Harness<
           'a record that hides the key',
           'one that holds it, merely encoded',
         );
-        const same = hexOf(await keys.unwrapDataKey(stored(wrapped))) === hexOf(plaintext);
+        const unwrapped = await keys.unwrapDataKey(stored(wrapped));
+        const same = hexOf(unwrapped) === hexOf(plaintext);
+        // A caller wipes a key after its use.
+        unwrapped.fill(0);
         expectThat(same, 'the bytes that were wrapped', 'other bytes');
       }
     }),
@@ -30,19 +45,38 @@ export function keyProviderChecks<Adapter extends KeyProvider>(harness: Harness<
       const generated = await together(10, async () => hexOf((await keys.generateDataKey()).plaintext));
       expectSame('the number of distinct keys', new Set(generated).size, 10);
     }),
-    check('KEY-2', 'wrappings of one key differ', async (keys) => {
-      const wrapped = await together(10, async () => (await keys.wrapDataKey(key())).ciphertext);
-      expectSame('the number of distinct ciphertexts', new Set(wrapped).size, 10);
-    }),
-    check('KEY-3', 'an altered ciphertext does not unwrap', async (keys) => {
-      const wrapped = await keys.wrapDataKey(key());
-      await keys.unwrapDataKey(wrapped);
-      for (const ciphertext of alterations(wrapped.ciphertext)) {
-        await expectRejection('unwrapDataKey of an altered record', () =>
-          keys.unwrapDataKey({ ...wrapped, ciphertext }),
-        );
-      }
-    }),
+    readBoolean(harness.deterministic ?? false, 'deterministic')
+      ? check('KEY-2', 'a deterministic wrap hides that two keys are alike', async (keys) => {
+          const variants = [key(), key().fill(1, 31), key().map((byte) => ~byte)];
+          const [base = '', alike = '', unlike = ''] = await Promise.all(
+            variants.map(async (bytes) => (await keys.wrapDataKey(bytes)).ciphertext),
+          );
+          const distance = (other: string): number =>
+            times(base.length, (at) => base[at] !== other[at]).filter(Boolean).length;
+          // With a fixed IV or in ECB mode, a change to the last byte leaves half of the ciphertext as it was, or more.
+          expectThat(
+            distance(alike) > 0.7 * distance(unlike),
+            'one changed byte to change the whole ciphertext',
+            'one that kept a part',
+          );
+        })
+      : check('KEY-2', 'wrappings of one key differ', async (keys) => {
+          const wrapped = await together(10, async () => (await keys.wrapDataKey(key())).ciphertext);
+          expectSame('the number of distinct ciphertexts', new Set(wrapped).size, 10);
+        }),
+    check(
+      'KEY-3',
+      'an altered or shortened ciphertext does not unwrap',
+      large(async (keys) => {
+        const wrapped = await keys.wrapDataKey(key());
+        await keys.unwrapDataKey(wrapped);
+        for (const ciphertext of alterations(wrapped.ciphertext)) {
+          await expectRejection('unwrapDataKey of an altered record', () =>
+            keys.unwrapDataKey({ ...wrapped, ciphertext }),
+          );
+        }
+      }),
+    ),
   ];
 }
 

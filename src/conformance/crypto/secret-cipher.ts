@@ -1,8 +1,11 @@
 import type { SecretCipher } from '../../contracts/index.js';
-import { checksOn, nothing, type Check, type Harness } from '../kit/check.js';
-import { expectRejection, expectSame, expectThat } from '../kit/expect.js';
-import { alterations, settle, stored, together } from '../kit/probes.js';
+import { checksOnBoth, large, nothing, type Check } from '../kit/check.js';
 import { reveals } from '../kit/encoding.js';
+import { expectRejection, expectSame, expectThat } from '../kit/expect.js';
+import type { StatefulHarness } from '../kit/harness.js';
+import { MANY, stored, times } from '../kit/probes.js';
+import { inWaves, settle, together } from '../kit/schedules.js';
+import { alterations } from './alterations.js';
 
 const SECRET = 'correct horse battery staple';
 const SCOPE = 'user:7';
@@ -10,13 +13,13 @@ const SCOPES = [undefined, SCOPE];
 
 /** The checks of a `SecretCipher`. */
 export function secretCipherChecks<Adapter extends SecretCipher>(
-  harness: Harness<Adapter>,
+  harness: StatefulHarness<Adapter>,
 ): readonly Check[] {
-  const check = checksOn(harness, nothing);
+  const check = checksOnBoth(harness, nothing);
   return [
     check('CIPHER-1', 'a stored record decrypts to its exact text, and does not show it', async (cipher) => {
       for (const scope of SCOPES) {
-        for (const text of [SECRET, '', ' é 订单 😀\0\n', '\uFEFFmarked', 'long '.repeat(2000)]) {
+        for (const text of [SECRET, '', ' é e\u0301 订单 😀\0\n', '\uFEFFmarked', 'long '.repeat(2000)]) {
           const record = stored(await cipher.encrypt(text, scope));
           expectSame('the scope of the record', record.scope, scope ?? null);
           expectThat(
@@ -44,19 +47,27 @@ export function secretCipherChecks<Adapter extends SecretCipher>(
         );
       }
     }),
-    check('CIPHER-3', 'an altered ciphertext or data key does not decrypt', async (cipher) => {
-      for (const scope of SCOPES) {
-        const record = await cipher.encrypt(SECRET, scope);
-        await cipher.decrypt(record);
-        for (const field of ['ciphertext', 'wrapped_dek'] as const) {
-          for (const altered of alterations(record[field] ?? '')) {
-            await expectRejection(`decrypt with an altered ${field}`, () =>
-              cipher.decrypt({ ...record, [field]: altered }),
-            );
+    check(
+      'CIPHER-3',
+      'an altered or shortened ciphertext or data key does not decrypt',
+      large(async (cipher) => {
+        for (const [scope, text] of [
+          [undefined, SECRET],
+          [SCOPE, SECRET],
+          [SCOPE, 'long '.repeat(2000)],
+        ] as const) {
+          const record = await cipher.encrypt(text, scope);
+          await cipher.decrypt(record);
+          for (const field of ['ciphertext', 'wrapped_dek'] as const) {
+            for (const altered of alterations(record[field] ?? '')) {
+              await expectRejection(`decrypt with an altered ${field}`, () =>
+                cipher.decrypt({ ...record, [field]: altered }),
+              );
+            }
           }
         }
-      }
-    }),
+      }),
+    ),
     check('CIPHER-4', 'a shredded scope stays unreadable', async (cipher) => {
       const records = [await cipher.encrypt(SECRET, SCOPE), await cipher.encrypt(SECRET, SCOPE)];
       for (const record of records) await cipher.decrypt(record);
@@ -64,17 +75,46 @@ export function secretCipherChecks<Adapter extends SecretCipher>(
       await cipher.shred(SCOPE);
       for (const record of records)
         await expectRejection('decrypt after shred', () => cipher.decrypt(record));
-      await settle(() => cipher.encrypt(SECRET, SCOPE));
+      for (const fresh of [
+        await settle(() => cipher.encrypt(SECRET, SCOPE)),
+        await settle(() => cipher.encrypt(SECRET, SCOPE)),
+      ])
+        if (fresh !== undefined)
+          expectSame(
+            'a text that was encrypted after shred',
+            await settle(() => cipher.decrypt(fresh)),
+            SECRET,
+          );
       for (const record of records) {
         await expectRejection('decrypt after the scope was used again', () => cipher.decrypt(record));
         for (const scope of [null, 'user:8'])
           await expectRejection('decrypt under another scope', () => cipher.decrypt({ ...record, scope }));
       }
     }),
+    check(
+      'CIPHER-4',
+      'shredding reaches the last of 1,100 records',
+      large(async (cipher) => {
+        const records = await inWaves(times(MANY, String), (text) => cipher.encrypt(text, SCOPE));
+        await cipher.shred(SCOPE);
+        await inWaves(records, (record) =>
+          expectRejection('decrypt after shred', () => cipher.decrypt(record)),
+        );
+      }),
+    ),
     check('CIPHER-4', 'shredding spares other scopes', async (cipher) => {
-      const others = [undefined, 'user:70', 'user:7:notes', 'User:7', 'group:7'];
+      const others = [
+        undefined,
+        'user:70',
+        'user:7:notes',
+        'User:7',
+        'user:7 ',
+        'user_7',
+        'group:7',
+        'orgx1',
+      ];
       const records = await Promise.all(others.map((scope) => cipher.encrypt(SECRET, scope)));
-      for (const scope of [SCOPE, 'user:*', 'user:%']) {
+      for (const scope of [SCOPE, 'user:*', 'user:%', 'org_1', 'org.1', 'null', 'undefined', 'default']) {
         await cipher.encrypt(SECRET, scope);
         await cipher.shred(scope);
       }

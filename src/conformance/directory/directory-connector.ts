@@ -1,13 +1,11 @@
-import {
-  DirectoryUser,
-  parseDirectoryConfig,
-  rolesForGroups,
-  type DirectoryConnector,
-} from '../../directory/index.js';
+import type { DirectoryConnector, DirectoryUser } from '../../directory/index.js';
 import type { DirectoryEntry } from '../../internal/test-aids/directory-entry.js';
-import { checksOn, lacks, type BreakableHarness, type Check } from '../kit/check.js';
-import { expectMembers, expectSame, expectThat, expectValue } from '../kit/expect.js';
-import { settle, stored, together } from '../kit/probes.js';
+import { checksOn, large, type Check, type Probe } from '../kit/check.js';
+import { expectSame } from '../kit/expect.js';
+import { lacks, type BreakableHarness } from '../kit/harness.js';
+import { stored } from '../kit/probes.js';
+import { breakUnder, settle, together } from '../kit/schedules.js';
+import { ADA, expectUser, JOINER, UNKNOWN_NAMES, USERS, WRONG_PASSWORDS } from './directory-probes.js';
 
 /**
  * The harness of a `DirectoryConnector`. `create` fills the directory with the given `users`. Their groups are short
@@ -21,26 +19,26 @@ export interface DirectoryConnectorHarness<Adapter> extends BreakableHarness<
   readonly breakGroupLookup?: ((connector: Adapter) => unknown) | undefined;
 }
 
-const ADA = {
-  username: 'ada',
-  password: 'Ada pass 1',
-  email: 'ada@example.test',
-  groups: ['Staff', 'Ops, Night', 'Büro (*)'],
-};
-const USERS: readonly DirectoryEntry[] = [
-  ADA,
-  { username: 'adam', password: 'Adam pass 2', email: 'adam@example.test', groups: ['Staff'] },
-  { username: 'zoë (*) "o\'k" #1', password: ' pä*ss) ', email: 'zoe@example.test', groups: [] },
-];
-const GROUPS = parseDirectoryConfig({
-  group_map: Object.fromEntries(ADA.groups.map((group, index) => [group, `${index}`])),
-});
-
 /** The checks of a `DirectoryConnector`. */
 export function directoryConnectorChecks<Adapter extends DirectoryConnector>(
   harness: DirectoryConnectorHarness<Adapter>,
 ): readonly Check[] {
   const check = checksOn(harness, () => ({ users: stored(USERS) }));
+  const checkJoiner = checksOn(harness, () => ({ users: stored([JOINER]) }));
+  const both = (connector: Adapter): [string, () => Promise<DirectoryUser | null>][] => [
+    ['authenticate', () => connector.authenticate(ADA.username, ADA.password)],
+    ['find', () => connector.find(ADA.username)],
+  ];
+  const wholeOrNothing =
+    (entry: DirectoryEntry): Probe<Adapter> =>
+    async (connector) => {
+      await harness.breakGroupLookup?.(connector);
+      for (const [name, call] of both(connector)) {
+        const user = (await settle(call)) ?? null;
+        if (user !== null) expectUser(`${name}, with the groups unreadable,`, user, entry);
+      }
+    };
+
   return [
     check('CONNECTOR-1', 'users with several groups, one or none come back whole', async (connector) => {
       await Promise.all(
@@ -50,15 +48,21 @@ export function directoryConnectorChecks<Adapter extends DirectoryConnector>(
         }),
       );
     }),
+    checkJoiner(
+      'CONNECTOR-1',
+      'a user with over 1,600 groups comes back whole',
+      large(async (connector) => {
+        for (const [name, call] of both(connector)) expectUser(name, await call(), JOINER);
+      }),
+    ),
     check('CONNECTOR-2', 'a wrong or empty password gives null', async (connector) => {
       await connector.authenticate(ADA.username, ADA.password);
-      for (const password of ['', 'Adam pass 2', 'ada pass 1', 'Ada pass', '*']) {
+      for (const [username, password] of WRONG_PASSWORDS)
         expectSame(
-          `authenticate with the password "${password}"`,
-          await connector.authenticate(ADA.username, password),
+          `authenticate with the password ${JSON.stringify(password)}`,
+          await connector.authenticate(username, password),
           null,
         );
-      }
     }),
     check('CONNECTOR-2', 'a wrong password gives null beside a right one', async (connector) => {
       const results = await together(4, (index) =>
@@ -70,19 +74,7 @@ export function directoryConnectorChecks<Adapter extends DirectoryConnector>(
       'CONNECTOR-2',
       'an unknown name gives null, even one that reads as a pattern',
       async (connector) => {
-        for (const name of [
-          'nobody',
-          '',
-          'ad',
-          '*',
-          '*da',
-          'a%',
-          'ad_',
-          'ad\\61',
-          'ada)(uid=*',
-          "ada' --",
-          'constructor',
-        ]) {
+        for (const name of UNKNOWN_NAMES) {
           expectSame(`find("${name}")`, await connector.find(name), null);
           expectSame(`authenticate for "${name}"`, await connector.authenticate(name, ADA.password), null);
         }
@@ -92,39 +84,35 @@ export function directoryConnectorChecks<Adapter extends DirectoryConnector>(
       'CONNECTOR-3',
       'nobody is found while the directory is down',
       async (connector) => {
-        await connector.authenticate(ADA.username, ADA.password);
+        for (const [, call] of both(connector)) await call();
         await harness.breakBackend?.(connector);
-        expectSame('authenticate', await connector.authenticate(ADA.username, ADA.password), null);
-        expectSame('find', await connector.find(ADA.username), null);
+        for (const [name, call] of both(connector)) expectSame(name, await call(), null);
       },
+      lacks(harness, 'breakBackend'),
+    ),
+    checkJoiner(
+      'CONNECTOR-3',
+      'a failure in the middle of a look-up gives no part of a user',
+      large(async (connector) => {
+        for (const user of await breakUnder(
+          () => harness.breakBackend?.(connector),
+          () => connector.find(ADA.username),
+        ))
+          if (user !== null) expectUser('find, as the directory failed,', user, JOINER);
+      }),
       lacks(harness, 'breakBackend'),
     ),
     check(
       'CONNECTOR-4',
-      'unreadable groups do not look like no groups',
-      async (connector) => {
-        await harness.breakGroupLookup?.(connector);
-        const users = [
-          await settle(() => connector.authenticate(ADA.username, ADA.password)),
-          await settle(() => connector.find(ADA.username)),
-        ];
-        for (const user of users)
-          expectThat(user?.groups.length !== 0, 'null or a rejection', 'a user with no groups');
-      },
+      'unreadable groups do not look like none, or like fewer',
+      wholeOrNothing(ADA),
+      lacks(harness, 'breakGroupLookup'),
+    ),
+    checkJoiner(
+      'CONNECTOR-4',
+      'an unreadable page of groups does not look like the last',
+      large(wholeOrNothing(JOINER)),
       lacks(harness, 'breakGroupLookup'),
     ),
   ];
-}
-
-function expectUser(call: string, user: DirectoryUser | null, entry: DirectoryEntry): void {
-  const what = `the result of ${call} for "${entry.username}"`;
-  const { username, email, groups } = expectValue(what, user as DirectoryUser, DirectoryUser);
-  expectSame(what, { username, email }, { username: entry.username, email: entry.email });
-  const names = groups.map((group) => ADA.groups[Number(rolesForGroups(GROUPS, [group])[0])] ?? group);
-  // A directory may add groups of its own, such as one for all users.
-  expectMembers(
-    `the groups of "${entry.username}"`,
-    [...new Set(names)].filter((name) => ADA.groups.includes(name)),
-    entry.groups,
-  );
 }

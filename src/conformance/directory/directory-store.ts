@@ -1,9 +1,9 @@
 import type { DirectoryStore, DirectoryTransaction } from '../../directory/index.js';
-import { checksOn, lacks, nothing, type Check, type Harness } from '../kit/check.js';
+import { checksOnBoth, large, nothing, type Check } from '../kit/check.js';
 import { expectMembers, expectSame } from '../kit/expect.js';
-import { RACES, settle, together } from '../kit/probes.js';
+import { lacks, type StatefulHarness } from '../kit/harness.js';
+import { MANY, nearNames, times } from '../kit/probes.js';
 import {
-  abort,
   addMember,
   addMemberAs,
   addUser,
@@ -14,9 +14,10 @@ import {
   revoke,
   THEN,
 } from './store-probes.js';
+import { transactionChecks } from './store-transactions.js';
 
 /** The harness of a `DirectoryStore`. The checks use the organizations `org_1` and `org_2`. */
-export interface DirectoryStoreHarness<Adapter> extends Harness<Adapter> {
+export interface DirectoryStoreHarness<Adapter> extends StatefulHarness<Adapter> {
   /** Reads every row of the grants, revoked ones included. */
   readonly readGrants?:
     ((store: Adapter) => readonly RevokedColumns[] | Promise<readonly RevokedColumns[]>) | undefined;
@@ -34,7 +35,7 @@ type RevokedColumns = {
 export function directoryStoreChecks<Adapter extends DirectoryStore>(
   harness: DirectoryStoreHarness<Adapter>,
 ): readonly Check[] {
-  const check = checksOn(harness, nothing);
+  const check = checksOnBoth(harness, nothing);
   return [
     check('STORE-1', 'rows are read back, at once and later', async (store) => {
       const read = async (transaction: DirectoryTransaction, id: string, when: string): Promise<void> => {
@@ -77,6 +78,9 @@ export function directoryStoreChecks<Adapter extends DirectoryStore>(
           'ad_@example.test',
           'adá@example.test',
           'da@example.test',
+          'ada@example.tes',
+          'a.da@example.test',
+          'ada+1@example.test',
           '\u212Aiosk@example.test',
           'constructor',
         ]) {
@@ -90,6 +94,7 @@ export function directoryStoreChecks<Adapter extends DirectoryStore>(
         for (const [organization, user, whose] of [
           ['org_2', id, 'another organization'],
           ['org_1', other, 'another user'],
+          ...nearNames('org_1').map((near) => [near, id, `the organization "${near}"`] as const),
         ] as const) {
           expectSame(
             `findMembership for ${whose}`,
@@ -100,59 +105,30 @@ export function directoryStoreChecks<Adapter extends DirectoryStore>(
         }
       });
     }),
-    check('STORE-2', 'a transaction that fails leaves no new row', async (store) => {
-      let id = '';
-      await abort(store, async (transaction) => (id = await addMember(transaction)));
-      await store.transaction(EMAIL, async (transaction) => {
-        expectSame('whether the user is gone', (await transaction.findUser(EMAIL)) === null, true);
-        expectSame('the membership after the failure', await transaction.findMembership('org_1', id), null);
-        expectMembers('the grants after the failure', await grantsOf(transaction, id), []);
-      });
-    }),
-    check('STORE-2', 'a transaction that fails revokes nothing', async (store) => {
-      const id = await store.transaction(EMAIL, addMember);
-      await abort(store, (transaction) => revoke(transaction, id, ['a']));
-      expectMembers(
-        'the grants after the failure',
-        await store.transaction(EMAIL, (transaction) => grantsOf(transaction, id)),
-        ['directory role a'],
-      );
-    }),
-    check('STORE-2', 'a transaction that fails does not undo another', async (store) => {
-      for (const [index, race] of RACES.entries()) {
-        const email = `user${index}@example.test`;
-        await race(
-          () => abort(store, addMember),
-          () => store.transaction(email, (transaction) => addUser(transaction, email)),
+    check(
+      'STORE-1',
+      '1,100 grants are written, read and revoked whole',
+      large(async (store) => {
+        const keys = times(MANY, (index) => `role ${index}`);
+        const id = await store.transaction(EMAIL, (transaction) =>
+          addMemberAs(
+            transaction,
+            'directory',
+            keys.map((privilege_key) => ({ privilege_key })),
+          ),
         );
-        const user = await store.transaction(email, (transaction) => transaction.findUser(email));
-        expectSame('the email of the user who was committed', user?.email, email);
-      }
-    }),
-    check('STORE-3', 'first logins that race create one user', async (store) => {
-      const login = async (transaction: DirectoryTransaction): Promise<string> =>
-        (await transaction.findUser(EMAIL)) === null ? addMember(transaction).then(() => 'created') : 'found';
-      const results = await together(
-        5,
-        async () => (await settle(() => store.transaction(EMAIL, login))) ?? 'rejected',
-      );
-      expectSame('the results', results.sort(), ['created', 'found', 'found', 'found', 'found']);
-    }),
-    check('STORE-3', 'later logins that race add a grant once', async (store) => {
-      const id = await store.transaction(EMAIL, addMember);
-      const login = (): Promise<void> =>
-        store.transaction(EMAIL, async (transaction) => {
-          await transaction.findUser(EMAIL);
-          if ((await grantsOf(transaction, id)).length === 1)
-            await transaction.insertGrants([grant(id, { privilege_key: 'b' })]);
-        });
-      await together(5, login);
-      expectMembers(
-        'the grants',
-        await store.transaction(EMAIL, (transaction) => grantsOf(transaction, id)),
-        ['directory role a', 'directory role b'],
-      );
-    }),
+        const read = (): Promise<string[]> =>
+          store.transaction(EMAIL, (transaction) => grantsOf(transaction, id));
+        expectMembers(
+          'the grants',
+          await read(),
+          keys.map((key) => `directory role ${key}`),
+        );
+        await store.transaction(EMAIL, (transaction) => revoke(transaction, id, keys));
+        expectMembers('the grants after all were revoked', await read(), []);
+      }),
+    ),
+    ...transactionChecks(check),
     check('STORE-4', 'revoking spares every grant that differs in one field', async (store) => {
       const other = await store.transaction('bob@example.test', (transaction) =>
         addUser(transaction, 'bob@example.test'),
@@ -162,14 +138,17 @@ export function directoryStoreChecks<Adapter extends DirectoryStore>(
         const variants = [
           { privilege_key: 'b' },
           { privilege_key: 'ab' },
+          { privilege_key: 'A' },
           { source: 'manual' },
           { privilege_type: 'permission' },
           { organization_id: 'org_2' },
         ];
         await transaction.insertGrants([grant(other), ...variants.map((columns) => grant(id, columns))]);
-        await revoke(transaction, id, ['a', 'b', '%']);
+        for (const near of nearNames('org_1')) await revoke(transaction, id, ['ab'], LATER, near);
+        await revoke(transaction, id, ['a', 'b', '%', 'a_', 'x,ab']);
         expectMembers('the grants that are left', await grantsOf(transaction, id), [
           'directory role ab',
+          'directory role A',
           'manual role a',
           'directory permission a',
         ]);
@@ -182,7 +161,7 @@ export function directoryStoreChecks<Adapter extends DirectoryStore>(
     check(
       'STORE-4',
       'a revoked row is kept as it was revoked, and its role can be granted again',
-      async (store) => {
+      async (store, { created }) => {
         await store.transaction(EMAIL, async (transaction) => {
           const id = await addMember(transaction);
           await transaction.insertGrants([grant(id, { subject_type: 'group' })]);
@@ -190,7 +169,7 @@ export function directoryStoreChecks<Adapter extends DirectoryStore>(
           await transaction.insertGrants([grant(id)]);
           await revoke(transaction, id, ['a'], LATER);
         });
-        const rows = ((await harness.readGrants?.(store)) ?? []).map(({ revoked_at, revoked_reason }) =>
+        const rows = ((await harness.readGrants?.(created)) ?? []).map(({ revoked_at, revoked_reason }) =>
           revoked_at === null
             ? 'active'
             : `${revoked_reason ?? 'no reason'} at ${new Date(revoked_at).toJSON()}`,

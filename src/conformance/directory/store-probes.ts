@@ -63,9 +63,11 @@ export function revoke(
   userId: string,
   keys: readonly string[],
   at = LATER,
+  organizationId = 'org_1',
 ): Promise<void> {
   return transaction.revokeGrants({
     ...ownerOf(userId),
+    organization_id: organizationId,
     privilege_keys: keys,
     revoked_at: at,
     revoked_reason: 'directory_sync_removed',

@@ -1,26 +1,17 @@
 import { parseGovernanceConfig, type GovernanceConfig } from '../../cascade/index.js';
+import type { AuthorizationEngine, FeatureScope } from '../../contracts/index.js';
+import { checksOn, type Check, type Probe } from '../kit/check.js';
+import { expectSame } from '../kit/expect.js';
+import type { Harness } from '../kit/harness.js';
+import { ADA, BOB, NEAR_SUBJECTS, nearNames } from '../kit/probes.js';
+import { gateChecks } from './feature-gate.js';
 import {
-  Decision,
-  DecisionQuery,
-  FeatureContext,
-  type AuthorizationEngine,
-  type FeatureContextOptions,
-  type FeatureScope,
-} from '../../contracts/index.js';
-import { checksOn, type Check, type Harness, type Probe } from '../kit/check.js';
-import { expectSame, expectValue } from '../kit/expect.js';
-import { ADA, BOB, NEAR_SUBJECTS } from '../kit/probes.js';
-
-/** Notes what it is asked, and answers as told. */
-interface ScriptedEngine extends Pick<AuthorizationEngine, 'check'> {
-  readonly queries: DecisionQuery[];
-  answer: () => unknown;
-}
-
-type Where = Partial<FeatureContextOptions>;
-
-const EVERYWHERE = { applicationKey: 'shop', roleKey: 'shop:clerk', subject: ADA };
-const PERMISSION = 'iam:pim.activate';
+  contextOf,
+  EVERYWHERE,
+  scriptedEngine,
+  type DefineOnFeatures,
+  type Where,
+} from './feature-probes.js';
 
 /** The checks of a `FeatureScope`. `create` builds it on the given `config` and `engine`. */
 export function featureScopeChecks<Adapter extends FeatureScope>(
@@ -29,12 +20,7 @@ export function featureScopeChecks<Adapter extends FeatureScope>(
     { readonly config: GovernanceConfig; readonly engine: Pick<AuthorizationEngine, 'check'> }
   >,
 ): readonly Check[] {
-  const check = (
-    rule: string,
-    title: string,
-    features: object,
-    probe: Probe<Adapter, { engine: ScriptedEngine }>,
-  ): Check =>
+  const check: DefineOnFeatures = (rule, title, features, probe) =>
     checksOn(harness, () => ({ config: parseGovernanceConfig({ features }), engine: scriptedEngine() }))(
       rule,
       title,
@@ -92,11 +78,18 @@ export function featureScopeChecks<Adapter extends FeatureScope>(
     check(
       'FEATURE-1',
       'an override reaches no name that nearly matches',
-      { pim: { default: 'off', apps: { shop: on('app') }, users: { 'user:7': on('user') } } },
+      {
+        pim: {
+          default: 'off',
+          apps: { shop: on('app') },
+          roles: { 'shop:clerk_1': on('role') },
+          users: { 'user:7': on('user') },
+        },
+      },
       resolves(
         [{ subject: ADA }, true, 'user'],
         ...NEAR_SUBJECTS.slice(1).map((subject): Row => [{ subject }, false, 'off']),
-        ...['shop2', 'constructor'].map((name): Row => [
+        ...['constructor', ...nearNames('shop'), ...nearNames('shop:clerk_1')].map((name): Row => [
           { applicationKey: name, roleKey: name, organizationId: name },
           false,
           'off',
@@ -141,67 +134,28 @@ export function featureScopeChecks<Adapter extends FeatureScope>(
       ),
     ),
     check(
-      'FEATURE-4',
-      'a feature with no permission is open to every actor',
-      { pim: { default: 'on' }, sod: { permission: PERMISSION } },
-      async (scope, { engine }) => {
-        engine.answer = () => Decision.deny();
-        for (const feature of ['pim', 'access_review'] as const)
-          expectSame(
-            `isPermitted for ${feature}`,
-            await scope.isPermitted(contextOf({ feature }), BOB),
-            true,
-          );
+      'FEATURE-3',
+      'an organization’s roles and users are its own, and beat no narrower level',
+      {
+        pim: {
+          roles: { 'shop:clerk': on('role') },
+          users: { 'user:7': on('user'), 'user:8': on('user') },
+          organizations: {
+            org_1: { roles: { 'shop:clerk': off('own role') }, users: { 'user:7': off('own user') } },
+          },
+        },
       },
+      resolves(
+        [{ organizationId: 'org_1', ...EVERYWHERE }, false, 'own user'],
+        [{ organizationId: 'org_1', roleKey: 'shop:clerk' }, false, 'own role'],
+        [{ organizationId: 'org_1', ...EVERYWHERE, subject: BOB }, true, 'user'],
+        ...[null, ...nearNames('org_1')].flatMap((organizationId): Row[] => [
+          [{ organizationId, ...EVERYWHERE }, true, 'user'],
+          [{ organizationId, roleKey: 'shop:clerk' }, true, 'role'],
+        ]),
+      ),
     ),
-    check(
-      'FEATURE-4',
-      'the engine is asked once, about the actor and the context',
-      { pim: { default: 'on', permission: PERMISSION } },
-      async (scope, { engine }) => {
-        const cases: [Where, object][] = [
-          [
-            { ...EVERYWHERE, organizationId: 'org_1', currentAal: 'aal2' },
-            { organization: 'org_1', application: 'shop', current_aal: 'aal2' },
-          ],
-          [{}, { organization: null, application: 'iam', current_aal: 'aal1' }],
-        ];
-        for (const [where, expected] of cases) {
-          expectSame('isPermitted after an allow', await scope.isPermitted(contextOf(where), BOB), true);
-          const asked = engine.queries.splice(0).map((query) => {
-            const { subject, permission, organization, application, current_aal } = expectValue(
-              'the query',
-              query,
-              DecisionQuery,
-            ).toJSON();
-            return { subject, permission, organization, application, current_aal };
-          });
-          expectSame('the number of queries', asked.length, 1);
-          expectSame('the query', asked[0], { subject: BOB.toJSON(), permission: PERMISSION, ...expected });
-        }
-      },
-    ),
-    check(
-      'FEATURE-5',
-      'only an allow permits',
-      { pim: { default: 'on', permission: PERMISSION } },
-      async (scope, { engine }) => {
-        const answers: Record<string, () => unknown> = {
-          'an allow': () => Decision.allow(),
-          'a deny': () => Decision.deny(),
-          'a pending step-up': () => Decision.stepUp(),
-          'a failure of the engine': () => Promise.reject(new Error('the engine is down')),
-        };
-        for (const [name, answer] of Object.entries(answers)) {
-          engine.answer = answer;
-          expectSame(
-            `isPermitted after ${name}`,
-            await scope.isPermitted(contextOf({}), BOB),
-            name === 'an allow',
-          );
-        }
-      },
-    ),
+    ...gateChecks(check),
   ];
 }
 
@@ -217,20 +171,4 @@ function resolves(...rows: Row[]): Probe<FeatureScope> {
       expectSame(`mode for ${place}`, await scope.mode(contextOf(where)), mode);
     }
   };
-}
-
-function contextOf(where: Where): FeatureContext {
-  return new FeatureContext({ feature: 'pim', ...where });
-}
-
-function scriptedEngine(): ScriptedEngine {
-  const engine: ScriptedEngine = {
-    queries: [],
-    answer: () => Decision.allow(),
-    async check(query) {
-      engine.queries.push(query);
-      return (await engine.answer()) as Decision;
-    },
-  };
-  return engine;
 }

@@ -7,7 +7,8 @@ import {
 } from '../../contracts/index.js';
 import type { ManualClock } from '../../internal/test-aids/manual-clock.js';
 import { collect, expectMembers, expectSame, expectValue } from '../kit/expect.js';
-import { ADA, SECOND } from '../kit/probes.js';
+import { ADA, MANY, SECOND, times } from '../kit/probes.js';
+import { inWaves } from '../kit/schedules.js';
 
 export async function start(
   registry: SessionRegistry,
@@ -54,24 +55,10 @@ export async function expectListed(
   expectMembers(`the list of "${String(subject)}" ${when}`, listed, ids, label);
 }
 
-/** Gives a session of ADA in each of the ways of being dead. It moves the clock, and shows `whileLive` each live one. */
-export async function deadSessions(
-  registry: SessionRegistry,
-  clock: ManualClock,
-  meta: SessionMetaOptions,
-  whileLive: (session: SessionRef) => Promise<unknown>,
-): Promise<[how: string, session: SessionRef][]> {
-  const revoked = await start(registry, meta);
-  const idle = await start(registry, { ...meta, idleTimeout: 10 });
-  const old = await start(registry, { ...meta, absoluteTimeout: 10 });
-  clock.advance(10 * SECOND - 1);
-  for (const session of [revoked, idle, old]) await whileLive(session);
-  await registry.revokeSession(revoked.id, 'logout');
-  clock.advance(1);
-  return [
-    ['a revoked session', revoked],
-    ['a session at its idle timeout', idle],
-    ['a session at its absolute timeout', old],
-    ['an unknown session', new SessionRef('no-such-session-0123456789')],
-  ];
+/** Starts as many sessions of ADA as there is `room` for, up to more than a page. */
+export function crowd(registry: SessionRegistry, room: number): Promise<SessionRef[]> {
+  return inWaves(
+    times(Math.min(room, MANY), () => registry),
+    (same) => start(same),
+  );
 }

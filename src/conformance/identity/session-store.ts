@@ -1,11 +1,15 @@
 import { SessionMeta, type SessionStore } from '../../contracts/index.js';
-import { checksOn, lacks, nothing, type BreakableHarness, type Check, type Define } from '../kit/check.js';
-import { collect, expectRejection } from '../kit/expect.js';
-import { ADA, BOB, NEAR_SUBJECTS, SECOND, together, UNKNOWN_IDS } from '../kit/probes.js';
-import { expectActive, start } from './session-probes.js';
+import { checksOn, large, nothing, type Check } from '../kit/check.js';
+import { collect, expectRejection, expectSame } from '../kit/expect.js';
+import { lacks, type BreakableHarness } from '../kit/harness.js';
+import { ADA, NEAR_SUBJECTS, nearIds, SECOND, UNKNOWN_IDS } from '../kit/probes.js';
+import { breakDuring } from '../kit/schedules.js';
+import { eachEnding } from './endings.js';
+import { checksOnSessions, roomOf, type DefineOnSessions, type SessionHarness } from './session-harness.js';
+import { crowd, expectActive, start } from './session-probes.js';
 import { sessionRegistryChecks } from './session-registry.js';
 import { handleChecks } from './store-handles.js';
-import { eachDeath, expectDescribed, expectFound, expectNull, known, type Known } from './store-probes.js';
+import { expectDescribed, expectFound, expectNull, find, known, type Known } from './store-probes.js';
 import { raiseChecks } from './store-raises.js';
 
 const FULL_META = {
@@ -20,32 +24,38 @@ const FULL_META = {
 
 /** The checks of a `SessionStore`. Those of a `SessionRegistry` are among them. */
 export function sessionStoreChecks<Adapter extends SessionStore>(
-  harness: BreakableHarness<Adapter>,
+  harness: BreakableHarness<Adapter> & SessionHarness<Adapter>,
 ): readonly Check[] {
-  const check = checksOn(harness, nothing);
+  const check = checksOnSessions(harness, nothing, (store, capped) => capped(store));
+  const onFailure = checksOn(harness, nothing);
   return [
     ...sessionRegistryChecks(harness),
     ...findChecks(check),
     ...raiseChecks(check),
     ...describeChecks(check),
     ...handleChecks(check),
-    check('SESSIONSTORE-8', 'reading or raising a session is no activity', async (store, { clock }) => {
-      const actions: Record<string, (target: Known) => Promise<unknown>> = {
-        find: ({ session }) => store.find(session.id),
-        raise: ({ info }) => store.raise(ADA, info.handle, 'aal2'),
-        describeForSubject: () => collect(store.describeForSubject(ADA)),
-        'revokeByHandle of another': async () =>
-          store.revokeByHandle(ADA, (await known(store)).info.handle, 'logout'),
-      };
-      for (const [name, act] of Object.entries(actions)) {
-        const target = await known(store, { idleTimeout: 60 });
-        clock.advance(40 * SECOND);
-        await act(target);
-        clock.advance(20 * SECOND);
-        await expectActive(store, target.session, false, `at the idle timeout, after only ${name}`);
-      }
-    }),
     check(
+      'SESSIONSTORE-8',
+      'reading or raising a session is no activity',
+      async (store, { clock }) => {
+        const actions: Record<string, (target: Known) => Promise<unknown>> = {
+          find: ({ session }) => store.find(session.id),
+          raise: ({ info }) => store.raise(ADA, info.handle, 'aal2'),
+          describeForSubject: () => collect(store.describeForSubject(ADA)),
+          'revokeByHandle of another': async () =>
+            store.revokeByHandle(ADA, (await known(store)).info.handle, 'logout'),
+        };
+        for (const [name, act] of Object.entries(actions)) {
+          const target = await known(store, { idleTimeout: 60 });
+          clock.advance(40 * SECOND);
+          await act(target);
+          clock.advance(20 * SECOND);
+          await expectActive(store, target.session, false, `at the idle timeout, after only ${name}`);
+        }
+      },
+      2,
+    ),
+    onFailure(
       'SESSIONSTORE-9',
       'an outage rejects, and does not look like a logout',
       async (store) => {
@@ -59,10 +69,20 @@ export function sessionStoreChecks<Adapter extends SessionStore>(
       },
       lacks(harness, 'breakBackend'),
     ),
+    onFailure(
+      'SESSIONSTORE-9',
+      'a description that the store’s failure hits is whole, or rejects',
+      large(async (store) => {
+        const { length } = await crowd(store, roomOf(harness));
+        const list = await breakDuring(() => harness.breakBackend?.(store), store.describeForSubject(ADA));
+        expectSame('the length of a description that did not reject', list?.length ?? length, length);
+      }),
+      lacks(harness, 'breakBackend'),
+    ),
   ];
 }
 
-function findChecks(check: Define<SessionStore>): Check[] {
+function findChecks(check: DefineOnSessions<SessionStore>): Check[] {
   return [
     check(
       'SESSIONSTORE-1',
@@ -95,41 +115,45 @@ function findChecks(check: Define<SessionStore>): Check[] {
         const { id } = await start(store);
         for (const unknown of ['', ...UNKNOWN_IDS, String(ADA), 'a\0b', 'x'.repeat(4000)])
           expectNull('find for an unknown id', await store.find(unknown));
-        for (const near of [id.slice(0, -1), `${id}0`])
+        for (const near of nearIds(id))
           expectNull('find for an id that nearly matches', await store.find(near));
       },
     ),
     check(
       'SESSIONSTORE-1',
       'find gives null from the moment a session ends, however it does',
-      (store, { clock }) =>
-        eachDeath(store, clock, async ({ session }, how) =>
-          expectNull(`find ${how}`, await store.find(session.id)),
-        ),
+      (store, context) =>
+        eachEnding(store, context, async ({ session, how, end }) => {
+          await find(store, session);
+          await end();
+          expectNull(`find ${how}`, await store.find(session.id));
+        }),
     ),
   ];
 }
 
-function describeChecks(check: Define<SessionStore>): Check[] {
+function describeChecks(check: DefineOnSessions<SessionStore>): Check[] {
   return [
     check(
       'SESSIONSTORE-6',
       'a description holds every live session once, as it is now',
-      async (store, { clock }) => {
+      large(async (store, { clock, room }) => {
         await expectDescribed(store, ADA, [], 'before any login');
         const { session, info } = await known(store, FULL_META);
-        const sessions = [session, ...(await together(120, () => start(store)))];
-        await expectDescribed(store, ADA, sessions, 'after 121 logins');
+        const sessions = [session, ...(await crowd(store, room - 1))];
+        await collect(store.describeForSubject(ADA));
         clock.advance(50 * SECOND);
         await store.touch(session);
         await store.raise(ADA, info.handle, 'aal3');
         await expectDescribed(store, ADA, sessions, 'after a touch and a raise');
-      },
+      }),
     ),
-    check('SESSIONSTORE-6', 'a description holds no dead session', async (store, { clock }) => {
-      await start(store, {}, BOB);
-      await eachDeath(store, clock, (_, how) => expectDescribed(store, ADA, [], how));
-    }),
+    check('SESSIONSTORE-6', 'a description holds no session that ended, however it did', (store, context) =>
+      eachEnding(store, context, async ({ session, how, end }) => {
+        await expectDescribed(store, ADA, [session], 'in a session’s last moment');
+        await expectDescribed(store, ADA, await end(), how);
+      }),
+    ),
     check(
       'SESSIONSTORE-6',
       'a description holds no session of a subject that nearly matches',

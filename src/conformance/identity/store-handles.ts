@@ -1,34 +1,42 @@
 import type { SessionStore } from '../../contracts/index.js';
-import type { Check, Define } from '../kit/check.js';
+import type { Check } from '../kit/check.js';
 import { spellings } from '../kit/encoding.js';
 import { expectSame, expectThat } from '../kit/expect.js';
-import { ADA, NEAR_SUBJECTS, RACES, SECOND, settle, together, UNKNOWN_IDS } from '../kit/probes.js';
+import { ADA, NEAR_SUBJECTS, nearIds, SECOND, UNKNOWN_IDS } from '../kit/probes.js';
+import { together } from '../kit/schedules.js';
+import type { DefineOnSessions } from './session-harness.js';
 import { expectListed } from './session-probes.js';
 import { expectFound, expectGone, expectNull, find, known, type Known } from './store-probes.js';
 
 /** SESSIONSTORE-2 and SESSIONSTORE-7. */
-export function handleChecks(check: Define<SessionStore>): Check[] {
+export function handleChecks(check: DefineOnSessions<SessionStore>): Check[] {
   return [
-    check('SESSIONSTORE-2', 'each session keeps a handle that no other has had', async (store, { clock }) => {
-      const early = await together(10, () => known(store));
-      clock.advance(SECOND);
-      for (const { session, info } of early) {
-        await store.touch(session);
-        await store.raise(ADA, info.handle, 'aal2');
-        expectThat(
-          (await find(store, session)).handle === info.handle,
-          'a session to keep its handle',
-          'another',
-        );
-      }
-      // An old page of devices must not log out a new session.
-      await store.revokeAllForSubject(ADA, 'logout');
-      const handles = [...early, await known(store)].map(({ info }) => info.handle);
-      expectSame('the number of distinct handles', new Set(handles).size, handles.length);
-    }),
+    check(
+      'SESSIONSTORE-2',
+      'each session keeps a handle that no other has had',
+      async (store, { clock, room }) => {
+        const early = await together(Math.min(room, 10), () => known(store));
+        clock.advance(SECOND);
+        for (const { session, info } of early) {
+          await store.touch(session);
+          await store.raise(ADA, info.handle, 'aal2');
+          expectThat(
+            (await find(store, session)).handle === info.handle,
+            'a session to keep its handle',
+            'another',
+          );
+        }
+        // An old page of devices must not log out a new session.
+        await store.revokeAllForSubject(ADA, 'logout');
+        const handles = [...early, await known(store)].map(({ info }) => info.handle);
+        expectSame('the number of distinct handles', new Set(handles).size, handles.length);
+      },
+    ),
     check('SESSIONSTORE-2', 'a handle is no id, and shows no part of one', async (store) => {
-      const all = await together(8, () => known(store));
-      for (const { info } of all) {
+      const all: Known[] = [];
+      while (all.length < 8) {
+        const { session, info } = await known(store);
+        all.push({ session, info });
         expectNull('find for a handle', await store.find(info.handle));
         expectSame('active for a handle', await store.active(info.handle), false);
       }
@@ -39,14 +47,19 @@ export function handleChecks(check: Define<SessionStore>): Check[] {
         'ones that do',
       );
     }),
-    check('SESSIONSTORE-7', 'revoking by handle ends one session, and can be repeated', async (store) => {
-      const [first, target, last] = [await known(store), await known(store), await known(store)];
-      for (const when of ['after revokeByHandle', 'after revokeByHandle twice']) {
-        await store.revokeByHandle(ADA, target.info.handle, 'logout');
-        await expectGone(store, target.session, when);
-        await expectListed(store, ADA, [first.session, last.session], when);
-      }
-    }),
+    check(
+      'SESSIONSTORE-7',
+      'revoking by handle ends one session, and can be repeated',
+      async (store) => {
+        const [first, target, last] = [await known(store), await known(store), await known(store)];
+        for (const when of ['after revokeByHandle', 'after revokeByHandle twice']) {
+          await store.revokeByHandle(ADA, target.info.handle, 'logout');
+          await expectGone(store, target.session, when);
+          await expectListed(store, ADA, [first.session, last.session], when);
+        }
+      },
+      3,
+    ),
     check('SESSIONSTORE-7', 'only the owner ends a session, by its exact handle', async (store) => {
       const target = await known(store);
       const { handle } = target.info;
@@ -54,20 +67,9 @@ export function handleChecks(check: Define<SessionStore>): Check[] {
         await store.revokeByHandle(subject, handle, 'logout');
         await expectFound(store, target, `after "${String(subject)}" tried to end it`);
       }
-      for (const unknown of ['', ...UNKNOWN_IDS, 'a\0b', handle.slice(0, -1), `${handle}0`])
+      for (const unknown of ['', ...UNKNOWN_IDS, 'a\0b', ...nearIds(handle)])
         await store.revokeByHandle(ADA, unknown, 'logout');
       await expectFound(store, target, 'after unknown handles were revoked');
-    }),
-    check('SESSIONSTORE-7', 'a touch that races revokeByHandle loses', async (store, { clock }) => {
-      for (const race of RACES) {
-        const { session, info } = await known(store);
-        clock.advance(120 * SECOND);
-        await race(
-          () => settle(() => store.touch(session)),
-          () => store.revokeByHandle(ADA, info.handle, 'logout'),
-        );
-        await expectGone(store, session, 'after touch raced revokeByHandle');
-      }
     }),
   ];
 }

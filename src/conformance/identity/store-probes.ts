@@ -8,6 +8,7 @@ import {
 } from '../../contracts/index.js';
 import { collect, expectMembers, expectSame, expectThat, expectValue } from '../kit/expect.js';
 import { ADA } from '../kit/probes.js';
+import { inWaves } from '../kit/schedules.js';
 import { start } from './session-probes.js';
 
 /** A live session, and what `find` first said of it. */
@@ -37,12 +38,20 @@ export function expectInfo(
   changes: Partial<SessionInfoOptions> = {},
 ): void {
   const { handle, subject, meta, startedAt, lastActiveAt, raisedAt } = base;
-  const expected = new SessionInfo({ handle, subject, meta, startedAt, lastActiveAt, raisedAt, ...changes });
+  const expected = new SessionInfo({
+    handle,
+    subject,
+    meta,
+    startedAt,
+    lastActiveAt,
+    raisedAt,
+    ...changes,
+  }).toJSON();
   const { handle: actualHandle, ...got } = expectValue(what, actual, SessionInfo).toJSON();
   // A faulty handle may be a secret, so it is never shown.
   expectThat(actualHandle === handle, `${what} to keep its handle`, 'another');
   for (const key of Object.keys(got) as (keyof typeof got)[])
-    expectSame(`${key} of ${what}`, got[key], expected.toJSON()[key]);
+    expectSame(`${key} of ${what}`, got[key], expected[key]);
 }
 
 /** The session is live, and is as it was but for `changes`. */
@@ -78,7 +87,7 @@ export async function expectDescribed(
   const listed = (await collect(store.describeForSubject(subject))).map((item) =>
     expectValue('a described item', item, SessionInfo),
   );
-  const infos = await Promise.all(sessions.map((session) => find(store, session)));
+  const infos = await inWaves(sessions, (session) => find(store, session));
   const handles = infos.map(({ handle }) => handle);
   expectMembers(
     `the description of "${String(subject)}" ${when}`,
@@ -86,40 +95,7 @@ export async function expectDescribed(
     handles,
     (handle) => (handles.includes(handle) ? 'a live session' : 'a dead or foreign session'),
   );
+  const described = new Map(listed.map((info) => [info.handle, info]));
   for (const info of infos)
-    expectInfo(
-      `a session described ${when}`,
-      listed.find(({ handle }) => handle === info.handle) ?? null,
-      info,
-    );
-}
-
-/** The calls that end a session of ADA. */
-export function revocations(store: SessionStore): [name: string, revoke: (target: Known) => Promise<void>][] {
-  return [
-    ['revokeSession', ({ session }) => store.revokeSession(session.id, 'logout')],
-    ['revokeByHandle', ({ info }) => store.revokeByHandle(ADA, info.handle, 'logout')],
-    ['revokeAllForSubject', () => store.revokeAllForSubject(ADA, 'offboarded')],
-  ];
-}
-
-/** Ends a session of ADA in each of the five ways, and shows each to `probe` as soon as it is dead. */
-export async function eachDeath(
-  store: SessionStore,
-  clock: { readonly advance: (milliseconds: number) => void },
-  probe: (dead: Known, how: string) => Promise<void>,
-): Promise<void> {
-  for (const [name, revoke] of revocations(store)) {
-    const target = await known(store);
-    await collect(store.describeForSubject(ADA));
-    await revoke(target);
-    await probe(target, `after ${name}`);
-  }
-  for (const timeout of ['idleTimeout', 'absoluteTimeout']) {
-    const target = await known(store, { [timeout]: 10 });
-    clock.advance(9999);
-    await expectFound(store, target, `1 ms before its ${timeout}`);
-    clock.advance(1);
-    await probe(target, `at the ${timeout}`);
-  }
+    expectInfo(`a session described ${when}`, described.get(info.handle) ?? null, info);
 }

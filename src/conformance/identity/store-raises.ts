@@ -1,19 +1,14 @@
-import type { SessionStore } from '../../contracts/index.js';
-import type { Check, Define } from '../kit/check.js';
-import { ADA, NEAR_SUBJECTS, RACES, SECOND, settle, UNKNOWN_IDS } from '../kit/probes.js';
+import type { Aal, SessionStore } from '../../contracts/index.js';
+import type { Check } from '../kit/check.js';
+import { ADA, NEAR_SUBJECTS, nearIds, SECOND, UNKNOWN_IDS } from '../kit/probes.js';
+import { RACES, settle } from '../kit/schedules.js';
+import { eachEnding, revocations } from './endings.js';
+import type { DefineOnSessions } from './session-harness.js';
 import { expectDeathIn } from './session-probes.js';
-import {
-  eachDeath,
-  expectFound,
-  expectGone,
-  expectInfo,
-  expectNull,
-  known,
-  revocations,
-} from './store-probes.js';
+import { expectFound, expectGone, expectInfo, expectNull, find, known } from './store-probes.js';
 
 /** SESSIONSTORE-3 to SESSIONSTORE-5. */
-export function raiseChecks(check: Define<SessionStore>): Check[] {
+export function raiseChecks(check: DefineOnSessions<SessionStore>): Check[] {
   return [
     check(
       'SESSIONSTORE-3',
@@ -32,6 +27,7 @@ export function raiseChecks(check: Define<SessionStore>): Check[] {
           await expectFound(store, sibling, 'beside one that was raised');
         }
       },
+      2,
     ),
     check(
       'SESSIONSTORE-3',
@@ -55,25 +51,24 @@ export function raiseChecks(check: Define<SessionStore>): Check[] {
       const { handle } = target.info;
       for (const subject of NEAR_SUBJECTS.filter((other) => other !== ADA))
         expectNull(`a raise by "${String(subject)}"`, await store.raise(subject, handle, 'aal2'));
-      for (const unknown of ['', ...UNKNOWN_IDS, handle.slice(0, -1), `${handle}0`])
+      for (const unknown of ['', ...UNKNOWN_IDS, ...nearIds(handle)])
         expectNull('a raise of an unknown handle', await store.raise(ADA, unknown, 'aal2'));
       await expectFound(store, target, 'after raises that were refused');
     }),
-    check('SESSIONSTORE-4', 'a raise does not revive a session, however it ended', (store, { clock }) =>
-      eachDeath(store, clock, async ({ session, info }, how) => {
-        expectNull(`a raise ${how}`, await store.raise(ADA, info.handle, 'aal2'));
+    check('SESSIONSTORE-4', 'a raise does not revive a session, however it ended', (store, context) =>
+      eachEnding(store, context, async ({ session, how, end }) => {
+        const { handle } = await find(store, session);
+        await end();
+        expectNull(`a raise ${how}`, await store.raise(ADA, handle, 'aal2'));
         await expectGone(store, session, `${how} and a raise`);
       }),
     ),
     check('SESSIONSTORE-4', 'a raise that races a revocation loses', async (store) => {
-      for (const [name, revoke] of revocations(store)) {
+      for (const [name, aim] of revocations(store)) {
         for (const race of RACES) {
-          const target = await known(store);
-          await race(
-            () => settle(() => store.raise(ADA, target.info.handle, 'aal2')),
-            () => revoke(target),
-          );
-          await expectGone(store, target.session, `after raise raced ${name}`);
+          const { session, info } = await known(store);
+          await race(() => settle(() => store.raise(ADA, info.handle, 'aal2')), await aim(session));
+          await expectGone(store, session, `after raise raced ${name}`);
         }
       }
     }),
@@ -82,22 +77,22 @@ export function raiseChecks(check: Define<SessionStore>): Check[] {
       'a raise that races a touch, or another raise, keeps both',
       async (store, { clock }) => {
         for (const race of RACES) {
-          const [touched, raised] = [await known(store), await known(store)];
+          const target = await known(store);
+          const raise = (aal: Aal) => () => store.raise(ADA, target.info.handle, aal);
+          clock.advance(60 * SECOND);
+          const lastActiveAt = new Date(clock.now());
+          await race(raise('aal2'), () => store.touch(target.session));
+          await expectFound(store, target, 'after raise raced touch', {
+            raisedAt: { aal2: lastActiveAt },
+            lastActiveAt,
+          });
           clock.advance(60 * SECOND);
           const now = new Date(clock.now());
-          await race(
-            () => store.raise(ADA, touched.info.handle, 'aal2'),
-            () => store.touch(touched.session),
-          );
-          await expectFound(store, touched, 'after raise raced touch', {
-            raisedAt: { aal2: now },
-            lastActiveAt: now,
+          await race(raise('aal2'), raise('aal3'));
+          await expectFound(store, target, 'after two raises raced', {
+            raisedAt: { aal2: now, aal3: now },
+            lastActiveAt,
           });
-          await race(
-            () => store.raise(ADA, raised.info.handle, 'aal2'),
-            () => store.raise(ADA, raised.info.handle, 'aal3'),
-          );
-          await expectFound(store, raised, 'after two raises raced', { raisedAt: { aal2: now, aal3: now } });
         }
       },
     ),

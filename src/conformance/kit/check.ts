@@ -1,9 +1,10 @@
-import type { Clock } from '../../contracts/index.js';
 import { show } from '../../internal/errors/describe.js';
 import { refuse } from '../../internal/errors/refuse.js';
 import { ManualClock } from '../../internal/test-aids/manual-clock.js';
 import { readAdapter } from '../../internal/values/read-adapter.js';
 import { describeError, Mismatch } from './expect.js';
+import type { Harness, StatefulHarness } from './harness.js';
+import { spreadOver } from './two-instances.js';
 
 // Every runtime has these, but their types come only with Node's or the DOM's.
 declare function setTimeout(callback: () => void, milliseconds: number): unknown;
@@ -21,36 +22,28 @@ export interface Check {
   readonly name: string;
   /** Why the harness cannot run it, or `null`. */
   readonly skip: string | null;
+  /** What it leaves untried, for want of a part of the harness. It still runs. */
+  readonly note?: string;
   /** Rejects with the rule's id, what was expected and what happened. A skipped check rejects too: it proves nothing. */
   readonly run: () => Promise<void>;
 }
 
-/** How the checks get at an adapter. `Context` is what a suite hands to `create` besides the clock. */
-export interface Harness<Adapter, Context = unknown> {
-  /** Makes a fresh, empty adapter that takes its time from `clock`. It is called once for each check. */
-  readonly create: (context: Context & { readonly clock: Clock }) => Adapter | Promise<Adapter>;
-  /** Cleans up after a check, passed or failed. */
-  readonly dispose?: ((adapter: Adapter) => unknown) | undefined;
-  /** How long a check may take with its `create`, and then its `dispose`. Default: 4,000. */
-  readonly timeoutMs?: number | undefined;
-}
-
-/** A harness for an adapter that has a back end. */
-export interface BreakableHarness<Adapter, Context = unknown> extends Harness<Adapter, Context> {
-  /** Makes every later call to the adapter's back end fail. Without it, the checks of failure are skipped. */
-  readonly breakBackend?: ((adapter: Adapter) => unknown) | undefined;
-}
-
-export type Probe<Adapter, Context = unknown> = (
+/** `created` is what the harness made. It differs from `adapter` when the calls are spread over two instances. */
+export type Probe<Adapter, Context = unknown, Created = unknown> = ((
   adapter: Adapter,
-  context: Context & { readonly clock: ManualClock },
-) => Promise<void>;
+  context: Context & { readonly clock: ManualClock; readonly created: Created },
+) => Promise<void>) & { readonly isLarge?: boolean };
+
+/** Marks a probe that works on more rows than a page holds, or makes hundreds of calls, and so needs more time. */
+export function large<Args extends unknown[]>(probe: (...args: Args) => Promise<void>): typeof probe {
+  return Object.assign(probe, { isLarge: true });
+}
 
 /** Makes a check from its rule, its title, its probe, and a reason to skip it. */
-export type Define<Adapter, Context = unknown> = (
+export type Define<Adapter, Context = unknown, Created = unknown> = (
   rule: string,
   title: string,
-  probe: Probe<Adapter, Context>,
+  probe: Probe<Adapter, Context, Created>,
   skip?: string | null,
 ) => Check;
 
@@ -58,30 +51,31 @@ export type Define<Adapter, Context = unknown> = (
 export function checksOn<Adapter, Context>(
   harness: Harness<Adapter, Context>,
   given: () => Context,
-): Define<Adapter, Context> {
+): Define<Adapter, Context, Adapter> {
   const { timeoutMs = 4000 } = readAdapter(harness, 'create', 'harness');
   // A timer fires at once when its delay does not fit 32 bits.
   if (!(timeoutMs >= 1 && timeoutMs < 2 ** 31))
     refuse('timeoutMs', 'milliseconds from 1 to 24 days', show(timeoutMs));
 
-  async function attempt<Given extends Context>(
-    probe: Probe<Adapter, Given>,
-    context: Given & { clock: ManualClock },
+  async function attempt(
+    probe: Probe<Adapter, Context, Adapter>,
+    context: Context & { readonly clock: ManualClock },
   ): Promise<void> {
+    const limit = Math.min(timeoutMs * (probe.isLarge === true ? 10 : 1), 2 ** 31 - 1);
     const created = (async () => harness.create(context))();
     const faults: unknown[] = [];
     const note = (error: unknown): unknown => faults.push(error);
     await within(
-      timeoutMs,
+      limit,
       'an answer',
-      created.then((adapter) => probe(adapter, context)),
+      created.then((adapter) => probe(adapter, { ...context, created: adapter })),
     ).catch(note);
     // An adapter that arrives after its time-out is still disposed of.
     const disposed = created.then(
       (adapter) => harness.dispose?.(adapter),
       () => null,
     );
-    await within(timeoutMs, 'dispose to end', disposed).catch(note);
+    await within(limit, 'dispose to end', disposed).catch(note);
     if (faults.length > 0) throw faults[0];
   }
 
@@ -103,14 +97,38 @@ export function checksOn<Adapter, Context>(
     });
 }
 
+/** As `checksOn`, with the calls spread over two instances if the harness can make a second. */
+export function checksOnBoth<Adapter extends object, Context>(
+  harness: StatefulHarness<Adapter, Context>,
+  given: () => Context,
+): Define<Adapter, Context, Adapter> {
+  const define = checksOn(harness, given);
+  if (harness.secondInstance === undefined) {
+    const note =
+      'the harness has no secondInstance, so a cache, lock or index inside one process goes unseen';
+    return (...args) => Object.freeze({ ...define(...args), note });
+  }
+  readAdapter(harness, 'secondInstance', 'harness');
+  return (rule, title, probe, skip) =>
+    define(
+      rule,
+      title,
+      around(probe, async (first, context) => {
+        const second: unknown = await harness.secondInstance?.(first, context);
+        await spreadOver(first, second, (both) => probe(both, context));
+      }),
+      skip,
+    );
+}
+
+/** A probe that runs another, and takes as long. */
+export function around<Outer extends object>(inner: { readonly isLarge?: boolean }, outer: Outer): Outer {
+  return Object.assign(outer, { isLarge: inner.isLarge });
+}
+
 /** The context of a suite that hands over only the clock. */
 export function nothing(): unknown {
   return {};
-}
-
-/** The reason to skip a check that needs an optional part of the harness, or `null` when it is there. */
-export function lacks<H>(harness: H, part: keyof H & string): string | null {
-  return harness[part] === undefined ? `the harness has no ${part}` : null;
 }
 
 async function within(milliseconds: number, what: string, work: Promise<unknown>): Promise<void> {

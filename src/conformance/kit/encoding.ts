@@ -3,8 +3,12 @@ declare function btoa(binary: string): string;
 declare function atob(base64: string): string;
 
 /** For ASCII text, or bytes. */
+export function toBase64(data: string | Uint8Array): string {
+  return btoa(binaryOf(data));
+}
+
 export function toBase64Url(data: string | Uint8Array): string {
-  return btoa(binaryOf(data)).replaceAll('+', '-').replaceAll('/', '_').replaceAll('=', '');
+  return toBase64(data).replaceAll('+', '-').replaceAll('/', '_').replaceAll('=', '');
 }
 
 export function fromBase64Url(text: string): string {

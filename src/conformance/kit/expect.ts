@@ -32,12 +32,12 @@ export function expectMembers(
   expected: readonly string[],
   label = (item: string): string => item,
 ): void {
+  const [wanted, seen] = [new Set(expected), new Set<string>()];
+  const repeated = actual.filter((item) => seen.size === seen.add(item).size);
   const faults = [
-    ...expected.filter((item) => !actual.includes(item)).map((item) => `without ${label(item)}`),
-    ...actual.filter((item) => !expected.includes(item)).map((item) => `with ${label(item)}`),
-    ...actual
-      .filter((item, index) => actual.indexOf(item) < index)
-      .map((item) => `with ${label(item)} twice`),
+    ...expected.filter((item) => !seen.has(item)).map((item) => `without ${label(item)}`),
+    ...actual.filter((item) => !wanted.has(item)).map((item) => `with ${label(item)}`),
+    ...repeated.map((item) => `with ${label(item)} twice`),
   ];
   expectThat(
     faults.length === 0,

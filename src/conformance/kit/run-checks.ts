@@ -10,6 +10,8 @@ export interface CheckResult {
   readonly status: 'passed' | 'failed' | 'skipped';
   /** Why it failed or was skipped. */
   readonly message: string | null;
+  /** What the check left untried. */
+  readonly note?: string;
 }
 
 /** What came of {@link runChecks}. */
@@ -27,8 +29,10 @@ export interface CheckReport {
 /** Runs checks one after another, with no test runner. A failure is in the report, and does not reject. */
 export async function runChecks(checks: Iterable<Check>): Promise<CheckReport> {
   const results: CheckResult[] = [];
-  for (const check of checks)
-    results.push(Object.freeze({ rule: check.rule, name: check.name, ...(await outcomeOf(check)) }));
+  for (const check of checks) {
+    const { rule, name, note } = check;
+    results.push(Object.freeze({ rule, name, ...(await outcomeOf(check)), ...(note && { note }) }));
+  }
   const count = (status: CheckResult['status']): number =>
     results.filter((result) => result.status === status).length;
   return Object.freeze({
@@ -39,7 +43,7 @@ export async function runChecks(checks: Iterable<Check>): Promise<CheckReport> {
   });
 }
 
-/** A report as text: each check that failed or was skipped, with the reason, and then the counts. */
+/** A report as text: each check that failed or was skipped, with the reason, then any notes, and then the counts. */
 export function formatReport(report: CheckReport): string {
   const { passed, failed, skipped, results } = report;
   const lines = results
@@ -48,7 +52,8 @@ export function formatReport(report: CheckReport): string {
       `${status === 'failed' ? 'FAIL' : 'skip'} ${name}`,
       `     ${(message ?? '').replace(`${rule}: `, '')}`,
     ]);
-  return [...lines, `${passed} passed, ${failed} failed, ${skipped} skipped`].join('\n');
+  const notes = new Set(results.flatMap(({ note }) => (note ? `note ${note}` : [])));
+  return [...lines, ...notes, `${passed} passed, ${failed} failed, ${skipped} skipped`].join('\n');
 }
 
 async function outcomeOf(check: Check): Promise<Pick<CheckResult, 'status' | 'message'>> {

@@ -16,7 +16,7 @@ import type { StepUpResult } from './step-up-result.js';
  * - STEPUP-5: A wrong answer, an unknown id, or a verifier that fails or says anything but `true`, gives a failed result at AAL1 and changes no level.
  * - STEPUP-6: `require` rejects a dead session, and another subject's.
  * - STEPUP-7: `require` rejects with `unsupported` a level that its factor cannot prove.
- * - STEPUP-8: At most 100 wrong answers spend a challenge.
+ * - STEPUP-8: Once a challenge has had 100 wrong answers, a right one fails too. A provider may give up on it sooner.
  */
 export interface StepUpProvider {
   /** Issues a challenge for this session. */

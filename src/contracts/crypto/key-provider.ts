@@ -21,7 +21,7 @@ export interface DataKey {
  *
  * @remarks
  * - KEY-1: Unwrapping gives back the bytes that were wrapped, which the record does not show.
- * - KEY-2: Every generated key and every wrapping is fresh.
+ * - KEY-2: Every generated key is fresh. So is every wrapping, unless the wrap is deterministic by design.
  * - KEY-3: Unwrapping an altered ciphertext rejects.
  */
 export interface KeyProvider {

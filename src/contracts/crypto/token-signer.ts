@@ -17,9 +17,9 @@ export interface PublicJwk {
  * @remarks
  * - TOKEN-1: A token keeps its claims, and gets `iat`, `exp`, a fresh `jti` and a `kid` header.
  * - TOKEN-2: Parsing rejects a token from its `exp` on.
- * - TOKEN-3: Parsing rejects an altered or unsigned token.
+ * - TOKEN-3: Parsing rejects an altered or unsigned token, and one that another key signed.
  * - TOKEN-4: After `rotate`, new tokens carry the new `kid` and older ones still verify.
- * - TOKEN-5: `jwks` and `verificationPem` give the public keys and no private part.
+ * - TOKEN-5: `jwks` and `verificationPem` give the public keys, under which its tokens verify, and no private part.
  */
 export interface TokenSigner {
   /** Signs a JWT that expires after `ttlSeconds`. The signer's `iat`, `exp` and `jti` replace any in `claims`. */

@@ -1,6 +1,6 @@
 import { directoryConnectorChecks, directoryStoreChecks } from 'iam-contracts/conformance';
 import { DirectoryUser, type DirectoryTransaction } from 'iam-contracts/directory';
-import { faulty, roundTrip } from './faulty.js';
+import { asItIs, faulty, roundTrip } from './faulty.js';
 
 export const connectors = faulty(
   {
@@ -11,6 +11,11 @@ export const connectors = faulty(
     'puts the username into the filter as it is': 'CONNECTOR-2',
     'throws when the directory is down': 'CONNECTOR-3',
     'goes on without groups': 'CONNECTOR-4',
+    'goes on with only the primary group': 'CONNECTOR-4',
+    'goes on after a failed page of groups': 'CONNECTOR-4',
+    'keeps the pages that came before the directory failed': 'CONNECTOR-3',
+    'stops at 1,000 groups': 'CONNECTOR-1',
+    'trims a password': 'CONNECTOR-2',
   },
   (has) =>
     directoryConnectorChecks({
@@ -24,11 +29,25 @@ export const connectors = faulty(
         async function find(name: string) {
           if (state.broken && has('throws when the directory is down')) throw new Error('connection refused');
           const entry = search(name);
-          if (!entry || state.broken || (state.groupsBroken && !has('goes on without groups'))) return null;
+          if (!entry || state.broken) return null;
+          const kept = has('goes on without groups')
+            ? 0
+            : has('goes on with only the primary group')
+              ? 1
+              : has('goes on after a failed page of groups')
+                ? 1000
+                : null;
+          if (state.groupsBroken && kept === null) return null;
+          await roundTrip();
+          const isCut =
+            (state.broken as boolean) && has('keeps the pages that came before the directory failed');
           const names =
-            state.groupsBroken || (has('drops a lone group') && entry.groups.length === 1)
+            has('drops a lone group') && entry.groups.length === 1
               ? []
-              : entry.groups;
+              : entry.groups.slice(
+                  0,
+                  state.groupsBroken ? kept! : isCut || has('stops at 1,000 groups') ? 1000 : undefined,
+                );
           const groups = names.map((group) =>
             has('cuts a group’s name at its comma')
               ? group.split(',')[0]!
@@ -39,6 +58,7 @@ export const connectors = faulty(
         async function authenticate(name: string, password: string) {
           const bound =
             search(name)?.password === password ||
+            (has('trims a password') && search(name)?.password === password.trim()) ||
             (password === '' && has('binds anonymously on an empty password'));
           state.bound = bound;
           await roundTrip();
@@ -64,96 +84,111 @@ export const stores = faulty(
     'revokes manual grants too': 'STORE-4',
     'deletes a revoked row': 'STORE-4',
     'revokes a revoked row again': 'STORE-4',
+    'reads only the first 100 grants': 'STORE-1',
+    'finds the grants of an organization with LIKE': 'STORE-1',
+    'forgets the queue when its first transaction ends': 'STORE-3',
   },
-  (has) =>
-    directoryStoreChecks({
-      create() {
-        const state = {
-          tables: { users: [] as any[], memberships: [] as any[], grants: [] as any[] },
-          lastId: 0,
-        };
-        const locks = new Map<string, Promise<unknown>>();
-        const matches = (row: any, columns: object) =>
-          Object.entries(columns).every(([column, value]) => row[column] === value);
-
-        function statements(undo: (() => unknown)[]): DirectoryTransaction {
-          async function insert(table: keyof typeof state.tables, row: object) {
-            await roundTrip();
-            state.tables[table].push(row);
-            undo.push(() => state.tables[table].splice(state.tables[table].indexOf(row), 1));
-          }
-          const like = (pattern: string) =>
-            new RegExp(`^${pattern.replaceAll('%', '.*').replaceAll('_', '.')}$`);
-          return {
-            findUser: async (email) =>
-              state.tables.users.find((user) =>
-                has('finds a user with LIKE') ? like(email).test(user.email) : user.email === email,
-              ) ?? null,
-            async insertUser(user) {
-              const id = String(++state.lastId);
-              await insert('users', {
-                ...user,
-                id,
-                ...(has('drops the source of a user') && { source: null }),
-              });
-              return id;
-            },
-            findMembership: async (organization_id, user_id) =>
-              state.tables.memberships.find((row) =>
-                matches(
-                  row,
-                  has('finds a membership in any organization') ? { user_id } : { organization_id, user_id },
-                ),
-              ) ?? null,
-            insertMembership: (row) => insert('memberships', row),
-            findActiveGrants: async (organization_id, subject_id) =>
-              state.tables.grants.filter((row) =>
-                matches(row, { organization_id, subject_type: 'user', subject_id, revoked_at: null }),
-              ),
-            async insertGrants(rows) {
-              for (const row of rows) await insert('grants', { ...row });
-            },
-            async revokeGrants({ privilege_keys, revoked_at, revoked_reason, source, ...owner }) {
-              const columns = {
-                ...owner,
-                ...(!has('revokes manual grants too') && { source }),
-                ...(!has('revokes a revoked row again') && { revoked_at: null }),
-              };
-              for (const row of state.tables.grants.filter(
-                (one) => matches(one, columns) && privilege_keys.includes(one.privilege_key),
-              )) {
-                Object.assign(row, { revoked_at, revoked_reason });
-                undo.push(() => Object.assign(row, { revoked_at: null, revoked_reason: null }));
-              }
-              if (has('deletes a revoked row'))
-                state.tables.grants = state.tables.grants.filter((row) => !row.revoked_at);
-            },
+  (has, adapt = asItIs) =>
+    directoryStoreChecks(
+      adapt({
+        create() {
+          const state = {
+            tables: { users: [] as any[], memberships: [] as any[], grants: [] as any[] },
+            lastId: 0,
           };
-        }
+          const locks = new Map<string, Promise<unknown>>();
+          const matches = (row: any, columns: object) =>
+            Object.entries(columns).every(([column, value]) => row[column] === value);
 
-        async function run(work: (transaction: DirectoryTransaction) => Promise<any>) {
-          const [undo, snapshot] = [[] as (() => unknown)[], structuredClone(state.tables)];
-          try {
-            return await work(statements(undo));
-          } catch (error) {
-            if (has('rolls back by restoring a snapshot')) state.tables = snapshot;
-            else if (!has('commits each statement')) for (const step of undo.reverse()) step();
-            if (!has('swallows the failure')) throw error;
+          function statements(undo: (() => unknown)[]): DirectoryTransaction {
+            async function insert(table: keyof typeof state.tables, row: object) {
+              await roundTrip();
+              state.tables[table].push(row);
+              undo.push(() => state.tables[table].splice(state.tables[table].indexOf(row), 1));
+            }
+            const like = (pattern: string) =>
+              new RegExp(`^${pattern.replaceAll('%', '.*').replaceAll('_', '.')}$`);
+            return {
+              findUser: async (email) =>
+                state.tables.users.find((user) =>
+                  has('finds a user with LIKE') ? like(email).test(user.email) : user.email === email,
+                ) ?? null,
+              async insertUser(user) {
+                const id = String(++state.lastId);
+                await insert('users', {
+                  ...user,
+                  id,
+                  ...(has('drops the source of a user') && { source: null }),
+                });
+                return id;
+              },
+              findMembership: async (organization_id, user_id) =>
+                state.tables.memberships.find((row) =>
+                  matches(
+                    row,
+                    has('finds a membership in any organization')
+                      ? { user_id }
+                      : { organization_id, user_id },
+                  ),
+                ) ?? null,
+              insertMembership: (row) => insert('memberships', row),
+              findActiveGrants: async (organization_id, subject_id) =>
+                state.tables.grants
+                  .filter(
+                    (row) =>
+                      matches(row, { subject_type: 'user', subject_id, revoked_at: null }) &&
+                      (row.organization_id === organization_id ||
+                        (has('finds the grants of an organization with LIKE') &&
+                          like(row.organization_id).test(organization_id))),
+                  )
+                  .slice(0, has('reads only the first 100 grants') ? 100 : undefined),
+              async insertGrants(rows) {
+                for (const row of rows) await insert('grants', { ...row });
+              },
+              async revokeGrants({ privilege_keys, revoked_at, revoked_reason, source, ...owner }) {
+                const columns = {
+                  ...owner,
+                  ...(!has('revokes manual grants too') && { source }),
+                  ...(!has('revokes a revoked row again') && { revoked_at: null }),
+                };
+                for (const row of state.tables.grants.filter(
+                  (one) => matches(one, columns) && privilege_keys.includes(one.privilege_key),
+                )) {
+                  Object.assign(row, { revoked_at, revoked_reason });
+                  undo.push(() => Object.assign(row, { revoked_at: null, revoked_reason: null }));
+                }
+                if (has('deletes a revoked row'))
+                  state.tables.grants = state.tables.grants.filter((row) => !row.revoked_at);
+              },
+            };
           }
-        }
 
-        function transaction(email: string, work: (transaction: DirectoryTransaction) => Promise<any>) {
-          const isNew = !state.tables.users.some((user) => user.email === email);
-          if (has('takes no lock') || (isNew && has('locks only a user who exists'))) return run(work);
-          const result = (locks.get(email) ?? Promise.resolve()).then(() => run(work));
-          locks.set(
-            email,
-            result.catch(() => null),
-          );
-          return result;
-        }
-        return { state, transaction };
-      },
-      readGrants: ({ state }) => state.tables.grants,
-    }),
+          async function run(work: (transaction: DirectoryTransaction) => Promise<any>) {
+            const [undo, snapshot] = [[] as (() => unknown)[], structuredClone(state.tables)];
+            try {
+              return await work(statements(undo));
+            } catch (error) {
+              if (has('rolls back by restoring a snapshot')) state.tables = snapshot;
+              else if (!has('commits each statement')) for (const step of undo.reverse()) step();
+              if (!has('swallows the failure')) throw error;
+            }
+          }
+
+          function transaction(email: string, work: (transaction: DirectoryTransaction) => Promise<any>) {
+            const isNew = !state.tables.users.some((user) => user.email === email);
+            if (has('takes no lock') || (isNew && has('locks only a user who exists'))) return run(work);
+            const result = (locks.get(email) ?? Promise.resolve()).then(() => run(work));
+            locks.set(
+              email,
+              result.catch(() => null),
+            );
+            return has('forgets the queue when its first transaction ends')
+              ? result.finally(() => locks.delete(email))
+              : result;
+          }
+          return { state, transaction };
+        },
+        readGrants: ({ state }) => state.tables.grants,
+      }),
+    ),
 );

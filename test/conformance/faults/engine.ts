@@ -7,7 +7,9 @@ import {
   type ListOptions,
 } from 'iam-contracts';
 import { authorizationEngineChecks, type Policy } from 'iam-contracts/conformance';
-import { faulty } from './faulty.js';
+import { faulty, roundTrip } from './faulty.js';
+
+const like = (pattern: string) => new RegExp(`^${pattern.replaceAll('_', '.')}$`);
 
 export const engines = faulty(
   {
@@ -37,6 +39,14 @@ export const engines = faulty(
     'lists only the first page': 'ENGINE-9',
     'lists duplicates': 'ENGINE-9',
     'lists across organizations': 'ENGINE-9',
+    'reads only the first 1,000 of a subject’s allows': 'ENGINE-1',
+    'reads only the first 1,000 denies': 'ENGINE-2',
+    'finds a role with LIKE': 'ENGINE-1',
+    'matches an organization with LIKE': 'ENGINE-5',
+    'joins the parts of a place with a colon': 'ENGINE-5',
+    'lets the context name the organization': 'ENGINE-5',
+    'takes a failed read of the denies for none': 'ENGINE-7',
+    'ends a list quietly at a failed page': 'ENGINE-10',
     'ends a failed list quietly': 'ENGINE-10',
     'has empty stubs for the lists that it does not offer': 'ENGINE-10',
   },
@@ -47,16 +57,37 @@ export const engines = faulty(
         : written === `${type}:${id}` || (has('reads the id * as everyone') && written === `${type}:*`);
     function covers(named: string | undefined, asked: string | null | undefined) {
       if (!named) return !asked || !has('reads a grant with no place as one for no place');
+      if (has('matches an organization with LIKE') && like(named).test(asked ?? '')) return true;
       return named === asked || (!asked && has('skips a place that the query leaves out'));
     }
 
-    function decide(policy: Policy, query: DecisionQuery) {
+    function decide(whole: Policy, query: DecisionQuery) {
+      const page = <T>(
+        rows: readonly T[],
+        fault: Parameters<typeof has>[0] = 'reads only the first 1,000 of a subject’s allows',
+      ) => rows.slice(0, has(fault) ? 1000 : undefined);
+      const policy = {
+        ...whole,
+        grants: page(whole.grants),
+        roleGrants: page(whole.roleGrants),
+        denies: page(whole.denies, 'reads only the first 1,000 denies'),
+      };
+      const organizationId =
+        (has('lets the context name the organization') && (query.context.organizationId as string)) ||
+        query.organizationId;
+      const isJoinedAlike = (rule: any) =>
+        has('joins the parts of a place with a colon') &&
+        `${rule.organizationId}:${rule.applicationKey}` === `${organizationId}:${query.applicationKey}`;
       const { permission, relation, currentAal } = query;
       const resource = query.resource?.toString();
       const applies = (rule: any) =>
         isSubject(rule.subject, query.subject) &&
-        (has('ignores the organization') || covers(rule.organizationId, query.organizationId)) &&
-        (has('ignores the application') || covers(rule.applicationKey, query.applicationKey)) &&
+        (has('ignores the organization') ||
+          covers(rule.organizationId, organizationId) ||
+          isJoinedAlike(rule)) &&
+        (has('ignores the application') ||
+          covers(rule.applicationKey, query.applicationKey) ||
+          isJoinedAlike(rule)) &&
         (covers(rule.resource, resource) ||
           (has('matches a resource by prefix') && resource?.startsWith(rule.resource)));
       const names = (rule: any) =>
@@ -66,7 +97,9 @@ export const engines = faulty(
       const permissionsOf = (role: string) =>
         has('gives every role the permissions of all')
           ? Object.values(policy.roles).flat()
-          : policy.roles[role]!;
+          : has('finds a role with LIKE')
+            ? Object.entries(policy.roles).flatMap(([name, held]) => (like(role).test(name) ? held : []))
+            : page(policy.roles[role]!);
 
       const required = Object.hasOwn(policy.requiredAal, permission)
         ? policy.requiredAal[permission]
@@ -131,8 +164,15 @@ export const engines = faulty(
         const found = rows.map(pick).filter((item) => item !== false);
         return (has('lists duplicates') ? found : [...new Set(found)]).slice(
           0,
-          has('lists only the first page') ? 100 : undefined,
+          has('lists only the first page') ? 1000 : undefined,
         );
+      }
+      function* paged(items: string[]) {
+        for (let from = 0; from < items.length; from += 500) {
+          if (state.broken && has('ends a list quietly at a failed page')) return;
+          if (state.broken) throw new Error('connection lost');
+          yield* items.slice(from, from + 500);
+        }
       }
       return {
         state,
@@ -141,6 +181,10 @@ export const engines = faulty(
           await Promise.resolve();
           if (state.broken && has('throws when the back end is down')) throw new Error('connection lost');
           if (state.broken) return has('fails open') ? Decision.allow() : Decision.deny();
+          if (has('takes a failed read of the denies for none')) {
+            await roundTrip();
+            if (state.broken as boolean) return decide({ ...policy, denies: [] }, query);
+          }
           const key = `${String(query.subject)} ${query.permission}`;
           const cached = has('caches by subject and permission') ? cache.get(key) : undefined;
           const decision =
@@ -149,18 +193,14 @@ export const engines = faulty(
           return has('answers with a plain object') ? { ...decision } : decision;
         },
         async *listSubjects(relation: string, type: string, id: string, options?: ListOptions) {
-          for (const text of list(
-            relation,
-            options,
-            (row) => row.resource === `${type}:${id}` && row.subject,
+          for (const text of paged(
+            list(relation, options, (row) => row.resource === `${type}:${id}` && row.subject),
           ))
             yield SubjectRef.parse(text);
         },
         async *listResources(subject: SubjectRef, relation: string, options?: ListOptions) {
-          for (const text of list(
-            relation,
-            options,
-            (row) => isSubject(row.subject, subject) && row.resource,
+          for (const text of paged(
+            list(relation, options, (row) => isSubject(row.subject, subject) && row.resource),
           ))
             yield ResourceRef.parse(text);
         },

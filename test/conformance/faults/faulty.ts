@@ -4,7 +4,11 @@ import type { Check } from 'iam-contracts/conformance';
 export interface Faulty<Fault extends string = string> {
   /** Each fault, and the rule that it breaks. */
   faults: Record<Fault, string>;
-  checks: (has: (fault: Fault) => boolean) => readonly Check[];
+  /** `adapt` may change the harness first. */
+  checks: (
+    has: (fault: Fault) => boolean,
+    adapt?: <Harness>(harness: Harness) => Harness,
+  ) => readonly Check[];
 }
 
 export const faulty = <Fault extends string>(
@@ -14,3 +18,5 @@ export const faulty = <Fault extends string>(
 
 /** A round trip to a server. */
 export const roundTrip = () => new Promise((resolve) => setImmediate(resolve));
+
+export const asItIs = <Harness>(harness: Harness) => harness;

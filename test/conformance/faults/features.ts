@@ -11,6 +11,8 @@ export const features = faulty(
     'is enabled only for on': 'FEATURE-2',
     'ignores organizations': 'FEATURE-3',
     'lets an organization’s default beat a role': 'FEATURE-3',
+    'matches an organization in any case': 'FEATURE-3',
+    'permits when the engine did not decide': 'FEATURE-5',
     'denies a feature with no permission': 'FEATURE-4',
     'asks about the context’s subject': 'FEATURE-4',
     'always asks at AAL1': 'FEATURE-4',
@@ -25,7 +27,11 @@ export const features = faulty(
           const platform = featureOf(context);
           const own = has('ignores organizations')
             ? undefined
-            : platform.organizations?.[context.organizationId!];
+            : platform.organizations?.[
+                has('matches an organization in any case')
+                  ? String(context.organizationId).toLowerCase()
+                  : context.organizationId!
+              ];
           const user = has('takes every subject for a user')
             ? `user:${context.subject?.id}`
             : String(context.subject);
@@ -63,6 +69,7 @@ export const features = faulty(
               }),
             );
             const decision = await (has('lets the engine’s error through') ? asked : asked.catch(() => null));
+            if (decision?.unavailable && has('permits when the engine did not decide')) return true;
             return (
               (has('permits a pending step-up') ? decision?.toJSON().allowed : decision?.granted) ?? false
             );

@@ -29,7 +29,7 @@ export const sessionStores = faulty(
     'describes by the subject’s id alone': 'SESSIONSTORE-6',
     'ends all of the subject’s sessions by one handle': 'SESSIONSTORE-7',
     'ends whoever has the handle': 'SESSIONSTORE-7',
-    'writes the whole row back on touch': 'SESSIONSTORE-7',
+    'ends a description quietly at a failed page': 'SESSIONSTORE-9',
     'counts find as activity': 'SESSIONSTORE-8',
     'counts raise as activity': 'SESSIONSTORE-8',
     'finds nothing when the store is down': 'SESSIONSTORE-9',
@@ -92,7 +92,6 @@ export const sessionStores = faulty(
           if (!isLive(row)) return;
           update(id, { lastActiveAt: now() });
           if (has('refreshes a step-up on touch') && row.raisedAt) update(id, raised(row, 'aal2'));
-          if (has('writes the whole row back on touch')) await connect().then(() => rows.set(id, row));
         },
         active: async (id: string) => isLive(rows.get(id)),
         revokeSession: (id: string) => connect().then(() => void rows.delete(id)),
@@ -136,12 +135,14 @@ export const sessionStores = faulty(
           const owned = has('describes by the subject’s id alone')
             ? [...rows.values()].filter((row) => row.subject.id === subject.id)
             : rowsOf(subject);
-          yield* owned
+          const infos = owned
             .filter((row) => has('describes expired sessions') || isLive(row))
-            .slice(0, has('describes only the first page') ? 100 : undefined)
+            .slice(0, has('describes only the first page') ? 1000 : undefined)
             .map((row) =>
               infoOf(has('describes sessions without their step-ups') ? { ...row, raisedAt: null } : row),
             );
+          for (const info of infos)
+            if (!(state.broken && has('ends a description quietly at a failed page'))) yield info;
         },
         async revokeByHandle(subject: SubjectRef, handle: string) {
           await connect();

@@ -29,6 +29,13 @@ export const sessions = faulty(
     'bans a revoked subject': 'SESSION-11',
     'lists a session again for each touch': 'SESSION-12',
     'lists expired sessions': 'SESSION-12',
+    'lists only the first 1,000': 'SESSION-12',
+    'ends a list quietly at a failed page': 'SESSION-12',
+    'lists what it revoked for the whole subject': 'SESSION-12',
+    'loses its index of a subject after 30 days': 'SESSION-11',
+    'keeps a revocation for a day': 'SESSION-11',
+    'lifts a subject’s revocation at the next login': 'SESSION-7',
+    'trims an id': 'SESSION-2',
   },
   (has) => {
     const keyOf = (subject: SubjectRef) =>
@@ -47,7 +54,8 @@ export const sessions = faulty(
         if (state.broken) throw new Error('connection lost');
       }
       function isLive(row: any) {
-        if (!row || row.revoked || banned.has(row.owner)) return false;
+        const isForgotten = has('keeps a revocation for a day') && clock.now() - row?.revoked > 86_400_000;
+        if (!row || (row.revoked && !isForgotten) || banned.has(row.owner)) return false;
         const idleEnd =
           row.touched + (has('has one idle timeout for all') ? 1800 : row.meta.idleTimeout) * 1000;
         const end = has('tests the absolute timeout only on touch')
@@ -55,14 +63,20 @@ export const sessions = faulty(
           : row.started + row.meta.absoluteTimeout * 1000;
         return clock.now() < Math.min(end, idleEnd + (has('is still live at the idle timeout') ? 1 : 0));
       }
-      const rowsOf = (owner: string) => [...rows.values()].filter((row) => row.owner === owner);
+      const rowsOf = (owner: string) =>
+        [...rows.values()].filter(
+          (row) =>
+            row.owner === owner &&
+            !(has('loses its index of a subject after 30 days') && clock.now() - row.started > 2.6e9),
+        );
       const revoke = (targets: any[]) =>
-        targets.forEach((row) => rows.set(row.id, { ...row, revoked: true }));
+        targets.forEach((row) => rows.set(row.id, { ...row, revoked: clock.now() }));
 
       return {
         state,
         async start(subject: SubjectRef, meta: unknown) {
           await connect();
+          if (has('lifts a subject’s revocation at the next login')) banned.delete(keyOf(subject));
           const id = has('numbers its sessions')
             ? `s${rows.size}`
             : has('makes the id from the time')
@@ -96,7 +110,7 @@ export const sessions = faulty(
           await connect();
           const row = has('matches an id by prefix')
             ? [...rows.values()].find((one) => one.id.startsWith(id))
-            : rows.get(id);
+            : rows.get(has('trims an id') ? id.trim() : id);
           if (!isLive(row)) return false;
           if (has('counts active as activity')) row.touched = clock.now();
           return has('answers with the row, not with true') ? { owner: row.owner } : true;
@@ -110,13 +124,19 @@ export const sessions = faulty(
         },
         async revokeAllForSubject(subject: SubjectRef) {
           await connect();
+          if (has('lifts a subject’s revocation at the next login')) return void banned.add(keyOf(subject));
+          if (has('lists what it revoked for the whole subject'))
+            for (const row of rowsOf(keyOf(subject))) row.isListed = isLive(row);
           if (has('bans a revoked subject')) banned.add(keyOf(subject));
-          revoke(rowsOf(keyOf(subject)).slice(0, has('revokes only the first page') ? 100 : undefined));
+          revoke(rowsOf(keyOf(subject)).slice(0, has('revokes only the first page') ? 1000 : undefined));
         },
         async *listForSubject(subject: SubjectRef) {
           await connect();
-          for (const row of rowsOf(keyOf(subject))) {
-            if (has('lists expired sessions') ? !row.revoked : isLive(row))
+          for (const [index, row] of rowsOf(keyOf(subject)).entries()) {
+            if (index === 1000 && has('lists only the first 1,000')) return;
+            if (index % 100 === 99 && state.broken && has('ends a list quietly at a failed page')) return;
+            if (index % 100 === 99) await connect();
+            if (has('lists expired sessions') ? !row.revoked : isLive(row) || row.isListed)
               yield* Array(row.copies).fill(new SessionRef(row.id));
           }
         },

@@ -1,0 +1,57 @@
+import { DirectoryUser, parseDirectoryConfig, rolesForGroups } from '../../directory/index.js';
+import type { DirectoryEntry } from '../../internal/test-aids/directory-entry.js';
+import { expectMembers, expectSame, expectValue } from '../kit/expect.js';
+import { times } from '../kit/probes.js';
+
+export const ADA = {
+  username: 'ada',
+  password: 'Ada pass 1',
+  email: 'ada@example.test',
+  groups: ['Staff', 'Ops, Night', 'Büro (*)'],
+};
+const ZOE = { username: 'zoë (*) "o\'k" #1', password: ' pä*ss) ', email: 'zoe@example.test', groups: [] };
+export const USERS: readonly DirectoryEntry[] = [
+  ADA,
+  { username: 'adam', password: 'Adam pass 2', email: 'adam@example.test', groups: ['Staff'] },
+  ZOE,
+];
+/** Active Directory gives 1,500 values of an attribute at a time. */
+export const JOINER = { ...ADA, groups: [...ADA.groups, ...times(1600, (index) => `Team ${index}`)] };
+
+export const WRONG_PASSWORDS: readonly (readonly [username: string, password: string])[] = [
+  ...['', ' ', '\0', 'Adam pass 2', 'ada pass 1', 'Ada pass', 'Ada pass 12', 'Ada pass 1 ', '*', '%'].map(
+    (password) => [ADA.username, password] as const,
+  ),
+  [ZOE.username, ZOE.password.trim()],
+];
+export const UNKNOWN_NAMES = [
+  'nobody',
+  '',
+  'ad',
+  '*',
+  '*da',
+  'a%',
+  'ad_',
+  'ad.',
+  'ad\\61',
+  'ada)(uid=*',
+  "ada' --",
+  'constructor',
+];
+
+/** A user is whole: their name, their email, and all their groups, by name or as DNs. */
+export function expectUser(call: string, user: DirectoryUser | null, entry: DirectoryEntry): void {
+  const what = `the result of ${call} for "${entry.username}"`;
+  const { username, email, groups } = expectValue(what, user, DirectoryUser);
+  expectSame(what, { username, email }, { username: entry.username, email: entry.email });
+  // A directory may add groups of its own, such as one for all users, so only those of the checks count.
+  const known = [...new Set([...ADA.groups, ...entry.groups])];
+  const config = parseDirectoryConfig({
+    group_map: Object.fromEntries(known.map((group, index) => [group, `${index}`])),
+  });
+  expectMembers(
+    `the groups of "${entry.username}"`,
+    rolesForGroups(config, groups).map((index) => known[Number(index)] ?? ''),
+    entry.groups,
+  );
+}

@@ -1,0 +1,44 @@
+import {
+  Decision,
+  FeatureContext,
+  type AuthorizationEngine,
+  type DecisionQuery,
+  type FeatureContextOptions,
+  type FeatureScope,
+} from '../../contracts/index.js';
+import type { Check, Probe } from '../kit/check.js';
+import { ADA } from '../kit/probes.js';
+
+/** Notes what it is asked, and answers as told. */
+export interface ScriptedEngine extends Pick<AuthorizationEngine, 'check'> {
+  readonly queries: DecisionQuery[];
+  answer: () => unknown;
+}
+
+export type Where = Partial<FeatureContextOptions>;
+
+/** Makes a check that runs on a scope with these `features`. */
+export type DefineOnFeatures = (
+  rule: string,
+  title: string,
+  features: object,
+  probe: Probe<FeatureScope, { engine: ScriptedEngine }>,
+) => Check;
+
+export const EVERYWHERE = { applicationKey: 'shop', roleKey: 'shop:clerk', subject: ADA };
+
+export function contextOf(where: Where): FeatureContext {
+  return new FeatureContext({ feature: 'pim', ...where });
+}
+
+export function scriptedEngine(): ScriptedEngine {
+  const engine: ScriptedEngine = {
+    queries: [],
+    answer: () => Decision.allow(),
+    async check(query) {
+      engine.queries.push(query);
+      return (await engine.answer()) as Decision;
+    },
+  };
+  return engine;
+}

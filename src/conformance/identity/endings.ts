@@ -1,0 +1,64 @@
+// Every way in which a session ends. An adapter can be right for one of them, and wrong for another.
+import type { SessionMetaOptions, SessionRef, SessionRegistry, SessionStore } from '../../contracts/index.js';
+import type { ManualClock } from '../../internal/test-aids/manual-clock.js';
+import { ADA, SECOND } from '../kit/probes.js';
+import type { Room } from './session-harness.js';
+import { start } from './session-probes.js';
+
+/** The calls that end a session of ADA. Each is given the session first, so that it can look up its handle before a race. */
+export function revocations(
+  registry: SessionRegistry & Partial<SessionStore>,
+): [name: string, aim: (session: SessionRef) => Promise<() => Promise<unknown>>][] {
+  const ways: ReturnType<typeof revocations> = [
+    [
+      'revokeSession',
+      async ({ id }) =>
+        () =>
+          registry.revokeSession(id, 'logout'),
+    ],
+    ['revokeAllForSubject', async () => () => registry.revokeAllForSubject(ADA, 'offboarded')],
+  ];
+  if (registry.find === undefined || registry.revokeByHandle === undefined) return ways;
+  const byHandle = async ({ id }: SessionRef): Promise<() => Promise<unknown>> => {
+    const info = await registry.find?.(id);
+    return async () => registry.revokeByHandle?.(ADA, info?.handle ?? '', 'logout');
+  };
+  return [...ways, ['revokeByHandle', byHandle]];
+}
+
+/** A session of ADA in its last millisecond. */
+export interface Doomed {
+  readonly session: SessionRef;
+  /** Such as `after revokeSession`. */
+  readonly how: string;
+  /** Ends it. Where there is room, ADA then logs in again, which must not bring it back; that gives her live sessions. */
+  readonly end: () => Promise<SessionRef[]>;
+}
+
+/** Runs a probe once for each ending. It moves the clock. */
+export async function eachEnding(
+  registry: SessionRegistry,
+  { clock, room }: Room & { readonly clock: ManualClock },
+  probe: (doomed: Doomed) => Promise<void>,
+  meta: SessionMetaOptions = {},
+): Promise<void> {
+  const ways = [
+    ...revocations(registry).map(([name, aim]) => ({ how: `after ${name}`, limit: {}, aim })),
+    { how: 'at the idle timeout', limit: { idleTimeout: 10 }, aim: null },
+    { how: 'at the absolute timeout', limit: { absoluteTimeout: 10 }, aim: null },
+  ];
+  for (const { how, limit, aim } of ways) {
+    const session = await start(registry, { ...meta, ...limit });
+    const revoke = await aim?.(session);
+    clock.advance(10 * SECOND - 1);
+    const later: SessionRef[] = [];
+    async function end(): Promise<SessionRef[]> {
+      await revoke?.();
+      clock.advance(1);
+      if (room > 1) later.push(await start(registry, meta));
+      return later;
+    }
+    await probe({ session, how, end });
+    for (const { id } of later) await registry.revokeSession(id, 'logout');
+  }
+}

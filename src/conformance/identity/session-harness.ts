@@ -1,0 +1,74 @@
+import type { SessionRef, SessionRegistry } from '../../contracts/index.js';
+import { show } from '../../internal/errors/describe.js';
+import { refuse } from '../../internal/errors/refuse.js';
+import { around, checksOnBoth, type Check, type Probe } from '../kit/check.js';
+import type { StatefulHarness } from '../kit/harness.js';
+
+/** The harness of a suite that starts sessions. */
+export interface SessionHarness<Adapter, Context = unknown> extends StatefulHarness<Adapter, Context> {
+  /** How many live sessions a subject may have. The checks stay within it, and one that needs more is skipped. */
+  readonly maxSessions?: number | undefined;
+}
+
+/** `room` is how many sessions a subject may have at once. */
+export type Room = { readonly room: number };
+
+/** Makes a check that `needs` a subject's last few sessions to be live. Default: the last one. */
+export type DefineOnSessions<Adapter, Context = unknown> = (
+  rule: string,
+  title: string,
+  probe: Probe<Adapter, Context & Room>,
+  needs?: number,
+) => Check;
+
+export function roomOf(harness: Pick<SessionHarness<never>, 'maxSessions'>): number {
+  const { maxSessions: room = Infinity } = harness;
+  return room >= 1 && Math.floor(room) === room
+    ? room
+    : refuse('maxSessions', 'a whole number from 1', show(room));
+}
+
+/** `fit` gives the adapter with `capped` applied to its registry. */
+export function checksOnSessions<Adapter extends object, Context, Fitted>(
+  harness: SessionHarness<Adapter, Context>,
+  given: () => Context,
+  fit: (
+    adapter: Adapter,
+    capped: <Registry extends SessionRegistry>(registry: Registry) => Registry,
+  ) => Fitted,
+): DefineOnSessions<Fitted, Context> {
+  const define = checksOnBoth(harness, given);
+  const room = roomOf(harness);
+  return (rule, title, probe, needs = 1) =>
+    define(
+      rule,
+      title,
+      around<Probe<Adapter, Context>>(probe, (adapter, context) =>
+        probe(
+          fit(adapter, (registry) => within(room, registry)),
+          { ...context, room },
+        ),
+      ),
+      needs > room ? `it needs ${needs} sessions of one subject, and maxSessions is ${room}` : null,
+    );
+}
+
+/** Ends a subject's oldest session before a start would pass the cap. What the adapter does at its cap is its own affair. */
+function within<Registry extends SessionRegistry>(room: number, registry: Registry): Registry {
+  if (room === Infinity) return registry;
+  const queues = new Map<string, Promise<SessionRef>[]>();
+  const start: SessionRegistry['start'] = (subject, meta) => {
+    const queue = queues.get(String(subject)) ?? [];
+    const oldest = queue.length < room ? undefined : queue.shift();
+    const cleared = oldest?.then(({ id }) => registry.revokeSession(id, 'logout')) ?? Promise.resolve();
+    const started = cleared.then(() => registry.start(subject, meta));
+    queues.set(String(subject), [...queue, started]);
+    return started;
+  };
+  return new Proxy({} as Registry, {
+    get(_, name) {
+      const member: unknown = name === 'start' ? start : Reflect.get(registry, name);
+      return typeof member === 'function' ? (member.bind(registry) as unknown) : member;
+    },
+  });
+}

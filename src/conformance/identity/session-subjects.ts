@@ -1,0 +1,111 @@
+import type { SessionRegistry } from '../../contracts/index.js';
+import { large, type Check } from '../kit/check.js';
+import { ADA, LONGEST, NEAR_SUBJECTS, SECOND } from '../kit/probes.js';
+import { inWaves } from '../kit/schedules.js';
+import { eachEnding, revocations } from './endings.js';
+import type { DefineOnSessions } from './session-harness.js';
+import { crowd, expectActive, expectListed, start } from './session-probes.js';
+
+/** SESSION-10 to SESSION-12. */
+export function subjectChecks(check: DefineOnSessions<SessionRegistry>): Check[] {
+  return [
+    check('SESSION-10', 'subjects that nearly match share no sessions', async (registry) => {
+      for (const subjects of [NEAR_SUBJECTS, [...NEAR_SUBJECTS].reverse()]) {
+        const owned = await Promise.all(
+          subjects.map(async (subject) => ({ subject, session: await start(registry, {}, subject) })),
+        );
+        for (const { subject, session } of owned)
+          await expectListed(registry, subject, [session], 'beside similar subjects');
+        for (const { subject, session } of owned) {
+          await expectActive(
+            registry,
+            session,
+            true,
+            `for "${String(subject)}" after revoking similar subjects`,
+          );
+          await registry.revokeAllForSubject(subject, 'offboarded');
+        }
+      }
+    }),
+    check(
+      'SESSION-11',
+      'revoking a subject ends every session that it has',
+      large(async (registry, { clock, room }) => {
+        const early = await start(registry, { idleTimeout: 60, organizationId: 'org_1', aal: 'aal2' });
+        const many = await crowd(registry, room - 3);
+        await start(registry, { idleTimeout: 1, absoluteTimeout: 1 });
+        clock.advance(50 * SECOND);
+        await registry.touch(early);
+        clock.advance(50 * SECOND);
+        const sessions = [early, ...many, await start(registry)];
+        await expectActive(registry, early, true, 'before revokeAllForSubject');
+        await registry.revokeAllForSubject(ADA, 'offboarded');
+        await inWaves(sessions, (session) =>
+          expectActive(registry, session, false, 'after revokeAllForSubject'),
+        );
+      }),
+      3,
+    ),
+    check(
+      'SESSION-11',
+      'revoking a subject ends a session that is 400 days old',
+      async (registry, { clock }) => {
+        const old = await start(registry, { idleTimeout: LONGEST, absoluteTimeout: LONGEST });
+        clock.advance((LONGEST - 7200) * SECOND);
+        await expectListed(registry, ADA, [old], 'after 399 days');
+        await registry.revokeAllForSubject(ADA, 'offboarded');
+        await expectActive(registry, old, false, 'after revokeAllForSubject');
+      },
+    ),
+    check('SESSION-11', 'a revocation does not wear off', async (registry, { clock }) => {
+      for (const [name, aim] of revocations(registry)) {
+        const session = await start(registry, { idleTimeout: LONGEST, absoluteTimeout: LONGEST });
+        await (
+          await aim(session)
+        )();
+        clock.advance((LONGEST - 1) * SECOND);
+        await expectActive(registry, session, false, `399 days after ${name}`);
+      }
+    }),
+    check(
+      'SESSION-11',
+      'revoking a subject spares its later sessions, until the next time',
+      async (registry, { clock }) => {
+        await registry.revokeAllForSubject(ADA, 'password changed');
+        for (const pause of [0, SECOND]) {
+          clock.advance(pause);
+          const later = await start(registry);
+          await expectActive(
+            registry,
+            later,
+            true,
+            `for a session started ${pause} ms after revokeAllForSubject`,
+          );
+          await expectListed(registry, ADA, [later], 'after a new login');
+          await registry.revokeAllForSubject(ADA, 'password changed');
+          await expectActive(registry, later, false, 'after a second revokeAllForSubject');
+        }
+      },
+    ),
+    check(
+      'SESSION-12',
+      'a list holds every live session once',
+      large(async (registry, { clock, room }) => {
+        await expectListed(registry, ADA, [], 'before any login');
+        const first = await start(registry, { idleTimeout: 60, organizationId: 'org_1' });
+        const sessions = [first, ...(await crowd(registry, room - 1))];
+        for (const when of ['after a touch', 'after two touches']) {
+          clock.advance(50 * SECOND);
+          await registry.touch(first);
+          await expectListed(registry, ADA, sessions, when);
+        }
+      }),
+    ),
+    check('SESSION-12', 'a list holds no session that ended, however it did', (registry, context) =>
+      eachEnding(registry, context, async ({ session, how, end }) => {
+        await expectListed(registry, ADA, [session], 'in a session’s last moment');
+        await expectListed(registry, ADA, await end(), how);
+      }),
+    ),
+  ];
+}

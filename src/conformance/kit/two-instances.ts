@@ -1,0 +1,86 @@
+import { kindOf } from '../../internal/errors/describe.js';
+import { isContainer, sameJson } from '../../internal/values/same-json.js';
+import { collect, expectThat, Mismatch } from './expect.js';
+
+type Member = (...args: unknown[]) => unknown;
+type Instance = Readonly<Record<string | symbol, unknown>>;
+
+/** The members that change nothing, of every interface that keeps state. */
+const READS = [
+  'active',
+  'find',
+  'currentAal',
+  'get',
+  'unwrapDataKey',
+  'decrypt',
+  'parse',
+  'jwks',
+  'verificationPem',
+];
+const LISTS = ['listForSubject', 'describeForSubject'];
+
+/**
+ * Runs a probe on two instances as if they were one. Writes take turns, so that no two in a row meet the same lock or
+ * index. A read asks both, so that it meets any stale cache.
+ */
+export async function spreadOver<Adapter extends object>(
+  first: Adapter,
+  second: unknown,
+  probe: (both: Adapter) => Promise<void>,
+): Promise<void> {
+  expectThat(isContainer(second), 'secondInstance to give an adapter', kindOf(second));
+  let turn = 0;
+  // A probe that expects a rejection would take a thrown mismatch for one.
+  const disputed: string[] = [];
+
+  async function agreed<T>(name: string, calls: Promise<T>[]): Promise<T> {
+    const [one, other] = (await Promise.allSettled(calls)).map(gist);
+    if (!sameJson(one, other)) disputed.push(name);
+    return calls[0] as Promise<T>;
+  }
+
+  function member(pair: readonly Instance[], name: string): Member {
+    const call = (instance: Instance | undefined, args: unknown[]): unknown =>
+      Reflect.apply(instance?.[name] as Member, instance, args);
+    if (READS.includes(name))
+      return (...args) =>
+        agreed(
+          name,
+          pair.map(async (instance) => call(instance, args)),
+        );
+    if (!LISTS.includes(name)) return (...args) => call(pair[turn++ % 2], args);
+    return async function* (...args) {
+      yield* await agreed(
+        name,
+        pair.map(async (instance) => collect(call(instance, args) as AsyncIterable<unknown>)),
+      );
+    };
+  }
+
+  /** An object that holds several adapters, such as `{ sessions, stepUp }`, is spread part by part. */
+  function both(pair: readonly Instance[]): object {
+    return new Proxy(
+      {},
+      {
+        get(_, name) {
+          const part = pair[0]?.[name];
+          if (typeof part === 'function') return member(pair, String(name));
+          return isContainer(part) ? both(pair.map((instance) => instance[name] as Instance)) : part;
+        },
+      },
+    );
+  }
+
+  const [outcome] = await Promise.allSettled([probe(both([first as Instance, second]) as Adapter)]);
+  if (disputed.length > 0)
+    throw new Mismatch(`expected both instances to give one answer to ${disputed[0] ?? ''}, got two`);
+  if (outcome.status === 'rejected') throw outcome.reason;
+}
+
+/** What two answers must share. A list may come in any order, and a published key with more or fewer members. */
+function gist(result: PromiseSettledResult<unknown>): unknown {
+  if (result.status === 'rejected') return 'a rejection';
+  const [json] = JSON.parse(JSON.stringify([result.value])) as unknown[];
+  const nameOf = (item: unknown): string => JSON.stringify((isContainer(item) ? item.kid : null) ?? item);
+  return [Array.isArray(json) ? json.map(nameOf).sort() : json];
+}
