@@ -1,23 +1,22 @@
-import {
-  ContractError,
-  Decision,
-  ResourceRef,
-  type BatchAuthorizationEngine,
-  type DecisionQuery,
-  type SubjectRef,
-} from 'iam-contracts';
+import type { BatchAuthorizationEngine, Decision, DecisionQuery } from 'iam-contracts';
 import * as authzen from 'iam-contracts/authzen';
+import { authZenLists, type Search } from './authzen-lists.js';
 import { inBatches } from './batches.js';
+import type { OnError } from './on-error.js';
+import { postJson } from './post-json.js';
+import { remoteDecisions } from './remote-decisions.js';
+import { timely } from './timely.js';
 
 export interface AuthZenOptions {
   /** The server's address, without `/access/v1`. */
   readonly url: string;
   readonly headers?: Readonly<Record<string, string>>;
   readonly timeoutMs?: number;
-  /** AuthZEN searches one type at a time. Without these, the lists are unsupported. */
-  readonly search?: { readonly subjectTypes: readonly string[]; readonly resourceTypes: readonly string[] };
+  /** Without it, the lists are unsupported. */
+  readonly search?: Search;
   /** Adapts an evaluation to one vendor, as `cerbos-dialect.ts` does. */
   readonly dialect?: Dialect;
+  readonly onError?: OnError;
 }
 
 export interface Dialect {
@@ -41,47 +40,19 @@ const MAX_CHARACTERS = 90_000;
 
 export function authZenEngine({
   url,
-  headers,
+  headers = {},
   timeoutMs = 2000,
   search,
   dialect,
+  onError,
 }: AuthZenOptions): BatchAuthorizationEngine {
-  async function post(route: string, body: object): Promise<unknown> {
-    const response = await fetch(`${url}/access/v1/${route}`, {
-      method: 'POST',
-      headers: { ...headers, 'content-type': 'application/json' },
-      body: JSON.stringify(body),
-      redirect: 'error',
-      signal: AbortSignal.timeout(timeoutMs),
-    });
-    const text = await response.text();
-    // A deny is HTTP 200 too. Any other status is a failure, whatever its body says.
-    if (response.status !== 200)
-      throw Object.assign(new Error('the request failed'), { name: `HTTP ${response.status}` });
-    return JSON.parse(text);
-  }
-
-  async function* everyPage<Ref extends SubjectRef | ResourceRef>(
-    types: readonly string[] | undefined,
-    pageOf: (type: string, pageToken: string | null) => Promise<authzen.SearchPage<Ref>>,
-  ): AsyncIterable<Ref> {
-    if (types === undefined) throw new ContractError('unsupported', 'this AuthZEN server has no search');
-    for (const type of types) {
-      const [ids, tokens] = [new Set<string>(), new Set<string | null>()];
-      let token: string | null = null;
-      do {
-        if (tokens.has(token)) throw new Error('the server repeats a page');
-        tokens.add(token);
-        const page: authzen.SearchPage<Ref> = await pageOf(type, token);
-        for (const ref of page.results) if (ids.size < ids.add(String(ref)).size) yield ref;
-        token = page.nextToken;
-      } while (token !== null);
-    }
-  }
+  const { answered, failed } = remoteDecisions('the AuthZEN server', onError);
+  const post = (route: string, body: object): Promise<unknown> =>
+    postJson({ url: `${url}/access/v1/${route}`, headers, body, timeoutMs });
 
   async function itemOf(query: DecisionQuery): Promise<Item> {
     const plain = authzen.toEvaluationRequest(query);
-    const request = (await dialect?.request(plain)) ?? plain;
+    const request = dialect ? await timely('the dialect', timeoutMs, dialect.request(plain)) : plain;
     return { query, request, size: JSON.stringify(request).length };
   }
 
@@ -107,17 +78,19 @@ export function authZenEngine({
       evaluations: batch.map(({ request }) => request),
     })) as { evaluations: unknown[] };
     const evaluations = body.evaluations.map((answer, index) => adapted(answer, batch[index]));
-    return authzen.fromBatchResponse(
-      { ...body, evaluations },
-      batch.map(({ query }) => query),
-    );
+    const queries = batch.map(({ query }) => query);
+    const decisions = authzen.fromBatchResponse({ ...body, evaluations }, queries);
+    return queries.map((query, index) => answered(query, decisions[index] as Decision));
   }
 
   return {
     async check(query) {
       try {
         const item = await itemOf(query);
-        return authzen.fromEvaluationResponse(adapted(await post('evaluation', item.request), item));
+        return answered(
+          query,
+          authzen.fromEvaluationResponse(adapted(await post('evaluation', item.request), item)),
+        );
       } catch (error) {
         return failed(error);
       }
@@ -125,34 +98,8 @@ export function authZenEngine({
     checkAll: (queries) =>
       Promise.all(queries.map(itemOf)).then(
         (items) => inBatches(items, { fits, decide, failed }),
-        (error: unknown) => queries.map(() => failed(error)),
+        (error: unknown) => new Array<Decision>(queries.length).fill(failed(error)),
       ),
-    listSubjects: (relation, type, id, options) =>
-      everyPage(search?.subjectTypes, async (subjectType, pageToken) => {
-        const request = authzen.toSubjectSearchRequest({
-          ...options,
-          subjectType,
-          relation,
-          resource: new ResourceRef(type, id),
-          pageToken,
-        });
-        return authzen.fromSubjectSearchResponse(await post('search/subject', request));
-      }),
-    listResources: (subject, relation, options) =>
-      everyPage(search?.resourceTypes, async (resourceType, pageToken) => {
-        const request = authzen.toResourceSearchRequest({
-          ...options,
-          subject,
-          relation,
-          resourceType,
-          pageToken,
-        });
-        return authzen.fromResourceSearchResponse(await post('search/resource', request));
-      }),
+    ...authZenLists(post, search),
   };
-}
-
-/** Only the error's name: a message of `fetch` can repeat the address or a header, with their credentials. */
-function failed(error: unknown): Decision {
-  return Decision.unavailable({ explanation: [`the AuthZEN server failed: ${(error as Error).name}`] });
 }

@@ -17,13 +17,17 @@ const WITH_OUTPUTS = { 'cerbos.includeMeta': true };
  * Cerbos's policies see neither the subject's type nor the context, so the principal's id is `type:id` and the
  * context is `R.attr.context`. A deny rule asks for step-up with the output `{"acr_values": "aal2"}`.
  * Run it with `engine.strictEvaluation: true`, or a deny rule that reads a missing attribute is skipped.
+ *
+ * An allow through any one role beats a deny through another. So give every deny and step-up `roles: ['*']`, and test the
+ * role in its condition: `"suspended" in P.roles`.
  */
 export function cerbosDialect(rolesOf?: (request: EvaluationRequest) => Promise<readonly string[]>): Dialect {
   return {
     async request(request) {
       const { subject, action, resource, context } = request;
-      // Cerbos refuses a principal with no role.
-      const roles = ['anyone', ...((await rolesOf?.(request)) ?? [])];
+      const held = [...new Set(await rolesOf?.(request))];
+      // Cerbos refuses a principal with no role. Beside a real one, this would slip past that role's denies.
+      const roles = held.length > 0 ? held : ['anyone'];
       return {
         subject: {
           ...subject,

@@ -13,14 +13,21 @@ import {
 export interface JoseOptions {
   /** Written as `iss`, and required by `parse`. */
   readonly issuer: string;
+  /** This service. It is the default `aud`, and `parse` takes no token for another. With none, it takes only tokens with no `aud`. */
+  readonly audience?: string;
   readonly clock?: Clock;
+}
+
+export interface JoseSigner extends TokenSigner {
+  /** Stops trusting a key that leaked, and with it every token that it signed. Other services follow when they reload `jwks`. */
+  readonly withdraw: (kid: string) => Promise<void>;
 }
 
 const alg = 'ES256';
 
 /** The keys live in this process. With several processes, load them from a shared store instead. */
-export async function joseSigner({ issuer, clock = Date }: JoseOptions): Promise<TokenSigner> {
-  const published: PublicJwk[] = [];
+export async function joseSigner({ issuer, audience, clock = Date }: JoseOptions): Promise<JoseSigner> {
+  let published: PublicJwk[] = [];
 
   async function newKey(): Promise<GenerateKeyPairResult & { kid: string }> {
     const pair = await generateKeyPair(alg);
@@ -36,21 +43,36 @@ export async function joseSigner({ issuer, clock = Date }: JoseOptions): Promise
       if (!Number.isSafeInteger(ttlSeconds) || ttlSeconds < 1)
         throw new RangeError('ttlSeconds must be a whole number from 1');
       const iat = Math.floor(clock.now() / 1000);
-      return new SignJWT({ ...claims, iss: issuer, iat, exp: iat + ttlSeconds, jti: crypto.randomUUID() })
+      return new SignJWT({
+        ...(audience && { aud: audience }),
+        ...claims,
+        iss: issuer,
+        iat,
+        exp: iat + ttlSeconds,
+        jti: crypto.randomUUID(),
+      })
         .setProtectedHeader({ alg, kid: active.kid, typ: 'JWT' })
         .sign(active.privateKey);
     },
     async parse(jwt) {
       const rules = {
         issuer,
+        ...(audience && { audience }),
         algorithms: [alg],
         requiredClaims: ['exp'],
         currentDate: new Date(clock.now()),
       };
-      return (await jwtVerify(jwt, createLocalJWKSet({ keys: published }), rules)).payload;
+      const { payload } = await jwtVerify(jwt, createLocalJWKSet({ keys: published }), rules);
+      if (!audience && payload.aud !== undefined) throw new Error('the token is for another service');
+      return payload;
     },
     jwks: async () => [...published],
     rotate: async () => (active = await newKey()).kid,
+    async withdraw(kid) {
+      if (!published.some((key) => key.kid === kid)) throw new Error(`no published key has the kid ${kid}`);
+      published = published.filter((key) => key.kid !== kid);
+      if (active.kid === kid) active = await newKey();
+    },
     verificationPem: () => exportSPKI(active.publicKey),
   };
 }

@@ -1,14 +1,28 @@
 import { ContractError, Decision, type AuthorizationEngine } from 'iam-contracts';
+import type { OnError } from './on-error.js';
+import { postJson } from './post-json.js';
+import { remoteDecisions } from './remote-decisions.js';
+import { timely } from './timely.js';
 
 export interface LaravelIamOptions {
   /** The server's address, without `/api/iam/v1`. */
   readonly url: string;
-  /** The bearer token of this service. */
-  readonly token: string;
+  /**
+   * This service's bearer token, which needs `iam:decisions.check`, and for a query with `explain` `iam:decisions.explain`.
+   * One lasts 15 minutes, so give a function that renews it.
+   */
+  readonly token: string | (() => string | Promise<string>);
   readonly timeoutMs?: number;
+  readonly onError?: OnError;
 }
 
-export function laravelIamEngine({ url, token, timeoutMs = 2000 }: LaravelIamOptions): AuthorizationEngine {
+export function laravelIamEngine({
+  url,
+  token,
+  timeoutMs = 2000,
+  onError,
+}: LaravelIamOptions): AuthorizationEngine {
+  const { answered, failed } = remoteDecisions('Laravel IAM', onError);
   const noList = (): AsyncIterable<never> => ({
     [Symbol.asyncIterator]: () => ({
       next: () => Promise.reject(new ContractError('unsupported', 'this adapter only checks')),
@@ -18,24 +32,19 @@ export function laravelIamEngine({ url, token, timeoutMs = 2000 }: LaravelIamOpt
   return {
     async check(query) {
       try {
-        const response = await fetch(`${url}/api/iam/v1/decisions/check`, {
-          method: 'POST',
-          headers: {
-            authorization: `Bearer ${token}`,
-            'content-type': 'application/json',
-            accept: 'application/json',
-          },
-          body: JSON.stringify(query),
-          redirect: 'error',
-          signal: AbortSignal.timeout(timeoutMs),
+        const bearer =
+          typeof token === 'string' ? token : await timely('the token', timeoutMs, Promise.resolve(token()));
+        const body = await postJson({
+          // The server ignores `explain` in the body.
+          url: `${url}/api/iam/v1/decisions/${query.explain ? 'explain' : 'check'}`,
+          // It refuses a post with no key, and for a used key repeats its old answer.
+          headers: { authorization: `Bearer ${bearer}`, 'idempotency-key': crypto.randomUUID() },
+          body: query,
+          timeoutMs,
         });
-        const text = await response.text();
-        if (response.status !== 200)
-          throw Object.assign(new Error('the request failed'), { name: `HTTP ${response.status}` });
-        return Decision.fromResponse(JSON.parse(text));
+        return answered(query, Decision.fromResponse(body));
       } catch (error) {
-        // Only the name: a message of `fetch` can repeat the address or a header, with their credentials.
-        return Decision.unavailable({ explanation: [`Laravel IAM failed: ${(error as Error).name}`] });
+        return failed(error);
       }
     },
     listSubjects: noList,

@@ -1,5 +1,6 @@
 import { DirectoryUser, type DirectoryConnector } from 'iam-contracts/directory';
 import { Client, EqualityFilter, NoSuchAttributeError, type Entry } from 'ldapts';
+import { tell, type OnError } from './on-error.js';
 
 export interface LdapOptions {
   /** Use `ldaps://` for any host but this one: a bind sends the password. */
@@ -12,7 +13,7 @@ export interface LdapOptions {
   readonly emailVerified: boolean;
   readonly timeoutMs?: number;
   /** Hears why a user was `null`: a wrong password, or a failure. */
-  readonly onError?: (error: unknown) => void;
+  readonly onError?: OnError;
 }
 
 export function ldapConnector(options: LdapOptions): DirectoryConnector {
@@ -42,7 +43,7 @@ export function ldapConnector(options: LdapOptions): DirectoryConnector {
         groups,
       });
     } catch (error) {
-      options.onError?.(error);
+      tell(options.onError, error);
       return null;
     } finally {
       await client.unbind().catch(() => undefined);

@@ -4,6 +4,7 @@ import {
   type AuthenticationResponseJSON,
 } from '@simplewebauthn/server';
 import { ContractError, type ChallengeFactor, type SubjectRef } from 'iam-contracts';
+import { tell, type OnError } from './on-error.js';
 
 /** What a registration gave. Both are base64url. */
 export interface Passkey {
@@ -20,10 +21,12 @@ export interface PasskeyOptions {
    * It must be atomic. A synced passkey always counts 0, so 0 after 0 is `true` too.
    */
   readonly claimCount: (subject: SubjectRef, passkeyId: string, count: number) => Promise<boolean>;
+  /** Hears why the library refused an answer. A wrong `origin` or a damaged key looks like any wrong answer. */
+  readonly onError?: OnError | undefined;
 }
 
 /** Takes the `toJSON()` of what `navigator.credentials.get` gives for the options. */
-export function passkeyFactor({ origin, passkeysOf, claimCount }: PasskeyOptions): ChallengeFactor {
+export function passkeyFactor({ origin, passkeysOf, claimCount, onError }: PasskeyOptions): ChallengeFactor {
   const rpID = new URL(origin).hostname;
   return {
     async begin(subject) {
@@ -53,7 +56,7 @@ export function passkeyFactor({ origin, passkeysOf, claimCount }: PasskeyOptions
           publicKey: new Uint8Array(Buffer.from(passkey.publicKey, 'base64url')),
           counter: 0,
         },
-      }).catch(() => null);
+      }).catch((error: unknown) => (tell(onError, error), null));
       return (
         result?.verified === true && claimCount(subject, passkey.id, result.authenticationInfo.newCounter)
       );

@@ -4,14 +4,16 @@ import {
   type RegistrationResponseJSON,
 } from '@simplewebauthn/server';
 import type { FactorStore, Method } from './factor-store.js';
+import { tell, type OnError } from './on-error.js';
 import { passkeyFactor } from './passkey-factor.js';
 
 /** Passkeys for the site at `origin`. An enrolment takes the `toJSON()` of what `navigator.credentials.create` gives. */
-export function passkeyMethod(store: FactorStore, rpName: string, origin: string): Method {
+export function passkeyMethod(store: FactorStore, rpName: string, origin: string, onError?: OnError): Method {
   const rpID = new URL(origin).hostname;
   return {
     factor: passkeyFactor({
       origin,
+      onError,
       passkeysOf: async (subject) => (await store.list(subject)).filter((one) => one.method === 'passkey'),
       claimCount: (subject, id, count) => store.advance(subject, `passkey ${id}`, count),
     }),
@@ -36,7 +38,7 @@ export function passkeyMethod(store: FactorStore, rpName: string, origin: string
           expectedOrigin: origin,
           expectedRPID: rpID,
           requireUserVerification: true,
-        }).catch(() => null);
+        }).catch((error: unknown) => (tell(onError, error), null));
         if (result?.verified !== true) return false;
         const { id, publicKey } = result.registrationInfo.credential;
         return store.add(

@@ -25,8 +25,11 @@ export const SCHEMA = `
   );
   CREATE INDEX ON grants (organization_id, subject_type, subject_id) WHERE revoked_at IS NULL;`;
 
-/** Give the pool a `connectionTimeoutMillis`, a `query_timeout` and a listener for `error`. */
-export function postgresDirectoryStore(pool: Pool): DirectoryStore {
+/**
+ * Give the pool a `connectionTimeoutMillis`, a `query_timeout` and a listener for `error`. Keep `lockTimeoutMs` below that
+ * `query_timeout`, which ends only the client's wait.
+ */
+export function postgresDirectoryStore(pool: Pool, lockTimeoutMs = 5000): DirectoryStore {
   return {
     async transaction(email, work) {
       const client = await pool.connect();
@@ -37,6 +40,7 @@ export function postgresDirectoryStore(pool: Pool): DirectoryStore {
       try {
         // At a stricter level, the snapshot would be taken before the wait for the lock.
         await client.query('BEGIN ISOLATION LEVEL READ COMMITTED');
+        await client.query(`SELECT set_config('lock_timeout', $1, true)`, [`${lockTimeoutMs}ms`]);
         // A user who does not exist yet has no row to lock.
         await client.query('SELECT pg_advisory_xact_lock(hashtextextended($1, 0))', [email]);
         const result = await work(statements(client));
@@ -53,9 +57,20 @@ export function postgresDirectoryStore(pool: Pool): DirectoryStore {
   };
 }
 
+const GRANT_COLUMNS =
+  'organization_id, subject_type, subject_id, privilege_type, privilege_key, source, valid_from, revoked_at, revoked_reason';
+
 function statements(client: PoolClient): DirectoryTransaction {
   const rows = async <Row extends object>(sql: string, ...values: unknown[]): Promise<Row[]> =>
     (await client.query<Row>(sql, values)).rows;
+  // The columns are named, so that one which the table gains later gets its default.
+  async function insert(table: string, columns: string, records: readonly object[]): Promise<void> {
+    await rows(
+      `INSERT INTO ${table} (${columns}) SELECT ${columns} FROM json_populate_recordset(NULL::${table}, $1)`,
+      JSON.stringify(records),
+    );
+  }
+
   return {
     findUser: async (email) =>
       (
@@ -71,12 +86,8 @@ function statements(client: PoolClient): DirectoryTransaction {
       const sql = 'SELECT source FROM memberships WHERE organization_id = $1 AND user_id = $2';
       return (await rows<MembershipRow>(sql, organizationId, userId))[0] ?? null;
     },
-    async insertMembership(membership) {
-      await rows(
-        'INSERT INTO memberships SELECT * FROM json_populate_record(NULL::memberships, $1)',
-        JSON.stringify(membership),
-      );
-    },
+    insertMembership: (membership) =>
+      insert('memberships', 'organization_id, user_id, source, joined_at', [membership]),
     findActiveGrants: (organizationId, userId) =>
       rows<GrantRow>(
         `SELECT privilege_type, privilege_key, source FROM grants
@@ -84,12 +95,7 @@ function statements(client: PoolClient): DirectoryTransaction {
         organizationId,
         userId,
       ),
-    async insertGrants(grants) {
-      await rows(
-        'INSERT INTO grants SELECT * FROM json_populate_recordset(NULL::grants, $1)',
-        JSON.stringify(grants),
-      );
-    },
+    insertGrants: (grants) => insert('grants', GRANT_COLUMNS, grants),
     async revokeGrants(which) {
       await rows(
         `UPDATE grants SET revoked_at = $1, revoked_reason = $2

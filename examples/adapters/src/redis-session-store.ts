@@ -1,5 +1,6 @@
 import { createHash, randomBytes } from 'node:crypto';
 import { isAal, SessionInfo, SessionMeta, SessionRef, SubjectRef, type SessionStore } from 'iam-contracts';
+import { tell } from './on-error.js';
 import { script, type RedisOptions } from './redis.js';
 
 /** A session as JSON. Times are epoch milliseconds. */
@@ -86,7 +87,8 @@ export function redisSessionStore(options: RedisOptions): SessionStore {
     async touch({ id }) {
       await runById(STAMP, id, 'active');
     },
-    active: (id) => runById('return live()', id).then(Boolean, () => false),
+    active: (id) =>
+      runById('return live()', id).then(Boolean, (error: unknown) => (tell(options.onError, error), false)),
     find: async (id) => infoOrNull(await runById('return live()', id)),
     async raise(subject, handle, aal) {
       if (!isAal(aal)) throw new TypeError('aal: expected aal1, aal2 or aal3');

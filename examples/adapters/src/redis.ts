@@ -1,5 +1,6 @@
 import type { Clock } from 'iam-contracts';
 import { createClient, createCluster } from 'redis';
+import type { OnError } from './on-error.js';
 import { timely } from './timely.js';
 
 /** A connected client of the `redis` package, to one server or to a cluster. */
@@ -11,6 +12,8 @@ export interface RedisOptions {
   readonly redis: Redis;
   readonly clock?: Clock;
   readonly timeoutMs?: number;
+  /** Hears why `active` was `false` when Redis failed. Every other member rejects. */
+  readonly onError?: OnError;
 }
 
 /** Connects to the server at `url`, or to its whole cluster. It connects again after a failure, which `onError` hears of. */

@@ -1,5 +1,5 @@
 import type { Clock, FactorVerifier, SubjectRef } from 'iam-contracts';
-import { verify } from 'otplib';
+import { createGuardrails, verify } from 'otplib';
 
 export interface TotpOptions {
   /** The subject's secret in base32, if they are enrolled. */
@@ -13,8 +13,10 @@ export interface TotpOptions {
 }
 
 const PERIOD = 30;
+// Older services issued secrets of 80 bits. otplib wants 128, as a new one should have.
+const guardrails = createGuardrails({ MIN_SECRET_BYTES: 10 });
 
-/** Takes `{ code }`: the current code, or the one before it. */
+/** Takes `{ code }`: the current code, or the one before it. It rejects when the stored secret is unusable. */
 export function totpVerifier({ secretOf, claimStep, clock = Date }: TotpOptions): FactorVerifier {
   return {
     async verify(subject, payload) {
@@ -24,7 +26,14 @@ export function totpVerifier({ secretOf, claimStep, clock = Date }: TotpOptions)
       const secret = await secretOf(subject);
       if (secret === null) return false;
       const epoch = Math.floor(clock.now() / 1000);
-      const result = await verify({ secret, token, epoch, period: PERIOD, epochTolerance: [PERIOD, 0] });
+      const result = await verify({
+        secret,
+        token,
+        epoch,
+        period: PERIOD,
+        guardrails,
+        epochTolerance: [PERIOD, 0],
+      });
       return result.valid && claimStep(subject, Math.floor(epoch / PERIOD) + result.delta);
     },
   };

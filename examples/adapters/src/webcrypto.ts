@@ -1,21 +1,59 @@
 import type { webcrypto } from 'node:crypto';
 import type { KeyProvider, SecretCipher, WrappedKey } from 'iam-contracts';
 
-/** `kek` is 32 random bytes from your secret store. */
-export function webCryptoKeyProvider(kek: Uint8Array, key_id = 'local', key_version = 1): KeyProvider {
+/** Master keys by their version. Each is 32 random bytes from your secret store. */
+export type KeyRing = Readonly<Record<number, Uint8Array>>;
+
+/** The highest version wraps. Keep an older one for as long as any record has it. A lone key is version 1. */
+export function webCryptoKeyProvider(masterKeys: KeyRing | Uint8Array, key_id = 'local'): KeyProvider {
+  const ring = readRing(masterKeys);
+  const key_version = Math.max(...ring.keys());
+
+  function masterKey(id: string, version: number): Uint8Array {
+    const key = id === key_id ? ring.get(version) : undefined;
+    if (key === undefined) throw new Error(`the key ring has no version ${version} of ${id}`);
+    return key;
+  }
+
   const wrapDataKey = async (plaintext: Uint8Array): Promise<WrappedKey> => ({
-    ciphertext: await seal(kek, plaintext, [key_id, key_version]),
+    ciphertext: await seal(masterKey(key_id, key_version), bytesOf(plaintext, 'a data key'), [
+      key_id,
+      key_version,
+    ]),
     key_id,
     key_version,
   });
   return {
     wrapDataKey,
-    unwrapDataKey: (wrapped) => open(kek, wrapped.ciphertext, [wrapped.key_id, wrapped.key_version]),
+    unwrapDataKey: async ({ ciphertext, key_id: id, key_version: version }) =>
+      open(masterKey(id, version), ciphertext, [id, version]),
     async generateDataKey() {
       const plaintext = crypto.getRandomValues(new Uint8Array(32));
       return { plaintext, wrapped: await wrapDataKey(plaintext) };
     },
   };
+}
+
+function readRing(given: unknown): Map<number, Uint8Array> {
+  const entries = Object.entries(
+    typeof given === 'object' && given !== null && !(given instanceof Uint8Array) ? given : { 1: given },
+  );
+  if (entries.length === 0) throw new TypeError('the key ring is empty');
+  return new Map(
+    entries.map(([version, value]) => {
+      const key = bytesOf(value, `master key ${version}`);
+      if (!/^[1-9]\d*$/.test(version) || key.length !== 32 || key.every((byte) => byte === key[0]))
+        throw new TypeError(`master key ${version}: expected a version from 1, and 32 random bytes`);
+      return [Number(version), key];
+    }),
+  );
+}
+
+/** `Uint8Array.from` would turn each letter of a text into a zero. */
+function bytesOf(value: unknown, name: string): Uint8Array {
+  if (!(value instanceof Uint8Array))
+    throw new TypeError(`${name}: expected bytes. Decode hex or base64 first`);
+  return Uint8Array.from(value);
 }
 
 /** Where each scope's wrapped key is kept. Shredding is final only once the backups of this are gone too. */

@@ -117,3 +117,35 @@ test('in a batch, each query keeps its own context, roles and step-up', async ()
   const decisions = await authZenEngine({ url, dialect }).checkAll(queries);
   expect(decisions.map(({ outcome }) => outcome)).toEqual(['allow', 'step_up', 'deny', 'allow', 'deny']);
 });
+
+test('a role’s deny holds for a user with only that role, and one written for all roles holds beside any', async () => {
+  const { url, stop } = await startCerbos([
+    rule('*', 'ALLOW', 'true'),
+    rule('view', 'DENY', 'true', { roles: ['suspended'] }),
+    rule('edit', 'DENY', '"suspended" in P.roles'),
+  ]);
+  onTestFinished(stop);
+  async function outcomes(...roles: string[]) {
+    const engine = authZenEngine({ url, dialect: cerbosDialect(async () => roles) });
+    const queries = ['view', 'edit'].map(
+      (permission) => new DecisionQuery({ subject: new SubjectRef('user', 7), permission }),
+    );
+    return (await engine.checkAll(queries)).map(({ outcome }) => outcome);
+  }
+  expect(await outcomes('suspended')).toEqual(['deny', 'deny']);
+  expect(await outcomes('suspended', 'clerk')).toEqual(['allow', 'deny']);
+  for (const roles of [[], ['clerk', 'clerk']]) expect(await outcomes(...roles)).toEqual(['allow', 'allow']);
+});
+
+test('roles that never come, and a policy version that Cerbos cannot vouch for, are unavailable', async () => {
+  const { url, stop } = await startCerbos([rule('view', 'ALLOW', 'true')]);
+  onTestFinished(stop);
+  const query = new DecisionQuery({ subject: new SubjectRef('user', 7), permission: 'view' });
+  const hung = authZenEngine({ url, timeoutMs: 100, dialect: cerbosDialect(() => new Promise(() => null)) });
+  const versioned = authZenEngine({ url, dialect: cerbosDialect() }).check(
+    new DecisionQuery({ ...query, minPolicyVersion: 1 }),
+  );
+  expect([await versioned, await hung.check(query), ...(await hung.checkAll([query]))]).toMatchObject(
+    Array(3).fill({ unavailable: true }),
+  );
+});

@@ -11,9 +11,10 @@ import { AWKWARD, conforms, timeoutMs } from './support/conforms.js';
 import { startOpenLdap } from './support/openldap.js';
 import { startPostgres } from './support/postgres.js';
 
-const { pool, close } = await startPostgres();
+const { pool, newPool, close } = await startPostgres();
 afterAll(close);
 const store = postgresDirectoryStore(pool);
+const secondStore = postgresDirectoryStore(newPool());
 const rows = async (sql: string) => (await pool.query(sql)).rows;
 const emptyStore = () => pool.query('TRUNCATE users, memberships, grants').then(() => store);
 beforeEach(emptyStore);
@@ -27,7 +28,12 @@ const user = new DirectoryUser({ username: 'ada', email: 'ada@example.test', ema
 conforms(
   'DirectoryStore',
   'PostgreSQL',
-  directoryStoreChecks({ create: emptyStore, readGrants: () => rows('SELECT * FROM grants'), timeoutMs }),
+  directoryStoreChecks({
+    create: emptyStore,
+    secondInstance: () => secondStore,
+    readGrants: () => rows('SELECT * FROM grants'),
+    timeoutMs,
+  }),
 );
 
 conforms(
@@ -59,6 +65,25 @@ test('fifty first logins at once, over separate connections, make one user and n
 test('a local account in mixed case is a conflict', async () => {
   await rows(`INSERT INTO users (email) VALUES ('Ada@Example.test')`);
   expect((await provisionDirectoryUser({ user, config, store })).status).toBe('conflict');
+});
+
+test('a column that a table gains gets its default', async () => {
+  const tables = ['users', 'memberships', 'grants'];
+  for (const table of tables) await rows(`ALTER TABLE ${table} ADD note text DEFAULT 'new'`);
+  onTestFinished(async () => {
+    for (const table of tables) await rows(`ALTER TABLE ${table} DROP note`);
+  });
+  await provisionDirectoryUser({ user, config, store });
+  for (const table of tables)
+    expect(await rows(`SELECT DISTINCT note FROM ${table}`)).toEqual([{ note: 'new' }]);
+});
+
+test('a wait for the lock times out in the server too', async () => {
+  const impatient = postgresDirectoryStore(newPool({ query_timeout: 3000 }), 100);
+  await store.transaction('ada@example.test', async () => {
+    await expect(provisionDirectoryUser({ user, config, store: impatient })).rejects.toThrow('lock timeout');
+    expect(await rows('SELECT pid FROM pg_locks WHERE NOT granted')).toEqual([]);
+  });
 });
 
 test('when PostgreSQL stops in a transaction, it rejects', async () => {

@@ -1,9 +1,9 @@
-// No server that runs here has AuthZEN's search, and Laravel IAM does not run here: these two are stand-ins.
-import { readFileSync } from 'node:fs';
+// No server that runs here has AuthZEN's search, or misbehaves on demand, so these are stand-ins.
+import { inspect } from 'node:util';
 import { DecisionQuery, SubjectRef } from 'iam-contracts';
-import { authorizationEngineChecks, batchAuthorizationEngineChecks } from 'iam-contracts/conformance';
+import { batchAuthorizationEngineChecks } from 'iam-contracts/conformance';
 import { MemoryAuthorizationEngine } from 'iam-contracts/testing';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { authZenEngine } from '../src/authzen-engine.js';
 import { cerbosDialect } from '../src/cerbos-dialect.js';
 import { laravelIamEngine } from '../src/laravel-iam-engine.js';
@@ -11,8 +11,6 @@ import { serveAuthZen } from './support/authzen.js';
 import { collect, conforms, timeoutMs } from './support/conforms.js';
 import { serve } from './support/http.js';
 
-const vectors = (name: string): any[] =>
-  JSON.parse(readFileSync(`../../test/fixtures/vectors/${name}.json`, 'utf8'));
 const query = new DecisionQuery({ subject: new SubjectRef('user', 7), permission: 'view' });
 const search = { subjectTypes: ['user', 'group', 'service_account'], resourceTypes: ['order', 'invoice'] };
 
@@ -31,59 +29,24 @@ conforms(
   }),
 );
 
-conforms(
-  'AuthorizationEngine',
-  'a Laravel IAM stand-in',
-  authorizationEngineChecks({
-    async create({ policy }) {
-      const engine = new MemoryAuthorizationEngine(policy);
-      const server = await serve(async (body) => [
-        200,
-        { data: await engine.check(DecisionQuery.fromJSON(body)) },
-      ]);
-      return { ...server, ...laravelIamEngine({ url: server.url, token: 't' }) };
-    },
-    offers: ['roles', 'relations', 'denies', 'stepUp'],
-    breakBackend: (engine) => engine.stop(),
-    dispose: (engine) => engine.stop(),
-    timeoutMs,
-  }),
-);
-
-test.each(vectors('decisions'))(
-  'Laravel IAM’s recorded answer %# is granted: $granted',
-  async ({ body, granted }) => {
-    const seen: unknown[] = [];
-    const { url, stop } = await serve(
-      async (sent, request) => (seen.push(request.url, request.headers.authorization, sent), [200, body]),
-    );
-    onTestFinished(stop);
-    const [, asked] = vectors('queries');
-    const decision = await laravelIamEngine({ url, token: 't' }).check(DecisionQuery.fromJSON(asked));
-    expect([decision.granted, decision.toJSON(), seen]).toEqual([
-      granted,
-      body.data,
-      ['/api/iam/v1/decisions/check', 'Bearer t', asked],
-    ]);
-  },
-);
-
 test.each<[string, () => Promise<[number, unknown]>]>([
   ['an allow under an error status', async () => [403, { allowed: true, decision: true }]],
   ['an HTML page', async () => [200, '<html>']],
   ['no answer at all', () => new Promise(() => null)],
-])('%s is unavailable from both HTTP engines', async (_, answer) => {
+  ['an allow of 60 MB', async () => [200, `{"allowed":true,"decision":true}${' '.repeat(6e7)}`]],
+  ['JSON with no verdict', async () => [200, {}]],
+])('%s is unavailable from both HTTP engines, and onError hears of it', async (name, answer) => {
   const { url, stop } = await serve(answer);
   onTestFinished(stop);
-  for (const engine of [
-    laravelIamEngine({ url, token: 't', timeoutMs: 200 }),
-    authZenEngine({ url, timeoutMs: 200 }),
-  ]) {
-    expect(await engine.check(query)).toMatchObject({
-      unavailable: true,
-      explanation: [expect.stringContaining('failed')],
-    });
-  }
+  const onError = vi.fn(() => expect.fail());
+  const options = { url, onError, timeoutMs: name === 'no answer at all' ? 200 : timeoutMs };
+  const decisions = [
+    await laravelIamEngine({ ...options, token: 't' }).check(query),
+    await authZenEngine(options).check(query),
+    ...(await authZenEngine(options).checkAll([query])),
+  ];
+  expect(decisions).toMatchObject(Array(3).fill({ unavailable: true, explanation: [expect.any(String)] }));
+  expect(onError.mock.calls).toEqual(Array(3).fill([expect.any(Error)]));
 });
 
 test('a failure does not repeat a credential, and the Cerbos dialect hides no error', async () => {
@@ -92,18 +55,26 @@ test('a failure does not repeat a credential, and the Cerbos dialect hides no er
     { decision: true, context: { error: { status: 500 } } },
   ]);
   onTestFinished(stop);
-  expect((await laravelIamEngine({ url, token: 'secret\nline' }).check(query)).explanation).toEqual([
-    'Laravel IAM failed: TypeError',
-  ]);
+  const onError = vi.fn();
+  const { explanation } = await laravelIamEngine({ url, token: 'secret\nline', onError }).check(query);
+  expect(explanation).toEqual(['Laravel IAM failed: TypeError']);
+  expect(inspect(onError.mock.calls)).not.toContain('secret');
   expect((await authZenEngine({ url, dialect: cerbosDialect() }).check(query)).outcome).toBe('deny');
 });
 
-test('a search whose pages never end rejects', async () => {
-  const { url, stop } = await serve(async () => [200, { results: [], page: { next_token: 'again' } }]);
+test.each([
+  ['repeat a token', () => 'again', 'repeats a page'],
+  ['go on, empty, for 3,000', (count: number) => (count < 3000 ? `${count}` : ''), 'over 1000 pages'],
+])('a search whose pages %s rejects', async (_, tokenOf, message) => {
+  let count = 0;
+  const { url, stop } = await serve(async () => [
+    200,
+    { results: [], page: { next_token: tokenOf(++count) } },
+  ]);
   onTestFinished(stop);
   await expect(
     collect(authZenEngine({ url, search }).listResources(query.subject, 'editor')),
-  ).rejects.toThrow('repeats a page');
+  ).rejects.toThrow(message);
 });
 
 test('a failed batch spares the others, but after a time-out nothing more is asked', async () => {

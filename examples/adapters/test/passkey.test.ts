@@ -1,6 +1,7 @@
 import { StepUpPurpose, SubjectRef } from 'iam-contracts';
 import { challengeFactorChecks } from 'iam-contracts/conformance';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
+import { memoryFactorStore } from '../src/factor-store.js';
 import { passkeyFactor } from '../src/passkey-factor.js';
 import { authenticator } from './support/authenticator.js';
 import { conforms, timeoutMs } from './support/conforms.js';
@@ -8,19 +9,20 @@ import { conforms, timeoutMs } from './support/conforms.js';
 const origin = 'https://shop.example';
 const ada = new SubjectRef('user', 7);
 
-function create() {
-  const devices = new Map<string, ReturnType<typeof authenticator>>();
-  const counts = new Map<string, number>();
+function create(
+  devices = new Map<string, ReturnType<typeof authenticator>>(),
+  counters = memoryFactorStore(),
+) {
+  const onError = vi.fn();
   return {
     ...passkeyFactor({
       origin,
       passkeysOf: async (subject) => [devices.get(String(subject))?.passkey ?? []].flat(),
-      async claimCount(_, id, count) {
-        const last = counts.get(id) ?? 0;
-        counts.set(id, Math.max(last, count));
-        return count > last || last === 0;
-      },
+      claimCount: counters.advance,
+      onError,
     }),
+    onError,
+    stored: [devices, counters] as const,
     enrol: (subject: SubjectRef) => devices.set(String(subject), authenticator(origin)),
     deviceOf: (subject: SubjectRef) => devices.get(String(subject))!,
   };
@@ -30,7 +32,8 @@ conforms(
   'ChallengeFactor',
   'SimpleWebAuthn',
   challengeFactorChecks({
-    create,
+    create: () => create(),
+    secondInstance: ({ stored }) => create(...stored),
     enrol: (factor, subject) => factor.enrol(subject),
     prove: (factor, subject, options) => factor.deviceOf(subject).get(options),
     timeoutMs,
@@ -54,6 +57,7 @@ test('an answer needs the enrolled key, this site, a verified user and a count t
     () => null as any,
   ];
   for (const answer of wrong) expect(await finish(answer)).toBe(false);
+  expect(String(factor.onError.mock.calls)).toContain('origin "https://shop.example.test"');
 
   const results = [];
   for (const count of [0, 0, 5, 5, 0, 6]) results.push(await finish((options) => get(options, { count })));

@@ -6,7 +6,7 @@ import {
   stepUpProviderChecks,
 } from 'iam-contracts/conformance';
 import { createAssuranceProvider, createStepUpProvider } from 'iam-contracts/step-up';
-import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { redisChallengeStore } from '../src/redis-challenge-store.js';
 import { redisSessionStore } from '../src/redis-session-store.js';
 import type { Redis, RedisOptions } from '../src/redis.js';
@@ -30,9 +30,10 @@ describe.each([
 ])('%s', (engine, size) => {
   let server: Awaited<ReturnType<typeof startRedis>>;
   let redis: Redis;
+  let other: Redis;
   beforeAll(async () => {
     server = await startRedis(size);
-    redis = await server.connect();
+    [redis, other] = [await server.connect(), await server.connect()];
   });
   afterAll(() => server.close());
 
@@ -44,6 +45,8 @@ describe.each([
         await server.send('FLUSHALL');
         return pick(platform(Object.assign(options, { redis, clock, timeoutMs }), verifier));
       },
+      secondInstance: (_: Adapter, { clock, verifier }: { clock: Clock; verifier?: FactorVerifier }) =>
+        pick(platform({ redis: other, clock, timeoutMs }, verifier)),
       breakBackend: () => server.freeze().then(() => (options.timeoutMs = 100)),
       async dispose() {
         await server.thaw();
@@ -69,7 +72,7 @@ describe.each([
     for (let round = 0; round < 10; round++) {
       const subject = new SubjectRef('user', `racer-${round}`);
       const { id } = await stepUp.require(subject, refund, await sessions.start(subject, new SessionMeta()));
-      const results = await Promise.all(others.map((other) => other.stepUp.verify(id, {})));
+      const results = await Promise.all(others.map((one) => one.stepUp.verify(id, {})));
       expect(results.filter(({ success }) => success)).toHaveLength(1);
     }
   });
@@ -96,7 +99,7 @@ describe.each([
     async (how) => {
       const own = await startRedis(size);
       onTestFinished(own.close);
-      const options = { redis: await own.connect(), timeoutMs };
+      const options = { redis: await own.connect(), timeoutMs, onError: vi.fn() };
       const { sessions, assurance, stepUp } = platform(options);
       const session = await sessions.start(ada, new SessionMeta({ aal: 'aal2' }));
       const { id } = await stepUp.require(ada, refund, session);
@@ -112,6 +115,7 @@ describe.each([
         Array(4).fill('rejected'),
       );
       expect(await sessions.active(session.id)).toBe(false);
+      expect(options.onError.mock.calls).toEqual([[expect.any(Error)]]);
     },
   );
 });

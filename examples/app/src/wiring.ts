@@ -43,13 +43,14 @@ export const POLICY = {
 
 export async function wire(settings: Settings): Promise<Services> {
   const { origin, clock, log } = settings;
-  const onError = (error: unknown): void => log(String(error));
+  // As JSON, since a message may repeat a client's text, line ends and all.
+  const onError = (error: unknown): void => log(JSON.stringify(String(error)));
   const { sessions, challenges, factors } = await storesOf(settings.redisUrl, clock, onError);
 
   const stepUps = new Map<string, StepUpProvider>();
   const enrolments = new Map<string, StepUpProvider>();
   const methods = {
-    passkey: passkeyMethod(factors, 'Shop', origin),
+    passkey: passkeyMethod(factors, 'Shop', origin, onError),
     totp: totpMethod(factors, 'Shop', clock),
   };
   for (const [method, { factor, enrolment }] of Object.entries(methods)) {

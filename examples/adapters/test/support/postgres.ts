@@ -23,10 +23,20 @@ export async function startPostgres() {
     { ...options, cwd: folder, stdio: 'pipe' },
   );
 
-  const pool = new pg.Pool({ host: '127.0.0.1', port, user: 'iam', database: 'postgres', max: 50 }).on(
-    'error',
-    () => null,
-  );
+  const pools: pg.Pool[] = [];
+  function newPool(settings: pg.PoolConfig = {}) {
+    const made = new pg.Pool({
+      host: '127.0.0.1',
+      port,
+      user: 'iam',
+      database: 'postgres',
+      max: 10,
+      ...settings,
+    });
+    pools.push(made.on('error', () => null));
+    return made;
+  }
+  const pool = newPool({ max: 50 });
   const server = await launch({
     command: [program, '-D', folder, '-h', '127.0.0.1', '-p', `${port}`, '-k', '', '-F'],
     folder,
@@ -34,5 +44,10 @@ export async function startPostgres() {
     stopSignal: 'SIGQUIT',
     ready: () => pool.query(SCHEMA),
   });
-  return { pool, stop: server.stop, close: () => pool.end().then(server.stop) };
+  return {
+    pool,
+    newPool,
+    stop: server.stop,
+    close: () => Promise.all(pools.map((one) => one.end())).then(server.stop),
+  };
 }

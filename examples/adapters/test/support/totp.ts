@@ -1,21 +1,25 @@
 import type { Clock, SubjectRef } from 'iam-contracts';
 import { generate, generateSecret } from 'otplib';
+import { memoryFactorStore } from '../../src/factor-store.js';
 import { totpVerifier } from '../../src/totp-verifier.js';
 
 /** The verifier, with the subjects' authenticator apps. */
-export function totp(clock: Clock = Date) {
-  const [secrets, steps] = [new Map<string, string>(), new Map<string, number>()];
+export function totp(
+  clock: Clock = Date,
+  stored = { secrets: new Map<string, string>(), counters: memoryFactorStore() },
+) {
+  const { secrets, counters } = stored;
   return {
     ...totpVerifier({
       clock,
       secretOf: async (subject) => secrets.get(String(subject)) ?? null,
-      claimStep: async (subject, step) =>
-        step > (steps.get(String(subject)) ?? 0) && Boolean(steps.set(String(subject), step)),
+      claimStep: (subject, step) => counters.advance(subject, 'totp', step),
     }),
-    async prove(subject: SubjectRef) {
+    stored,
+    async prove(subject: SubjectRef, device = clock) {
       const secret = secrets.get(String(subject)) ?? generateSecret();
       secrets.set(String(subject), secret);
-      return { code: await generate({ secret, epoch: Math.floor(clock.now() / 1000) }) };
+      return { code: await generate({ secret, epoch: Math.floor(device.now() / 1000) }) };
     },
   };
 }
