@@ -22,7 +22,7 @@ export { factorVerifierChecks, type FactorVerifierHarness } from './assurance/fa
 export { featureScopeChecks } from './governance/feature-scope.js';
 export { keyProviderChecks, type KeyProviderHarness } from './crypto/key-provider.js';
 export { secretCipherChecks } from './crypto/secret-cipher.js';
-export type { SessionHarness } from './identity/session-harness.js';
+export type { SessionHarness, SessionRegistryHarness } from './identity/session-harness.js';
 export { sessionRegistryChecks } from './identity/session-registry.js';
 export { sessionStoreChecks } from './identity/session-store.js';
 export type { StepUpAdapters } from './assurance/step-up-probes.js';

@@ -7,7 +7,7 @@ import type { DirectoryUser } from './directory-user.js';
  * - CONNECTOR-1: A known user comes with their email and all their groups, by name or with the right password.
  * - CONNECTOR-2: An unknown user, or a wrong or empty password, gives `null`. A username is text, never a pattern.
  * - CONNECTOR-3: A failed transport gives `null`.
- * - CONNECTOR-4: A failed group look-up is never an empty or a shorter list of groups, which would revoke the user's roles.
+ * - CONNECTOR-4: A failed group look-up gives `null` or rejects. A list of groups that is empty or short would revoke the user's roles.
  */
 export interface DirectoryConnector {
   /** The user, if the password is theirs. */

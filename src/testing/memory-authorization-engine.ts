@@ -5,11 +5,10 @@ import {
   SubjectRef,
   type AuthorizationEngine,
   type BatchAuthorizationEngine,
-  type DecisionMatch,
   type DecisionQuery,
   type ListOptions,
 } from '../contracts/index.js';
-import type { Policy, PolicyScope } from '../internal/test-aids/policy.js';
+import { rulesFor, type Policy } from '../internal/test-aids/policy.js';
 import { own } from '../internal/values/own.js';
 import { readPolicy } from './read-policy.js';
 
@@ -43,7 +42,8 @@ export class MemoryAuthorizationEngine implements BatchAuthorizationEngine {
     function holdings(relation: string, options: ListOptions | undefined): Policy['relations'] {
       if (broken) throw new Error('the policy store is down');
       return policy.relations.filter(
-        (row) => row.relation === relation && covers(row.organizationId, options?.organizationId),
+        (row) =>
+          row.relation === relation && [undefined, options?.organizationId].includes(row.organizationId),
       );
     }
 
@@ -66,33 +66,19 @@ export class MemoryAuthorizationEngine implements BatchAuthorizationEngine {
 }
 
 function decide(policy: Policy, query: DecisionQuery): Decision {
-  const { permission, relation } = query;
-  const applies = (rule: PolicyScope): boolean =>
-    rule.subject === String(query.subject) &&
-    covers(rule.organizationId, query.organizationId) &&
-    covers(rule.applicationKey, query.applicationKey) &&
-    covers(rule.resource, query.resource?.toString());
-  const direct = (rules: Policy['grants'], type: string): DecisionMatch[] =>
-    rules.some((rule) => rule.permission === permission && applies(rule)) ? [{ type, key: permission }] : [];
-
-  const denies = direct(policy.denies, 'deny');
+  const { subject, permission, organizationId, applicationKey, resource, relation } = query;
+  const { denies, allows: matched } = rulesFor(policy, {
+    subject: String(subject),
+    permission,
+    organizationId,
+    applicationKey,
+    resource: resource?.toString() ?? null,
+    relation,
+  });
   if (denies.length > 0) return Decision.deny({ matched: denies });
-  const matched = [
-    ...direct(policy.grants, 'permission'),
-    ...policy.roleGrants
-      .filter((rule) => applies(rule) && own(policy.roles, rule.role)?.includes(permission) === true)
-      .map(({ role }) => ({ type: 'role', key: role })),
-    ...policy.relations
-      .filter((rule) => applies(rule) && rule.relation === relation)
-      .map((rule) => ({ type: 'relation', key: rule.relation })),
-  ];
   if (matched.length === 0) return Decision.deny({ explanation: ['no grant covers the query'] });
   const requiredAal = own(policy.requiredAal, permission);
   return aalSatisfies(query.currentAal, requiredAal ?? 'aal1')
     ? Decision.allow({ matched })
     : Decision.stepUp({ matched, requiredAal });
-}
-
-function covers(named: string | undefined, asked: string | null | undefined): boolean {
-  return named === undefined || named === asked;
 }

@@ -37,24 +37,18 @@ describe.each([
   });
   afterAll(() => server.close());
 
-  /** The checks share the servers, so a failure is a freeze, which the adapters are told not to wait long for. */
+  /** The checks share the servers, which fail by refusing every script. */
   function harness<Adapter>(pick: (all: ReturnType<typeof platform>) => Adapter) {
-    const options = { redis, clock: Date as Clock, timeoutMs };
+    type Given = { clock: Clock; verifier?: FactorVerifier };
+    const on = (client: Redis, { clock, verifier }: Given) =>
+      pick(platform({ redis: client, clock, timeoutMs }, verifier));
+    const restore = () => server.send('ACL', 'SETUSER', 'default', '+eval');
     return {
-      async create({ clock, verifier }: { clock: Clock; verifier?: FactorVerifier }) {
-        await server.send('FLUSHALL');
-        return pick(platform(Object.assign(options, { redis, clock, timeoutMs }), verifier));
-      },
-      secondInstance: (_: Adapter, { clock, verifier }: { clock: Clock; verifier?: FactorVerifier }) =>
-        pick(platform({ redis: other, clock, timeoutMs }, verifier)),
-      breakBackend: () => server.freeze().then(() => (options.timeoutMs = 100)),
-      async dispose() {
-        await server.thaw();
-        // What was sent to a frozen server runs now, and must not land in the next check.
-        await Promise.all(
-          ['a', 'b', 'c'].map((key) => redis.eval('return 0', { keys: [key], arguments: [] })),
-        );
-      },
+      create: (given: Given) => server.send('FLUSHALL').then(() => on(redis, given)),
+      secondInstance: (_: Adapter, given: Given) => on(other, given),
+      breakBackend: () => server.send('ACL', 'SETUSER', 'default', '-eval'),
+      restoreBackend: restore,
+      dispose: restore,
       timeoutMs,
     };
   }

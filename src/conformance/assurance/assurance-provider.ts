@@ -2,9 +2,12 @@ import { Aal, SessionRef, type AssuranceProvider, type SessionRegistry } from '.
 import { eachEnding } from '../identity/endings.js';
 import { checksOnSessions, type SessionHarness } from '../identity/session-harness.js';
 import { expectDeathIn, start } from '../identity/session-probes.js';
-import { nothing, type Check } from '../kit/check.js';
+import { sessionWalk, type Modelled } from '../identity/session-walk.js';
+import { large, nothing, type Check } from '../kit/check.js';
 import { expectSame } from '../kit/expect.js';
 import { ADA, NEAR_SUBJECTS, nearIds, SECOND, UNKNOWN_IDS } from '../kit/probes.js';
+import { inWaves } from '../kit/schedules.js';
+import { walk } from '../kit/walk.js';
 
 /** An `AssuranceProvider`, with the registry whose sessions it knows. */
 export interface AssuranceAdapters {
@@ -87,19 +90,33 @@ export function assuranceProviderChecks<Adapters extends AssuranceAdapters>(
     check(
       'ASSURANCE-3',
       'a session gives its level to no subject that nearly matches',
-      async ({ sessions, assurance }) => {
+      large(async ({ sessions, assurance }) => {
         for (const owner of NEAR_SUBJECTS) {
           const session = await start(sessions, { aal: Aal.AAL2 }, owner);
-          for (const subject of NEAR_SUBJECTS) {
+          await inWaves([owner, ...NEAR_SUBJECTS], async (subject) => {
             const what = `the level of "${String(subject)}" in a session of "${String(owner)}"`;
             expectSame(
               what,
               await assurance.currentAal(subject, session),
               subject === owner ? Aal.AAL2 : Aal.AAL1,
             );
-          }
+          });
         }
-      },
+      }),
+    ),
+    check(
+      'ASSURANCE-2',
+      'through 300 random moves, each session has its level until it dies',
+      large(async ({ sessions, assurance }, context) => {
+        const { dice, moves, recent, isLive } = await sessionWalk(sessions, context);
+        const compare = async (one: Modelled): Promise<void> =>
+          expectSame(
+            `the level of ${one.name}`,
+            await assurance.currentAal(one.subject, one.session),
+            isLive(one) ? one.meta.aal : Aal.AAL1,
+          );
+        await walk(dice, 300, moves, () => Promise.all(recent().map(compare)));
+      }),
     ),
     check('ASSURANCE-4', 'supports answers with a boolean', async ({ assurance }) => {
       for (const aal of Object.values(Aal))

@@ -9,11 +9,12 @@ import { readAdapter } from '../../internal/values/read-adapter.js';
 import { isPlainObject } from '../../internal/values/read-container.js';
 import { isContainer } from '../../internal/values/same-json.js';
 import { checksOnBoth, nothing, type Check } from '../kit/check.js';
+import { spellings } from '../kit/encoding.js';
 import { expectRejection, expectSame, expectThat } from '../kit/expect.js';
 import type { StatefulHarness } from '../kit/harness.js';
 import { ADA, BOB, NEAR_SUBJECTS, stored } from '../kit/probes.js';
 import { together } from '../kit/schedules.js';
-import { ALTERATIONS, filled, malformed, withEachText } from './payloads.js';
+import { ALTERATIONS, damaged, filled, malformed, withEachText } from './payloads.js';
 
 /** The harness of a `ChallengeFactor`. */
 export interface ChallengeFactorHarness<Adapter> extends StatefulHarness<Adapter> {
@@ -129,6 +130,21 @@ export function challengeFactorChecks<Adapter extends ChallengeFactor>(
         }
       },
     ),
+    check(
+      'CHALLENGEFACTOR-3',
+      'a wrong answer does not share the success of a right one that it races',
+      async (factor, { created }) => {
+        await enrol(created, ADA);
+        const [older, { proof, state }] = [await round(factor, created), await round(factor, created)];
+        const calls = [
+          [proof, state],
+          [older.proof, state],
+          [proof, older.state],
+        ] as const;
+        const results = await Promise.all(calls.map((call) => factor.finish(ADA, ...call)));
+        expectSame('the results of the two wrong answers', results.slice(1), [false, false]);
+      },
+    ),
     check('CHALLENGEFACTOR-3', 'an altered answer is refused', async (factor, { created }) => {
       await enrol(created, ADA);
       for (const alter of ALTERATIONS) {
@@ -146,13 +162,28 @@ export function challengeFactorChecks<Adapter extends ChallengeFactor>(
       async (factor, { created }) => {
         await enrol(created, ADA);
         const { options, state, proof } = await round(factor, created);
+        const sent = JSON.stringify(options);
+        const isShown = (part: unknown): boolean =>
+          spellings(String(part)).some((text) => sent.includes(text));
+        expectThat(
+          !scalarsOf(proof).every(isShown),
+          'options that hide the answer',
+          'ones that hold all of it',
+        );
         for (const payload of [{ ...options }, ...scalarsOf(options).map((part) => filled(proof, part))])
           expectSame('finish for a part of the options', await factor.finish(ADA, payload, state), false);
       },
     ),
     check('CHALLENGEFACTOR-5', 'a malformed payload is false, and no error', async (factor, { created }) => {
       await enrol(created, ADA);
-      for (const payload of malformed((await round(factor, created)).proof)) {
+      const first = await round(factor, created);
+      for (const payload of damaged(first.proof))
+        expectSame(
+          'the type of finish with one field wrong',
+          typeof (await factor.finish(ADA, payload, first.state)),
+          'boolean',
+        );
+      for (const payload of malformed(first.proof)) {
         const { state } = await begin(factor, ADA);
         for (const subject of [ADA, BOB])
           expectSame(

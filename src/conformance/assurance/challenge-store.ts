@@ -1,9 +1,10 @@
 import type { ChallengeStore } from '../../step-up/index.js';
-import { checksOn, checksOnBoth, nothing, type Check, type Define } from '../kit/check.js';
+import { checksOn, checksOnBoth, large, nothing, type Check, type Define } from '../kit/check.js';
 import { expectRejection, expectSame } from '../kit/expect.js';
 import { lacks, type BreakableHarness, type StatefulHarness } from '../kit/harness.js';
 import { NEAR_SUBJECTS, SECOND, UNKNOWN_IDS } from '../kit/probes.js';
 import { RACES, together } from '../kit/schedules.js';
+import { storeWalkCheck } from './challenge-store-walk.js';
 
 const MINUTE = 60 * SECOND;
 const KEY = '["guesses","totp","user:7"]';
@@ -47,6 +48,7 @@ export function challengeStoreChecks<Adapter extends ChallengeStore>(
       }
     }),
     ...countChecks(check),
+    storeWalkCheck(check),
     check(
       'CHALLENGESTORE-5',
       'delete removes one entry, and says whether it was there',
@@ -63,15 +65,19 @@ export function challengeStoreChecks<Adapter extends ChallengeStore>(
         }
       },
     ),
-    check('CHALLENGESTORE-5', 'of two deletes that race, one is true', async (store, { clock }) => {
-      for (const race of RACES) {
-        await store.put(KEY, 'entry', clock.now() + MINUTE);
-        const results: boolean[] = [];
-        const call = async (): Promise<unknown> => results.push(await store.delete(KEY));
-        await race(call, call);
-        expectSame('the results', results.sort(), [false, true]);
-      }
-    }),
+    check(
+      'CHALLENGESTORE-5',
+      'of two deletes that race, one is true',
+      large(async (store, { clock }) => {
+        for (const race of RACES) {
+          await store.put(KEY, 'entry', clock.now() + MINUTE);
+          const results: boolean[] = [];
+          const call = async (): Promise<unknown> => results.push(await store.delete(KEY));
+          await race(call, call);
+          expectSame('the results', results.sort(), [false, true]);
+        }
+      }),
+    ),
     checksOn(harness, nothing)(
       'CHALLENGESTORE-6',
       'every member rejects while the store is down',

@@ -1,11 +1,11 @@
 import type { Clock, FactorPayload, FactorVerifier, SubjectRef } from '../../contracts/index.js';
 import { readAdapter } from '../../internal/values/read-adapter.js';
-import { checksOnBoth, nothing, type Check } from '../kit/check.js';
+import { checksOnBoth, large, nothing, type Check } from '../kit/check.js';
 import { expectSame, expectThat } from '../kit/expect.js';
 import { lacks, type StatefulHarness } from '../kit/harness.js';
 import { ADA, BOB, NEAR_SUBJECTS, SECOND } from '../kit/probes.js';
 import { RACES, settle } from '../kit/schedules.js';
-import { ALTERATIONS, malformed, respelled, withEachText } from './payloads.js';
+import { ALTERATIONS, damaged, malformed, respelled, withEachText } from './payloads.js';
 
 /** The harness of a `FactorVerifier`. */
 export interface FactorVerifierHarness<Adapter> extends StatefulHarness<Adapter> {
@@ -56,6 +56,24 @@ export function factorVerifierChecks<Adapter extends FactorVerifier>(
         );
       }
     }),
+    check(
+      'FACTOR-1',
+      'of calls at one moment, each is judged on its own subject and proof',
+      async (verifier, { clock, created }) => {
+        const [hers, his] = [
+          await harness.prove(created, ADA, clock),
+          await harness.prove(created, BOB, clock),
+        ];
+        const calls = [
+          [ADA, hers],
+          [BOB, his],
+          [ADA, his],
+          [BOB, hers],
+        ] as const;
+        const results = await Promise.all(calls.map(([subject, proof]) => verifier.verify(subject, proof)));
+        expectSame('the results of two swapped proofs', results.slice(2), [false, false]);
+      },
+    ),
     check('FACTOR-1', 'an altered proof is refused', async (verifier, { clock, created }) => {
       for (const alter of ALTERATIONS) {
         const proof = await harness.prove(created, ADA, clock);
@@ -118,16 +136,37 @@ export function factorVerifierChecks<Adapter extends FactorVerifier>(
         }
       },
     ),
-    check('FACTOR-2', 'of two uses that race, one succeeds', async (verifier, { clock, created }) => {
-      for (const race of RACES) {
-        const proof = await harness.prove(created, ADA, clock);
-        const results: boolean[] = [];
-        const call = async (): Promise<unknown> => results.push(await verifier.verify(ADA, proof));
-        await race(call, call);
-        expectSame('the results', results.sort(), [false, true]);
-        clock.advance(step);
-      }
-    }),
+    check(
+      'FACTOR-2',
+      'of two uses that race, one succeeds',
+      large(async (verifier, { clock, created }) => {
+        for (const race of RACES) {
+          const proof = await harness.prove(created, ADA, clock);
+          const results: boolean[] = [];
+          const call = async (): Promise<unknown> => results.push(await verifier.verify(ADA, proof));
+          await race(call, call);
+          expectSame('the results', results.sort(), [false, true]);
+          clock.advance(step);
+        }
+      }),
+    ),
+    check(
+      'FACTOR-2',
+      'a proof that races an older one stays spent',
+      large(async (verifier, { clock, created }) => {
+        for (const race of RACES) {
+          const older = await harness.prove(created, ADA, clock);
+          clock.advance(step);
+          const newer = await harness.prove(created, ADA, clock);
+          const results: boolean[] = [];
+          const useNewer = async (): Promise<unknown> => results.push(await verifier.verify(ADA, newer));
+          await race(() => verifier.verify(ADA, older), useNewer);
+          await useNewer();
+          expectThat(results.includes(false), 'the newer proof to work once at most', 'two successes');
+          clock.advance(step);
+        }
+      }),
+    ),
     check(
       'FACTOR-2',
       'a time-based code spends the one before it',
@@ -149,6 +188,12 @@ export function factorVerifierChecks<Adapter extends FactorVerifier>(
         for (const subject of [ADA, BOB])
           expectSame(`verify for ${JSON.stringify(payload)}`, await verifier.verify(subject, payload), false);
       }
+      for (const payload of damaged(proof))
+        expectSame(
+          'the type of verify with one field wrong',
+          typeof (await verifier.verify(ADA, payload)),
+          'boolean',
+        );
     }),
   ];
 }

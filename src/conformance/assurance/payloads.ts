@@ -1,6 +1,7 @@
 // Wrong payloads, made from a right one. The checks cannot know which of its fields is the proof.
 import type { FactorPayload } from '../../contracts/index.js';
 import { isPlainObject } from '../../internal/values/read-container.js';
+import { isContainer } from '../../internal/values/same-json.js';
 
 export const ALTERATIONS: readonly ((text: string) => string)[] = [
   (text) => (text.startsWith('2') ? '3' : '2') + text.slice(1),
@@ -39,15 +40,22 @@ const SPELLINGS: readonly ((text: string) => unknown)[] = [
 
 /** The same proof, with another field beside it or with one of its texts spelled in another way. */
 export function respelled(proof: FactorPayload): FactorPayload[] {
-  return [{ nonce: 1, ...proof }, ...(variantsOf(proof) as FactorPayload[])];
+  const spell = (part: unknown): unknown[] =>
+    isContainer(part) ? [] : SPELLINGS.map((spelling) => spelling(String(part)));
+  return [{ nonce: 1, ...proof }, ...withOneField(proof, spell)];
 }
 
-function variantsOf(json: unknown): unknown[] {
-  if (typeof json === 'string') return SPELLINGS.map((spell) => spell(json));
-  if (typeof json === 'number') return [String(json), `0${json}`];
-  if (!isPlainObject(json)) return [];
+/** The proof with one field wrong. That may be a field that nobody reads. */
+export function damaged(proof: FactorPayload): FactorPayload[] {
+  return withOneField(proof, () => [undefined, null, '', '!', 'AAAA', 0, {}]);
+}
+
+function withOneField(json: FactorPayload, variantsOf: (part: unknown) => unknown[]): FactorPayload[] {
   return Object.entries(json).flatMap(([key, part]) =>
-    variantsOf(part).map((variant) => ({ ...json, [key]: variant })),
+    [...variantsOf(part), ...(isPlainObject(part) ? withOneField(part, variantsOf) : [])].map((variant) => ({
+      ...json,
+      [key]: variant,
+    })),
   );
 }
 

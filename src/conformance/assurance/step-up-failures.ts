@@ -1,5 +1,5 @@
 import { Aal } from '../../contracts/index.js';
-import type { Check } from '../kit/check.js';
+import { large, type Check } from '../kit/check.js';
 import { expectSame, expectThat } from '../kit/expect.js';
 import { ADA, nearIds, UNKNOWN_IDS } from '../kit/probes.js';
 import { settle, together } from '../kit/schedules.js';
@@ -62,7 +62,7 @@ export function guessChecks(check: DefineStepUp): Check[] {
     check(
       'STEPUP-8',
       '100 wrong answers spend a challenge, however slowly they come',
-      async (adapters, { clock }) => {
+      large(async (adapters, { clock }) => {
         for (const isSlow of [false, true]) {
           const target = await challenge(adapters);
           const pause = isSlow ? Math.floor((target.expiresAt - clock.now()) / 101) : 0;
@@ -71,9 +71,11 @@ export function guessChecks(check: DefineStepUp): Check[] {
             clock.advance(pause);
           }
           await expectFailure(adapters, target, RIGHT, 'after 100 wrong answers');
+          clock.advance(target.expiresAt - clock.now() - 1);
+          await expectFailure(adapters, target, RIGHT, 'in its last moment, after 100 wrong answers');
           clock.advance(REST);
         }
-      },
+      }),
     ),
     check(
       'STEPUP-8',

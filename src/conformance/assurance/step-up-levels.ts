@@ -1,11 +1,12 @@
 import { Aal, aalSatisfies } from '../../contracts/index.js';
 import { eachEnding } from '../identity/endings.js';
 import { expectDeathIn, start } from '../identity/session-probes.js';
-import type { Check } from '../kit/check.js';
+import { large, type Check } from '../kit/check.js';
 import { expectSame, expectThat } from '../kit/expect.js';
 import { ADA, SECOND } from '../kit/probes.js';
 import { RACES } from '../kit/schedules.js';
 import { answer, ask, challenge, expectLevel, REST, RIGHT, type DefineStepUp } from './step-up-probes.js';
+import { walkCheck } from './step-up-walk.js';
 
 /** STEPUP-4: what a success changes. A new challenge may cancel an older one, so only the newest has to succeed. */
 export function levelChecks(check: DefineStepUp, maxAal: Aal): Check[] {
@@ -60,7 +61,7 @@ export function levelChecks(check: DefineStepUp, maxAal: Aal): Check[] {
     check(
       'STEPUP-4',
       'an answer to a lower challenge, late or in a race, does not lower the session',
-      async (adapters, { clock }) => {
+      large(async (adapters, { clock }) => {
         for (const race of [async (a: () => Promise<unknown>, b: typeof a) => a().then(b), ...RACES]) {
           const { session, id } = await challenge(adapters, Aal.AAL1, Aal.AAL1);
           const higher = await ask(adapters, ADA, session, Aal.AAL2);
@@ -72,7 +73,7 @@ export function levelChecks(check: DefineStepUp, maxAal: Aal): Check[] {
           await expectLevel(adapters, session, reached, 'after both answers');
           clock.advance(REST);
         }
-      },
+      }),
     ),
     check('STEPUP-4', 'an older challenge keeps its own level', async (adapters) => {
       const { session, id } = await challenge(adapters, Aal.AAL1, Aal.AAL1);
@@ -102,5 +103,6 @@ export function levelChecks(check: DefineStepUp, maxAal: Aal): Check[] {
           await expectLevel(adapters, session, Aal.AAL1, await end().then(() => how));
         }),
     ),
+    walkCheck(check, maxAal),
   ];
 }

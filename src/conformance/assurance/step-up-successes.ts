@@ -1,7 +1,7 @@
 import { Aal } from '../../contracts/index.js';
 import { eachEnding } from '../identity/endings.js';
 import { expectActive, start } from '../identity/session-probes.js';
-import type { Check } from '../kit/check.js';
+import { large, type Check } from '../kit/check.js';
 import { expectSame, expectThat } from '../kit/expect.js';
 import { ADA, BOB, nearIds } from '../kit/probes.js';
 import { RACES } from '../kit/schedules.js';
@@ -12,6 +12,7 @@ import {
   challenge,
   expectFailure,
   expectLevel,
+  REST,
   RIGHT,
   WRONG,
   type DefineStepUp,
@@ -20,25 +21,61 @@ import {
 /** STEPUP-1 to STEPUP-3: when a right answer counts. */
 export function successChecks(check: DefineStepUp): Check[] {
   return [
-    check('STEPUP-1', 'a challenge succeeds once, however its id is spelled', async (adapters) => {
-      const spent: string[] = [];
-      while (spent.length < 2) {
-        const { id } = await challenge(adapters);
-        expectSame('the first result', await answer(adapters, id, RIGHT), { success: true, aal: Aal.AAL2 });
-        spent.push(id);
-      }
-      for (const id of spent.flatMap((one) => [one, one, one.toUpperCase(), ...nearIds(one)]))
-        expectSame('a later result', await answer(adapters, id, RIGHT), { success: false, aal: Aal.AAL1 });
-    }),
-    check('STEPUP-1', 'of right answers that race, one succeeds', async (adapters) => {
-      for (const race of RACES) {
-        const { id } = await challenge(adapters);
-        const results: boolean[] = [];
-        const call = async (): Promise<unknown> => results.push((await answer(adapters, id, RIGHT)).success);
-        await race(call, call);
-        expectSame('the number of successes', results.filter(Boolean).length, 1);
-      }
-    }),
+    check(
+      'STEPUP-1',
+      'a challenge succeeds once in its life, however its id is spelled',
+      async (adapters, { clock }) => {
+        const spent: Awaited<ReturnType<typeof challenge>>[] = [];
+        while (spent.length < 2) {
+          const open = await challenge(adapters);
+          expectSame('the first result', await answer(adapters, open.id, RIGHT), {
+            success: true,
+            aal: Aal.AAL2,
+          });
+          spent.push(open);
+        }
+        for (const pause of [0, (spent[0]?.expiresAt ?? 0) - clock.now() - 1]) {
+          clock.advance(pause);
+          for (const id of spent.flatMap((one) => [one.id, one.id, one.id.toUpperCase(), ...nearIds(one.id)]))
+            expectSame('a later result', await answer(adapters, id, RIGHT), {
+              success: false,
+              aal: Aal.AAL1,
+            });
+        }
+      },
+    ),
+    check(
+      'STEPUP-1',
+      'of right answers that race, one succeeds',
+      large(async (adapters) => {
+        for (const race of RACES) {
+          const { id } = await challenge(adapters);
+          const results: boolean[] = [];
+          const call = async (): Promise<unknown> =>
+            results.push((await answer(adapters, id, RIGHT)).success);
+          await race(call, call);
+          expectSame('the number of successes', results.filter(Boolean).length, 1);
+        }
+      }),
+    ),
+    check(
+      'STEPUP-1',
+      'a wrong answer that races a right one neither shares its success nor undoes its spending',
+      large(async (adapters, { clock }) => {
+        for (const race of RACES) {
+          const { id } = await challenge(adapters);
+          let successes = 0;
+          const right = async (): Promise<unknown> =>
+            (await answer(adapters, id, RIGHT)).success && successes++;
+          await race(right, async () =>
+            expectSame('success for the wrong answer', (await answer(adapters, id, WRONG)).success, false),
+          );
+          await right();
+          expectThat(successes <= 1, 'one success at most', `${successes}`);
+          clock.advance(REST);
+        }
+      }),
+    ),
     check('STEPUP-2', 'a challenge works until the moment it expires', async (adapters, { clock }) => {
       const inTime = await challenge(adapters);
       expectThat(

@@ -3,9 +3,10 @@ import { EMPTY_POLICY, type Policy } from '../../internal/test-aids/policy.js';
 import { readAdapter } from '../../internal/values/read-adapter.js';
 import { readItems } from '../../internal/values/read-items.js';
 import { readOneOf } from '../../internal/values/read-scalar.js';
-import { checksOn, type Check, type Probe } from '../kit/check.js';
+import { around, checksOn, type Check, type Probe } from '../kit/check.js';
 import type { BreakableHarness } from '../kit/harness.js';
 import { stored } from '../kit/probes.js';
+import type { Batching } from './engine-probes.js';
 
 /** What an engine may offer beyond direct grants. */
 export type EngineOffer = 'roles' | 'relations' | 'denies' | 'stepUp' | 'lists';
@@ -30,7 +31,7 @@ export type DefineOnPolicy<Adapter = AuthorizationEngine> = (
   title: string,
   needs: readonly EngineOffer[],
   policy: Partial<Policy>,
-  probe: Probe<Adapter>,
+  probe: Probe<Adapter, Batching>,
   skip?: string | null,
 ) => Check;
 
@@ -42,6 +43,7 @@ export function offersOf<Adapter>(harness: AuthorizationEngineHarness<Adapter>):
 
 export function checksOnPolicy<Adapter>(
   harness: AuthorizationEngineHarness<Adapter>,
+  isBatch = false,
 ): DefineOnPolicy<Adapter> {
   const offers = offersOf(harness);
   return (rule, title, needs, policy, probe, skip = null) => {
@@ -50,7 +52,7 @@ export function checksOnPolicy<Adapter>(
     return define(
       rule,
       title,
-      probe,
+      around<Probe<Adapter>>(probe, (engine, context) => probe(engine, { ...context, isBatch })),
       missing.length > 0 ? `the harness does not offer ${missing.join(' or ')}` : skip,
     );
   };

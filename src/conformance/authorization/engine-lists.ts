@@ -10,7 +10,11 @@ import { ADA, BOB, MANY, NEAR_SUBJECTS, nearNames, times } from '../kit/probes.j
 import type { DefineOnPolicy } from './engine-harness.js';
 import { subject } from './engine-probes.js';
 
-const IDS = times(MANY, (index) => `n${index}`);
+/** More than a page. Most ids come under two types, so that some page ends between them. */
+const many = (type: string, other: string): string[] =>
+  times(MANY * 0.6, (index) =>
+    [type, ...(index % 7 === 0 ? [] : [other])].map((one) => `${one}:n${index}`),
+  ).flat();
 
 /** ENGINE-9. */
 export function listChecks(check: DefineOnPolicy): Check[] {
@@ -22,8 +26,12 @@ export function listChecks(check: DefineOnPolicy): Check[] {
     relation: 'editor',
     resource,
   });
-  const editors = [...NEAR_SUBJECTS.map(String), ...IDS.map((id) => `user:${id}`)];
-  const edited = ['invoice:1', ...['1', '*', 'a:b', 'A:b', 'é #@"', ...IDS].map((id) => `order:${id}`)];
+  const editors = [...NEAR_SUBJECTS.map(String), ...many('user', 'group')];
+  const edited = [
+    'invoice:1',
+    ...['1', '*', 'a:b', 'A:b', 'é #@"'].map((id) => `order:${id}`),
+    ...many('order', 'invoice'),
+  ];
   const bob = String(BOB);
   return [
     check(
@@ -33,13 +41,18 @@ export function listChecks(check: DefineOnPolicy): Check[] {
       {
         relations: [
           ...editors.map((who) => editor(who, 'order:1')),
+          ...editors.slice(-500).map((who) => ({ ...editor(who, 'order:1'), organizationId: 'org_1' })),
           editor(bob, 'order:10'),
           editor(bob, 'invoice:1'),
           { ...editor(bob, 'order:1'), relation: 'viewer' },
         ],
       },
       large(async (engine) => {
-        await expectSubjects(engine, '1', editors);
+        await Promise.all(
+          [undefined, { organizationId: 'org_1' }].map((options) =>
+            expectSubjects(engine, '1', editors, options),
+          ),
+        );
         for (const id of ['*', '%', '_', '01']) await expectSubjects(engine, id, []);
       }),
     ),

@@ -3,11 +3,13 @@ import {
   DecisionQuery,
   SubjectRef,
   type AuthorizationEngine,
+  type BatchAuthorizationEngine,
   type DecisionQueryOptions,
 } from '../../contracts/index.js';
-import type { Probe } from '../kit/check.js';
+import { large, type Probe } from '../kit/check.js';
 import { expectSame, expectValue } from '../kit/expect.js';
 import { ADA } from '../kit/probes.js';
+import { atOnceAndInTurn } from '../kit/schedules.js';
 
 export const VIEW = 'shop:orders.view';
 export const REFUND = 'shop:orders.refund';
@@ -28,7 +30,7 @@ export function expectDecision(source: string, decision: Decision | null, [optio
     ([key, value]) => `${key} ${JSON.stringify(value instanceof SubjectRef ? String(value) : value)}`,
   );
   expectSame(
-    `the answer for ${asked.join(', ')}`,
+    `${source} for ${asked.join(', ')}`,
     requiredAal === null ? outcome : `${outcome} to ${requiredAal}`,
     answer,
   );
@@ -38,11 +40,34 @@ export async function expectAnswer(engine: AuthorizationEngine, row: Row): Promi
   expectDecision('the result of check', await engine.check(queryOf(row)), row);
 }
 
-/** Asks each row in order and then in reverse, which shows a cache that ignores part of the query. */
-export function answers(...rows: Row[]): Probe<AuthorizationEngine> {
-  return async (engine) => {
-    for (const row of [...rows, ...[...rows].reverse()]) await expectAnswer(engine, row);
+export async function expectAnswers(
+  engine: Pick<BatchAuthorizationEngine, 'checkAll'>,
+  rows: readonly Row[],
+  unavailable = false,
+): Promise<void> {
+  const decisions: readonly Decision[] = await engine.checkAll(Object.freeze(rows.map(queryOf)));
+  expectSame('the number of decisions from checkAll', decisions.length, rows.length);
+  for (const [index, row] of rows.entries()) {
+    expectDecision('the result of checkAll', decisions[index] ?? null, row);
+    // A decision from an older copy of the package lacks the field.
+    expectSame(`unavailable of result ${index}`, decisions[index]?.unavailable ?? false, unavailable);
+  }
+}
+
+/** In the suite of a `BatchAuthorizationEngine`, the rows go through `checkAll` too. */
+export type Batching = { readonly isBatch: boolean };
+
+/** Asks the rows at once and in turn, which shows a cache or a merge that ignores part of the query. */
+export function answers(...rows: Row[]): Probe<AuthorizationEngine, Batching> {
+  const probe: Probe<AuthorizationEngine, Batching> = async (engine, { isBatch }) => {
+    await atOnceAndInTurn(rows, (row) => expectAnswer(engine, row));
+    // Two at once, and in both orders, which shows a batch that is judged on its first query.
+    if (isBatch)
+      await Promise.all(
+        [rows, [...rows].reverse()].map((order) => expectAnswers(engine as BatchAuthorizationEngine, order)),
+      );
   };
+  return rows.length > 40 ? large(probe) : probe;
 }
 
 export const VIEWS = { subject, permission: VIEW };

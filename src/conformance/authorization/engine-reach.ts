@@ -13,6 +13,7 @@ const POSING = {
   resource: 'order:1',
 };
 
+const SECOND_PLACE = { organizationId: 'org_2', applicationKey: 'hr', resource: 'order:2' };
 const SEPARATORS = ['', ':', '|', '/', '.', '-', '_', ','];
 
 /** ENGINE-4 and ENGINE-5: how far a rule reaches. */
@@ -92,14 +93,10 @@ export function reachChecks(check: DefineOnPolicy): Check[] {
       {
         grants: [
           { ...VIEWS, ...PLACE },
-          { ...VIEWS, organizationId: 'org_2', applicationKey: 'hr', resource: 'order:2' },
+          { ...VIEWS, ...SECOND_PLACE },
         ],
       },
-      answers(
-        allow(PLACE),
-        allow({ organizationId: 'org_2', applicationKey: 'hr', resource: 'order:2' }),
-        ...elsewhere.map(deny),
-      ),
+      answers(allow(PLACE), allow(SECOND_PLACE), ...elsewhere.map(deny)),
     ),
     check(
       'ENGINE-5',
@@ -121,6 +118,16 @@ export function reachChecks(check: DefineOnPolicy): Check[] {
         deny(),
         deny({ resource: 'order:A' }),
       ),
+    ),
+    check(
+      'ENGINE-5',
+      'a role that is held in two places counts in both, and in no third',
+      ['roles'],
+      {
+        ...CLERK,
+        roleGrants: [PLACE, SECOND_PLACE].map((place) => ({ subject, role: 'shop:clerk', ...place })),
+      },
+      answers(allow(PLACE), allow(SECOND_PLACE), deny({ ...PLACE, resource: SECOND_PLACE.resource })),
     ),
     check(
       'ENGINE-5',

@@ -1,8 +1,11 @@
 // Tokens that a signer did not issue, made from one that it did.
+import type { PublicJwk } from '../../contracts/index.js';
 import type { Fields } from '../../internal/values/read-container.js';
 import { fromBase64Url, toBase64, toBase64Url } from '../kit/encoding.js';
 import { alterations } from './alterations.js';
 import { signedWithSecret, type Stranger } from './web-crypto.js';
+
+export const CLAIMS = { sub: 'user:7', scope: ['orders.view'], org: { id: 1 } };
 
 export type Forgery = readonly [how: string, token: string];
 
@@ -87,4 +90,8 @@ function certificateOf(spki: Uint8Array): Uint8Array {
   const validity = der(0x30, time('200101000000Z'), time('491231000000Z'));
   const content = der(0x30, der(2, [1]), ecdsaWithSha256, der(0x30), validity, der(0x30), [...spki]);
   return Uint8Array.from(der(0x30, content, ecdsaWithSha256, der(3, [0, 0])));
+}
+
+export function keyOf(token: string, keys: readonly PublicJwk[]): PublicJwk | undefined {
+  return keys.find(({ kid }) => kid === headerOf(token).kid);
 }

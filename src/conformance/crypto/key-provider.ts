@@ -6,7 +6,7 @@ import { reveals, toHex } from '../kit/encoding.js';
 import { expectRejection, expectSame, expectThat } from '../kit/expect.js';
 import type { StatefulHarness } from '../kit/harness.js';
 import { stored, times } from '../kit/probes.js';
-import { together } from '../kit/schedules.js';
+import { inWaves, together } from '../kit/schedules.js';
 import { alterations } from './alterations.js';
 
 // Zeros at both ends, and bytes that are no UTF-8.
@@ -41,9 +41,33 @@ export function keyProviderChecks<Adapter extends KeyProvider>(
         expectThat(same, 'the bytes that were wrapped', 'other bytes');
       }
     }),
+    check(
+      'KEY-1',
+      'keys that are wrapped and unwrapped at one moment keep their own bytes',
+      large(async (keys) => {
+        // Each byte comes first and last in some key, and each key is a view into a larger buffer.
+        const view = (first: number): Uint8Array =>
+          Uint8Array.from(times(40, (index) => first + index)).subarray(4, 36);
+        await inWaves(times(256, view), async (bytes) => {
+          const expected = hexOf(bytes);
+          const unwrapped = await keys.unwrapDataKey(stored(await keys.wrapDataKey(bytes)));
+          expectThat(hexOf(unwrapped) === expected, 'the bytes that were wrapped', 'other bytes');
+        });
+      }),
+    ),
     check('KEY-2', 'generated keys differ', async (keys) => {
-      const generated = await together(10, async () => hexOf((await keys.generateDataKey()).plaintext));
-      expectSame('the number of distinct keys', new Set(generated).size, 10);
+      const generated = await together(10, () => keys.generateDataKey());
+      expectSame(
+        'the number of distinct keys',
+        new Set(generated.map(({ plaintext }) => hexOf(plaintext))).size,
+        10,
+      );
+      for (const { plaintext, wrapped } of generated)
+        expectThat(
+          hexOf(await keys.unwrapDataKey(wrapped)) === hexOf(plaintext),
+          'a generated key to unwrap',
+          'other bytes',
+        );
     }),
     readBoolean(harness.deterministic ?? false, 'deterministic')
       ? check('KEY-2', 'a deterministic wrap hides that two keys are alike', async (keys) => {
@@ -61,7 +85,8 @@ export function keyProviderChecks<Adapter extends KeyProvider>(
           );
         })
       : check('KEY-2', 'wrappings of one key differ', async (keys) => {
-          const wrapped = await together(10, async () => (await keys.wrapDataKey(key())).ciphertext);
+          const wrap = async (): Promise<string> => (await keys.wrapDataKey(key())).ciphertext;
+          const wrapped = [await wrap(), await wrap(), await wrap(), ...(await together(7, wrap))];
           expectSame('the number of distinct ciphertexts', new Set(wrapped).size, 10);
         }),
     check(

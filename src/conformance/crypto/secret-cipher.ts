@@ -1,10 +1,10 @@
-import type { SecretCipher } from '../../contracts/index.js';
+import type { EncryptedSecret, SecretCipher } from '../../contracts/index.js';
 import { checksOnBoth, large, nothing, type Check } from '../kit/check.js';
 import { reveals } from '../kit/encoding.js';
 import { expectRejection, expectSame, expectThat } from '../kit/expect.js';
 import type { StatefulHarness } from '../kit/harness.js';
 import { MANY, stored, times } from '../kit/probes.js';
-import { inWaves, settle, together } from '../kit/schedules.js';
+import { inWaves, RACES, settle, together } from '../kit/schedules.js';
 import { alterations } from './alterations.js';
 
 const SECRET = 'correct horse battery staple';
@@ -19,7 +19,17 @@ export function secretCipherChecks<Adapter extends SecretCipher>(
   return [
     check('CIPHER-1', 'a stored record decrypts to its exact text, and does not show it', async (cipher) => {
       for (const scope of SCOPES) {
-        for (const text of [SECRET, '', ' é e\u0301 订单 😀\0\n', '\uFEFFmarked', 'long '.repeat(2000)]) {
+        for (const text of [
+          SECRET,
+          '',
+          ' é e\u0301 订单 😀\0\n',
+          '\uFEFFmarked',
+          'long '.repeat(2000),
+          '😀é'.repeat(1700),
+          '0123456789abcdef',
+          'ends in NUL\0',
+          'padded\u0001',
+        ]) {
           const record = stored(await cipher.encrypt(text, scope));
           expectSame('the scope of the record', record.scope, scope ?? null);
           expectThat(
@@ -31,11 +41,21 @@ export function secretCipherChecks<Adapter extends SecretCipher>(
         }
       }
     }),
-    check('CIPHER-1', 'first uses of a scope that race all stay readable', async (cipher) => {
-      for (const record of await together(5, () => cipher.encrypt(SECRET, SCOPE))) {
-        expectSame('the decrypted text', await cipher.decrypt(record), SECRET);
-      }
-    }),
+    check(
+      'CIPHER-1',
+      'first uses of a scope that race all stay readable',
+      large(async (cipher) => {
+        for (const [index, race] of RACES.entries()) {
+          const records = new Map<EncryptedSecret, string>();
+          const encrypt = (text: string) => async () =>
+            records.set(await cipher.encrypt(text, `user:${index}`), text);
+          await race(encrypt(SECRET), () => Promise.all(['one', 'two'].map((text) => encrypt(text)())));
+          await inWaves([...records], async ([record, text]) =>
+            expectSame('the decrypted text', await cipher.decrypt(record), text),
+          );
+        }
+      }),
+    ),
     check('CIPHER-2', 'ciphertexts of one text differ', async (cipher) => {
       for (const scope of SCOPES) {
         const first = await cipher.encrypt(SECRET, scope);
@@ -90,6 +110,10 @@ export function secretCipherChecks<Adapter extends SecretCipher>(
         for (const scope of [null, 'user:8'])
           await expectRejection('decrypt under another scope', () => cipher.decrypt({ ...record, scope }));
       }
+      const again = await settle(() => cipher.encrypt(SECRET, SCOPE));
+      await cipher.shred(SCOPE);
+      if (again !== undefined)
+        await expectRejection('decrypt after a second shred', () => cipher.decrypt(again));
     }),
     check(
       'CIPHER-4',
@@ -100,6 +124,23 @@ export function secretCipherChecks<Adapter extends SecretCipher>(
         await inWaves(records, (record) =>
           expectRejection('decrypt after shred', () => cipher.decrypt(record)),
         );
+      }),
+    ),
+    check(
+      'CIPHER-4',
+      'a use of a scope that races its shredding does not bring its key back',
+      large(async (cipher) => {
+        for (const [index, race] of [...RACES, ...RACES].entries()) {
+          const scope = `user:${index}`;
+          const record = await cipher.encrypt(SECRET, scope);
+          const use = (): Promise<unknown> =>
+            index < RACES.length ? cipher.decrypt(record) : cipher.encrypt(SECRET, scope);
+          await race(
+            () => settle(use),
+            () => cipher.shred(scope),
+          );
+          await expectRejection('decrypt after shred raced a use of the scope', () => cipher.decrypt(record));
+        }
       }),
     ),
     check('CIPHER-4', 'shredding spares other scopes', async (cipher) => {

@@ -1,14 +1,20 @@
-import type { PublicJwk, TokenSigner } from '../../contracts/index.js';
+import type { TokenSigner } from '../../contracts/index.js';
 import { checksOnBoth, large, nothing, type Check, type Define, type Probe } from '../kit/check.js';
-import { expectRejection, expectSame, expectThat } from '../kit/expect.js';
+import { expectRejection, expectSame } from '../kit/expect.js';
 import type { StatefulHarness } from '../kit/harness.js';
 import { SECOND, stored } from '../kit/probes.js';
-import { settle, together } from '../kit/schedules.js';
-import { alteredTokens, headerOf, strangersTokens, unsignedTokens, type Forgery } from './forgeries.js';
-import { paramsOf, stranger, verifies } from './web-crypto.js';
-
-const CLAIMS = { sub: 'user:7', scope: ['orders.view'], org: { id: 1 } };
-const PRIVATE_MEMBERS = ['d', 'p', 'q', 'dp', 'dq', 'qi', 'oth', 'k', 'priv'];
+import { inWaves, settle, together } from '../kit/schedules.js';
+import {
+  alteredTokens,
+  CLAIMS,
+  headerOf,
+  keyOf,
+  strangersTokens,
+  unsignedTokens,
+  type Forgery,
+} from './forgeries.js';
+import { keyChecks } from './token-keys.js';
+import { paramsOf, stranger } from './web-crypto.js';
 
 /** The checks of a `TokenSigner`. */
 export function tokenSignerChecks<Adapter extends TokenSigner>(
@@ -68,64 +74,7 @@ export function tokenSignerChecks<Adapter extends TokenSigner>(
       },
     ),
     ...forgeryChecks(check),
-    check(
-      'TOKEN-4',
-      'rotating changes the kid, and keeps older tokens valid while they live',
-      large(async (signer, { clock }) => {
-        const tokens = [await signer.issue(CLAIMS, 600)];
-        for (const rotations of [1, 2, 3, 4, 5, 6]) {
-          const kid = await signer.rotate();
-          expectThat(
-            tokens.every((token) => headerOf(token).kid !== kid),
-            'a new kid',
-            'one that was used before',
-          );
-          for (const latest of [await signer.issue(CLAIMS, 600), await signer.issue(CLAIMS, 600)]) {
-            expectThat(headerOf(latest).kid === kid, 'a new token to carry the new kid', 'another kid');
-            tokens.push(latest);
-          }
-          // The first rotations share one moment.
-          clock.advance(rotations < 3 ? 0 : 149 * SECOND);
-          for (const token of tokens)
-            expectSame(
-              `sub after ${rotations} rotations`,
-              (await settle(() => signer.parse(token)))?.sub,
-              CLAIMS.sub,
-            );
-        }
-      }),
-    ),
-    check(
-      'TOKEN-5',
-      'the published keys are public, and verify every live token',
-      large(async (signer, { clock }) => {
-        const tokens: string[] = [];
-        const pems = new Set<string>();
-        while (tokens.length < 4) {
-          if (tokens.length > 0) await signer.rotate();
-          const latest = await signer.issue(CLAIMS, 600);
-          tokens.push(latest);
-          clock.advance(149 * SECOND);
-          const [keys, pem] = [await signer.jwks(), await signer.verificationPem()];
-          expectSame(
-            'the private members in jwks',
-            PRIVATE_MEMBERS.filter((name) => keys.some((key) => key[name] !== undefined)),
-            [],
-          );
-          expectThat(
-            pem.includes('-----BEGIN ') && !pem.includes('PRIVATE KEY'),
-            'a public key as PEM',
-            'a private key, or no PEM',
-          );
-          expectThat(
-            pems.add(pem).size === tokens.length,
-            'the PEM of the active key',
-            'the one from before the rotation',
-          );
-          for (const token of tokens) await expectVerifies(token, keys, token === latest ? pem : '');
-        }
-      }),
-    ),
+    ...keyChecks(check),
   ];
 }
 
@@ -135,9 +84,15 @@ function forgeryChecks(check: Define<TokenSigner>): Check[] {
   const refuses = (forge: (token: string, signer: TokenSigner) => Promise<Forgery[]>): Probe<TokenSigner> =>
     large(async (signer) => {
       async function expectRefused(token: string, when: string): Promise<void> {
-        await signer.parse(token);
-        for (const [how, forged] of await forge(token, signer))
-          await expectRejection(`parse with ${how}${when}`, () => signer.parse(forged));
+        const forgeries = await forge(token, signer);
+        // Beside the real token, and after it.
+        for (const beside of [[token], []])
+          await Promise.all([
+            ...beside.map((real) => signer.parse(real)),
+            inWaves(forgeries, ([how, forged]) =>
+              expectRejection(`parse with ${how}${when}`, () => signer.parse(forged)),
+            ),
+          ]);
       }
       const first = await signer.issue(CLAIMS, 60);
       await expectRefused(first, '');
@@ -177,30 +132,4 @@ function forgeryChecks(check: Define<TokenSigner>): Check[] {
       }),
     ),
   ];
-}
-
-function keyOf(token: string, keys: readonly PublicJwk[]): PublicJwk | undefined {
-  return keys.find(({ kid }) => kid === headerOf(token).kid);
-}
-
-/** As another service would find out: by WebCrypto, and not by the signer's own `parse`. */
-async function expectVerifies(token: string, keys: readonly PublicJwk[], pem: string): Promise<void> {
-  const key = keyOf(token, keys);
-  expectThat(key !== undefined, "jwks to hold each live token's kid", 'a set without one');
-  const params = paramsOf(headerOf(token).alg, key.crv);
-  if (params === null) return;
-  const { alg = headerOf(token).alg, key_ops, ...material } = stored(key);
-  expectSame('the alg of a published key', alg, headerOf(token).alg);
-  expectThat(
-    await verifies(token, params, material),
-    'a token to verify under its published key',
-    'one that does not',
-  );
-  // WebCrypto reads no other kind of PEM.
-  if (pem.includes('BEGIN PUBLIC KEY'))
-    expectThat(
-      await verifies(token, params, pem),
-      'a new token to verify under verificationPem',
-      'one that does not',
-    );
 }

@@ -4,7 +4,7 @@ import { checksOn, large, type Check, type Probe } from '../kit/check.js';
 import { expectSame } from '../kit/expect.js';
 import { lacks, type BreakableHarness } from '../kit/harness.js';
 import { stored } from '../kit/probes.js';
-import { breakUnder, settle, together } from '../kit/schedules.js';
+import { breakUnder, RACES, settle } from '../kit/schedules.js';
 import { ADA, expectUser, JOINER, UNKNOWN_NAMES, USERS, WRONG_PASSWORDS } from './directory-probes.js';
 
 /**
@@ -64,12 +64,23 @@ export function directoryConnectorChecks<Adapter extends DirectoryConnector>(
           null,
         );
     }),
-    check('CONNECTOR-2', 'a wrong password gives null beside a right one', async (connector) => {
-      const results = await together(4, (index) =>
-        connector.authenticate(ADA.username, index % 2 === 0 ? 'wrong' : ADA.password),
-      );
-      expectSame('authenticate with the wrong password', [results[0], results[2]], [null, null]);
-    }),
+    check(
+      'CONNECTOR-2',
+      'a wrong password gives null beside a right one',
+      large(async (connector) => {
+        for (const race of RACES) {
+          const wrong = async (): Promise<void> =>
+            expectSame(
+              'authenticate with the wrong password',
+              await connector.authenticate(ADA.username, 'wrong'),
+              null,
+            );
+          const right = async (): Promise<void> =>
+            expectUser('authenticate', await connector.authenticate(ADA.username, ADA.password), ADA);
+          await race(wrong, () => Promise.all([right(), connector.find(ADA.username)]));
+        }
+      }),
+    ),
     check(
       'CONNECTOR-2',
       'an unknown name gives null, even one that reads as a pattern',

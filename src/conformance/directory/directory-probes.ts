@@ -14,6 +14,7 @@ export const USERS: readonly DirectoryEntry[] = [
   ADA,
   { username: 'adam', password: 'Adam pass 2', email: 'adam@example.test', groups: ['Staff'] },
   ZOE,
+  { username: 'pc$$1$&', password: 'pa$$word', email: 'pc@example.test', groups: ['Staff'] },
 ];
 /** Active Directory gives 1,500 values of an attribute at a time. */
 export const JOINER = { ...ADA, groups: [...ADA.groups, ...times(1600, (index) => `Team ${index}`)] };
@@ -37,6 +38,9 @@ export const UNKNOWN_NAMES = [
   'ada)(uid=*',
   "ada' --",
   'constructor',
+  'pc$1$&',
+  'ad%61',
+  'ada\0',
 ];
 
 /** A user is whole: their name, their email, and all their groups, by name or as DNs. */

@@ -15,6 +15,7 @@ import {
   THEN,
 } from './store-probes.js';
 import { transactionChecks } from './store-transactions.js';
+import { walkCheck } from './store-walk.js';
 
 /** The harness of a `DirectoryStore`. The checks use the organizations `org_1` and `org_2`. */
 export interface DirectoryStoreHarness<Adapter> extends StatefulHarness<Adapter> {
@@ -129,6 +130,7 @@ export function directoryStoreChecks<Adapter extends DirectoryStore>(
       }),
     ),
     ...transactionChecks(check),
+    walkCheck(check),
     check('STORE-4', 'revoking spares every grant that differs in one field', async (store) => {
       const other = await store.transaction('bob@example.test', (transaction) =>
         addUser(transaction, 'bob@example.test'),

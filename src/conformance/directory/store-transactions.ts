@@ -1,5 +1,5 @@
 import type { DirectoryStore, DirectoryTransaction } from '../../directory/index.js';
-import type { Check, Define } from '../kit/check.js';
+import { large, type Check, type Define } from '../kit/check.js';
 import { expectMembers, expectSame } from '../kit/expect.js';
 import { times } from '../kit/probes.js';
 import { RACES, settle, together } from '../kit/schedules.js';
@@ -26,17 +26,21 @@ export function transactionChecks(check: Define<DirectoryStore>): Check[] {
         ['directory role a'],
       );
     }),
-    check('STORE-2', 'a transaction that fails does not undo another', async (store) => {
-      for (const [index, race] of RACES.entries()) {
-        const email = `user${index}@example.test`;
-        await race(
-          () => abort(store, addMember),
-          () => store.transaction(email, (transaction) => addUser(transaction, email)),
-        );
-        const user = await store.transaction(email, (transaction) => transaction.findUser(email));
-        expectSame('the email of the user who was committed', user?.email, email);
-      }
-    }),
+    check(
+      'STORE-2',
+      'a transaction that fails does not undo another',
+      large(async (store) => {
+        for (const [index, race] of RACES.entries()) {
+          const email = `user${index}@example.test`;
+          await race(
+            () => abort(store, addMember),
+            () => store.transaction(email, (transaction) => addUser(transaction, email)),
+          );
+          const user = await store.transaction(email, (transaction) => transaction.findUser(email));
+          expectSame('the email of the user who was committed', user?.email, email);
+        }
+      }),
+    ),
     check('STORE-3', 'first logins that race create one user', async (store) => {
       const login = async (transaction: DirectoryTransaction): Promise<string> =>
         (await transaction.findUser(EMAIL)) === null ? addMember(transaction).then(() => 'created') : 'found';

@@ -1,7 +1,8 @@
 import { Decision, DecisionQuery } from '../../contracts/index.js';
 import type { Check } from '../kit/check.js';
 import { expectSame, expectValue } from '../kit/expect.js';
-import { BOB } from '../kit/probes.js';
+import { ADA, BOB, NEAR_SUBJECTS } from '../kit/probes.js';
+import { atOnceAndInTurn } from '../kit/schedules.js';
 import { contextOf, EVERYWHERE, type DefineOnFeatures, type Where } from './feature-probes.js';
 
 const PERMISSION = 'iam:pim.activate';
@@ -74,6 +75,36 @@ export function gateChecks(check: DefineOnFeatures): Check[] {
             name === 'an allow',
           );
         }
+      },
+    ),
+    check(
+      'FEATURE-4',
+      'of calls at one moment, each gets the answer to its own query',
+      { pim: { permission: PERMISSION }, sod: { permission: 'iam:sod.use' } },
+      async (scope, { engine }) => {
+        const allowed = { organizationId: 'org_1', applicationKey: 'shop', currentAal: 'aal2' } as const;
+        const due = new DecisionQuery({ ...allowed, subject: ADA, permission: PERMISSION });
+        engine.answer = (query) =>
+          due.equals(new DecisionQuery({ ...query, context: null, resource: null, explain: null }))
+            ? Decision.allow()
+            : Decision.deny();
+        const changes: Where[] = [
+          { organizationId: 'org_2' },
+          { applicationKey: 'hr' },
+          { currentAal: 'aal1' },
+          { feature: 'sod' },
+        ];
+        const calls = [
+          ...NEAR_SUBJECTS.map((actor) => ({ actor, change: {} })),
+          ...changes.map((change) => ({ actor: ADA, change })),
+        ];
+        await atOnceAndInTurn(calls, async (call) =>
+          expectSame(
+            `isPermitted for "${String(call.actor)}" with ${JSON.stringify(call.change)}`,
+            await scope.isPermitted(contextOf({ ...allowed, ...call.change }), call.actor),
+            call === calls[0],
+          ),
+        );
       },
     ),
   ];

@@ -12,10 +12,12 @@ import { ADA } from '../kit/probes.js';
 /** Notes what it is asked, and answers as told. */
 export interface ScriptedEngine extends Pick<AuthorizationEngine, 'check'> {
   readonly queries: DecisionQuery[];
-  answer: () => unknown;
+  answer: (query: DecisionQuery) => unknown;
 }
 
 export type Where = Partial<FeatureContextOptions>;
+
+export type Row = readonly [where: Where, enabled: boolean, mode: string];
 
 /** Makes a check that runs on a scope with these `features`. */
 export type DefineOnFeatures = (
@@ -37,7 +39,7 @@ export function scriptedEngine(): ScriptedEngine {
     answer: () => Decision.allow(),
     async check(query) {
       engine.queries.push(query);
-      return (await engine.answer()) as Decision;
+      return (await engine.answer(query)) as Decision;
     },
   };
   return engine;

@@ -1,17 +1,14 @@
 import { parseGovernanceConfig, type GovernanceConfig } from '../../cascade/index.js';
 import type { AuthorizationEngine, FeatureScope } from '../../contracts/index.js';
-import { checksOn, type Check, type Probe } from '../kit/check.js';
+import { checksOn, large, type Check, type Probe } from '../kit/check.js';
 import { expectSame } from '../kit/expect.js';
 import type { Harness } from '../kit/harness.js';
 import { ADA, BOB, NEAR_SUBJECTS, nearNames } from '../kit/probes.js';
+import { atOnceAndInTurn } from '../kit/schedules.js';
+import { diceOf } from '../kit/walk.js';
 import { gateChecks } from './feature-gate.js';
-import {
-  contextOf,
-  EVERYWHERE,
-  scriptedEngine,
-  type DefineOnFeatures,
-  type Where,
-} from './feature-probes.js';
+import { contextOf, EVERYWHERE, scriptedEngine, type DefineOnFeatures, type Row } from './feature-probes.js';
+import { randomFeatures } from './feature-random.js';
 
 /** The checks of a `FeatureScope`. `create` builds it on the given `config` and `engine`. */
 export function featureScopeChecks<Adapter extends FeatureScope>(
@@ -155,20 +152,27 @@ export function featureScopeChecks<Adapter extends FeatureScope>(
         ]),
       ),
     ),
+    ...[1, 2, 3].map((seed) => {
+      const { features, rows } = randomFeatures(diceOf(seed));
+      return check(
+        'FEATURE-2',
+        `random config ${seed} resolves as the rules say`,
+        features,
+        large(resolves(...rows)),
+      );
+    }),
     ...gateChecks(check),
   ];
 }
 
-type Row = readonly [where: Where, enabled: boolean, mode: string];
-
 function resolves(...rows: Row[]): Probe<FeatureScope> {
   return async (scope) => {
-    for (const [where, enabled, mode] of rows) {
+    await atOnceAndInTurn(rows, async ([where, enabled, mode]) => {
       const place = Object.entries({ feature: 'pim', ...where })
         .map(([key, value]) => `${key} "${String(value)}"`)
         .join(', ');
       expectSame(`isEnabled for ${place}`, await scope.isEnabled(contextOf(where)), enabled);
       expectSame(`mode for ${place}`, await scope.mode(contextOf(where)), mode);
-    }
+    });
   };
 }

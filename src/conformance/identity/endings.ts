@@ -46,11 +46,18 @@ export async function eachEnding(
     ...revocations(registry).map(([name, aim]) => ({ how: `after ${name}`, limit: {}, aim })),
     { how: 'at the idle timeout', limit: { idleTimeout: 10 }, aim: null },
     { how: 'at the absolute timeout', limit: { absoluteTimeout: 10 }, aim: null },
+    {
+      how: 'at the absolute timeout, though touched',
+      limit: { idleTimeout: 8, absoluteTimeout: 10 },
+      aim: null,
+    },
   ];
   for (const { how, limit, aim } of ways) {
     const session = await start(registry, { ...meta, ...limit });
     const revoke = await aim?.(session);
-    clock.advance(10 * SECOND - 1);
+    clock.advance(5 * SECOND);
+    if (how.endsWith('touched')) await registry.touch(session);
+    clock.advance(5 * SECOND - 1);
     const later: SessionRef[] = [];
     async function end(): Promise<SessionRef[]> {
       await revoke?.();

@@ -2,12 +2,18 @@ import type { SessionRef, SessionRegistry } from '../../contracts/index.js';
 import { show } from '../../internal/errors/describe.js';
 import { refuse } from '../../internal/errors/refuse.js';
 import { around, checksOnBoth, type Check, type Probe } from '../kit/check.js';
-import type { StatefulHarness } from '../kit/harness.js';
+import type { BreakableHarness, StatefulHarness } from '../kit/harness.js';
 
 /** The harness of a suite that starts sessions. */
 export interface SessionHarness<Adapter, Context = unknown> extends StatefulHarness<Adapter, Context> {
   /** How many live sessions a subject may have. The checks stay within it, and one that needs more is skipped. */
   readonly maxSessions?: number | undefined;
+}
+
+/** The harness of a `SessionRegistry` or a `SessionStore`. */
+export interface SessionRegistryHarness<Adapter> extends SessionHarness<Adapter>, BreakableHarness<Adapter> {
+  /** Undoes `breakBackend`, with the data kept. SESSION-9 then also breaks the store in the middle of a revocation. */
+  readonly restoreBackend?: ((adapter: Adapter) => unknown) | undefined;
 }
 
 /** `room` is how many sessions a subject may have at once. */

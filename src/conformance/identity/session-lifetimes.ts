@@ -1,5 +1,5 @@
 import { SessionRef, type SessionRegistry } from '../../contracts/index.js';
-import type { Check } from '../kit/check.js';
+import { large, type Check } from '../kit/check.js';
 import { collect } from '../kit/expect.js';
 import { ADA, LONGEST, SECOND } from '../kit/probes.js';
 import { RACES, settle } from '../kit/schedules.js';
@@ -89,15 +89,31 @@ export function lifetimeChecks(check: DefineOnSessions<SessionRegistry>): Check[
         await expectDead(session, how);
       });
     }),
-    check('SESSION-7', 'a touch that races a revocation loses', async (registry, { clock }) => {
-      for (const [name, aim] of revocations(registry)) {
-        for (const race of RACES) {
-          const session = await start(registry);
-          clock.advance(120 * SECOND);
-          await race(() => settle(() => registry.touch(session)), await aim(session));
-          await expectActive(registry, session, false, `after touch raced ${name}`);
+    check(
+      'SESSION-7',
+      'a touch or a read that races a revocation loses',
+      large(async (registry, { clock }) => {
+        const rivals: Record<string, (session: SessionRef) => Promise<unknown>> = {
+          touch: (session) => settle(() => registry.touch(session)),
+          active: ({ id }) => registry.active(id),
+        };
+        for (const [name, aim] of revocations(registry)) {
+          for (const [rival, act] of Object.entries(rivals)) {
+            for (const race of RACES) {
+              const session = await start(registry);
+              clock.advance(120 * SECOND);
+              const revoke = await aim(session);
+              const expectDead = (): Promise<void> =>
+                expectActive(registry, session, false, `after ${rival} raced ${name}`);
+              await race(
+                () => act(session),
+                () => revoke().then(expectDead),
+              );
+              await expectDead();
+            }
+          }
         }
-      }
-    }),
+      }),
+    ),
   ];
 }

@@ -55,10 +55,9 @@ export async function expectListed(
   expectMembers(`the list of "${String(subject)}" ${when}`, listed, ids, label);
 }
 
-/** Starts as many sessions of ADA as there is `room` for, up to more than a page. */
-export function crowd(registry: SessionRegistry, room: number): Promise<SessionRef[]> {
-  return inWaves(
-    times(Math.min(room, MANY), () => registry),
-    (same) => start(same),
-  );
+/** Starts as many sessions of ADA as there is `room` for, up to more than a page. Between them lie others that last a second. */
+export async function crowd(registry: SessionRegistry, room: number): Promise<SessionRef[]> {
+  const isBrief = times(Math.min(room, MANY * 1.2), (index) => room > MANY && index % 6 === 1);
+  const sessions = await inWaves(isBrief, (brief) => start(registry, brief ? { idleTimeout: 1 } : {}));
+  return sessions.filter((_, index) => isBrief[index] === false);
 }

@@ -1,17 +1,20 @@
 import type { SessionRegistry } from '../../contracts/index.js';
 import { checksOn, large, nothing, type Check } from '../kit/check.js';
 import { collect, expectRejection, expectSame, expectThat } from '../kit/expect.js';
-import { lacks, type BreakableHarness } from '../kit/harness.js';
-import { ADA, BOB, nearIds, UNKNOWN_IDS } from '../kit/probes.js';
-import { breakDuring, settle, together } from '../kit/schedules.js';
-import { checksOnSessions, roomOf, type SessionHarness } from './session-harness.js';
+import { lacks } from '../kit/harness.js';
+import { ADA, BOB, nearIds, SECOND, UNKNOWN_IDS } from '../kit/probes.js';
+import { atOnceAndInTurn, breakDuring, RACES, settle, together } from '../kit/schedules.js';
+import { walk } from '../kit/walk.js';
+import { revocations } from './endings.js';
+import { checksOnSessions, roomOf, type SessionRegistryHarness } from './session-harness.js';
 import { lifetimeChecks } from './session-lifetimes.js';
-import { crowd, expectActive, start } from './session-probes.js';
+import { crowd, expectActive, expectListed, start } from './session-probes.js';
 import { subjectChecks } from './session-subjects.js';
+import { sessionWalk } from './session-walk.js';
 
 /** The checks of a `SessionRegistry`. */
 export function sessionRegistryChecks<Adapter extends SessionRegistry>(
-  harness: BreakableHarness<Adapter> & SessionHarness<Adapter>,
+  harness: SessionRegistryHarness<Adapter>,
 ): readonly Check[] {
   const check = checksOnSessions(harness, nothing, (registry, capped) => capped(registry));
   const onFailure = checksOn(harness, nothing);
@@ -27,12 +30,36 @@ export function sessionRegistryChecks<Adapter extends SessionRegistry>(
     }),
     check('SESSION-2', 'only the exact id of a live session is active', async (registry) => {
       const session = await start(registry);
-      await expectActive(registry, session, true, 'for a new session');
-      for (const id of ['', ...UNKNOWN_IDS, String(ADA)])
-        expectSame(`active("${id}")`, await registry.active(id), false);
-      for (const id of nearIds(session.id))
-        expectSame('active for an id that nearly matches', await registry.active(id), false);
+      await atOnceAndInTurn(
+        [session.id, '', ...UNKNOWN_IDS, String(ADA), ...nearIds(session.id)],
+        async (id) =>
+          expectSame(
+            `active for ${id === session.id ? 'a new session' : 'an unknown id, or one that nearly matches,'}`,
+            await registry.active(id),
+            id === session.id,
+          ),
+      );
     }),
+    check(
+      'SESSION-2',
+      'through 300 random moves, the live sessions are active and listed',
+      large(async (registry, context) => {
+        const { dice, moves, recent, isLive, liveOf } = await sessionWalk(registry, context);
+        await walk(dice, 300, moves, async () => {
+          await Promise.all(
+            recent().map((one) => expectActive(registry, one.session, isLive(one), `for ${one.name}`)),
+          );
+          const subject = dice.pick([ADA, BOB, null, null]);
+          if (subject !== null)
+            await expectListed(
+              registry,
+              subject,
+              liveOf(subject).map(({ session }) => session),
+              'now',
+            );
+        });
+      }),
+    ),
     onFailure(
       'SESSION-3',
       'no session is active while the store is down',
@@ -65,19 +92,39 @@ export function sessionRegistryChecks<Adapter extends SessionRegistry>(
     onFailure(
       'SESSION-9',
       'revoking rejects while the store is down',
-      async (registry) => {
+      large(async (registry) => {
+        for (const [name, aim] of harness.restoreBackend ? revocations(registry) : []) {
+          for (const race of RACES) {
+            const session = await start(registry);
+            const revoke = await aim(session);
+            const resolved: unknown[] = [];
+            await race(
+              () => settle(async () => resolved.push(await revoke())),
+              async () => harness.breakBackend?.(registry),
+            );
+            await harness.restoreBackend?.(registry);
+            if (resolved.length === 0) await revoke();
+            await expectActive(
+              registry,
+              session,
+              false,
+              `after ${name} ${resolved.length > 0 ? 'resolved as the store failed' : 'failed and was repeated'}`,
+            );
+          }
+        }
         const session = await start(registry);
         await harness.breakBackend?.(registry);
         await expectRejection('revokeSession', () => registry.revokeSession(session.id, 'logout'));
         await expectRejection('revokeAllForSubject', () => registry.revokeAllForSubject(ADA, 'logout'));
-      },
+      }),
       cannotBreak,
     ),
     onFailure(
       'SESSION-12',
       'a list that the store’s failure hits is whole, or rejects',
-      large(async (registry) => {
+      large(async (registry, { clock }) => {
         const { length } = await crowd(registry, roomOf(harness));
+        clock.advance(SECOND);
         const during = await breakDuring(
           () => harness.breakBackend?.(registry),
           registry.listForSubject(ADA),

@@ -1,7 +1,7 @@
-import type { SessionRegistry } from '../../contracts/index.js';
+import type { SessionRef, SessionRegistry } from '../../contracts/index.js';
 import { large, type Check } from '../kit/check.js';
 import { ADA, LONGEST, NEAR_SUBJECTS, SECOND } from '../kit/probes.js';
-import { inWaves } from '../kit/schedules.js';
+import { atOnceAndInTurn, inWaves, RACES } from '../kit/schedules.js';
 import { eachEnding, revocations } from './endings.js';
 import type { DefineOnSessions } from './session-harness.js';
 import { crowd, expectActive, expectListed, start } from './session-probes.js';
@@ -14,8 +14,9 @@ export function subjectChecks(check: DefineOnSessions<SessionRegistry>): Check[]
         const owned = await Promise.all(
           subjects.map(async (subject) => ({ subject, session: await start(registry, {}, subject) })),
         );
-        for (const { subject, session } of owned)
-          await expectListed(registry, subject, [session], 'beside similar subjects');
+        await atOnceAndInTurn(owned, ({ subject, session }) =>
+          expectListed(registry, subject, [session], 'beside similar subjects'),
+        );
         for (const { subject, session } of owned) {
           await expectActive(
             registry,
@@ -56,6 +57,24 @@ export function subjectChecks(check: DefineOnSessions<SessionRegistry>): Check[]
         await registry.revokeAllForSubject(ADA, 'offboarded');
         await expectActive(registry, old, false, 'after revokeAllForSubject');
       },
+    ),
+    check(
+      'SESSION-11',
+      'a login that races a revocation is dead, or else listed and revoked the next time',
+      large(async (registry) => {
+        for (const [name, aim] of revocations(registry)) {
+          for (const race of RACES) {
+            const [revoke, started] = [await aim(await start(registry)), [] as SessionRef[]];
+            await race(async () => started.push(await start(registry)), revoke);
+            const live = (await registry.active(started[0]?.id ?? '')) ? started : [];
+            await expectListed(registry, ADA, live, `after start raced ${name}`);
+            await registry.revokeAllForSubject(ADA, 'offboarded');
+            for (const session of started)
+              await expectActive(registry, session, false, 'after the next revokeAllForSubject');
+          }
+        }
+      }),
+      2,
     ),
     check('SESSION-11', 'a revocation does not wear off', async (registry, { clock }) => {
       for (const [name, aim] of revocations(registry)) {

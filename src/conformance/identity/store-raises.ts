@@ -1,7 +1,7 @@
 import type { Aal, SessionStore } from '../../contracts/index.js';
-import type { Check } from '../kit/check.js';
+import { large, type Check } from '../kit/check.js';
 import { ADA, NEAR_SUBJECTS, nearIds, SECOND, UNKNOWN_IDS } from '../kit/probes.js';
-import { RACES, settle } from '../kit/schedules.js';
+import { RACES, settle, together } from '../kit/schedules.js';
 import { eachEnding, revocations } from './endings.js';
 import type { DefineOnSessions } from './session-harness.js';
 import { expectDeathIn } from './session-probes.js';
@@ -63,19 +63,23 @@ export function raiseChecks(check: DefineOnSessions<SessionStore>): Check[] {
         await expectGone(store, session, `${how} and a raise`);
       }),
     ),
-    check('SESSIONSTORE-4', 'a raise that races a revocation loses', async (store) => {
-      for (const [name, aim] of revocations(store)) {
-        for (const race of RACES) {
-          const { session, info } = await known(store);
-          await race(() => settle(() => store.raise(ADA, info.handle, 'aal2')), await aim(session));
-          await expectGone(store, session, `after raise raced ${name}`);
+    check(
+      'SESSIONSTORE-4',
+      'a raise that races a revocation loses',
+      large(async (store) => {
+        for (const [name, aim] of revocations(store)) {
+          for (const race of RACES) {
+            const { session, info } = await known(store);
+            await race(() => settle(() => store.raise(ADA, info.handle, 'aal2')), await aim(session));
+            await expectGone(store, session, `after raise raced ${name}`);
+          }
         }
-      }
-    }),
+      }),
+    ),
     check(
       'SESSIONSTORE-5',
       'a raise that races a touch, or another raise, keeps both',
-      async (store, { clock }) => {
+      large(async (store, { clock }) => {
         for (const race of RACES) {
           const target = await known(store);
           const raise = (aal: Aal) => () => store.raise(ADA, target.info.handle, aal);
@@ -94,7 +98,25 @@ export function raiseChecks(check: DefineOnSessions<SessionStore>): Check[] {
             lastActiveAt,
           });
         }
-      },
+      }),
+    ),
+    check(
+      'SESSIONSTORE-5',
+      'a raise in a burst of touches is kept',
+      large(async (store, { clock }) => {
+        for (const place of [0, 15, 30]) {
+          const target = await known(store);
+          clock.advance(60 * SECOND);
+          await together<unknown>(31, (index) =>
+            index === place ? store.raise(ADA, target.info.handle, 'aal2') : store.touch(target.session),
+          );
+          const now = new Date(clock.now());
+          await expectFound(store, target, 'after a raise among 30 touches', {
+            raisedAt: { aal2: now },
+            lastActiveAt: now,
+          });
+        }
+      }),
     ),
   ];
 }

@@ -17,18 +17,39 @@ export async function settle<T>(call: () => Promise<T>): Promise<T | undefined> 
 
 type Call = () => Promise<unknown>;
 
-/** Ways to run two calls at once: each first, with a head start of up to 8 turns of the promise queue. */
-export const RACES: readonly ((a: Call, b: Call) => Promise<unknown>)[] = [0, 1, 2, 3, 5, 8].flatMap(
-  (turns) => [
-    (a: Call, b: Call) => Promise.all([a(), after(turns, b)]),
-    (a: Call, b: Call) => Promise.all([b(), after(turns, a)]),
-  ],
-);
+// Taken now, before a test can swap in timers that never fire. Their types come only with Node's or the DOM's.
+const timers = globalThis as unknown as Record<
+  'setImmediate' | 'setTimeout',
+  ((wake: () => void, delay?: number) => unknown) | undefined
+>;
+const { setImmediate, setTimeout } = timers;
 
-async function after<T>(turns: number, call: () => Promise<T>): Promise<T> {
-  for (let turn = 0; turn < turns; turn++) await Promise.resolve();
-  return call();
-}
+/** An adapter's round trip may be a turn of the promise queue, a tick of the event loop, or a millisecond or so. */
+const PAUSES = {
+  turn: (): Promise<void> => Promise.resolve(),
+  tick: (): Promise<void> => new Promise((wake) => (setImmediate ? setImmediate(wake) : wake())),
+  millisecond: (): Promise<void> => new Promise((wake) => setTimeout?.(wake, 1)),
+};
+
+const HEAD_STARTS = [
+  ...[0, 1, 2, 3, 5, 8].map((count) => [count, PAUSES.turn] as const),
+  ...[1, 2, 3, 4].map((count) => [count, PAUSES.tick] as const),
+  ...[1, 2].map((count) => [count, PAUSES.millisecond] as const),
+];
+
+/** Ways to run two calls at once: each first, with a head start of a few pauses. */
+export const RACES: readonly ((a: Call, b: Call) => Promise<unknown>)[] = HEAD_STARTS.flatMap(
+  ([count, pause]) => {
+    async function later(call: Call): Promise<unknown> {
+      for (let done = 0; done < count; done++) await pause();
+      return call();
+    }
+    return [
+      (a: Call, b: Call) => Promise.all([a(), later(b)]),
+      (a: Call, b: Call) => Promise.all([b(), later(a)]),
+    ];
+  },
+);
 
 /** Makes a call for each item, 100 at a time, so that none waits long for a connection. */
 export async function inWaves<Item, T>(
@@ -41,15 +62,32 @@ export async function inWaves<Item, T>(
   return results;
 }
 
+/** Probes all items at once, which shows calls that are merged by a part of their input, and then each alone, in reverse. */
+export async function atOnceAndInTurn<Item>(
+  items: readonly Item[],
+  probe: (item: Item) => Promise<unknown>,
+): Promise<void> {
+  await inWaves(items, probe);
+  for (const item of [...items].reverse()) await probe(item);
+}
+
 /** Breaks a back end while calls are at different stages of their work, and gives what each resolved to. */
 export async function breakUnder<T>(breakBackend: () => unknown, call: () => Promise<T>): Promise<T[]> {
   const results: T[] = [];
   const attempt = (): Promise<unknown> => settle(async () => results.push(await call()));
-  const early = times(8, (index) => after(index * 2, attempt));
-  await Promise.race(early);
-  const late = times(8, (index) => after(index, attempt));
-  await after(8, async () => breakBackend());
-  await Promise.all([...early, ...late, attempt()]);
+  const attempts: Promise<unknown>[] = [];
+  for (const [count, pause] of [
+    [3, PAUSES.millisecond],
+    [6, PAUSES.tick],
+    [8, PAUSES.turn],
+  ] as const) {
+    for (let done = 0; done < count; done++) {
+      attempts.push(attempt());
+      await pause();
+    }
+  }
+  await breakBackend();
+  await Promise.all([...attempts, attempt()]);
   return results;
 }
 

@@ -20,8 +20,8 @@ const READS = [
 const LISTS = ['listForSubject', 'describeForSubject'];
 
 /**
- * Runs a probe on two instances as if they were one. Writes take turns, so that no two in a row meet the same lock or
- * index. A read asks both, so that it meets any stale cache.
+ * Runs a probe on two instances as if they were one. Writes take turns, so that one seldom meets the lock or the
+ * index of the one before. A read asks both, so that it meets any stale cache.
  */
 export async function spreadOver<Adapter extends object>(
   first: Adapter,
@@ -29,13 +29,15 @@ export async function spreadOver<Adapter extends object>(
   probe: (both: Adapter) => Promise<void>,
 ): Promise<void> {
   expectThat(isContainer(second), 'secondInstance to give an adapter', kindOf(second));
-  let turn = 0;
+  let [started, ended] = [0, 0];
   // A probe that expects a rejection would take a thrown mismatch for one.
   const disputed: string[] = [];
 
   async function agreed<T>(name: string, calls: Promise<T>[]): Promise<T> {
+    const [quietSince, wasQuiet] = [started, started === ended];
     const [one, other] = (await Promise.allSettled(calls)).map(gist);
-    if (!sameJson(one, other)) disputed.push(name);
+    // Beside a write, either answer may be right.
+    if (wasQuiet && started === quietSince && !sameJson(one, other)) disputed.push(name);
     return calls[0] as Promise<T>;
   }
 
@@ -48,7 +50,16 @@ export async function spreadOver<Adapter extends object>(
           name,
           pair.map(async (instance) => call(instance, args)),
         );
-    if (!LISTS.includes(name)) return (...args) => call(pair[turn++ % 2], args);
+    async function write(...args: unknown[]): Promise<unknown> {
+      // Every seventh keeps its side, or in a loop of even length each call would always meet the same one.
+      const side = (started + Math.floor(started++ / 7)) % 2;
+      try {
+        return await call(pair[side], args);
+      } finally {
+        ended++;
+      }
+    }
+    if (!LISTS.includes(name)) return write;
     return async function* (...args) {
       yield* await agreed(
         name,

@@ -8,7 +8,7 @@ export type FactorPayload = Readonly<Record<string, unknown>>;
  *
  * @remarks
  * - FACTOR-1: Only a valid proof of that subject is `true`.
- * - FACTOR-2: A proof works once, even in a race. A time-based code also spends older ones.
+ * - FACTOR-2: A proof works once, however it is spelled, even in a race. A time-based code also spends older ones.
  * - FACTOR-3: A malformed payload is `false`.
  */
 export interface FactorVerifier {

@@ -19,8 +19,8 @@ export interface ListOptions {
  * - ENGINE-4: No grant crosses to another subject type or id.
  * - ENGINE-5: No grant crosses the organization, application or resource that it names. One that names none applies to all.
  * - ENGINE-6: A level too low gives `step_up`, and only where the subject would otherwise be allowed.
- * - ENGINE-7: When the back end fails, `check` gives a deny.
- * - ENGINE-8: A query with a `relation` is also allowed when the subject holds that relation on the resource.
+ * - ENGINE-7: When the back end fails, `check` gives a deny, which should be `Decision.unavailable`.
+ * - ENGINE-8: A query with a `relation` is also allowed when the subject holds that relation on the resource. Denies and levels still apply.
  * - ENGINE-9: A list gives exactly the holders of a relation, once each.
  * - ENGINE-10: A list that failed rejects, and one that is not offered rejects with `unsupported`. Neither ends empty.
  */

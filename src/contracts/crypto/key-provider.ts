@@ -22,7 +22,7 @@ export interface DataKey {
  * @remarks
  * - KEY-1: Unwrapping gives back the bytes that were wrapped, which the record does not show.
  * - KEY-2: Every generated key is fresh. So is every wrapping, unless the wrap is deterministic by design.
- * - KEY-3: Unwrapping an altered ciphertext rejects.
+ * - KEY-3: Unwrapping an altered or shortened ciphertext rejects.
  */
 export interface KeyProvider {
   /** Encrypts a data key under the active key-encryption key. */

@@ -18,8 +18,8 @@ export interface EncryptedSecret {
  * @remarks
  * - CIPHER-1: Decrypting gives back the text that was encrypted, which the record does not show.
  * - CIPHER-2: Every ciphertext is fresh.
- * - CIPHER-3: Decrypting an altered ciphertext or data key rejects.
- * - CIPHER-4: `shred` makes its scope unreadable for good and spares the others.
+ * - CIPHER-3: Decrypting an altered or shortened ciphertext or data key rejects.
+ * - CIPHER-4: `shred` makes what its scope holds unreadable for good, and spares the other scopes.
  */
 export interface SecretCipher {
   /** Encrypts text. Give a scope, such as a subject, to be able to shred it later. */

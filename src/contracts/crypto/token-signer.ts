@@ -18,7 +18,7 @@ export interface PublicJwk {
  * - TOKEN-1: A token keeps its claims, and gets `iat`, `exp`, a fresh `jti` and a `kid` header.
  * - TOKEN-2: Parsing rejects a token from its `exp` on.
  * - TOKEN-3: Parsing rejects an altered or unsigned token, and one that another key signed.
- * - TOKEN-4: After `rotate`, new tokens carry the new `kid` and older ones still verify.
+ * - TOKEN-4: After `rotate`, new tokens carry the new `kid` and older ones verify until they expire.
  * - TOKEN-5: `jwks` and `verificationPem` give the public keys, under which its tokens verify, and no private part.
  */
 export interface TokenSigner {

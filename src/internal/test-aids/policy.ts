@@ -1,3 +1,5 @@
+import { own } from '../values/own.js';
+
 /** Whom a rule of a {@link Policy} is for, and where. A place that is left out means everywhere. */
 export interface PolicyScope {
   /** `type:id`. */
@@ -37,3 +39,34 @@ export const EMPTY_POLICY: Policy = {
   relations: [],
   requiredAal: {},
 };
+
+/** A query, as a {@link Policy} writes its parts. */
+export type PolicyQuery = Record<'subject' | 'permission', string> &
+  Record<'organizationId' | 'applicationKey' | 'resource' | 'relation', string | null>;
+
+/** The rules of a policy that apply to a query. Any deny overrides all allows. */
+export function rulesFor(
+  policy: Policy,
+  query: PolicyQuery,
+): Record<'denies' | 'allows', { type: string; key: string }[]> {
+  const { permission, relation } = query;
+  const applies = (rule: PolicyScope): boolean =>
+    rule.subject === query.subject &&
+    (['organizationId', 'applicationKey', 'resource'] as const).every(
+      (part) => (rule[part] ?? query[part]) === query[part],
+    );
+  const direct = (rules: Policy['grants'], type: string): { type: string; key: string }[] =>
+    rules.some((rule) => rule.permission === permission && applies(rule)) ? [{ type, key: permission }] : [];
+  return {
+    denies: direct(policy.denies, 'deny'),
+    allows: [
+      ...direct(policy.grants, 'permission'),
+      ...policy.roleGrants
+        .filter((rule) => applies(rule) && own(policy.roles, rule.role)?.includes(permission) === true)
+        .map(({ role }) => ({ type: 'role', key: role })),
+      ...policy.relations
+        .filter((rule) => applies(rule) && rule.relation === relation)
+        .map((rule) => ({ type: 'relation', key: rule.relation })),
+    ],
+  };
+}

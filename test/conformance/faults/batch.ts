@@ -6,9 +6,9 @@ import { faulty } from './faulty.js';
 export const batches = faulty(
   {
     'judges every query in the first one’s organization': 'BATCH-1',
-    'judges every query at the first one’s level': 'BATCH-1',
+    'judges every query at the first one’s level': 'ENGINE-6',
     'gives the allows first': 'BATCH-1',
-    'reads only the direct grants for a batch': 'BATCH-1',
+    'reads only the direct grants for a batch': 'ENGINE-2',
     'calls every deny unavailable': 'BATCH-1',
     'answers a repeated query once': 'BATCH-2',
     'rejects an empty list': 'BATCH-2',
@@ -64,6 +64,6 @@ export const batches = faulty(
       create,
       offers: ['roles', 'relations', 'denies', 'stepUp'],
       breakBackend: (engine) => engine.breakBackend(),
-    }).filter(({ rule }) => rule.startsWith('BATCH'));
+    }).filter(({ name }) => /^BATCH|a level too low|a deny overrides a grant,/.test(name));
   },
 );

@@ -14,6 +14,7 @@ export const factors = faulty(
     'remembers a code as it was typed': 'FACTOR-2',
     'notes the current step for an early code': 'FACTOR-2',
     'compares only the first six digits': 'FACTOR-1',
+    'merges calls that carry one code': 'FACTOR-1',
     'throws on a code of the wrong length': 'FACTOR-3',
   },
   (has, adapt = asItIs) =>
@@ -27,7 +28,7 @@ export const factors = faulty(
           const step = () => Math.floor(clock.now() / 30_000);
           const codeOf = (secret: number, at: number) =>
             String(100_000 + ((secret * 104_729 + at * 7919) % 899_981));
-          return {
+          const verifier = {
             prove(subject: SubjectRef, device: Clock) {
               if (!secrets.has(keyOf(subject))) secrets.set(keyOf(subject), secrets.size + 1);
               return { code: codeOf(secrets.get(keyOf(subject))!, Math.floor(device.now() / 30_000)) };
@@ -61,6 +62,16 @@ export const factors = faulty(
               return true;
             },
           };
+          const flights = new Map<unknown, Promise<boolean>>();
+          function merged(subject: SubjectRef, payload: any) {
+            if (!flights.has(payload.code))
+              flights.set(
+                payload.code,
+                verifier.verify(subject, payload).finally(() => flights.delete(payload.code)),
+              );
+            return flights.get(payload.code)!;
+          }
+          return has('merges calls that carry one code') ? { ...verifier, verify: merged } : verifier;
         },
         prove: (verifier, subject, clock) => verifier.prove(subject, clock),
         timeStepMs: 30_000,

@@ -36,6 +36,8 @@ export const sessions = faulty(
     'keeps a revocation for a day': 'SESSION-11',
     'lifts a subject’s revocation at the next login': 'SESSION-7',
     'trims an id': 'SESSION-2',
+    'drops a subject’s index after it has read it': 'SESSION-11',
+    'ignores a failure after it has read the index': 'SESSION-9',
   },
   (has) => {
     const keyOf = (subject: SubjectRef) =>
@@ -127,6 +129,17 @@ export const sessions = faulty(
           if (has('lifts a subject’s revocation at the next login')) return void banned.add(keyOf(subject));
           if (has('lists what it revoked for the whole subject'))
             for (const row of rowsOf(keyOf(subject))) row.isListed = isLive(row);
+          if (
+            has('drops a subject’s index after it has read it') ||
+            has('ignores a failure after it has read the index')
+          ) {
+            const read = rowsOf(keyOf(subject));
+            await roundTrip();
+            if (!state.broken) revoke(read);
+            if (has('drops a subject’s index after it has read it'))
+              for (const row of rowsOf(keyOf(subject))) row.owner = null;
+            return;
+          }
           if (has('bans a revoked subject')) banned.add(keyOf(subject));
           revoke(rowsOf(keyOf(subject)).slice(0, has('revokes only the first page') ? 1000 : undefined));
         },
@@ -142,6 +155,10 @@ export const sessions = faulty(
         },
       };
     }
-    return sessionRegistryChecks({ create, breakBackend: ({ state }) => (state.broken = true) });
+    return sessionRegistryChecks({
+      create,
+      breakBackend: ({ state }) => (state.broken = true),
+      restoreBackend: ({ state }) => (state.broken = false),
+    });
   },
 );

@@ -1,0 +1,155 @@
+import { SessionMeta, type SessionInfo, type SessionStore } from '../../contracts/index.js';
+import { large, type Check } from '../kit/check.js';
+import { collect } from '../kit/expect.js';
+import { ADA, NEAR_SUBJECTS, nearIds, SECOND, UNKNOWN_IDS } from '../kit/probes.js';
+import { walk } from '../kit/walk.js';
+import { eachEnding } from './endings.js';
+import type { DefineOnSessions } from './session-harness.js';
+import { crowd, start } from './session-probes.js';
+import { sessionWalk, type Modelled } from './session-walk.js';
+import { expectDescribed, expectFound, expectNull, find, known } from './store-probes.js';
+
+const FULL_META = {
+  aal: 'aal2',
+  organizationId: 'org_1',
+  deviceFingerprintHash: 'd41d8c',
+  ipHash: '9e107d',
+  userAgentHash: 'e4d909',
+  idleTimeout: 600,
+  absoluteTimeout: 7200,
+} as const;
+
+/** SESSIONSTORE-1. */
+export function findChecks(check: DefineOnSessions<SessionStore>): Check[] {
+  return [
+    check(
+      'SESSIONSTORE-1',
+      'find gives what a session started with, and its last touch',
+      async (store, { clock }) => {
+        for (const [index, subject] of NEAR_SUBJECTS.entries()) {
+          const options = index % 2 === 0 ? FULL_META : {};
+          const target = await known(store, options, subject);
+          const startedAt = new Date(clock.now());
+          const first = {
+            subject,
+            meta: new SessionMeta(options),
+            startedAt,
+            lastActiveAt: startedAt,
+            raisedAt: null,
+          };
+          await expectFound(store, target, 'that just started', first);
+          clock.advance(40 * SECOND);
+          await store.touch(target.session);
+          const lastActiveAt = new Date(clock.now());
+          clock.advance(SECOND);
+          await expectFound(store, target, 'after a touch', { lastActiveAt });
+        }
+      },
+    ),
+    check(
+      'SESSIONSTORE-1',
+      'find gives null for an unknown id, and for one that nearly matches',
+      async (store) => {
+        const { id } = await start(store);
+        for (const unknown of ['', ...UNKNOWN_IDS, String(ADA), 'a\0b', 'x'.repeat(4000)])
+          expectNull('find for an unknown id', await store.find(unknown));
+        for (const near of nearIds(id))
+          expectNull('find for an id that nearly matches', await store.find(near));
+      },
+    ),
+    check(
+      'SESSIONSTORE-1',
+      'find gives null from the moment a session ends, however it does',
+      (store, context) =>
+        eachEnding(store, context, async ({ session, how, end }) => {
+          await find(store, session);
+          await end();
+          expectNull(`find ${how}`, await store.find(session.id));
+        }),
+    ),
+    check(
+      'SESSIONSTORE-1',
+      'through 300 random moves, find and describeForSubject give each session as it is',
+      large(async (store, context) => {
+        const { dice, moves, recent, isLive, liveOf } = await sessionWalk(store, context);
+        const [firsts, raises] = [new Map<Modelled, SessionInfo>(), new Map<Modelled, object>()];
+        const firstOf = async (one: Modelled): Promise<SessionInfo> =>
+          firsts.get(one) ?? find(store, one.session);
+        async function raise(): Promise<string> {
+          const [one, aal] = [dice.pick(recent()), dice.pick(['aal2', 'aal3'] as const)];
+          await store.raise(one.subject, (await firstOf(one)).handle, aal);
+          raises.set(one, { ...raises.get(one), [aal]: new Date(context.clock.now()) });
+          return `raise ${one.name} to ${aal}`;
+        }
+        async function compare(): Promise<void> {
+          await Promise.all(
+            recent().map(async (one) => {
+              if (!isLive(one)) return expectNull(`find for ${one.name}`, await store.find(one.session.id));
+              const { session, subject, meta, startedAt, touchedAt } = one;
+              firsts.set(one, await firstOf(one));
+              const times = {
+                startedAt: new Date(startedAt),
+                lastActiveAt: new Date(touchedAt),
+                raisedAt: raises.get(one),
+              };
+              return expectFound(store, { session, info: await firstOf(one) }, `that is ${one.name}`, {
+                subject,
+                meta,
+                ...times,
+              });
+            }),
+          );
+          if (dice.below(4) === 0)
+            await expectDescribed(
+              store,
+              ADA,
+              liveOf(ADA).map(({ session }) => session),
+              'now',
+            );
+        }
+        await compare();
+        await walk(dice, 300, [...moves, raise, raise], compare);
+      }),
+    ),
+  ];
+}
+
+/** SESSIONSTORE-6. */
+export function describeChecks(check: DefineOnSessions<SessionStore>): Check[] {
+  return [
+    check(
+      'SESSIONSTORE-6',
+      'a description holds every live session once, as it is now',
+      large(async (store, { clock, room }) => {
+        await expectDescribed(store, ADA, [], 'before any login');
+        const { session, info } = await known(store, FULL_META);
+        const sessions = [session, ...(await crowd(store, room - 1))];
+        await collect(store.describeForSubject(ADA));
+        clock.advance(50 * SECOND);
+        await store.touch(session);
+        await store.raise(ADA, info.handle, 'aal3');
+        await expectDescribed(store, ADA, sessions, 'after a touch and a raise');
+      }),
+    ),
+    check('SESSIONSTORE-6', 'a description holds no session that ended, however it did', (store, context) =>
+      eachEnding(store, context, async ({ session, how, end }) => {
+        await expectDescribed(store, ADA, [session], 'in a session’s last moment');
+        await expectDescribed(store, ADA, await end(), how);
+      }),
+    ),
+    check(
+      'SESSIONSTORE-6',
+      'a description holds no session of a subject that nearly matches',
+      async (store) => {
+        const owned = await Promise.all(NEAR_SUBJECTS.map((subject) => known(store, {}, subject)));
+        for (const [index, subject] of NEAR_SUBJECTS.entries())
+          await expectDescribed(
+            store,
+            subject,
+            owned.slice(index, index + 1).map(({ session }) => session),
+            'beside similar subjects',
+          );
+      },
+    ),
+  ];
+}
