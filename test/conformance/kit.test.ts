@@ -60,6 +60,26 @@ test('an engine is seeded only with what it offers', async () => {
   expect(results.map(({ message }) => message)).toContain('the harness does not offer denies or relations');
 });
 
+test('a harness that cannot seed over 1,000 rows is tried on fewer', async () => {
+  const sizes: number[] = [];
+  const { failed } = await runChecks(
+    authorizationEngineChecks({
+      offers: ['roles', 'relations', 'denies', 'stepUp', 'lists'],
+      create({ policy }) {
+        const rows = Object.values(policy).flatMap((part: object) => Object.values(part).flat()).length;
+        sizes.push(rows);
+        return rows > 1000 ? expect.fail('too many updates') : new MemoryAuthorizationEngine(policy);
+      },
+      breakBackend: (engine) => engine.breakBackend(),
+    }),
+  );
+  expect([
+    failed,
+    sizes.filter((rows) => rows > 1000).length,
+    sizes.filter((rows) => rows >= 400 && rows <= 1000).length,
+  ]).toEqual([0, 8, 8]);
+});
+
 test('a provider whose factor proves AAL3 is asked for it', async () => {
   const create = ({ clock, verifier }: any) => {
     const sessions = new MemorySessionRegistry({ clock });

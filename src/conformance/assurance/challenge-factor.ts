@@ -14,7 +14,7 @@ import { expectRejection, expectSame, expectThat } from '../kit/expect.js';
 import type { StatefulHarness } from '../kit/harness.js';
 import { ADA, BOB, NEAR_SUBJECTS, stored } from '../kit/probes.js';
 import { together } from '../kit/schedules.js';
-import { ALTERATIONS, damaged, filled, malformed, withEachText } from './payloads.js';
+import { ALTERATIONS, damaged, filled, malformed, mixed, withEachText } from './payloads.js';
 
 /** The harness of a `ChallengeFactor`. */
 export interface ChallengeFactorHarness<Adapter> extends StatefulHarness<Adapter> {
@@ -113,14 +113,17 @@ export function challengeFactorChecks<Adapter extends ChallengeFactor>(
       async (factor, { created }) => {
         await enrol(created, ...NEAR_SUBJECTS);
         for (const other of OTHERS) {
+          const older = await round(factor, created);
           await begin(factor, other);
           const { options, state } = await begin(factor, ADA);
           const theirs = await harness.prove(created, other, options);
-          expectSame(
-            `finish with an answer of "${String(other)}"`,
-            await factor.finish(ADA, theirs, state),
-            false,
-          );
+          // A field that names the user, and is not signed, proves nothing.
+          for (const payload of [theirs, ...mixed(theirs, older.proof)])
+            expectSame(
+              `finish with an answer of "${String(other)}"`,
+              await factor.finish(ADA, payload, state),
+              false,
+            );
           const own = await round(factor, created);
           expectSame(
             `finish for "${String(other)}" with another's answer`,

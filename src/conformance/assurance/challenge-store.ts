@@ -47,6 +47,23 @@ export function challengeStoreChecks<Adapter extends ChallengeStore>(
         expectSame('delete at expiresAt', await store.delete('deleted'), false);
       }
     }),
+    check(
+      'CHALLENGESTORE-2',
+      'a read of an expired entry does not wipe the one that replaces it',
+      large(async (store, { clock }) => {
+        for (const race of RACES) {
+          const write = (): Promise<unknown> =>
+            Promise.all([
+              store.put('entry', 'text', clock.now() + MINUTE),
+              store.increment(KEY, clock.now() + MINUTE),
+            ]);
+          const read = (): Promise<unknown> => Promise.all([store.get('entry'), store.get(KEY)]);
+          await race(read, write);
+          expectSame('the entry and the count', await read(), ['text', '1']);
+          clock.advance(MINUTE);
+        }
+      }),
+    ),
     ...countChecks(check),
     storeWalkCheck(check),
     check(

@@ -50,6 +50,17 @@ export function damaged(proof: FactorPayload): FactorPayload[] {
   return withOneField(proof, () => [undefined, null, '', '!', 'AAAA', 0, {}]);
 }
 
+/** The proof with one field from another. */
+export function mixed(proof: FactorPayload, other: FactorPayload): FactorPayload[] {
+  return Object.entries(other).flatMap(([key, part]) => {
+    const own = proof[key];
+    return (isPlainObject(part) && isPlainObject(own) ? mixed(own, part) : [part]).map((variant) => ({
+      ...proof,
+      [key]: variant,
+    }));
+  });
+}
+
 function withOneField(json: FactorPayload, variantsOf: (part: unknown) => unknown[]): FactorPayload[] {
   return Object.entries(json).flatMap(([key, part]) =>
     [...variantsOf(part), ...(isPlainObject(part) ? withOneField(part, variantsOf) : [])].map((variant) => ({

@@ -1,9 +1,9 @@
 import type { AuthorizationEngine } from '../../contracts/index.js';
-import { large, type Check } from '../kit/check.js';
+import { large, onManyRows, type Check } from '../kit/check.js';
 import { collect, expectRejection, expectSame } from '../kit/expect.js';
 import { lacks } from '../kit/harness.js';
-import { ADA, BOB, MANY, times } from '../kit/probes.js';
-import { breakDuring, breakUnder } from '../kit/schedules.js';
+import { ADA, BOB, times } from '../kit/probes.js';
+import { breakDuring, breakUnder, settle } from '../kit/schedules.js';
 import { checksOnPolicy, offersOf, type AuthorizationEngineHarness } from './engine-harness.js';
 import {
   allow,
@@ -16,16 +16,15 @@ import {
   VIEWS,
 } from './engine-probes.js';
 
-const IDS = times(MANY, (index) => `n${index}`);
 const LISTS = {
   listSubjects: (engine: AuthorizationEngine): AsyncIterable<unknown> =>
     engine.listSubjects('editor', 'order', '1'),
   listResources: (engine: AuthorizationEngine): AsyncIterable<unknown> => engine.listResources(ADA, 'editor'),
 };
-/** More than a page for each list. */
-const LONG = {
-  listSubjects: IDS.map((id) => ({ ...EDITS, subject: `user:${id}` })),
-  listResources: IDS.map((id) => ({ ...EDITS, resource: `order:${id}` })),
+/** A relation that adds an item to each list. */
+const ITEM = {
+  listSubjects: (index: number): typeof EDITS => ({ ...EDITS, subject: `user:n${index}` }),
+  listResources: (index: number): typeof EDITS => ({ ...EDITS, resource: `order:n${index}` }),
 };
 
 /** ENGINE-7 and ENGINE-10. */
@@ -69,23 +68,35 @@ export function failureChecks<Adapter extends AuthorizationEngine>(
       ['lists'],
       { relations: [EDITS] },
       async (engine) => {
-        await harness.breakBackend?.(engine);
+        const lengths = await breakUnder(
+          () => harness.breakBackend?.(engine),
+          () =>
+            Promise.all(
+              Object.values(LISTS).map(
+                async (list) => (await settle(() => collect(list(engine))))?.length ?? 1,
+              ),
+            ),
+        );
+        for (const length of lengths.flat())
+          expectSame('the length of a list that did not reject', length, 1);
         for (const [name, list] of Object.entries(LISTS))
           await expectRejection(name, () => collect(list(engine)));
       },
       cannotBreak,
     ),
     ...(['listSubjects', 'listResources'] as const).map((name) =>
-      check(
-        'ENGINE-10',
-        `${name} is whole, or rejects, when the back end fails in its middle`,
-        ['lists'],
-        { relations: LONG[name] },
-        large(async (engine) => {
-          const list = await breakDuring(() => harness.breakBackend?.(engine), LISTS[name](engine));
-          expectSame('the length of a list that did not reject', list?.length ?? MANY, MANY);
-        }),
-        cannotBreak,
+      onManyRows((count) =>
+        check(
+          'ENGINE-10',
+          `${name} is whole, or rejects, when the back end fails in its middle`,
+          ['lists'],
+          { relations: times(count, ITEM[name]) },
+          large(async (engine) => {
+            const list = await breakDuring(() => harness.breakBackend?.(engine), LISTS[name](engine));
+            expectSame('the length of a list that did not reject', list?.length ?? count, count);
+          }),
+          cannotBreak,
+        ),
       ),
     ),
     check(

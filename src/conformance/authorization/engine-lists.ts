@@ -4,15 +4,15 @@ import {
   type AuthorizationEngine,
   type ListOptions,
 } from '../../contracts/index.js';
-import { large, type Check } from '../kit/check.js';
+import { large, onManyRows, type Check } from '../kit/check.js';
 import { collect, expectMembers, expectValue } from '../kit/expect.js';
-import { ADA, BOB, MANY, NEAR_SUBJECTS, nearNames, times } from '../kit/probes.js';
+import { ADA, BOB, NEAR_SUBJECTS, nearNames, times } from '../kit/probes.js';
 import type { DefineOnPolicy } from './engine-harness.js';
 import { subject } from './engine-probes.js';
 
 /** More than a page. Most ids come under two types, so that some page ends between them. */
-const many = (type: string, other: string): string[] =>
-  times(MANY * 0.6, (index) =>
+const many = (count: number, type: string, other: string): string[] =>
+  times(count * 0.6, (index) =>
     [type, ...(index % 7 === 0 ? [] : [other])].map((one) => `${one}:n${index}`),
   ).flat();
 
@@ -26,52 +26,61 @@ export function listChecks(check: DefineOnPolicy): Check[] {
     relation: 'editor',
     resource,
   });
-  const editors = [...NEAR_SUBJECTS.map(String), ...many('user', 'group')];
-  const edited = [
+  const editorsOf = (count: number): string[] => [
+    ...NEAR_SUBJECTS.map(String),
+    ...many(count, 'user', 'group'),
+  ];
+  const editedOf = (count: number): string[] => [
     'invoice:1',
     ...['1', '*', 'a:b', 'A:b', 'é #@"'].map((id) => `order:${id}`),
-    ...many('order', 'invoice'),
+    ...many(count, 'order', 'invoice'),
   ];
   const bob = String(BOB);
   return [
-    check(
-      'ENGINE-9',
-      'listSubjects gives all holders and no others',
-      ['lists'],
-      {
-        relations: [
-          ...editors.map((who) => editor(who, 'order:1')),
-          ...editors.slice(-500).map((who) => ({ ...editor(who, 'order:1'), organizationId: 'org_1' })),
-          editor(bob, 'order:10'),
-          editor(bob, 'invoice:1'),
-          { ...editor(bob, 'order:1'), relation: 'viewer' },
-        ],
-      },
-      large(async (engine) => {
-        await Promise.all(
-          [undefined, { organizationId: 'org_1' }].map((options) =>
-            expectSubjects(engine, '1', editors, options),
-          ),
-        );
-        for (const id of ['*', '%', '_', '01']) await expectSubjects(engine, id, []);
-      }),
+    onManyRows((count) =>
+      check(
+        'ENGINE-9',
+        'listSubjects gives all holders and no others',
+        ['lists'],
+        {
+          relations: [
+            ...editorsOf(count).map((who) => editor(who, 'order:1')),
+            ...editorsOf(count)
+              .slice(-count / 2)
+              .map((who) => ({ ...editor(who, 'order:1'), organizationId: 'org_1' })),
+            editor(bob, 'order:10'),
+            editor(bob, 'invoice:1'),
+            { ...editor(bob, 'order:1'), relation: 'viewer' },
+          ],
+        },
+        large(async (engine) => {
+          await Promise.all(
+            [undefined, { organizationId: 'org_1' }].map((options) =>
+              expectSubjects(engine, '1', editorsOf(count), options),
+            ),
+          );
+          for (const id of ['*', '%', '_', '01']) await expectSubjects(engine, id, []);
+        }),
+      ),
     ),
-    check(
-      'ENGINE-9',
-      'listResources gives all that are held and no others',
-      ['lists'],
-      {
-        relations: [
-          ...edited.map((resource) => editor(subject, resource)),
-          ...NEAR_SUBJECTS.slice(1).map((other) => editor(String(other), 'order:2')),
-          { ...editor(subject, 'order:3'), relation: 'viewer' },
-        ],
-      },
-      large(async (engine) => {
-        await expectResources(engine, ADA, edited);
-        await expectResources(engine, BOB, []);
-        for (const other of NEAR_SUBJECTS.slice(1)) await expectResources(engine, other, ['order:2']);
-      }),
+    onManyRows((count) =>
+      check(
+        'ENGINE-9',
+        'listResources gives all that are held and no others',
+        ['lists'],
+        {
+          relations: [
+            ...editedOf(count).map((resource) => editor(subject, resource)),
+            ...NEAR_SUBJECTS.slice(1).map((other) => editor(String(other), 'order:2')),
+            { ...editor(subject, 'order:3'), relation: 'viewer' },
+          ],
+        },
+        large(async (engine) => {
+          await expectResources(engine, ADA, editedOf(count));
+          await expectResources(engine, BOB, []);
+          for (const other of NEAR_SUBJECTS.slice(1)) await expectResources(engine, other, ['order:2']);
+        }),
+      ),
     ),
     check(
       'ENGINE-9',

@@ -51,7 +51,11 @@ function randomPolicy({ pick, below }: Dice, offers: readonly EngineOffer[]): Po
     grants: distinct(times(10, () => ({ ...scope(6), permission: pick(PERMISSIONS) }))),
     denies: some('denies', 5, () => ({ ...scope(7), permission: pick(PERMISSIONS) })),
     roles: offers.includes('roles') ? CLERK.roles : {},
-    roleGrants: some('roles', 10, () => ({ ...scope(7), role: pick(Object.keys(CLERK.roles)) })),
+    // One holder for each role in a place, since a harness may write a role's permissions with each.
+    roleGrants: distinct(
+      some('roles', 10, () => ({ ...scope(7), role: pick(Object.keys(CLERK.roles)) })),
+      'subject',
+    ),
     relations: some('relations', 10, () => {
       const { applicationKey, ...rest } = scope(6);
       return { ...rest, relation: pick(RELATIONS), resource: pick(PLACES.resource) };
@@ -88,8 +92,7 @@ function randomRows({ pick }: Dice, policy: Policy): Row[] {
 }
 
 /** A store may refuse a row that it has. */
-function distinct<Rule>(rules: readonly Rule[]): Rule[] {
-  return [
-    ...new Map(rules.map((rule) => [JSON.stringify(Object.entries(rule as object).sort()), rule])).values(),
-  ];
+function distinct<Rule>(rules: readonly Rule[], ignored = ''): Rule[] {
+  const keyOf = (rule: Rule): string => JSON.stringify(Object.entries({ ...rule, [ignored]: null }).sort());
+  return [...new Map(rules.map((rule) => [keyOf(rule), rule])).values()];
 }

@@ -2,7 +2,19 @@ import type { DecisionQueryOptions } from '../../contracts/index.js';
 import type { Check } from '../kit/check.js';
 import { NEAR_SUBJECTS, nearNames } from '../kit/probes.js';
 import type { DefineOnPolicy } from './engine-harness.js';
-import { allow, answers, AS_EDITOR, CLERK, deny, EDITS, subject, VIEWS, type Row } from './engine-probes.js';
+import {
+  allow,
+  answers,
+  AS_EDITOR,
+  CLERK,
+  deny,
+  EDITS,
+  REFUND,
+  REFUNDS,
+  subject,
+  VIEWS,
+  type Row,
+} from './engine-probes.js';
 
 /** A context whose facts are named like the query's own fields. */
 const POSING = {
@@ -35,6 +47,7 @@ export function reachChecks(check: DefineOnPolicy): Check[] {
     ],
   };
   const parts = ['organizationId', 'applicationKey', 'resource'] as const;
+  const neighbours = [PLACE, ...parts.map((part) => ({ ...PLACE, [part]: SECOND_PLACE[part] }))];
   const elsewhere = parts.flatMap((part) => ELSEWHERE[part].map((other) => ({ ...PLACE, [part]: other })));
   return [
     check(
@@ -121,13 +134,23 @@ export function reachChecks(check: DefineOnPolicy): Check[] {
     ),
     check(
       'ENGINE-5',
-      'a role that is held in two places counts in both, and in no third',
+      'a role that is held in places which differ in one part counts in each',
       ['roles'],
+      { ...CLERK, roleGrants: neighbours.map((place) => ({ subject, role: 'shop:clerk', ...place })) },
+      answers(...neighbours.map(allow), deny(SECOND_PLACE)),
+    ),
+    check(
+      'ENGINE-5',
+      'a grant or a deny in places which differ in one part counts in each',
+      ['denies'],
       {
-        ...CLERK,
-        roleGrants: [PLACE, SECOND_PLACE].map((place) => ({ subject, role: 'shop:clerk', ...place })),
+        grants: [REFUNDS, ...neighbours.map((place) => ({ ...VIEWS, ...place }))],
+        denies: neighbours.map((place) => ({ ...REFUNDS, ...place })),
       },
-      answers(allow(PLACE), allow(SECOND_PLACE), deny({ ...PLACE, resource: SECOND_PLACE.resource })),
+      answers(
+        ...neighbours.flatMap((place) => [allow(place), deny({ ...place, permission: REFUND })]),
+        deny(SECOND_PLACE),
+      ),
     ),
     check(
       'ENGINE-5',

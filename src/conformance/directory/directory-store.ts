@@ -3,6 +3,7 @@ import { checksOnBoth, large, nothing, type Check } from '../kit/check.js';
 import { expectMembers, expectSame } from '../kit/expect.js';
 import { lacks, type StatefulHarness } from '../kit/harness.js';
 import { MANY, nearNames, times } from '../kit/probes.js';
+import { settle } from '../kit/schedules.js';
 import {
   addMember,
   addMemberAs,
@@ -159,6 +160,21 @@ export function directoryStoreChecks<Adapter extends DirectoryStore>(
         ]);
         expectMembers('the grants of another user', await grantsOf(transaction, other), ['directory role a']);
       });
+    }),
+    check('STORE-4', 'revoking hits every row that matches', async (store) => {
+      const id = await store.transaction(EMAIL, addMember);
+      // A store may refuse the second row.
+      await settle(() =>
+        store.transaction(EMAIL, (transaction) =>
+          transaction.insertGrants([grant(id, { valid_from: LATER })]),
+        ),
+      );
+      await store.transaction(EMAIL, (transaction) => revoke(transaction, id, ['a']));
+      expectMembers(
+        'the grants that are left',
+        await store.transaction(EMAIL, (transaction) => grantsOf(transaction, id)),
+        [],
+      );
     }),
     check(
       'STORE-4',

@@ -71,9 +71,12 @@ export function gateChecks(check: DefineOnFeatures): Check[] {
           engine.answer = answer;
           expectSame(
             `isPermitted after ${name}`,
-            await scope.isPermitted(contextOf({}), BOB),
+            await scope.isPermitted(contextOf({ organizationId: 'org_1' }), BOB),
             name === 'an allow',
           );
+          // A failure may be tried again.
+          const { length } = engine.queries.splice(0);
+          if (!/failure|unavailable/.test(name)) expectSame(`the number of queries for ${name}`, length, 1);
         }
       },
     ),

@@ -10,8 +10,8 @@ export function randomFeatures({ pick, below }: Dice): { features: object; rows:
   const maybe = (key: string, values: readonly unknown[]): object =>
     below(2) === 0 ? {} : { [key]: pick(values) };
   const [switches, modes] = [
-    ['on', 'off', 'off', 'detect', 'enforce'],
-    ['off', 'detect', 'enforce'],
+    ['on', 'off', 'off', 'detect', 'enforce', 'inherit'],
+    ['inherit', 'off', 'detect', 'enforce'],
   ];
   const overrides = (names: readonly string[]): object =>
     Object.fromEntries(

@@ -138,12 +138,12 @@ export function featureScopeChecks<Adapter extends FeatureScope>(
           roles: { 'shop:clerk': on('role') },
           users: { 'user:7': on('user'), 'user:8': on('user') },
           organizations: {
-            org_1: { roles: { 'shop:clerk': off('own role') }, users: { 'user:7': off('own user') } },
+            org_1: { roles: { 'shop:clerk': off('own role') }, users: { 'user:7': off('Own User') } },
           },
         },
       },
       resolves(
-        [{ organizationId: 'org_1', ...EVERYWHERE }, false, 'own user'],
+        [{ organizationId: 'org_1', ...EVERYWHERE }, false, 'Own User'],
         [{ organizationId: 'org_1', roleKey: 'shop:clerk' }, false, 'own role'],
         [{ organizationId: 'org_1', ...EVERYWHERE, subject: BOB }, true, 'user'],
         ...[null, ...nearNames('org_1')].flatMap((organizationId): Row[] => [

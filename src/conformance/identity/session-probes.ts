@@ -57,7 +57,11 @@ export async function expectListed(
 
 /** Starts as many sessions of ADA as there is `room` for, up to more than a page. Between them lie others that last a second. */
 export async function crowd(registry: SessionRegistry, room: number): Promise<SessionRef[]> {
-  const isBrief = times(Math.min(room, MANY * 1.2), (index) => room > MANY && index % 6 === 1);
+  // The first 120 are all brief, which leaves a page with no live session.
+  const isBrief = times(
+    Math.min(room, 120 + MANY * 1.2),
+    (index) => room > MANY && (index < 120 || index % 6 === 1),
+  );
   const sessions = await inWaves(isBrief, (brief) => start(registry, brief ? { idleTimeout: 1 } : {}));
   return sessions.filter((_, index) => isBrief[index] === false);
 }

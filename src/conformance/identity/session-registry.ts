@@ -3,7 +3,7 @@ import { checksOn, large, nothing, type Check } from '../kit/check.js';
 import { collect, expectRejection, expectSame, expectThat } from '../kit/expect.js';
 import { lacks } from '../kit/harness.js';
 import { ADA, BOB, nearIds, SECOND, UNKNOWN_IDS } from '../kit/probes.js';
-import { atOnceAndInTurn, breakDuring, RACES, settle, together } from '../kit/schedules.js';
+import { atOnceAndInTurn, breakDuring, breakUnder, RACES, settle, together } from '../kit/schedules.js';
 import { walk } from '../kit/walk.js';
 import { revocations } from './endings.js';
 import { checksOnSessions, roomOf, type SessionRegistryHarness } from './session-harness.js';
@@ -66,8 +66,12 @@ export function sessionRegistryChecks<Adapter extends SessionRegistry>(
       async (registry) => {
         const session = await start(registry);
         await expectActive(registry, session, true, 'before the failure');
-        await harness.breakBackend?.(registry);
+        const lists = await breakUnder(
+          () => harness.breakBackend?.(registry),
+          () => collect(registry.listForSubject(ADA)),
+        );
         await expectActive(registry, session, false, 'after the store failed');
+        for (const { length } of lists) expectSame('the length of a list that did not reject', length, 1);
       },
       cannotBreak,
     ),

@@ -1,9 +1,9 @@
 import type { SessionStore } from '../../contracts/index.js';
 import { checksOn, large, nothing, type Check } from '../kit/check.js';
-import { collect, expectRejection, expectSame } from '../kit/expect.js';
+import { collect, expectRejection, expectSame, expectThat } from '../kit/expect.js';
 import { lacks } from '../kit/harness.js';
 import { ADA, SECOND } from '../kit/probes.js';
-import { breakDuring } from '../kit/schedules.js';
+import { breakDuring, breakUnder, settle } from '../kit/schedules.js';
 import { checksOnSessions, roomOf, type SessionRegistryHarness } from './session-harness.js';
 import { crowd, expectActive } from './session-probes.js';
 import { sessionRegistryChecks } from './session-registry.js';
@@ -50,8 +50,17 @@ export function sessionStoreChecks<Adapter extends SessionStore>(
       'an outage rejects, and does not look like a logout',
       async (store) => {
         const { session, info } = await known(store);
-        await collect(store.describeForSubject(ADA));
-        await harness.breakBackend?.(store);
+        const reads = (): Promise<[unknown, unknown[] | undefined]> =>
+          Promise.all([
+            settle(() => store.find(session.id)),
+            settle(() => collect(store.describeForSubject(ADA))),
+          ]);
+        for (const [found, list] of await breakUnder(() => harness.breakBackend?.(store), reads))
+          expectThat(
+            found !== null && list?.length !== 0,
+            'a read that the failure hit to reject',
+            'no session',
+          );
         await expectRejection('find', () => store.find(session.id));
         await expectRejection('raise', () => store.raise(ADA, info.handle, 'aal2'));
         await expectRejection('describeForSubject', () => collect(store.describeForSubject(ADA)));

@@ -106,6 +106,12 @@ export function raiseChecks(check: DefineOnSessions<SessionStore>): Check[] {
       large(async (store, { clock }) => {
         for (const place of [0, 15, 30]) {
           const target = await known(store);
+          const earlier = store.touch(target.session);
+          clock.advance(60 * SECOND);
+          await Promise.all([earlier, store.touch(target.session)]);
+          await expectFound(store, target, 'after two touches overlapped', {
+            lastActiveAt: new Date(clock.now()),
+          });
           clock.advance(60 * SECOND);
           await together<unknown>(31, (index) =>
             index === place ? store.raise(ADA, target.info.handle, 'aal2') : store.touch(target.session),

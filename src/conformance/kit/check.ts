@@ -4,6 +4,7 @@ import { ManualClock } from '../../internal/test-aids/manual-clock.js';
 import { readAdapter } from '../../internal/values/read-adapter.js';
 import { describeError, Mismatch } from './expect.js';
 import type { Harness, StatefulHarness } from './harness.js';
+import { MANY } from './probes.js';
 import { spreadOver } from './two-instances.js';
 
 // Every runtime has these, but their types come only with Node's or the DOM's.
@@ -47,6 +48,20 @@ export type Define<Adapter, Context = unknown, Created = unknown> = (
   skip?: string | null,
 ) => Check;
 
+/** The harness's `create` failed, so nothing was learnt of the adapter. */
+class NotCreated extends Error {}
+
+/** Makes a check on more rows than a page holds. A harness that seeds in one call may take only 1,000, and then gets fewer. */
+export function onManyRows(checkOn: (count: number) => Check): Check {
+  const check = checkOn(MANY);
+  const run = (): Promise<void> =>
+    check.run().catch((error: unknown) => {
+      if (error instanceof NotCreated) return checkOn(400).run();
+      throw error;
+    });
+  return Object.freeze({ ...check, run });
+}
+
 /** Binds a harness. `given` makes the context of each run. */
 export function checksOn<Adapter, Context>(
   harness: Harness<Adapter, Context>,
@@ -62,7 +77,9 @@ export function checksOn<Adapter, Context>(
     context: Context & { readonly clock: ManualClock },
   ): Promise<void> {
     const limit = Math.min(timeoutMs * (probe.isLarge === true ? 10 : 1), 2 ** 31 - 1);
-    const created = (async () => harness.create(context))();
+    const created = (async () => harness.create(context))().catch((cause: unknown) => {
+      throw new NotCreated('', { cause });
+    });
     const faults: unknown[] = [];
     const note = (error: unknown): unknown => faults.push(error);
     await within(
@@ -89,9 +106,10 @@ export function checksOn<Adapter, Context>(
         try {
           await attempt(probe, { ...given(), clock: new ManualClock() });
         } catch (error) {
+          const [Kind, cause] = error instanceof NotCreated ? [NotCreated, error.cause] : [Error, error];
           const message =
-            error instanceof Mismatch ? error.message : `expected no error, got ${describeError(error)}`;
-          throw new Error(`${rule}: ${message}`, { cause: error });
+            cause instanceof Mismatch ? cause.message : `expected no error, got ${describeError(cause)}`;
+          throw new Kind(`${rule}: ${message}`, { cause });
         }
       },
     });

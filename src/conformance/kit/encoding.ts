@@ -29,7 +29,19 @@ export function reveals(record: unknown, secret: string | Uint8Array): boolean {
 /** A text as it is, and as code that only disguises it would write it. */
 export function spellings(text: string): string[] {
   const ascii = encodeURI(text);
-  return [text, text.replaceAll('-', ''), toHex(ascii), btoa(ascii), toBase64Url(ascii)];
+  // Its random part may be bytes, which the other of hex and base64 writes too.
+  const [base64 = ''] = /[\w+/-]{20,}$/.exec(text.replace(/=+$/, '')) ?? [];
+  const [hex = ''] = /(?:[\da-f]{2})+$/.exec(text.replaceAll('-', '')) ?? [];
+  const bytes = hex.replace(/../g, (pair) => String.fromCharCode(parseInt(pair, 16)));
+  const recoded = [toHex(fromBase64Url(base64.slice(0, base64.length & ~3))), toBase64Url(bytes)];
+  return [
+    text,
+    text.replaceAll('-', ''),
+    toHex(ascii),
+    btoa(ascii),
+    toBase64Url(ascii),
+    ...recoded.filter(({ length }) => length >= 16),
+  ];
 }
 
 function binaryOf(data: string | Uint8Array): string {

@@ -9,6 +9,7 @@ export const challengeStores = faulty(
     'deletes what it reads': 'CHALLENGESTORE-1',
     'rounds an expiry up to a second': 'CHALLENGESTORE-2',
     'says that it deleted an expired entry': 'CHALLENGESTORE-2',
+    'sweeps away whatever is under an expired key': 'CHALLENGESTORE-2',
     'gives a count as text': 'CHALLENGESTORE-3',
     'reads a count, and then writes it': 'CHALLENGESTORE-3',
     'restarts the window on each increment': 'CHALLENGESTORE-4',
@@ -42,6 +43,8 @@ export const challengeStores = faulty(
             const key = await connect(given);
             const row = live(key);
             if (has('deletes what it reads')) rows.delete(key);
+            if (!row && has('sweeps away whatever is under an expired key'))
+              await roundTrip().then(() => rows.delete(key));
             return row?.value ?? null;
           },
           async increment(given: string, time: number): Promise<any> {

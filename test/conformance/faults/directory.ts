@@ -84,6 +84,7 @@ export const stores = faulty(
     'revokes manual grants too': 'STORE-4',
     'deletes a revoked row': 'STORE-4',
     'revokes a revoked row again': 'STORE-4',
+    'revokes one row for each key': 'STORE-4',
     'reads only the first 100 grants': 'STORE-1',
     'finds the grants of an organization with LIKE': 'STORE-1',
     'forgets the queue when its first transaction ends': 'STORE-3',
@@ -146,6 +147,7 @@ export const stores = faulty(
                 for (const row of rows) await insert('grants', { ...row });
               },
               async revokeGrants({ privilege_keys, revoked_at, revoked_reason, source, ...owner }) {
+                const done = new Set<string>();
                 const columns = {
                   ...owner,
                   ...(!has('revokes manual grants too') && { source }),
@@ -154,6 +156,8 @@ export const stores = faulty(
                 for (const row of state.tables.grants.filter(
                   (one) => matches(one, columns) && privilege_keys.includes(one.privilege_key),
                 )) {
+                  if (has('revokes one row for each key') && done.size === done.add(row.privilege_key).size)
+                    continue;
                   Object.assign(row, { revoked_at, revoked_reason });
                   undo.push(() => Object.assign(row, { revoked_at: null, revoked_reason: null }));
                 }
