@@ -12,6 +12,6 @@ import type { DirectoryUser } from './directory-user.js';
 export interface DirectoryConnector {
   /** The user, if the password is theirs. */
   readonly authenticate: (username: string, password: string) => Promise<DirectoryUser | null>;
-  /** The user, with no proof of who asks. Use it to sync, never to log in. */
+  /** The user, with no proof of who asks. Never log in with it. To sync, use a {@link DirectorySource}: here `null` may be an outage. */
   readonly find: (username: string) => Promise<DirectoryUser | null>;
 }

@@ -7,7 +7,7 @@ import { readItems } from '../internal/values/read-items.js';
 import { optional, readOneOf } from '../internal/values/read-scalar.js';
 import { readId, readName } from '../internal/values/read-text.js';
 import { schemaOf } from '../internal/values/schema.js';
-import { ValueObject } from '../internal/values/value-object.js';
+import { setField, ValueObject } from '../internal/values/value-object.js';
 
 /** Why a user was turned away. Those that start with `jit_` are pending. */
 export type DirectoryReason =
@@ -28,6 +28,8 @@ export interface DirectoryOutcomeJSON {
   readonly reason: DirectoryReason | null;
   /** The roles that the directory gives the user. */
   readonly roles: readonly string[];
+  /** Written only when the directory failed. */
+  readonly unavailable?: true;
 }
 
 /**
@@ -40,6 +42,8 @@ interface Outcome extends ValueObject {
   readonly [Symbol.toStringTag]: 'DirectoryOutcome';
   /** All the roles that the directory gives the user now, sorted. None for a refusal, or with no organization. */
   readonly roles: readonly string[];
+  /** True for a `denied` that the directory's failure caused. Answer HTTP 503, and do not count it as a wrong password. */
+  readonly unavailable: boolean;
   /** True for `provisioned` and `linked`. */
   ok(): this is DirectoryAdmission;
   /** The wire form. */
@@ -103,10 +107,12 @@ export const DirectoryOutcome: {
   linked(this: void, userId: string, roles?: readonly string[]): DirectoryAdmission;
   /** The policy does not admit the user yet. */
   pending(this: void, reason: Extract<DirectoryReason, `jit_${string}`>): DirectoryRefusal;
-  /** The email belongs to an account that is not the directory's. */
+  /** The email belongs to an account that is not this user's. */
   conflict(this: void, reason?: 'email_taken_non_directory'): DirectoryRefusal;
   /** The directory did not accept the credentials. */
   denied(this: void, reason?: 'invalid_credentials'): DirectoryRefusal;
+  /** The directory failed: `denied`, with `unavailable`. */
+  unavailable(this: void): DirectoryRefusal;
   /** Reads the wire form, or throws a `ContractError`. */
   fromJSON(this: void, json: unknown): DirectoryOutcome;
   /** `fromJSON` as a Standard Schema. */
@@ -134,7 +140,13 @@ export const DirectoryOutcome: {
       ? optional(refuseAny, fields.reason, 'reason')
       : readOneOf(REASONS[status], fields.reason, 'reason');
     this.roles = readItems(fields.roles, 'roles', admitted ? readName : refuseAny);
+    if (fields.unavailable === true)
+      setField(this, 'unavailable', status === 'denied' || refuseAny(true, 'unavailable'));
     Object.freeze(this);
+  }
+
+  get unavailable(): boolean {
+    return false;
   }
 
   static provisioned(userId: string, roles?: readonly string[]): DirectoryOutcome {
@@ -157,12 +169,21 @@ export const DirectoryOutcome: {
     return new DirectoryOutcome(FACTORY, { status: 'denied', reason });
   }
 
+  static unavailable(): DirectoryOutcome {
+    return new DirectoryOutcome(FACTORY, {
+      status: 'denied',
+      reason: 'invalid_credentials',
+      unavailable: true,
+    });
+  }
+
   ok(): boolean {
     return this.userId !== null;
   }
 
   toJSON(): DirectoryOutcomeJSON {
-    return { status: this.status, user_id: this.userId, reason: this.reason, roles: this.roles };
+    const { status, userId, reason, roles, unavailable } = this;
+    return { status, user_id: userId, reason, roles, ...(unavailable && { unavailable }) };
   }
 
   static fromJSON(json: unknown): DirectoryOutcome {
@@ -175,6 +196,7 @@ export const DirectoryOutcome: {
           userId: wire.user_id,
           reason: wire.reason,
           roles: wire.roles,
+          unavailable: wire.unavailable,
         }),
     );
   }

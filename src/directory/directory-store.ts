@@ -22,6 +22,10 @@ export interface MembershipRow {
   readonly source: string;
   /** When it began. */
   readonly joined_at: string;
+  /** The member's id in the directory. Only a {@link DirectorySyncStore} keeps it. */
+  readonly directory_id?: string | null;
+  /** When a sync found the member absent. Only a {@link DirectorySyncStore} keeps it. */
+  readonly absent_at?: string | null;
 }
 
 /** A privilege given to a subject in an organization. */

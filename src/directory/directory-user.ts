@@ -5,7 +5,7 @@ import { asOptions, fromWire, keysOf, readOptions } from '../internal/values/fie
 import { optional, readBoolean } from '../internal/values/read-scalar.js';
 import { readName, readString } from '../internal/values/read-text.js';
 import { schemaOf } from '../internal/values/schema.js';
-import { ValueObject } from '../internal/values/value-object.js';
+import { setField, ValueObject } from '../internal/values/value-object.js';
 import { readGroups } from './read-groups.js';
 
 /** What a {@link DirectoryUser} is made from. */
@@ -18,8 +18,10 @@ export interface DirectoryUserOptions {
   readonly emailVerified?: boolean | null | undefined;
   /** The name for people. */
   readonly displayName?: string | null | undefined;
-  /** DNs or short names: at most 10,000, of 4,096 characters each. Default: none. */
+  /** DNs or short names: at most 10,000, of 4,096 characters each. Default: none, which takes away every mapped role. */
   readonly groups?: readonly string[] | null | undefined;
+  /** The entry's own id, which outlives a rename and is never given to another: `objectGUID` or `entryUUID`, as text. */
+  readonly directoryId?: string | null | undefined;
 }
 
 /** The wire form of a {@link DirectoryUser}. */
@@ -34,6 +36,8 @@ export interface DirectoryUserJSON {
   readonly display_name: string | null;
   /** DNs or short names. */
   readonly groups: readonly string[];
+  /** Written only when set. */
+  readonly directory_id?: string;
 }
 
 const KEYS = /* @__PURE__ */ keysOf({
@@ -42,6 +46,7 @@ const KEYS = /* @__PURE__ */ keysOf({
   emailVerified: 'email_verified',
   displayName: 'display_name',
   groups: 'groups',
+  directoryId: 'directory_id',
 });
 
 /**
@@ -70,10 +75,17 @@ export class DirectoryUser extends ValueObject {
     this.emailVerified = readBoolean(fields.emailVerified ?? false, 'emailVerified');
     this.displayName = optional(readString, fields.displayName, 'displayName');
     this.groups = readGroups(fields.groups);
+    const directoryId = optional(readName, fields.directoryId, 'directoryId');
+    if (directoryId !== null) setField(this, 'directoryId', directoryId);
     Object.freeze(this);
   }
 
-  /** The user's identity: the email, trimmed and lower-cased in ASCII only. `null` for a blank one. */
+  /** The entry's own id. Ids compare exactly. With none, the email is the user's identity. */
+  get directoryId(): string | null {
+    return null;
+  }
+
+  /** The email, trimmed and lower-cased in ASCII only. `null` for a blank one. */
   normalizedEmail(): string | null {
     return normalizeEmail(this.email ?? '') || null;
   }
@@ -91,6 +103,7 @@ export class DirectoryUser extends ValueObject {
       email_verified: this.emailVerified,
       display_name: this.displayName,
       groups: this.groups,
+      ...(this.directoryId !== null && { directory_id: this.directoryId }),
     };
   }
 
@@ -107,6 +120,7 @@ export class DirectoryUser extends ValueObject {
             emailVerified: wire.email_verified,
             displayName: wire.display_name,
             groups: wire.groups,
+            directoryId: wire.directory_id,
           }),
         ),
     );

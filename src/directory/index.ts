@@ -13,6 +13,7 @@ export {
   type DirectoryReason,
   type DirectoryRefusal,
 } from './directory-outcome.js';
+export type { DirectorySource } from './directory-source.js';
 export type {
   DirectoryStore,
   DirectoryTransaction,
@@ -21,7 +22,13 @@ export type {
   MembershipRow,
   UserRow,
 } from './directory-store.js';
+export type {
+  DirectoryMember,
+  DirectorySyncStore,
+  DirectorySyncTransaction,
+} from './directory-sync-store.js';
 export { DirectoryUser, type DirectoryUserJSON, type DirectoryUserOptions } from './directory-user.js';
 export { loginWithDirectory, type LoginWithDirectoryOptions } from './login-with-directory.js';
 export { provisionDirectoryUser, type ProvisionDirectoryUserOptions } from './provision-directory-user.js';
 export { rolesForGroups } from './roles-for-groups.js';
+export { syncDirectory, type DirectorySyncResult, type SyncDirectoryOptions } from './sync-directory.js';

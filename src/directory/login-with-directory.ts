@@ -5,17 +5,18 @@ import { readValue } from '../internal/values/read-scalar.js';
 import type { DirectoryConnector } from './directory-connector.js';
 import { DirectoryOutcome } from './directory-outcome.js';
 import { DirectoryUser } from './directory-user.js';
-import { provision, readSetup, type ProvisionDirectoryUserOptions } from './provision-directory-user.js';
+import { provision, type ProvisionDirectoryUserOptions } from './provision-directory-user.js';
+import { readSetup } from './setup.js';
 
 /** What {@link loginWithDirectory} needs. */
 export interface LoginWithDirectoryOptions extends Omit<ProvisionDirectoryUserOptions, 'user'> {
-  /** Checks the password. */
+  /** Checks the password. Give a {@link DirectorySource}: a connector's outage looks like a wrong password. */
   readonly connector: Pick<DirectoryConnector, 'authenticate'>;
   /** What the user typed. */
   readonly username: string;
   /** What the user typed. */
   readonly password: string;
-  /** Hears what the connector threw, when that is why a login is denied. It cannot change the outcome. */
+  /** Hears what the connector threw, when a login is `unavailable`. It cannot change the outcome. */
   readonly onError?: ((error: unknown) => unknown) | null | undefined;
 }
 
@@ -23,13 +24,19 @@ const OPTIONS = ['connector', 'username', 'password', 'config', 'store', 'clock'
 
 /**
  * Checks a password against the directory, then provisions as {@link provisionDirectoryUser} does.
- * Empty credentials are denied without asking the directory, and so is every login when the connector throws.
+ * Empty credentials are denied without asking the directory, and when the connector throws, the denial is `unavailable`.
  */
 export async function loginWithDirectory(options: LoginWithDirectoryOptions): Promise<DirectoryOutcome> {
   const onError = readOnError(readOptions(options, OPTIONS).onError);
   const setup = readSetup(options);
   const connector = readAdapter(options.connector, 'authenticate', 'connector');
-  const user = await authenticate(connector, options).catch((error: unknown) => (onError(error), null));
+  let user: DirectoryUser | null;
+  try {
+    user = await authenticate(connector, options);
+  } catch (error) {
+    onError(error);
+    return DirectoryOutcome.unavailable();
+  }
   return user === null ? DirectoryOutcome.denied() : provision(user, setup);
 }
 
@@ -38,7 +45,7 @@ async function authenticate(
   { username, password }: LoginWithDirectoryOptions,
 ): Promise<DirectoryUser | null> {
   if (!isCredential(username) || !isCredential(password)) return null;
-  const user = await connector.authenticate(username, password);
+  const user = (await connector.authenticate(username, password)) ?? null;
   return user === null ? null : readValue(DirectoryUser, user, ['connector', 'authenticate']);
 }
 

@@ -1,15 +1,24 @@
 import type { Clock } from '../contracts/index.js';
-import { under } from '../internal/errors/refuse.js';
+import { normalizeEmail } from '../internal/values/ascii.js';
 import { readOptions } from '../internal/values/fields.js';
-import { readAdapter } from '../internal/values/read-adapter.js';
 import { readValue } from '../internal/values/read-scalar.js';
-import { readDate } from '../internal/values/read-time.js';
-import { parseDirectoryConfig, type DirectoryConfig } from './directory-config.js';
+import type { DirectoryConfig } from './directory-config.js';
 import { DirectoryOutcome } from './directory-outcome.js';
 import type { DirectoryStore, DirectoryTransaction } from './directory-store.js';
+import type { DirectoryMember } from './directory-sync-store.js';
 import { DirectoryUser } from './directory-user.js';
-import { admit, mayLink, newUser, planSync, type Known, type Sync } from './provisioning-rules.js';
+import { identifyByEmail, identifyMember, type Identity } from './identify.js';
+import {
+  admit,
+  directoryRoles,
+  emailColumns,
+  idOf,
+  newMembership,
+  newUser,
+  roleChange,
+} from './provisioning-rules.js';
 import { wantedRoles } from './roles-for-groups.js';
+import { isSyncStore, readSetup, refusePlainStore, writeRoles, type Setup } from './setup.js';
 
 /** What {@link provisionDirectoryUser} needs. */
 export interface ProvisionDirectoryUserOptions {
@@ -17,7 +26,7 @@ export interface ProvisionDirectoryUserOptions {
   readonly user: DirectoryUser;
   /** The policy and the group map. */
   readonly config: DirectoryConfig;
-  /** Where the rows are. */
+  /** Where the rows are. For a user with a `directoryId` in an organization, it must be a {@link DirectorySyncStore}. */
   readonly store: DirectoryStore;
   /** Gives the times in the rows. Default: the system's. */
   readonly clock?: Clock | null | undefined;
@@ -36,65 +45,62 @@ export async function provisionDirectoryUser(
   return provision(user, readSetup(options));
 }
 
-/** The options that a login shares, checked. */
-interface Setup {
-  readonly config: DirectoryConfig;
-  readonly store: DirectoryStore;
-  readonly clock: Clock;
-}
-
-export async function provision(
-  user: DirectoryUser,
-  { config, store, clock }: Setup,
-): Promise<DirectoryOutcome> {
+export async function provision(user: DirectoryUser, setup: Setup): Promise<DirectoryOutcome> {
+  const { config, store } = setup;
+  const organizationId = config.organization_id;
+  const directoryId = idOf(user);
+  if (organizationId !== null && directoryId !== null && !isSyncStore(store))
+    refusePlainStore('for a user with a directoryId');
   const email = admit(user, config);
   if (typeof email !== 'string') return email;
-  const organizationId = config.organization_id;
-  const roles = wantedRoles(config, user.groups);
+  const login = { ...setup, user, email, roles: wantedRoles(config, user.groups) };
+
+  if (organizationId === null || !isSyncStore(store))
+    return store.transaction(email, async (transaction) =>
+      link(transaction, login, await identifyByEmail(transaction, organizationId, email)),
+    );
 
   return store.transaction(email, async (transaction) => {
-    const known = await read(transaction, email, organizationId);
-    if (known !== null && !mayLink(known, email, organizationId)) return DirectoryOutcome.conflict();
-    // Read under the lock, so that no grant is revoked before it began.
-    const now = new Date(readDate(new Date(clock.now()), 'clock')).toJSON();
-    const outcome =
-      known === null
-        ? DirectoryOutcome.provisioned(await transaction.insertUser(newUser(user, email, now)), roles)
-        : DirectoryOutcome.linked(known.user.id, roles);
-    if (organizationId !== null)
-      await write(transaction, planSync(organizationId, outcome.userId, roles, known, now));
+    const known = await identifyMember(transaction, organizationId, email, directoryId);
+    const outcome = await link(transaction, login, known);
+    if (!outcome.ok()) return outcome;
+    const { userId } = outcome;
+    const was = typeof known === 'string' ? { email, directory_id: null, absent_at: null } : known;
+    if (was.directory_id !== directoryId || was.absent_at !== null)
+      await transaction.updateMember(organizationId, userId, { directory_id: directoryId, absent_at: null });
+    // One organization's directory may not move an address that another relies on.
+    if (
+      normalizeEmail(was.email) !== email &&
+      !(await transaction.hasOtherMembership(organizationId, userId))
+    )
+      await transaction.updateUser(userId, emailColumns(user, email, setup.now()));
     return outcome;
   });
 }
 
-export function readSetup({ config, store, clock }: Omit<ProvisionDirectoryUserOptions, 'user'>): Setup {
-  return {
-    config: under('config', parseDirectoryConfig, config),
-    store: readAdapter(store, 'transaction', 'store'),
-    clock: readAdapter(clock ?? Date, 'now', 'clock'),
-  };
+/** A user whom the policy admits, and the roles that they should hold. */
+interface Login extends Setup {
+  readonly user: DirectoryUser;
+  readonly email: string;
+  readonly roles: readonly string[];
 }
 
-async function read(
+/** Makes the account if it is new, and brings its roles in step. */
+async function link(
   transaction: DirectoryTransaction,
-  email: string,
-  organizationId: string | null,
-): Promise<Known | null> {
-  const user = await transaction.findUser(email);
-  if (user === null) return null;
-  if (organizationId === null) return { user, membership: null, grants: [] };
-  return {
-    user,
-    membership: await transaction.findMembership(organizationId, user.id),
-    grants: await transaction.findActiveGrants(organizationId, user.id),
-  };
-}
-
-async function write(
-  transaction: DirectoryTransaction,
-  { membership, grants, revocation }: Sync,
-): Promise<void> {
-  if (membership !== null) await transaction.insertMembership(membership);
-  if (revocation !== null) await transaction.revokeGrants(revocation);
-  if (grants.length > 0) await transaction.insertGrants(grants);
+  { config, user, email, roles, now: clock }: Login,
+  known: Identity<Pick<DirectoryMember, 'user_id'>>,
+): Promise<DirectoryOutcome> {
+  if (known === 'conflict') return DirectoryOutcome.conflict();
+  const [organizationId, now] = [config.organization_id, clock()];
+  const outcome =
+    known === 'new'
+      ? DirectoryOutcome.provisioned(await transaction.insertUser(newUser(user, email, now)), roles)
+      : DirectoryOutcome.linked(known.user_id, roles);
+  if (organizationId === null) return outcome;
+  if (known === 'new') await transaction.insertMembership(newMembership(organizationId, outcome.userId, now));
+  const held =
+    known === 'new' ? [] : directoryRoles(await transaction.findActiveGrants(organizationId, outcome.userId));
+  await writeRoles(transaction, organizationId, outcome.userId, roleChange(held, roles), now);
+  return outcome;
 }

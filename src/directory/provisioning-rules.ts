@@ -1,25 +1,12 @@
-// What provisioning decides, as pure functions. `provision-directory-user.ts` reads and writes.
+// What a login and a sync decide, as pure functions. Other files read and write.
 import { normalizeEmail } from '../internal/values/ascii.js';
 import type { DirectoryConfig } from './directory-config.js';
 import { DirectoryOutcome, type DirectoryRefusal } from './directory-outcome.js';
 import type { GrantRevocation, GrantRow, MembershipRow, UserRow } from './directory-store.js';
+import type { DirectoryMember } from './directory-sync-store.js';
 import type { DirectoryUser } from './directory-user.js';
 
 const SOURCE = 'directory';
-
-/** What the store knows of an email. */
-export interface Known {
-  readonly user: Pick<UserRow, 'id' | 'email' | 'source'>;
-  readonly membership: Pick<MembershipRow, 'source'> | null;
-  readonly grants: readonly Pick<GrantRow, 'privilege_type' | 'privilege_key' | 'source'>[];
-}
-
-/** What to write in the organization. */
-export interface Sync {
-  readonly membership: MembershipRow | null;
-  readonly grants: readonly GrantRow[];
-  readonly revocation: GrantRevocation | null;
-}
 
 /** The email under which the policy admits a user, new or known; or why it does not. */
 export function admit(user: DirectoryUser, { jit }: DirectoryConfig): string | DirectoryRefusal {
@@ -33,36 +20,79 @@ export function admit(user: DirectoryUser, { jit }: DirectoryConfig): string | D
   return user.normalizedEmail() ?? DirectoryOutcome.pending('jit_requires_email');
 }
 
-/** Whether an existing account is the directory's. If not, a login would take it over. */
-export function mayLink({ user, membership }: Known, email: string, organizationId: string | null): boolean {
+/** A user from an older copy of the package lacks the field. */
+export function idOf(user: Partial<DirectoryUser>): string | null {
+  return user.directoryId ?? null;
+}
+
+/** Whether an account that was found by its email is the directory's. If not, a login would take it over. */
+export function isOurs(
+  found: Pick<UserRow, 'email'>,
+  email: string,
+  source: string | null | undefined,
+): boolean {
   // A collation that ignores accents finds `jose@` for `josé@`.
-  if (normalizeEmail(user.email) !== email) return false;
-  return (organizationId === null ? user.source : membership?.source) === SOURCE;
+  return normalizeEmail(found.email) === email && source === SOURCE;
+}
+
+/** Whether an entry that has a member's email, and no other member's id, is that member. */
+export function isSamePerson(member: DirectoryMember, directoryId: string | null): boolean {
+  if (member.directory_id !== null) return member.directory_id === directoryId;
+  // An entry that turns up under an absent member's address may be its next owner.
+  return directoryId === null || member.absent_at === null;
+}
+
+export function emailColumns(
+  user: DirectoryUser,
+  email: string,
+  now: string,
+): Pick<UserRow, 'email' | 'email_verified_at'> {
+  return { email, email_verified_at: user.emailVerified ? now : null };
 }
 
 export function newUser(user: DirectoryUser, email: string, now: string): Omit<UserRow, 'id'> {
   return {
     email,
     name: user.displayName,
-    email_verified_at: user.emailVerified ? now : null,
+    email_verified_at: emailColumns(user, email, now).email_verified_at,
     source: SOURCE,
   };
 }
 
-/** The writes after which the user's active directory roles are exactly `roles`. */
-export function planSync(
+export function newMembership(organizationId: string, userId: string, now: string): MembershipRow {
+  return { organization_id: organizationId, user_id: userId, source: SOURCE, joined_at: now };
+}
+
+/** The roles among a user's active grants that the directory gave. */
+export function directoryRoles(
+  grants: readonly Pick<GrantRow, 'privilege_type' | 'privilege_key' | 'source'>[],
+): string[] {
+  return grants
+    .filter((grant) => grant.source === SOURCE && grant.privilege_type === 'role')
+    .map((grant) => grant.privilege_key);
+}
+
+/** What turns the roles that are held into the wanted ones. */
+export interface RoleChange {
+  readonly added: readonly string[];
+  readonly revoked: readonly string[];
+}
+
+export function roleChange(held: readonly string[], wanted: readonly string[]): RoleChange {
+  const [has, wants] = [new Set(held), new Set(wanted)];
+  return {
+    added: wanted.filter((role) => !has.has(role)),
+    revoked: [...has].filter((role) => !wants.has(role)),
+  };
+}
+
+/** The rows of a change. */
+export function grantWrites(
   organizationId: string,
   userId: string,
-  roles: readonly string[],
-  known: Known | null,
+  { added, revoked }: RoleChange,
   now: string,
-): Sync {
-  const ours = (known?.grants ?? []).filter(
-    (grant) => grant.source === SOURCE && grant.privilege_type === 'role',
-  );
-  const held = new Set(ours.map((grant) => grant.privilege_key));
-  const wanted = new Set(roles);
-  const stale = [...held].filter((role) => !wanted.has(role));
+): { grants: readonly GrantRow[]; revocation: GrantRevocation | null } {
   const owner = {
     organization_id: organizationId,
     subject_type: 'user',
@@ -71,22 +101,16 @@ export function planSync(
     source: SOURCE,
   };
   return {
-    membership:
-      known === null
-        ? { organization_id: organizationId, user_id: userId, source: SOURCE, joined_at: now }
-        : null,
-    grants: roles
-      .filter((role) => !held.has(role))
-      .map((role) => ({
-        ...owner,
-        privilege_key: role,
-        valid_from: now,
-        revoked_at: null,
-        revoked_reason: null,
-      })),
+    grants: added.map((role) => ({
+      ...owner,
+      privilege_key: role,
+      valid_from: now,
+      revoked_at: null,
+      revoked_reason: null,
+    })),
     revocation:
-      stale.length === 0
+      revoked.length === 0
         ? null
-        : { ...owner, privilege_keys: stale, revoked_at: now, revoked_reason: 'directory_sync_removed' },
+        : { ...owner, privilege_keys: revoked, revoked_at: now, revoked_reason: 'directory_sync_removed' },
   };
 }

@@ -16,6 +16,7 @@ export { MemoryAuthorizationEngine } from './memory-authorization-engine.js';
 export { MemoryChallengeFactor } from './memory-challenge-factor.js';
 export { MemoryChallengeStore } from './memory-challenge-store.js';
 export { MemoryDirectoryConnector, type DirectoryUserSeed } from './memory-directory-connector.js';
+export { MemoryDirectorySource } from './memory-directory-source.js';
 export { MemoryFactorVerifier } from './memory-factor-verifier.js';
 export { MemoryFeatureScope, type MemoryFeatureScopeOptions } from './memory-feature-scope.js';
 export { MemorySessionRegistry } from './memory-session-registry.js';

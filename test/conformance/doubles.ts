@@ -62,8 +62,31 @@ export const DOUBLES_CHECKS = [
     breakBackend: (adapter) => adapter.breakBackend(),
     breakGroupLookup: (connector) => connector.breakGroupLookup(),
   }),
-  ...conformance.directoryStoreChecks({
+  ...conformance.directorySourceChecks({
+    create: ({ users }) =>
+      new testing.MemoryDirectorySource({
+        users: users.map((user, index) => ({ ...user, directoryId: `id-${index}` })),
+      }),
+    disable: (source, username) => source.removeUser(username),
+    expire: (source, username) => source.removeUser(username),
+    remove: (source, username) => source.removeUser(username),
+    lockOut: (source, username) => source.lockOut(username),
+    async rename(source, username, to) {
+      for await (const user of source.list())
+        if (user.username === username)
+          source.setUser({
+            groups: user.groups,
+            directoryId: user.directoryId,
+            ...to,
+            password: 'Ada pass 1',
+          });
+    },
+    breakBackend: (source) => source.breakBackend(),
+    breakGroupLookup: (source) => source.breakBackend(),
+  }),
+  ...conformance.directorySyncStoreChecks({
     create: () => new testing.MemoryDirectoryStore(),
     readGrants: (store) => store.snapshot().grants,
+    breakBackend: (store) => store.breakBackend(),
   }),
 ];

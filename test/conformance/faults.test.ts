@@ -13,7 +13,9 @@ import { features } from './faults/features.js';
 import { sessionStores } from './faults/session-store.js';
 import { sessions } from './faults/sessions.js';
 import { signers } from './faults/signers.js';
+import { sources } from './faults/source.js';
 import { stepUp } from './faults/step-up.js';
+import { syncStores } from './faults/sync-store.js';
 
 const SUITES = {
   sessions,
@@ -30,7 +32,9 @@ const SUITES = {
   ciphers,
   signers,
   connectors,
+  sources,
   stores,
+  syncStores,
 };
 
 describe.each(Object.entries(SUITES))('%s', (name, { faults, checks }) => {

@@ -17,7 +17,7 @@ const anything = fc.anything({
   withTypedArray: true,
 });
 // In these, anything unknown is read as the safe value.
-const LENIENT = ['DecisionQuery.current_aal', 'Decision.unavailable'];
+const LENIENT = ['DecisionQuery.current_aal', 'Decision.unavailable', 'DirectoryOutcome.unavailable'];
 const wireOf = (value: unknown) => JSON.parse(JSON.stringify(value));
 
 describe.each(VALUES)('$name', ({ name, Value, args, arbitrary }) => {

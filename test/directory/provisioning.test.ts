@@ -266,6 +266,7 @@ describe('a login', () => {
 
   test.each<[string, () => unknown, string[]]>([
     ['gives no user', async () => null, []],
+    ['gives nothing', async () => undefined, []],
     [
       'gives a look-alike',
       async () => ({ ...ada() }),
@@ -276,8 +277,8 @@ describe('a login', () => {
     const errors: string[] = [];
     for (const onError of [undefined, ({ message }: Error) => errors.push(message), () => expect.fail()]) {
       const store = new MemoryDirectoryStore();
-      const { status } = await login(authenticate, { onError }, store);
-      expect([status, store.snapshot()]).toEqual(['denied', EMPTY]);
+      const { status, unavailable } = await login(authenticate, { onError }, store);
+      expect([status, unavailable, store.snapshot()]).toEqual(['denied', heard.length > 0, EMPTY]);
     }
     expect(errors).toEqual(heard);
   });

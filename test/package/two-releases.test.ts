@@ -5,8 +5,10 @@ import { buildSync } from 'esbuild';
 import * as today from 'iam-contracts';
 import { toEvaluationResponse } from 'iam-contracts/authzen';
 import { createFeatureScope, parseGovernanceConfig } from 'iam-contracts/cascade';
+import * as directory from 'iam-contracts/directory';
 import { expect, test, vi } from 'vitest';
 import { run } from '../../scripts/install-packed.js';
+import { company, entry } from '../directory/company.js';
 import { platform, RIGHT } from '../step-up/platform.js';
 
 const VERSION_1_0_0 = '2c4fbfc';
@@ -16,7 +18,10 @@ mkdirSync(folder, { recursive: true });
 run('git', ['archive', '--output', `${folder}/src.tar`, VERSION_1_0_0, 'src']);
 run('tar', ['-xf', 'src.tar'], folder);
 buildSync({
-  entryPoints: [`${folder}/src/contracts/index.ts`],
+  stdin: {
+    contents: `export * from './src/contracts/index.ts'; export * from './src/directory/index.ts';`,
+    resolveDir: folder,
+  },
   bundle: true,
   format: 'esm',
   outfile: `${folder}/index.mjs`,
@@ -26,8 +31,13 @@ const old = await import(`${folder}/index.mjs`);
 const challenge = { id: 'chl', method: 'totp', expiresAt: new Date(0) };
 
 test('a value with no new field is the same in both, to JSON, a spread and equals', () => {
-  const makers = [(api: any) => api.Decision.deny(), (api: any) => new api.StepUpChallenge(challenge)];
-  for (const [ours, theirs] of makers.map((make) => [make(today), make(old)])) {
+  const makers = [
+    (api: any) => api.Decision.deny(),
+    (api: any) => new api.StepUpChallenge(challenge),
+    (api: any) => new api.DirectoryUser({ username: 'ada' }),
+    (api: any) => api.DirectoryOutcome.denied(),
+  ];
+  for (const [ours, theirs] of makers.map((make) => [make({ ...today, ...directory }), make(old)])) {
     expect(JSON.stringify(ours)).toBe(JSON.stringify(theirs));
     expect({ ...ours }).toStrictEqual({ ...theirs });
     expect([ours.equals(theirs), theirs.equals(ours)]).toEqual([true, true]);
@@ -69,4 +79,23 @@ test('a session starts and steps up with the values of the release', async () =>
   const session = new old.SessionRef((await sessions.start(ada, new old.SessionMeta())).id);
   const { id } = await totp.require(ada, new old.StepUpPurpose({ action: 'refund' }), session);
   expect((await totp.verify(id, RIGHT)).aal).toBe('aal2');
+});
+
+test('a directory user of the release has no id, at a login and in a sync', async () => {
+  const { store, login, sync } = await company(entry('ada', { directoryId: null }));
+  const ada = new old.DirectoryUser({
+    username: 'ada',
+    email: 'ada@example.test',
+    emailVerified: true,
+    groups: ['staff'],
+  });
+  const before = store.snapshot();
+  for (const given of [store, { transaction: store.transaction }])
+    expect((await login('ada', { connector: { authenticate: async () => ada }, store: given })).status).toBe(
+      'linked',
+    );
+  async function* list() {
+    yield ada;
+  }
+  expect([await sync({ source: { list } }), store.snapshot()]).toEqual([{ changed: [], absent: [] }, before]);
 });

@@ -183,6 +183,7 @@ export const VALUES: Row[] = [
         emailVerified: maybe(fc.boolean()),
         displayName: maybe(fc.string()),
         groups: maybe(texts),
+        directoryId: maybe(name),
       })
       .map((options) => new DirectoryUser(options)),
   },
@@ -197,6 +198,7 @@ export const VALUES: Row[] = [
         DirectoryOutcome.pending('jit_requires_email'),
         DirectoryOutcome.conflict(),
         DirectoryOutcome.denied(),
+        DirectoryOutcome.unavailable(),
       ),
     ),
   },

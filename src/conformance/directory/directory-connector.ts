@@ -5,7 +5,7 @@ import { expectSame } from '../kit/expect.js';
 import { lacks, type BreakableHarness } from '../kit/harness.js';
 import { stored } from '../kit/probes.js';
 import { breakUnder, RACES, settle } from '../kit/schedules.js';
-import { ADA, expectUser, JOINER, UNKNOWN_NAMES, USERS, WRONG_PASSWORDS } from './directory-probes.js';
+import { ADA, expectUser, JOINER, UNKNOWN_NAMES, USERS, wrongPasswords } from './directory-probes.js';
 
 /**
  * The harness of a `DirectoryConnector`. `create` fills the directory with the given `users`. Their groups are short
@@ -25,15 +25,18 @@ export function directoryConnectorChecks<Adapter extends DirectoryConnector>(
 ): readonly Check[] {
   const check = checksOn(harness, () => ({ users: stored(USERS) }));
   const checkJoiner = checksOn(harness, () => ({ users: stored([JOINER]) }));
-  const both = (connector: Adapter): [string, () => Promise<DirectoryUser | null>][] => [
-    ['authenticate', () => connector.authenticate(ADA.username, ADA.password)],
-    ['find', () => connector.find(ADA.username)],
+  const both = (
+    connector: Adapter,
+    { username, password }: DirectoryEntry,
+  ): [string, () => Promise<DirectoryUser | null>][] => [
+    ['authenticate', () => connector.authenticate(username, password)],
+    ['find', () => connector.find(username)],
   ];
   const wholeOrNothing =
     (entry: DirectoryEntry): Probe<Adapter> =>
     async (connector) => {
       await harness.breakGroupLookup?.(connector);
-      for (const [name, call] of both(connector)) {
+      for (const [name, call] of both(connector, entry)) {
         const user = (await settle(call)) ?? null;
         if (user !== null) expectUser(`${name}, with the groups unreadable,`, user, entry);
       }
@@ -52,12 +55,12 @@ export function directoryConnectorChecks<Adapter extends DirectoryConnector>(
       'CONNECTOR-1',
       'a user with over 1,600 groups comes back whole',
       large(async (connector) => {
-        for (const [name, call] of both(connector)) expectUser(name, await call(), JOINER);
+        for (const [name, call] of both(connector, JOINER)) expectUser(name, await call(), JOINER);
       }),
     ),
     check('CONNECTOR-2', 'a wrong or empty password gives null', async (connector) => {
       await connector.authenticate(ADA.username, ADA.password);
-      for (const [username, password] of WRONG_PASSWORDS)
+      for (const [username, password] of wrongPasswords(USERS))
         expectSame(
           `authenticate with the password ${JSON.stringify(password)}`,
           await connector.authenticate(username, password),
@@ -95,9 +98,9 @@ export function directoryConnectorChecks<Adapter extends DirectoryConnector>(
       'CONNECTOR-3',
       'nobody is found while the directory is down',
       async (connector) => {
-        for (const [, call] of both(connector)) await call();
+        for (const [, call] of both(connector, ADA)) await call();
         await harness.breakBackend?.(connector);
-        for (const [name, call] of both(connector)) expectSame(name, await call(), null);
+        for (const [name, call] of both(connector, ADA)) expectSame(name, await call(), null);
       },
       lacks(harness, 'breakBackend'),
     ),
@@ -107,7 +110,7 @@ export function directoryConnectorChecks<Adapter extends DirectoryConnector>(
       large(async (connector) => {
         for (const user of await breakUnder(
           () => harness.breakBackend?.(connector),
-          () => connector.find(ADA.username),
+          () => connector.find(JOINER.username),
         ))
           if (user !== null) expectUser('find, as the directory failed,', user, JOINER);
       }),

@@ -17,14 +17,35 @@ export const USERS: readonly DirectoryEntry[] = [
   { username: 'pc$$1$&', password: 'pa$$word', email: 'pc@example.test', groups: ['Staff'] },
 ];
 /** Active Directory gives 1,500 values of an attribute at a time. */
-export const JOINER = { ...ADA, groups: [...ADA.groups, ...times(1600, (index) => `Team ${index}`)] };
+export const JOINER = {
+  username: 'joe',
+  password: 'Joe pass 3',
+  email: 'joe@example.test',
+  groups: times(1601, (index) => `Team ${index}`),
+};
 
-export const WRONG_PASSWORDS: readonly (readonly [username: string, password: string])[] = [
-  ...['', ' ', '\0', 'Adam pass 2', 'ada pass 1', 'Ada pass', 'Ada pass 12', 'Ada pass 1 ', '*', '%'].map(
-    (password) => [ADA.username, password] as const,
-  ),
-  [ZOE.username, ZOE.password.trim()],
-];
+export function wrongPasswords(
+  users: readonly DirectoryEntry[],
+): (readonly [username: string, password: string])[] {
+  const forAda = [
+    '',
+    ' ',
+    '\0',
+    'Adam pass 2',
+    'ada pass 1',
+    'Ada pass',
+    'Ada pass 12',
+    'Ada pass 1 ',
+    '*',
+    '%',
+  ];
+  const padded = users.filter(({ password }) => password !== password.trim());
+  return [
+    ...forAda.map((password) => [ADA.username, password] as const),
+    ...padded.map(({ username, password }) => [username, password.trim()] as const),
+  ];
+}
+
 export const UNKNOWN_NAMES = [
   'nobody',
   '',

@@ -17,7 +17,7 @@ const READS = [
   'jwks',
   'verificationPem',
 ];
-const LISTS = ['listForSubject', 'describeForSubject'];
+const LISTS = ['listForSubject', 'describeForSubject', 'listMembers'];
 
 /**
  * Runs a probe on two instances as if they were one. Writes take turns, so that one seldom meets the lock or the

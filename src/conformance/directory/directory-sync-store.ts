@@ -1,0 +1,201 @@
+import type { DirectorySyncStore, DirectorySyncTransaction } from '../../directory/index.js';
+import { checksOn, checksOnBoth, large, nothing, type Check, type Define } from '../kit/check.js';
+import { collect, expectRejection, expectSame } from '../kit/expect.js';
+import { lacks, type BreakableHarness } from '../kit/harness.js';
+import { nearNames } from '../kit/probes.js';
+import { breakDuring, settle, together } from '../kit/schedules.js';
+import { directoryStoreChecks, type DirectoryStoreHarness } from './directory-store.js';
+import { addTo, crowdOf, expectList, join, line, ownerOf, setId } from './member-probes.js';
+import { EMAIL, grant, LATER, revoke, THEN } from './store-probes.js';
+
+const OTHER = 'bob@example.test';
+const ID = '6f9619ff-8b86-d011-b42d-00c04fc964ff';
+
+/** The checks of a `DirectorySyncStore`. Those of a `DirectoryStore` are among them. */
+export function directorySyncStoreChecks<Adapter extends DirectorySyncStore>(
+  harness: DirectoryStoreHarness<Adapter> & BreakableHarness<Adapter>,
+): readonly Check[] {
+  const check = checksOnBoth(harness, nothing);
+  return [
+    ...directoryStoreChecks(harness),
+    check(
+      'SYNCSTORE-1',
+      'a list has the directory’s members, with the directory’s active roles alone',
+      async (store) => {
+        const [ada, bob] = [await join(store, EMAIL), await join(store, OTHER)];
+        const strangers = [
+          await join(store, 'eve@example.test', 'org_1', 'manual'),
+          await join(store, 'joe@example.test', 'org_2'),
+        ];
+        await store.transaction(EMAIL, async (transaction) => {
+          const variants = [
+            {},
+            { privilege_key: 'b, "c"' },
+            { privilege_key: 'gone' },
+            { privilege_key: 'x', source: 'manual' },
+            { privilege_key: 'x', privilege_type: 'permission' },
+            { privilege_key: 'x', subject_type: 'group' },
+            { privilege_key: 'x', organization_id: 'org_2' },
+          ];
+          await transaction.insertGrants(variants.map((columns) => grant(ada, columns)));
+          await revoke(transaction, ada, ['gone']);
+          for (const id of strangers)
+            expectSame(
+              'lockMember for a user who is no directory member',
+              await transaction.lockMember('org_1', id),
+              null,
+            );
+        });
+        await expectList(store, 'org_1', [line(ada, EMAIL, { roles: ['a', 'b, "c"'] }), line(bob, OTHER)]);
+        for (const near of nearNames('org_1')) await expectList(store, near, []);
+      },
+    ),
+    check(
+      'SYNCSTORE-1',
+      'a list of 1,100 members is whole',
+      large(async (store) => {
+        await expectList(store, 'org_1', await crowdOf(store));
+      }),
+    ),
+    check('SYNCSTORE-2', 'an update changes one row, and can be made again with null', async (store) => {
+      const [ada, bob] = [await join(store, EMAIL), await join(store, OTHER)];
+      await store.transaction(EMAIL, (transaction) =>
+        transaction.insertMembership({
+          organization_id: 'org_2',
+          user_id: ada,
+          source: 'directory',
+          joined_at: THEN,
+        }),
+      );
+      for (const [email, directory_id, absent_at] of [
+        ['new@example.test', ID, LATER],
+        [EMAIL, null, null],
+      ] as const) {
+        await store.transaction(email, async (transaction) => {
+          await transaction.updateMember('org_1', ada, { directory_id, absent_at });
+          await transaction.updateUser(ada, { email, email_verified_at: null });
+          const member = await transaction.lockMember('org_1', ada);
+          expectSame(
+            'the member',
+            member && line(member.user_id, member.email, member),
+            line(ada, email, { directory_id, absent_at }),
+          );
+          for (const asked of [EMAIL, 'new@example.test'])
+            expectSame(
+              `whether findUser("${asked}") is that user`,
+              (await transaction.findUser(asked))?.id === ada,
+              asked === email,
+            );
+        });
+        await expectList(store, 'org_1', [line(ada, email, { directory_id, absent_at }), line(bob, OTHER)]);
+        await expectList(store, 'org_2', [line(ada, email)]);
+      }
+    }),
+    check('SYNCSTORE-2', 'a transaction that fails updates nothing', async (store) => {
+      const ada = await join(store, EMAIL);
+      await expectRejection('a transaction whose work rejects', () =>
+        store.transaction(EMAIL, async (transaction) => {
+          await transaction.updateMember('org_1', ada, { directory_id: ID, absent_at: LATER });
+          await transaction.updateUser(ada, { email: OTHER, email_verified_at: null });
+          throw new Error('the work failed');
+        }),
+      );
+      await expectList(store, 'org_1', [line(ada, EMAIL)]);
+      expectSame('the owner of the id', await ownerOf(store, 'org_1', ID), null);
+    }),
+    check('SYNCSTORE-3', 'an id finds its member alone, and in their organization alone', async (store) => {
+      const [ada, joe] = [await join(store, EMAIL), await join(store, OTHER, 'org_2')];
+      await setId(store, 'org_1', ada, ID);
+      expectSame('the owner of the id in another organization', await ownerOf(store, 'org_2', ID), null);
+      await setId(store, 'org_2', joe, ID);
+      expectSame(
+        'the owners of the id',
+        [await ownerOf(store, 'org_1', ID), await ownerOf(store, 'org_2', ID)],
+        [ada, joe],
+      );
+      for (const near of nearNames(ID))
+        expectSame(`the owner of "${near}"`, await ownerOf(store, 'org_1', near), null);
+    }),
+    check('SYNCSTORE-3', 'a second member cannot be given an id', async (store) => {
+      const [ada, bob] = [await join(store, EMAIL), await join(store, OTHER)];
+      await setId(store, 'org_1', ada, ID);
+      await expectRejection('updateMember with another member’s id', () => setId(store, 'org_1', bob, ID));
+      await expectList(store, 'org_1', [line(ada, EMAIL, { directory_id: ID }), line(bob, OTHER)]);
+    }),
+    ...lockChecks(check),
+    check('SYNCSTORE-5', 'only the user’s own membership of another organization counts', async (store) => {
+      const ada = await join(store, EMAIL);
+      await join(store, OTHER, 'org_2');
+      await store.transaction(EMAIL, async (transaction) => {
+        expectSame('hasOtherMembership with one', await transaction.hasOtherMembership('org_1', ada), false);
+        await transaction.insertMembership({
+          organization_id: 'org_2',
+          user_id: ada,
+          source: 'manual',
+          joined_at: THEN,
+        });
+        expectSame(
+          'hasOtherMembership with a manual one beside it',
+          await transaction.hasOtherMembership('org_1', ada),
+          true,
+        );
+      });
+    }),
+    checksOn(harness, nothing)(
+      'SYNCSTORE-6',
+      'a list that the store’s failure hits is whole, or rejects',
+      large(async (store) => {
+        const { length } = await crowdOf(store);
+        const list = await breakDuring(() => harness.breakBackend?.(store), store.listMembers('org_1'));
+        expectSame('the length of a list that did not reject', list?.length ?? length, length);
+        await expectRejection('listMembers', () => collect(store.listMembers('org_1')));
+      }),
+      lacks(harness, 'breakBackend'),
+    ),
+  ];
+}
+
+/** SYNCSTORE-4. Each transaction has an email of its own, so that lock stops nothing. */
+function lockChecks(check: Define<DirectorySyncStore>): Check[] {
+  return [
+    check('SYNCSTORE-4', 'first logins with one id and five emails make one member', async (store) => {
+      const results = await together(5, async (index) => {
+        const email = `alias${index}@example.test`;
+        const login = async (transaction: DirectorySyncTransaction): Promise<string> => {
+          if ((await transaction.lockDirectoryId('org_1', ID)) !== null) return 'found';
+          await transaction.updateMember('org_1', await addTo(transaction, email), {
+            directory_id: ID,
+            absent_at: null,
+          });
+          return 'created';
+        };
+        return (await settle(() => store.transaction(email, login))) ?? 'rejected';
+      });
+      expectSame('the results', results.sort(), ['created', 'found', 'found', 'found', 'found']);
+    }),
+    check(
+      'SYNCSTORE-4',
+      'transactions for one member take turns, and each reads what the last one wrote',
+      async (store) => {
+        const ada = await join(store, EMAIL);
+        const seen = await together(5, (index) =>
+          store.transaction(`alias${index}@example.test`, async (transaction) => {
+            const member = await transaction.lockMember('org_1', ada);
+            await transaction.updateMember('org_1', ada, { directory_id: `id ${index}`, absent_at: null });
+            await transaction.updateUser(ada, {
+              email: `alias${index}@example.test`,
+              email_verified_at: null,
+            });
+            return member;
+          }),
+        );
+        for (const column of ['directory_id', 'email'] as const)
+          expectSame(
+            `the number of different values of ${column} that they read`,
+            new Set(seen.map((member) => member?.[column])).size,
+            5,
+          );
+      },
+    ),
+  ];
+}

@@ -1,0 +1,113 @@
+// What a sync makes of a listing, as pure functions. `sync-directory.ts` reads and writes.
+import { normalizeEmail } from '../internal/values/ascii.js';
+import type { DirectoryConfig } from './directory-config.js';
+import type { DirectoryMember } from './directory-sync-store.js';
+import type { DirectoryUser } from './directory-user.js';
+import { admit, idOf, isSamePerson, roleChange, type RoleChange } from './provisioning-rules.js';
+import { wantedRoles } from './roles-for-groups.js';
+
+/** A member, with their directory roles. */
+export type Member = DirectoryMember & { readonly roles: readonly string[] };
+
+/** What matters of a listed account. */
+export interface Entry {
+  readonly directoryId: string | null;
+  readonly email: string | null;
+  readonly isAdmitted: boolean;
+  readonly roles: readonly string[];
+}
+
+/** What the listing says of one member. */
+export interface Verdict {
+  /** The member as they were first read. */
+  readonly member: Member;
+  /** The entries that they could be: none for an absent member. */
+  readonly entries: readonly Entry[];
+  /** Their entry, if a login of it would be linked to them. */
+  readonly linked: Entry | null;
+}
+
+/** What to write for one member. `columns` is `null` when the membership stays as it is. */
+export interface MemberChange extends RoleChange {
+  readonly columns: { readonly directory_id: string | null; readonly isAbsent: boolean } | null;
+}
+
+export function entryOf(user: DirectoryUser, config: DirectoryConfig): Entry {
+  const isAdmitted = typeof admit(user, config) === 'string';
+  return {
+    directoryId: idOf(user),
+    email: user.normalizedEmail(),
+    isAdmitted,
+    roles: wantedRoles(config, user.groups),
+  };
+}
+
+/** Matches as a login does: by the id, and else by the email. */
+export function match(members: readonly Member[], listing: readonly Entry[]): Verdict[] {
+  const [byId, byEmail] = [
+    groupBy(listing, (entry) => entry.directoryId),
+    groupBy(listing, (entry) => entry.email),
+  ];
+  const keptIds = new Set(members.map((member) => member.directory_id).filter((id) => id !== null));
+  const namesakes = groupBy(members, (member) => normalizeEmail(member.email));
+  const isAlone = (group: readonly unknown[] = []): boolean => group.length <= 1;
+
+  return members.map((member) => {
+    const email = normalizeEmail(member.email);
+    const entries =
+      member.directory_id === null
+        ? (byEmail.get(email) ?? []).filter(
+            ({ directoryId }) => !keptIds.has(directoryId ?? '') && isSamePerson(member, directoryId),
+          )
+        : (byId.get(member.directory_id) ?? []);
+    const [entry] = entries;
+    const isCertain =
+      isAlone(entries) &&
+      isAlone(byId.get(entry?.directoryId ?? '')) &&
+      (member.directory_id !== null || isAlone(namesakes.get(email)));
+    return { member, entries, linked: isCertain && entry?.isAdmitted === true ? entry : null };
+  });
+}
+
+/** The change for a member as they are now. If a login changed them since the first read, the listing is stale. */
+export function changeFor({ member, entries, linked }: Verdict, now: Member = member): MemberChange {
+  const entry = now === member || isUnchanged(member, now) ? linked : null;
+  // Without a certain entry, a member keeps only the roles that every possible one gives.
+  const kept = (role: string): boolean =>
+    entries.length > 0 && entries.every(({ roles }) => roles.includes(role));
+  const { added, revoked } = roleChange(now.roles, entry?.roles ?? now.roles.filter(kept));
+
+  const wasAbsent = now.absent_at !== null;
+  const isAbsent = entries.length === 0 || (wasAbsent && entry === null);
+  const directory_id = now.directory_id ?? entry?.directoryId ?? null;
+  const columns =
+    isAbsent === wasAbsent && directory_id === now.directory_id ? null : { directory_id, isAbsent };
+  return { added, revoked: [...revoked].sort(), columns };
+}
+
+/** Whether the brake counts a change. */
+export function isRemoval({ revoked, columns }: MemberChange): boolean {
+  return revoked.length > 0 || columns?.isAbsent === true;
+}
+
+function isUnchanged(before: Member, now: Member): boolean {
+  const { added, revoked } = roleChange(before.roles, now.roles);
+  return (
+    added.length + revoked.length === 0 &&
+    before.email === now.email &&
+    before.directory_id === now.directory_id &&
+    (before.absent_at === null) === (now.absent_at === null)
+  );
+}
+
+function groupBy<Item>(items: readonly Item[], keyOf: (item: Item) => string | null): Map<string, Item[]> {
+  const groups = new Map<string, Item[]>();
+  for (const item of items) {
+    const key = keyOf(item);
+    if (key === null) continue;
+    const group = groups.get(key);
+    if (group === undefined) groups.set(key, [item]);
+    else group.push(item);
+  }
+  return groups;
+}

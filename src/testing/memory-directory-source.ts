@@ -1,0 +1,68 @@
+import { DirectoryUser, type DirectorySource } from '../directory/index.js';
+import { show } from '../internal/errors/describe.js';
+import { refuse } from '../internal/errors/refuse.js';
+import type { DirectoryUserSeed } from './memory-directory-connector.js';
+import { readSeed } from './seed.js';
+
+/**
+ * A `DirectorySource` for tests.
+ *
+ * @sealed
+ */
+export class MemoryDirectorySource implements DirectorySource {
+  /** The user, if the password is theirs. */
+  readonly authenticate: DirectorySource['authenticate'];
+  /** Every user. */
+  readonly list: DirectorySource['list'];
+  /** Adds a user, or replaces the one with that username or that `directoryId`: this is how their groups or their name change. */
+  readonly setUser: (user: DirectoryUserSeed) => void;
+  /** Takes a user away, as disabling, expiry and deletion all do. */
+  readonly removeUser: (username: string) => void;
+  /** Refuses a user's logins, and still lists them, until `setUser`. */
+  readonly lockOut: (username: string) => void;
+  /** Makes the directory fail from now on, in the middle of a listing too. */
+  readonly breakBackend: () => void;
+
+  /** Copies the users. */
+  constructor(options: { readonly users?: readonly DirectoryUserSeed[] | undefined } = {}) {
+    const entries = new Map<string, { user: DirectoryUser; password: string | null }>();
+    const namesById = new Map<string | null, string>();
+    let broken = false;
+
+    function connect(): void {
+      if (broken) throw new Error('the directory is down');
+    }
+    const userOf = (username: string): DirectoryUser =>
+      entries.get(username)?.user ?? refuse('username', 'that of a user', show(username));
+
+    this.setUser = ({ password, ...fields }) => {
+      const user = new DirectoryUser({ emailVerified: true, ...fields });
+      const former = namesById.get(user.directoryId) ?? '';
+      if (entries.get(former)?.user.directoryId === user.directoryId) entries.delete(former);
+      if (user.directoryId !== null) namesById.set(user.directoryId, user.username);
+      entries.set(user.username, { user, password });
+    };
+    this.removeUser = (username) => {
+      entries.delete(userOf(username).username);
+    };
+    this.lockOut = (username) => {
+      entries.set(username, { user: userOf(username), password: null });
+    };
+    this.authenticate = async (username, password) => {
+      connect();
+      const entry = entries.get(username);
+      return Boolean(password) && entry?.password === password ? entry.user : null;
+    };
+    this.list = async function* () {
+      connect();
+      for (const { user } of [...entries.values()]) {
+        yield user;
+        connect();
+      }
+    };
+    this.breakBackend = () => {
+      broken = true;
+    };
+    for (const user of readSeed(options, ['users']).users ?? []) this.setUser(user);
+  }
+}

@@ -1,0 +1,97 @@
+import { directorySourceChecks } from 'iam-contracts/conformance';
+import { DirectoryUser } from 'iam-contracts/directory';
+import { faulty, roundTrip } from './faulty.js';
+
+export const sources = faulty(
+  {
+    'gives only a user’s first group': 'SOURCE-1',
+    'binds anonymously on an empty password': 'SOURCE-2',
+    'reads * in a name as any': 'SOURCE-2',
+    'writes the id in another case in a listing': 'SOURCE-3',
+    'lists only the first 1,000': 'SOURCE-3',
+    'reads only the first 1,500 members of a group': 'SOURCE-3',
+    'lists disabled accounts': 'SOURCE-4',
+    'lets an expired account log in': 'SOURCE-4',
+    'lists deleted accounts from its cache': 'SOURCE-4',
+    'leaves a locked account out': 'SOURCE-5',
+    'gives null when the directory is down': 'SOURCE-6',
+    'ends a listing quietly at a failed page': 'SOURCE-6',
+    'goes on without groups': 'SOURCE-6',
+    'uses the name as the id': 'SOURCE-7',
+  },
+  (has) => {
+    const mark =
+      (state: string) =>
+      ({ rows }: any, username: string) =>
+        (rows.find((row: any) => row.username === username).state = state);
+    return directorySourceChecks({
+      create({ users }) {
+        const rows = users.map((user, index) => ({ ...user, id: `id-${index}`, state: 'usable' }));
+        const state = { broken: false, groupsBroken: false };
+        async function connect() {
+          await roundTrip();
+          if (state.broken || (state.groupsBroken && !has('goes on without groups')))
+            throw new Error('connection lost');
+        }
+        function userOf({ username, email, groups, id }: (typeof rows)[number], more = {}) {
+          const count = state.groupsBroken ? 0 : has('gives only a user’s first group') ? 1 : undefined;
+          return new DirectoryUser({
+            username,
+            email,
+            groups: groups.slice(0, count),
+            directoryId: has('uses the name as the id') ? username : id,
+            ...more,
+          });
+        }
+        const listed = [
+          'usable',
+          !has('leaves a locked account out') && 'locked',
+          has('lists disabled accounts') && 'disabled',
+          has('lists deleted accounts from its cache') && 'deleted',
+        ];
+        return {
+          rows,
+          state,
+          async authenticate(name: string, password: string) {
+            if (state.broken && has('gives null when the directory is down')) return null;
+            await connect();
+            const row = rows.find(
+              ({ username }) => username === name || (name === '*' && has('reads * in a name as any')),
+            );
+            const isRight =
+              row?.password === password ||
+              (password === '' && has('binds anonymously on an empty password'));
+            const isUsable =
+              row?.state === 'usable' || (row?.state === 'expired' && has('lets an expired account log in'));
+            return isRight && isUsable ? userOf(row) : null;
+          },
+          async *list() {
+            for (const [index, row] of rows.entries()) {
+              if (index === 1000 && has('lists only the first 1,000')) return;
+              if (index > 0 && state.broken && has('ends a listing quietly at a failed page')) return;
+              if (index % 500 === 0) await connect();
+              const more = {
+                ...(has('writes the id in another case in a listing') && {
+                  directoryId: row.id.toUpperCase(),
+                }),
+                ...(index > 1500 && has('reads only the first 1,500 members of a group') && { groups: [] }),
+              };
+              if (listed.includes(row.state)) yield userOf(row, more);
+            }
+          },
+        };
+      },
+      disable: mark('disabled'),
+      expire: mark('expired'),
+      remove: mark('deleted'),
+      lockOut: mark('locked'),
+      rename: ({ rows }, username, to) =>
+        Object.assign(
+          rows.find((row) => row.username === username)!,
+          to,
+        ),
+      breakBackend: ({ state }) => (state.broken = true),
+      breakGroupLookup: ({ state }) => (state.groupsBroken = true),
+    });
+  },
+);

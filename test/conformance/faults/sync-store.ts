@@ -1,0 +1,132 @@
+import { directorySyncStoreChecks } from 'iam-contracts/conformance';
+import { faulty, roundTrip } from './faulty.js';
+
+/** Tables with a lock for each key, as a database has them. */
+export const syncStores = faulty(
+  {
+    'lists manual members too': 'SYNCSTORE-1',
+    'lists manual roles too': 'SYNCSTORE-1',
+    'lists only the first 1,000': 'SYNCSTORE-1',
+    'updates the user’s membership of every organization': 'SYNCSTORE-2',
+    'leaves a column alone for null': 'SYNCSTORE-2',
+    'does not undo an update': 'SYNCSTORE-2',
+    'ignores the case of an id': 'SYNCSTORE-3',
+    'finds an id in any organization': 'SYNCSTORE-3',
+    'has no unique index on the id': 'SYNCSTORE-3',
+    'locks only an id that is stored': 'SYNCSTORE-4',
+    'reads a member before it has their lock': 'SYNCSTORE-4',
+    'counts only directory memberships': 'SYNCSTORE-5',
+    'ends a list quietly when the store fails': 'SYNCSTORE-6',
+  },
+  (has) => {
+    function create() {
+      const [users, memberships, grants] = [new Map<string, any>(), [] as any[], [] as any[]];
+      const state = { broken: false };
+      const locks = new Map<string, Promise<unknown>>();
+      const isMember = (row: any) => row.source === 'directory' || has('lists manual members too');
+      const memberOf = ({ user_id, directory_id = null, absent_at = null }: any) => ({
+        user_id,
+        email: users.get(user_id).email,
+        directory_id,
+        absent_at,
+      });
+      const fold = (id?: string) => (has('ignores the case of an id') ? id?.toLowerCase() : id);
+      const holderOf = (organization: string, id: string) =>
+        memberships.find(
+          (row) =>
+            fold(row.directory_id) === fold(id) &&
+            (row.organization_id === organization || has('finds an id in any organization')),
+        );
+
+      async function transaction(email: string, work: (statements: any) => Promise<any>) {
+        const [releases, undo] = [[] as (() => void)[], [] as (() => void)[]];
+        async function lock(key: string) {
+          const before = locks.get(key);
+          locks.set(key, Promise.all([before, new Promise<void>((release) => releases.push(release))]));
+          await before;
+        }
+        async function update(row: any, columns: object) {
+          await roundTrip();
+          const before = Object.fromEntries(Object.keys(columns).map((column) => [column, row[column]]));
+          if (!has('does not undo an update')) undo.unshift(() => Object.assign(row, before));
+          for (const [column, value] of Object.entries(columns))
+            if (value !== null || !has('leaves a column alone for null')) row[column] = value;
+        }
+        const statements = {
+          findUser: async (asked: string) => [...users.values()].find((user) => user.email === asked) ?? null,
+          insertUser: async (user: object, id = String(users.size + 1)) => (
+            users.set(id, { ...user, id }),
+            id
+          ),
+          insertMembership: async (row: object) => memberships.push({ ...row }),
+          insertGrants: async (rows: object[]) => grants.push(...rows.map((row) => ({ ...row }))),
+          async revokeGrants({ privilege_keys, revoked_at }: any) {
+            for (const row of grants)
+              if (privilege_keys.includes(row.privilege_key)) row.revoked_at = revoked_at;
+          },
+          async lockDirectoryId(organization: string, id: string) {
+            if (holderOf(organization, id) || !has('locks only an id that is stored')) await lock(`id ${id}`);
+            return holderOf(organization, id)?.user_id ?? null;
+          },
+          async lockMember(organization: string, id: string) {
+            const row = memberships.find(
+              (one) => one.organization_id === organization && one.user_id === id && isMember(one),
+            );
+            const early = row && memberOf(row);
+            await lock(`member ${id}`);
+            return (has('reads a member before it has their lock') ? early : row && memberOf(row)) ?? null;
+          },
+          async updateMember(organization: string, id: string, columns: any) {
+            const holder = columns.directory_id && holderOf(organization, columns.directory_id);
+            if (holder && holder.user_id !== id && !has('has no unique index on the id'))
+              throw new Error('duplicate key');
+            for (const row of memberships.filter((one) => one.user_id === id))
+              if (
+                row.organization_id === organization ||
+                has('updates the user’s membership of every organization')
+              )
+                await update(row, columns);
+          },
+          updateUser: (id: string, columns: object) => update(users.get(id), columns),
+          hasOtherMembership: async (organization: string, id: string) =>
+            memberships.some(
+              (row) =>
+                row.user_id === id &&
+                row.organization_id !== organization &&
+                (row.source === 'directory' || !has('counts only directory memberships')),
+            ),
+        };
+        try {
+          await lock(`email ${email}`);
+          return await work(statements);
+        } catch (error) {
+          for (const step of undo) step();
+          throw error;
+        } finally {
+          for (const release of releases) release();
+        }
+      }
+
+      async function* listMembers(organization: string) {
+        const rows = memberships.filter((row) => row.organization_id === organization && isMember(row));
+        for (const row of rows.slice(0, has('lists only the first 1,000') ? 1000 : undefined)) {
+          if (state.broken && has('ends a list quietly when the store fails')) return;
+          if (state.broken) throw new Error('connection lost');
+          const held = grants.filter(
+            (one) =>
+              one.subject_id === row.user_id &&
+              one.organization_id === organization &&
+              !one.revoked_at &&
+              `${one.subject_type} ${one.privilege_type}` === 'user role' &&
+              (one.source === 'directory' || has('lists manual roles too')),
+          );
+          yield { ...memberOf(row), roles: held.map((one) => one.privilege_key) };
+        }
+      }
+      return { state, transaction, listMembers };
+    }
+    return directorySyncStoreChecks({ create, breakBackend: ({ state }) => (state.broken = true) }).filter(
+      ({ rule }) => rule.startsWith('SYNCSTORE'),
+    );
+  },
+);
