@@ -186,7 +186,7 @@ async function expectListing(
   source: DirectorySource,
   expected: readonly DirectoryEntry[],
   when: string,
-  seeded = ACCOUNTS,
+  seeded: readonly DirectoryEntry[] = ACCOUNTS,
 ): Promise<Map<string, DirectoryUser>> {
   const names = new Set(seeded.map(({ username }) => username));
   const listed = (await collect(source.list()))
