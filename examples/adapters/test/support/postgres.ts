@@ -2,12 +2,12 @@ import { execFileSync } from 'node:child_process';
 import { chownSync, existsSync, readdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import pg from 'pg';
-import { SCHEMA } from '../../src/postgres-directory-store.js';
+import { SCHEMA } from '../../src/postgres-schema.js';
 import { findProgram, freePort, launch, tempFolder } from './server.js';
 
 const DEBIAN = '/usr/lib/postgresql';
 
-export async function startPostgres() {
+export async function startPostgres(schema = SCHEMA) {
   const folders = existsSync(DEBIAN)
     ? readdirSync(DEBIAN).map((version) => join(DEBIAN, version, 'bin'))
     : [];
@@ -42,7 +42,7 @@ export async function startPostgres() {
     folder,
     options,
     stopSignal: 'SIGQUIT',
-    ready: () => pool.query(SCHEMA),
+    ready: () => pool.query(schema),
   });
   return {
     pool,
