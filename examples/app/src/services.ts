@@ -6,13 +6,13 @@ import type {
   StepUpProvider,
   SubjectRef,
 } from 'iam-contracts';
-import type { DirectoryConnector } from 'iam-contracts/directory';
+import type { DirectorySource } from 'iam-contracts/directory';
 
 /** All that the routes know of the world. `wiring.ts` chooses what stands behind it. */
 export interface Services {
   /** Where the browser sees the shop. */
   readonly origin: string;
-  readonly directory: Pick<DirectoryConnector, 'authenticate'>;
+  readonly directory: Pick<DirectorySource, 'authenticate'>;
   readonly sessions: SessionStore;
   readonly engine: BatchAuthorizationEngine;
   /** For each method, the provider that raises a session. */

@@ -4,7 +4,7 @@ import { createStepUpProvider, type ChallengeStore } from 'iam-contracts/step-up
 import {
   MemoryAuthorizationEngine,
   MemoryChallengeStore,
-  MemoryDirectoryConnector,
+  MemoryDirectorySource,
   MemorySessionRegistry,
 } from 'iam-contracts/testing';
 import { authZenEngine } from '../../adapters/src/authzen-engine.js';
@@ -64,7 +64,7 @@ export async function wire(settings: Settings): Promise<Services> {
 
   return {
     origin,
-    directory: new MemoryDirectoryConnector({ users: USERS }),
+    directory: new MemoryDirectorySource({ users: USERS }),
     sessions,
     engine: engineOf(settings),
     stepUps,

@@ -1,77 +1,131 @@
 import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { DirectoryEntry } from 'iam-contracts/conformance';
-import { Attribute, Change, Client } from 'ldapts';
-import { ldapConnector } from '../../src/ldap-connector.js';
+import { OPENLDAP } from '../../src/ldap-schema.js';
+import { ldapSource } from '../../src/ldap-source.js';
+import { administrator, BASE, dnOf, membersOf, selfSign } from './ldap.js';
 import { findProgram, freePort, launch, tempFolder } from './server.js';
 
-const BASE = 'dc=example,dc=test';
-const dnOf = (type: string, name: string) =>
-  `${type}=${Buffer.from(name).toString('hex').replace(/../g, '\\$&')},${BASE}`;
+const [ADMIN, READER, POLICY] = ['admin', 'reader', 'policy'].map((name) => `cn=${name},${BASE}`) as [
+  string,
+  string,
+  string,
+];
 
-export async function startOpenLdap(users: readonly DirectoryEntry[]) {
+/** With `fillsMemberOf: false`, the server knows that attribute and never sets it. It gives 500 entries at a time. */
+export async function startOpenLdap(
+  users: readonly DirectoryEntry[],
+  { fillsMemberOf = true, pagedTotal = 'unlimited' } = {},
+) {
   const program = findProgram('slapd', 'sudo apt-get install slapd', '/usr/sbin');
-  const [folder, url] = [tempFolder(), `ldap://127.0.0.1:${await freePort()}`];
+  const [folder, url] = [tempFolder(), `ldaps://127.0.0.1:${await freePort()}`];
   const schemas = ['/etc/ldap/schema', '/etc/openldap/schema'].find((path) => existsSync(path));
   const config = [
-    ...['core', 'cosine', 'inetorgperson'].map((name) => `include ${schemas}/${name}.schema`),
-    'moduleload back_mdb',
-    'moduleload memberof',
+    ...['core', 'cosine', 'nis', 'inetorgperson'].map((name) => `include ${schemas}/${name}.schema`),
+    ...['back_mdb', 'memberof', 'ppolicy'].map((name) => `moduleload ${name}`),
+    `TLSCertificateFile ${folder}/cert.pem`,
+    `TLSCertificateKeyFile ${folder}/key.pem`,
     // As Active Directory does, so that the empty password is a real trap.
     'allow bind_anon_dn',
+    `sizelimit size=500 size.prtotal=${pagedTotal}`,
     'database mdb',
     `suffix "${BASE}"`,
-    `rootdn "cn=admin,${BASE}"`,
+    `rootdn "${ADMIN}"`,
     'rootpw admin',
     `directory ${folder}`,
     'dbnosync',
-    'overlay memberof',
-    'access to filter=(description=hidden) attrs=memberOf by * none',
+    'maxsize 1073741824',
+    'index objectClass,uid,member eq',
+    ...(fillsMemberOf ? ['overlay memberof'] : []),
+    'overlay ppolicy',
+    `ppolicy_default "${POLICY}"`,
+    'access to filter=(description=hidden) attrs=member,memberOf by * none',
     'access to attrs=userPassword by * auth',
-    'access to * by * read',
+    'access to * by users read',
   ];
   writeFileSync(join(folder, 'slapd.conf'), `${config.join('\n')}\n`);
-  const admin = new Client({ url });
+  const ca = selfSign(folder);
+  const admin = administrator(url, ca, ADMIN, 'admin');
   const server = await launch({
     command: [program, '-f', 'slapd.conf', '-h', `${url}/`, '-d', '0'],
     folder,
-    ready: () => admin.bind(`cn=admin,${BASE}`, 'admin'),
+    ready: admin.bind,
   });
 
-  const reader = `cn=reader,${BASE}`;
-  await admin.add(BASE, { objectClass: ['dcObject', 'organization'], dc: 'example', o: 'Example' });
-  await admin.add(reader, { objectClass: 'person', cn: 'reader', sn: 'reader', userPassword: 'reader' });
-  for (const { username, password, email } of users) {
-    await admin.add(dnOf('uid', username), {
-      objectClass: 'inetOrgPerson',
+  const [userDn, groupDn] = [
+    (name: string) => dnOf('uid', name, BASE),
+    (name: string) => dnOf('cn', name, BASE),
+  ];
+  await admin.create(BASE, { objectClass: ['dcObject', 'organization'], dc: 'example', o: 'Example' });
+  await admin.create(POLICY, {
+    objectClass: ['device', 'pwdPolicy'],
+    cn: 'policy',
+    pwdAttribute: 'userPassword',
+    pwdLockout: 'TRUE',
+  });
+  await admin.create(READER, { objectClass: 'person', cn: 'reader', sn: 'reader', userPassword: 'reader' });
+  const addUser = ({ username, password, email }: Omit<DirectoryEntry, 'groups'>) =>
+    admin.create(userDn(username), {
+      objectClass: ['inetOrgPerson', 'shadowAccount'],
       uid: username,
       cn: username,
       sn: username,
       mail: email,
       userPassword: password,
     });
-  }
-  for (const group of new Set(users.flatMap(({ groups }) => groups))) {
-    const members = users
-      .filter(({ groups }) => groups.includes(group))
-      .map(({ username }) => dnOf('uid', username));
-    // A group may not be empty.
-    await admin.add(dnOf('cn', group), {
-      objectClass: 'groupOfNames',
-      cn: group,
-      member: [reader, ...members],
-    });
-  }
-  const change = (dn: string, operation: 'add' | 'delete', type: string, value: string) =>
-    admin.modify(dn, new Change({ operation, modification: new Attribute({ type, values: [value] }) }));
+  // A group may not be empty.
+  const addGroup = (name: string, members: string[]) =>
+    admin.create(groupDn(name), { objectClass: 'groupOfNames', cn: name, member: [READER, ...members] });
+  for (const user of users) await addUser(user);
+  const groups = membersOf(users);
+  for (const [name, members] of groups)
+    await addGroup(
+      name,
+      members.map(({ username }) => userDn(username)),
+    );
 
+  const options = {
+    url,
+    tlsOptions: { ca },
+    schema: OPENLDAP,
+    bindDn: READER,
+    bindPassword: 'reader',
+    baseDn: BASE,
+    emailVerified: true,
+  };
+  const source = ldapSource(options);
   return {
-    ...ldapConnector({ url, bindDn: reader, bindPassword: 'reader', baseDn: BASE, emailVerified: true }),
+    ...source,
     ...server,
-    hideGroups: () =>
-      Promise.all(users.map(({ username }) => change(dnOf('uid', username), 'add', 'description', 'hidden'))),
-    leave: (username: string, group: string) =>
-      change(dnOf('cn', group), 'delete', 'member', dnOf('uid', username)),
-    close: () => admin.unbind().then(server.stop, server.stop),
+    options,
+    admin,
+    userDn,
+    groupDn,
+    addUser,
+    addGroup,
+    async hideGroups() {
+      for (const dn of [...groups.keys()].map(groupDn).concat(users.map(({ username }) => userDn(username))))
+        await admin.add(dn, { description: 'hidden' });
+    },
+    disable: (username: string) => admin.replace(userDn(username), { pwdAccountLockedTime: '000001010000Z' }),
+    expire: (username: string) => admin.replace(userDn(username), { pwdEndTime: '20200101000000Z' }),
+    remove: (username: string) => admin.client.del(userDn(username)),
+    async lockOut(username: string) {
+      await admin.replace(POLICY, { pwdMaxFailure: '2' });
+      for (const password of ['wrong 1', 'wrong 2']) await source.authenticate(username, password);
+    },
+    async rename(username: string, to: { username: string; email: string }) {
+      await admin.client.modifyDN(userDn(username), `uid=${to.username},${BASE}`);
+      await admin.replace(userDn(to.username), { mail: to.email });
+      // As the refint overlay would.
+      for (const [name] of [...groups].filter(([, members]) =>
+        members.some((one) => one.username === username),
+      )) {
+        await admin.remove(groupDn(name), { member: userDn(username) });
+        await admin.add(groupDn(name), { member: userDn(to.username) });
+      }
+    },
+    leave: (username: string, group: string) => admin.remove(groupDn(group), { member: userDn(username) }),
+    close: () => admin.client.unbind().then(server.stop, server.stop),
   };
 }

@@ -1,0 +1,100 @@
+// What differs between directories. Spread one of the two to change a part.
+import type { LdapEntry } from './ldap-session.js';
+
+export interface LdapSchema {
+  readonly userFilter: string;
+  readonly groupFilter: string;
+  /** The attributes of a user. `id` must outlive a rename, and never be given to another entry. */
+  readonly username: string;
+  readonly email: string;
+  readonly displayName: string;
+  readonly id: string;
+  /** The attribute of a group that holds its members' DNs. */
+  readonly member: string;
+  /** A user's attribute that names their groups. It only shows up a group that cannot be read; `null` turns that off. */
+  readonly memberOf: string | null;
+  /** What `isUsable` and `primaryGroup` read. */
+  readonly moreAttributes: readonly string[];
+  /** False for an account that is disabled or expired. A lock-out after wrong passwords does not count. */
+  readonly isUsable: (user: LdapEntry, now: number) => boolean;
+  /** The `objectSid` of the group that a user is in without being its `member`. */
+  readonly primaryGroup?: (user: LdapEntry) => string;
+}
+
+const DISABLED = 2;
+/** The milliseconds from 1601, where Windows counts from, to 1970. */
+const WINDOWS_EPOCH = 11_644_473_600_000;
+
+export const ACTIVE_DIRECTORY: LdapSchema = {
+  userFilter: '(&(objectCategory=person)(objectClass=user))',
+  groupFilter: '(objectClass=group)',
+  username: 'sAMAccountName',
+  email: 'mail',
+  displayName: 'displayName',
+  id: 'objectGUID',
+  member: 'member',
+  memberOf: 'memberOf',
+  moreAttributes: ['userAccountControl', 'accountExpires', 'objectSid', 'primaryGroupID'],
+  isUsable(user, now) {
+    const expires = Number(required(user, 'accountExpires'));
+    return (
+      (Number(required(user, 'userAccountControl')) & DISABLED) === 0 &&
+      (expires === 0 || now < expires / 10_000 - WINDOWS_EPOCH)
+    );
+  },
+  primaryGroup: (user) => sidOf(user).replace(/\d+$/, required(user, 'primaryGroupID')),
+};
+
+/** With the ppolicy overlay, or with `shadowExpire`. The service account must be able to read these attributes. */
+export const OPENLDAP: LdapSchema = {
+  userFilter: '(objectClass=inetOrgPerson)',
+  groupFilter: '(objectClass=groupOfNames)',
+  username: 'uid',
+  email: 'mail',
+  displayName: 'displayName',
+  id: 'entryUUID',
+  member: 'member',
+  memberOf: 'memberOf',
+  moreAttributes: ['pwdAccountLockedTime', 'pwdStartTime', 'pwdEndTime', 'shadowExpire'],
+  isUsable: (user, now) =>
+    // This one time means "until an administrator says otherwise".
+    !user.texts('pwdAccountLockedTime').includes('000001010000Z') &&
+    user.texts('pwdStartTime').every((time) => timeOf(time) <= now) &&
+    user.texts('pwdEndTime').every((time) => now < timeOf(time)) &&
+    user.texts('shadowExpire').every((day) => day === '-1' || now < Number(day) * 86_400_000),
+};
+
+/** An id as text. A GUID is written as Windows shows it, with its first three parts reversed. */
+export function idOf(entry: LdapEntry, attribute: string): string {
+  const guid = entry.bytes(attribute);
+  if (guid === undefined) return required(entry, attribute);
+  const part = (from: number, to: number): Buffer => Buffer.from(guid.subarray(from, to));
+  return [part(0, 4).reverse(), part(4, 6).reverse(), part(6, 8).reverse(), part(8, 10), part(10, 16)]
+    .map((bytes) => bytes.toString('hex'))
+    .join('-');
+}
+
+export function sidOf(entry: LdapEntry): string {
+  const sid = entry.bytes('objectSid') ?? unreadable(entry, 'objectSid');
+  const parts = Array.from({ length: sid.readUInt8(1) }, (_, index) => sid.readUInt32LE(8 + 4 * index));
+  return ['S', sid.readUInt8(0), sid.readUIntBE(2, 6), ...parts].join('-');
+}
+
+/** A search silently leaves out what the account may not read. */
+function required(entry: LdapEntry, attribute: string): string {
+  return entry.texts(attribute)[0] ?? unreadable(entry, attribute);
+}
+
+function unreadable({ dn }: LdapEntry, attribute: string): never {
+  throw new Error(`${attribute} of ${dn} cannot be read`);
+}
+
+/** LDAP's generalized time, such as `20300101120000Z`. */
+function timeOf(text: string): number {
+  const [, ...parts] =
+    /^(\d{4})(\d\d)(\d\d)(\d\d)(\d\d)?(\d\d)?(?:[.,]\d+)?(Z|[+-]\d\d(?:\d\d)?)$/.exec(text) ?? [];
+  const [year = '', month = '', day = '', hour = '', minute = '00', second = '00', zone = ''] = parts;
+  return Date.parse(
+    `${year}-${month}-${day}T${hour}:${minute}:${second}${zone === 'Z' ? zone : zone.padEnd(5, '0')}`,
+  );
+}

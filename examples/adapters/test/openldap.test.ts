@@ -1,0 +1,122 @@
+import {
+  directoryConnectorChecks,
+  directorySourceChecks,
+  type DirectoryEntry,
+} from 'iam-contracts/conformance';
+import { Client } from 'ldapts';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { ldapConnector } from '../src/ldap-connector.js';
+import { OPENLDAP } from '../src/ldap-schema.js';
+import { ldapSource } from '../src/ldap-source.js';
+import { collect, conforms, timeoutMs } from './support/conforms.js';
+import { directoryCases, HOOKS, person, platformOn } from './support/directory-cases.js';
+import { startOpenLdap } from './support/openldap.js';
+
+type Server = Awaited<ReturnType<typeof startOpenLdap>>;
+const failures = {
+  breakBackend: (ldap: Server) => ldap.stop(),
+  breakGroupLookup: (ldap: Server) => ldap.hideGroups(),
+  dispose: (ldap: Server) => ldap.close(),
+  timeoutMs,
+};
+
+conforms(
+  'DirectorySource',
+  'OpenLDAP',
+  directorySourceChecks({ create: ({ users }) => startOpenLdap(users), ...HOOKS, ...failures }),
+);
+conforms(
+  'DirectoryConnector',
+  'OpenLDAP',
+  directoryConnectorChecks({
+    create: ({ users }) => startOpenLdap(users).then((ldap) => ({ ...ldap, ...ldapConnector(ldap.options) })),
+    ...failures,
+  }),
+);
+
+async function start(users: DirectoryEntry[], settings?: Parameters<typeof startOpenLdap>[1]) {
+  const ldap = await startOpenLdap(users, settings);
+  onTestFinished(ldap.close);
+  return ldap;
+}
+
+directoryCases((...users) => start(users));
+
+test('where memberOf is known and never filled in, a user has their real groups, however a group spells them', async () => {
+  const ldap = await start([person('ada', 'Night')], { fillsMemberOf: false });
+  await ldap.addGroup('Ops', ['UID=Ada, DC=Example, DC=Test']);
+  const { login, sync } = platformOn(ldap);
+  expect([(await login('ada')).roles, await sync()]).toEqual([['Night', 'Ops'], { changed: [], absent: [] }]);
+});
+
+test('one group that the service account may not read is a failure, and no shorter list', async () => {
+  const ldap = await start([person('ada', 'Night', 'Ops')]);
+  await ldap.admin.add(ldap.groupDn('Ops'), { description: 'hidden' });
+  await expect(ldap.authenticate('ada', 'pw')).rejects.toThrow('cn=Ops');
+  await expect(collect(ldap.list())).rejects.toThrow('cn=Ops');
+});
+
+test('attributes are found in any case', async () => {
+  const { options } = await start([person('ada', 'Ops')]);
+  const schema = {
+    ...OPENLDAP,
+    username: 'UID',
+    email: 'MAIL',
+    id: 'entryuuid',
+    member: 'MEMBER',
+    memberOf: 'memberof',
+  };
+  expect(await collect(ldapSource({ ...options, schema }).list())).toEqual([
+    await ldapSource(options).authenticate('ada', 'pw'),
+  ]);
+});
+
+test('a user with two addresses, in either order, has none until pickEmail chooses, and is then one user', async () => {
+  const ldap = await start([person('ada', 'Ops'), person('bob', 'Ops')]);
+  const { login, store } = platformOn(ldap);
+  const picking = platformOn(
+    ldapSource({ ...ldap.options, pickEmail: (all, name) => all.find((one) => one.startsWith(name)) }),
+    store,
+  );
+  for (const order of [1, -1]) {
+    for (const name of ['ada', 'bob']) {
+      await ldap.admin.replace(ldap.userDn(name), {
+        mail: ['all@example.test', `${name}@example.test`].sort(() => order),
+      });
+      expect([(await login(name)).reason, (await picking.login(name)).ok()]).toEqual([
+        'jit_requires_email',
+        true,
+      ]);
+    }
+  }
+  expect(store.snapshot().users.map(({ email }) => email)).toEqual(['ada@example.test', 'bob@example.test']);
+});
+
+test('shadowExpire and a start that is still to come make an account unusable', async () => {
+  const ldap = await start(['ada', 'bob', 'eve', 'joe'].map((name) => person(name, 'Ops')));
+  await ldap.admin.replace(ldap.userDn('ada'), { shadowExpire: '1' });
+  await ldap.admin.replace(ldap.userDn('bob'), { pwdStartTime: '29990101000000Z' });
+  await ldap.admin.replace(ldap.userDn('eve'), {
+    shadowExpire: '-1',
+    pwdStartTime: '202001010000+0200',
+    pwdEndTime: '29990101000000.5Z',
+  });
+  expect((await collect(ldap.list())).map(({ username }) => username)).toEqual(['eve', 'joe']);
+});
+
+test('a listing that the server caps, or whose pages end early, rejects', async () => {
+  const users = Array.from({ length: 600 }, (_, index) => person(`u${index}`, 'Ops'));
+  await expect(collect((await start(users, { pagedTotal: '550' })).list())).rejects.toMatchObject({
+    code: 4,
+  });
+
+  // No server here sends an empty page before the last, so the client is made to meet one.
+  const ldap = await start(users);
+  const pages = vi.spyOn(Client.prototype, 'searchPaginated');
+  onTestFinished(() => pages.mockRestore());
+  pages.mockImplementation(async function* () {
+    yield { searchEntries: [{ dn: 'uid=u0' }], searchReferences: [] };
+    yield { searchEntries: [], searchReferences: [] };
+  });
+  await expect(collect(ldap.list())).rejects.toThrow('ends its pages early');
+});
