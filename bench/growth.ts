@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { FeatureContext, SubjectRef } from 'iam-contracts';
 import { parseGovernanceConfig, resolveFeature } from 'iam-contracts/cascade';
 import {
@@ -5,6 +6,7 @@ import {
   parseDirectoryConfig,
   provisionDirectoryUser,
   rolesForGroups,
+  syncDirectory,
   type DirectoryConfig,
 } from 'iam-contracts/directory';
 import { diffManifests, generateManifest, parseManifest } from 'iam-contracts/manifest';
@@ -33,8 +35,33 @@ function generating(nameOf: (index: number) => string): (size: number) => Work {
   };
 }
 
+/** A night on which nothing changed. The source makes its users anew, as a real one does. */
+async function syncing(size: number): Promise<Work> {
+  const [config, rows] = [directoryOf(200), new MemoryDirectoryStore()];
+  const entries = times(size, (index) => ({
+    username: `user${index}`,
+    email: `user${index}@example.test`,
+    emailVerified: true,
+    groups: times(1 + (index % 9), (step) => groupOf((index * 7 + step * 31) % 400)),
+    directoryId: randomUUID(),
+  }));
+  for (const entry of entries)
+    await provisionDirectoryUser({ user: new DirectoryUser(entry), config, store: rows });
+  const source = {
+    async *list(): AsyncIterable<DirectoryUser> {
+      for (const entry of entries) yield new DirectoryUser(entry);
+    },
+  };
+  const store = {
+    listMembers: rows.listMembers,
+    transaction: (): Promise<never> =>
+      Promise.reject(new Error('a sync of unchanged members opened a transaction')),
+  };
+  return async () => syncDirectory({ source, store, config });
+}
+
 /** Work whose cost should grow with its input, and the smaller of the two sizes that are tried. */
-const LINEAR: readonly [label: string, size: number, prepare: (size: number) => Work][] = [
+const LINEAR: readonly [label: string, size: number, prepare: (size: number) => Work | Promise<Work>][] = [
   [
     'Parse a manifest object',
     10_000,
@@ -79,6 +106,7 @@ const LINEAR: readonly [label: string, size: number, prepare: (size: number) => 
       return async () => provisionDirectoryUser({ user, config, store: new MemoryDirectoryStore() });
     },
   ],
+  ['Sync unchanged members', 10_000, syncing],
 ];
 
 /** Work whose cost should not depend on the size of the config. */
@@ -107,7 +135,7 @@ const CONSTANT: readonly [label: string, prepare: (size: number) => Work][] = [
 export async function growth(): Promise<void> {
   const rows = [];
   for (const [label, size, prepare] of LINEAR) {
-    const works = { small: prepare(size), large: prepare(10 * size) };
+    const works = { small: await prepare(size), large: await prepare(10 * size) };
     const { small, large } = await race(works, { rounds: 11 });
     const ratios = [large / small, (await allocated(works.large)) / (await allocated(works.small))];
     rows.push([label, size.toLocaleString('en'), duration(small), duration(large), ...ratios.map(ratio)]);
