@@ -14,7 +14,6 @@ import {
   expectDecision,
   queryOf,
   REFUND,
-  subject,
   VIEWS,
   type Row,
 } from './engine-probes.js';

@@ -1,5 +1,4 @@
 import { Aal, aalSatisfies, SubjectRef } from '../../contracts/index.js';
-import type { Rule } from '../../internal/documents/document.js';
 import {
   rulesFor,
   type Policy,

@@ -8,7 +8,7 @@ import { checksOnSessions, roomOf, type SessionRegistryHarness } from './session
 import { crowd, expectActive } from './session-probes.js';
 import { sessionRegistryChecks } from './session-registry.js';
 import { handleChecks } from './store-handles.js';
-import { find, known, type Known } from './store-probes.js';
+import { known, type Known } from './store-probes.js';
 import { raiseChecks } from './store-raises.js';
 import { describeChecks, findChecks } from './store-reads.js';
 

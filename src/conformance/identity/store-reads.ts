@@ -84,7 +84,10 @@ export function findChecks(check: DefineOnSessions<SessionStore>): Check[] {
         async function compare(): Promise<void> {
           await Promise.all(
             recent().map(async (one) => {
-              if (!isLive(one)) return expectNull(`find for ${one.name}`, await store.find(one.session.id));
+              if (!isLive(one)) {
+                expectNull(`find for ${one.name}`, await store.find(one.session.id));
+                return;
+              }
               const { session, subject, meta, startedAt, touchedAt } = one;
               firsts.set(one, await firstOf(one));
               const times = {
