@@ -112,6 +112,8 @@ export default defineConfig(
       '@typescript-eslint/no-empty-object-type': ['error', { allowInterfaces: 'with-single-extends' }],
       '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_', ignoreRestSiblings: true }],
       '@typescript-eslint/no-confusing-void-expression': ['error', { ignoreArrowShorthand: true }],
+      // A spread is how a query is changed.
+      '@typescript-eslint/no-misused-spread': ['error', { allow: ['DecisionQuery'] }],
       // Every member of a contract returns a promise, and `async` turns a throw into a rejection.
       '@typescript-eslint/require-await': 'off',
     },

@@ -47,6 +47,7 @@ export {
   type DecisionQueryJSON,
   type DecisionQueryOptions,
 } from './authorization/decision-query.js';
+export type { QueryProperties } from './authorization/query-properties.js';
 export {
   Decision,
   type DecisionJSON,

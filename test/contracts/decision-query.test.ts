@@ -157,3 +157,31 @@ test('a delegated query is refused, and one with empty delegation fields is read
       expect(fromWire({ [key]: value })).toEqual(fromWire({}));
   }
 });
+
+test.each(['organization', 'application', 'resource', 'relation', 'object'])(
+  'an empty %s is absent on the wire, as in the PHP',
+  (key) => {
+    expect(fromWire({ [key]: '' })).toStrictEqual(fromWire({}));
+  },
+);
+
+test('an empty field is still an error in code, and so is a resource with an empty id', () => {
+  for (const key of ['organizationId', 'applicationKey', 'resource', 'relation'])
+    expect(refusedPaths(() => query({ [key]: '' }))).toEqual([key]);
+  expect(refusedPaths(() => fromWire({ resource: { type: 'order', id: '' } }))).toEqual(['resource.id']);
+});
+
+test('object is the resource, unless there is one', () => {
+  const wires = [
+    { object: 'order:1' },
+    { object: { type: 'order', id: 1 }, resource: null },
+    { object: 'order:1', resource: '' },
+    { object: 'order:2', resource: 'order:1' },
+  ];
+  expect(wires.map((wire) => fromWire(wire).resource)).toEqual(Array(4).fill(new ResourceRef('order', 1)));
+  expect(fromWire({ object: 'order:1', resource: 0 }).resource).toBe('0');
+  expect([true, { id: 1 }].flatMap((object) => refusedPaths(() => fromWire({ object })))).toEqual([
+    'object',
+    'object.type',
+  ]);
+});

@@ -3,7 +3,7 @@ import { mkdirSync, rmSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { buildSync } from 'esbuild';
 import * as today from 'iam-contracts';
-import { toEvaluationResponse } from 'iam-contracts/authzen';
+import { toEvaluationRequest, toEvaluationResponse } from 'iam-contracts/authzen';
 import { createFeatureScope, parseGovernanceConfig } from 'iam-contracts/cascade';
 import * as directory from 'iam-contracts/directory';
 import { expect, test, vi } from 'vitest';
@@ -33,6 +33,7 @@ const challenge = { id: 'chl', method: 'totp', expiresAt: new Date(0) };
 test('a value with no new field is the same in both, to JSON, a spread and equals', () => {
   const makers = [
     (api: any) => api.Decision.deny(),
+    (api: any) => new api.DecisionQuery({ subject: new today.SubjectRef('user', 7), permission: 'p' }),
     (api: any) => new api.StepUpChallenge(challenge),
     (api: any) => new api.DirectoryUser({ username: 'ada' }),
     (api: any) => api.DirectoryOutcome.denied(),
@@ -61,6 +62,16 @@ test('the release reads an unavailable decision as a deny, and a challenge witho
     false,
     false,
   ]);
+});
+
+test('a query of the release has no properties, and equals none that has some', () => {
+  const options = { subject: new today.SubjectRef('user', 7), permission: 'p' };
+  const [theirs, locked] = [
+    new old.DecisionQuery(options),
+    new today.DecisionQuery({ ...options, properties: { resource: { locked: true } } }),
+  ];
+  expect(toEvaluationRequest(theirs)).toStrictEqual(toEvaluationRequest(new today.DecisionQuery(options)));
+  expect([theirs.equals(locked), locked.equals(theirs)]).toEqual([false, false]);
 });
 
 test('a deny of the release is no outage', async () => {

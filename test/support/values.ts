@@ -61,6 +61,7 @@ export const arbitraryQuery = fc
     resource: maybe(fc.oneof(resource, resource.map(String), word)),
     relation: maybe(name),
     context: maybe(json),
+    properties: maybe(fc.record({ subject: maybe(json), action: maybe(json), resource: maybe(json) })),
     currentAal: maybe(aal),
     explain: maybe(fc.boolean()),
     minPolicyVersion: maybe(fc.nat()),

@@ -6,11 +6,18 @@ import { optional, readBoolean, readCount, readValue } from '../../internal/valu
 import { readId, readName } from '../../internal/values/read-text.js';
 import { sameJson } from '../../internal/values/same-json.js';
 import { schemaOf, type ContractSchema } from '../../internal/values/schema.js';
-import { ValueObject } from '../../internal/values/value-object.js';
+import { setField, ValueObject } from '../../internal/values/value-object.js';
 import { Aal, aalFromString, readAal } from '../assurance/aal.js';
 import type { ResourceRef } from '../support/resource-ref.js';
 import { SubjectRef, type SubjectRefJSON } from '../support/subject-ref.js';
-import { readResource, refuseDelegation, resourceFromWire, subjectFromWire } from './query-parts.js';
+import {
+  readResource,
+  refuseDelegation,
+  resourceFromWire,
+  subjectFromWire,
+  unlessEmpty,
+} from './query-parts.js';
+import { NO_PROPERTIES, optionalProperties, type QueryProperties } from './query-properties.js';
 
 /** What a {@link DecisionQuery} is made from. */
 export interface DecisionQueryOptions {
@@ -28,6 +35,9 @@ export interface DecisionQueryOptions {
   readonly relation?: string | null | undefined;
   /** Facts for conditions: JSON of at most 10,000 values and 32 levels. It is copied. Default: `{}`. */
   readonly context?: ReadonlyJsonObject | null | undefined;
+  /** Attributes of the subject, the action and the resource. Each is copied and limited as the context is. Default: none. */
+  readonly properties?:
+    { readonly [Part in keyof QueryProperties]?: ReadonlyJsonObject | null | undefined } | null | undefined;
   /** The level that the subject holds. Default: AAL1. */
   readonly currentAal?: Aal | null | undefined;
   /** Asks the engine to say why. Default: `false`. */
@@ -58,6 +68,8 @@ export interface DecisionQueryJSON {
   readonly relation?: string;
   /** Written only when set. */
   readonly min_policy_version?: number;
+  /** Written only when there are any. */
+  readonly properties?: QueryProperties;
 }
 
 const NAMES = {
@@ -71,6 +83,7 @@ const NAMES = {
   explain: 'explain',
   relation: 'relation',
   minPolicyVersion: 'min_policy_version',
+  properties: 'properties',
 };
 const KEYS = /* @__PURE__ */ keysOf(NAMES);
 // Other values spell these two so on the wire. Ignoring them here would drop the tenant.
@@ -125,10 +138,17 @@ export class DecisionQuery extends ValueObject {
     this.currentAal = readAal(fields.currentAal ?? Aal.AAL1, 'currentAal');
     this.explain = readBoolean(fields.explain ?? false, 'explain');
     this.minPolicyVersion = optional(readCount, fields.minPolicyVersion, 'minPolicyVersion');
+    const properties = optionalProperties(fields.properties);
+    if (properties !== null) setField(this, 'properties', properties);
     Object.freeze(this);
   }
 
-  /** True for a query with the same content. The order of the context's keys does not count. */
+  /** Attributes of the subject, the action and the resource. Each is empty by default. */
+  get properties(): QueryProperties {
+    return NO_PROPERTIES;
+  }
+
+  /** True for a query with the same content. The order of the keys in its context and properties does not count. */
   override equals(other: unknown): boolean {
     return other instanceof DecisionQuery && sameJson(this.toJSON(), other.toJSON());
   }
@@ -146,13 +166,14 @@ export class DecisionQuery extends ValueObject {
       explain: this.explain,
       ...(this.relation !== null && { relation: this.relation }),
       ...(this.minPolicyVersion !== null && { min_policy_version: this.minPolicyVersion }),
+      ...(this.properties !== NO_PROPERTIES && { properties: this.properties }),
     };
   }
 
   /**
    * Reads the wire form, or throws a {@link ContractError}.
-   * A subject with no type is a `user`, and an unknown `current_aal` is AAL1. A query with `actors` or a
-   * `delegation_grant_id` is refused.
+   * As in the PHP, a subject with no type is a `user`, an unknown `current_aal` is AAL1, an optional field that is empty text is
+   * absent, and `object` stands in for `resource`. A query with `actors` or a `delegation_grant_id` is refused.
    */
   static fromJSON(this: void, json: unknown): DecisionQuery {
     return fromWire(json, WIRE_KEYS, (wire) => {
@@ -161,14 +182,15 @@ export class DecisionQuery extends ValueObject {
         asOptions<DecisionQueryOptions>({
           subject: under('subject', subjectFromWire, wire.subject),
           permission: wire.permission,
-          organizationId: wire.organization,
-          applicationKey: wire.application,
-          resource: resourceFromWire(wire.resource),
+          organizationId: unlessEmpty(wire.organization),
+          applicationKey: unlessEmpty(wire.application),
+          resource: resourceFromWire(wire),
           context: wire.context,
           currentAal: aalFromString(wire.current_aal as string),
           explain: wire.explain,
-          relation: wire.relation,
+          relation: unlessEmpty(wire.relation),
           minPolicyVersion: wire.min_policy_version,
+          properties: wire.properties,
         }),
       );
     });

@@ -1,6 +1,7 @@
 import { kindOf } from '../../internal/errors/describe.js';
 import { refuse, ROOT, under, type Place } from '../../internal/errors/refuse.js';
 import { isPlainObject, type Fields } from '../../internal/values/read-container.js';
+import { optional } from '../../internal/values/read-scalar.js';
 import { readId } from '../../internal/values/read-text.js';
 import { isContainer } from '../../internal/values/same-json.js';
 import { refFields } from '../support/ref-parts.js';
@@ -25,9 +26,16 @@ export function subjectFromWire(json: unknown): SubjectRef {
   return new SubjectRef((type ?? 'user') as string, id as string);
 }
 
-/** On the wire, a resource is `{ type, id }` or whatever the constructor takes. */
-export function resourceFromWire(json: unknown): unknown {
-  return isContainer(json) ? under('resource', ResourceRef.fromJSON, json) : json;
+/** The PHP server takes empty text as absent. */
+export function unlessEmpty(value: unknown): unknown {
+  return value === '' ? null : (value ?? null);
+}
+
+/** On the wire, a resource may be `{ type, id }`, and may be under `object`. Ignoring that would skip the denies on it. */
+export function resourceFromWire(wire: Fields): ResourceRef | string | null {
+  const key = unlessEmpty(wire.resource) === null ? 'object' : 'resource';
+  const json = unlessEmpty(wire[key]);
+  return isContainer(json) ? under(key, ResourceRef.fromJSON, json) : optional(readResource, json, key);
 }
 
 /** A newer Laravel IAM sends these when an agent acts for a user. Without them, the agent would be judged as the user. */
