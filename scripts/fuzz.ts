@@ -25,9 +25,13 @@ function storedOf(name: string): unknown[] {
   const samples = STORED.flatMap((release) => release[name] ?? []);
   return samples.length > 0 ? samples : assert.fail(`no stored ${name}`);
 }
-const query = root.DecisionQuery.fromJSON(storedOf('DecisionQuery')[0]);
+const query = root.DecisionQuery.fromJSON(storedOf('DecisionQuery').at(-1));
 const request = authzen.toEvaluationRequest(query);
 const response = authzen.toEvaluationResponse(root.Decision.stepUp({ decisionId: 'd' }));
+const refusal = {
+  decision: false,
+  context: { error: { status: 404 }, reason_user: { en: 'No' }, obligations: [{}] },
+};
 const directory = parseDirectoryConfig(storedOf('DirectoryConfig')[0]);
 
 type Target = readonly [name: string, parse: (input: never) => unknown, samples: readonly unknown[]];
@@ -54,7 +58,7 @@ const OTHERS: Target[] = [
     ['CN=B\\C3\\BCro\\, Night+2.5.4.11=#0402 , OU=Groups,DC=test'],
   ],
   ['fromEvaluationRequest', authzen.fromEvaluationRequest, [request]],
-  ['fromEvaluationResponse', authzen.fromEvaluationResponse, [response]],
+  ['fromEvaluationResponse', authzen.fromEvaluationResponse, [response, refusal]],
   ['fromBatchRequest', authzen.fromBatchRequest, [{ ...request, evaluations: [{}, request], options: {} }]],
   ['fromBatchResponse', (body) => authzen.fromBatchResponse(body, [query]), [{ evaluations: [response] }]],
   [
@@ -66,6 +70,16 @@ const OTHERS: Target[] = [
     'fromResourceSearchRequest',
     authzen.fromResourceSearchRequest,
     [{ ...request, page: { token: 't', limit: 1 } }],
+  ],
+  [
+    'fromActionSearchRequest',
+    authzen.fromActionSearchRequest,
+    [{ ...request, page: { token: 't', limit: 1 } }],
+  ],
+  [
+    'fromActionSearchResponse',
+    authzen.fromActionSearchResponse,
+    [{ results: [{ name: 'view', context: { obligations: [] } }], page: { next_token: '' } }],
   ],
   [
     'fromSubjectSearchResponse',

@@ -31,6 +31,17 @@ const LIMITS: readonly [name: string, limit: number, far: number, run: (size: nu
       new DecisionQuery({ subject, permission: 'p', context: { a: new Array<number>(size - 1).fill(0) } }),
   ],
   [
+    'values of a resource’s properties',
+    10_000,
+    1e7,
+    (size) =>
+      new DecisionQuery({
+        subject,
+        permission: 'p',
+        properties: { resource: { a: new Array<number>(size - 1).fill(0) } },
+      }),
+  ],
+  [
     'levels of text',
     32,
     5e6,
@@ -103,6 +114,18 @@ const LIMITS: readonly [name: string, limit: number, far: number, run: (size: nu
         action: { name: 'p' },
         resource: { type: 'a', id: '1' },
         evaluations: new Array<object>(size).fill({}),
+      }),
+  ],
+  [
+    'values of a batch’s shared properties',
+    100_000,
+    1e7,
+    (size) =>
+      fromBatchRequest({
+        subject: { ...subject.toJSON(), properties: { a: new Array<object>(9999).fill({}) } },
+        action: { name: 'p' },
+        resource: { type: 'a', id: '1' },
+        evaluations: new Array<object>(size / 10_000).fill({}),
       }),
   ],
 ];

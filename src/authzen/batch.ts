@@ -1,17 +1,16 @@
-import type { Decision, DecisionQuery } from '../contracts/index.js';
-import { refuse, ROOT, under } from '../internal/errors/refuse.js';
-import { readList, type Fields } from '../internal/values/read-container.js';
+import { ContractError, type Decision, type DecisionQuery } from '../contracts/index.js';
+import { refuse } from '../internal/errors/refuse.js';
+import { readList } from '../internal/values/read-container.js';
 import { readItems } from '../internal/values/read-items.js';
-import { readOneOf } from '../internal/values/read-scalar.js';
-import { isContainer } from '../internal/values/same-json.js';
-import { readMessage, readOptionalMap } from './entity.js';
-import { fromEvaluationRequest, toEvaluationRequest, type EvaluationRequest } from './evaluation-request.js';
+import { readMessage } from './entity.js';
+import { toEvaluationRequest, type EvaluationRequest } from './evaluation-request.js';
 import {
   fromEvaluationResponse,
   malformed,
   toEvaluationResponse,
   type EvaluationResponse,
 } from './evaluation-response.js';
+import { ENDS_AT, readBatch, readBounded } from './read-batch.js';
 
 /** The body of `POST /access/v1/evaluations`, as we write it: every item is whole, and all are to be answered. */
 export interface BatchRequest {
@@ -34,10 +33,6 @@ export interface ParsedBatch {
   /** True for a request with no items, which AuthZEN answers as a single evaluation. */
   readonly isSingle: boolean;
 }
-
-const MAX_QUERIES = 1000;
-const MAX_VALUES = 100_000;
-const SEMANTICS = ['execute_all', 'deny_on_first_deny', 'permit_on_first_permit'] as const;
 
 /** For a client: the request that asks 1 to 1,000 queries. */
 export function toBatchRequest(queries: readonly DecisionQuery[]): BatchRequest {
@@ -64,30 +59,14 @@ export function fromBatchResponse(body: unknown, queries: readonly DecisionQuery
   }
 }
 
-/** For a server: what a parsed request asks. One bad item makes it all a `ContractError`, to answer with HTTP 400. */
+/** For a server: what a parsed request asks. One bad item makes it all a `ContractError`, which {@link answerBatch} avoids. */
 export function fromBatchRequest(body: unknown): ParsedBatch {
-  return readMessage(body, (message) => {
-    const { evaluations_semantic } = readOptionalMap(message.options, ['options']);
-    const semantic = readOneOf(SEMANTICS, evaluations_semantic ?? 'execute_all', [
-      'options',
-      'evaluations_semantic',
-    ]);
-    const { subject, action, resource, context } = message;
-    let values = 0;
-    const readItem = (own: Fields): DecisionQuery => {
-      const query = fromEvaluationRequest({ subject, action, resource, context, ...own });
-      // Each query copies the default context, so a small request could fill the heap.
-      values += countValues(query.context);
-      return values <= MAX_VALUES
-        ? query
-        : refuse('context', `at most ${MAX_VALUES} values in the batch`, 'more', 'limit_exceeded');
-    };
-    const isSingle = readBounded(message.evaluations ?? [], 'evaluations').length === 0;
-    const queries = isSingle
-      ? Object.freeze([fromEvaluationRequest(message)])
-      : readItems(message.evaluations, 'evaluations', (item) => readMessage(item, readItem));
-    return Object.freeze({ queries, semantic, isSingle });
+  const { items, semantic, isSingle } = readBatch(body);
+  const queries = items.map((item) => {
+    if (item instanceof ContractError) throw item;
+    return item;
   });
+  return Object.freeze({ queries: Object.freeze(queries), semantic, isSingle });
 }
 
 /** For a server: the answer to a batch, from a decision for each query. It is cut where the batch's `semantic` says. */
@@ -97,24 +76,10 @@ export function toBatchResponse(
 ): BatchResponse | EvaluationResponse {
   const { queries, semantic, isSingle } = batch;
   const answers = readItems(decisions, 'decisions', (decision) => toEvaluationResponse(decision as Decision));
-  const endsAt = { execute_all: null, deny_on_first_deny: false, permit_on_first_permit: true }[semantic];
-  const last = answers.findIndex(({ decision }) => decision === endsAt);
+  const last = answers.findIndex(({ decision }) => decision === ENDS_AT[semantic]);
   if (answers.length > queries.length || (last < 0 && answers.length < queries.length)) {
     refuse('decisions', `${queries.length}`, `${answers.length}`);
   }
   const evaluations = last < 0 ? answers : answers.slice(0, last + 1);
   return (isSingle ? evaluations[0] : undefined) ?? { evaluations };
-}
-
-function readBounded(value: unknown, key: string): readonly unknown[] {
-  const list = under(key, (input) => readList(input, ROOT), value);
-  return list.length > MAX_QUERIES
-    ? refuse(key, `at most ${MAX_QUERIES} items`, `${list.length}`, 'limit_exceeded')
-    : list;
-}
-
-function countValues(json: unknown): number {
-  return isContainer(json)
-    ? Object.values(json).reduce((sum: number, part) => sum + 1 + countValues(part), 0)
-    : 0;
 }

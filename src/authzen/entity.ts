@@ -36,24 +36,6 @@ export function readOptionalMap(value: unknown, path: Path): Fields {
   return Object.assign(Object.create(null) as Fields, readMap(value ?? {}, path));
 }
 
-/**
- * Our part of the properties of a message's subject, action or resource. An unknown key is an error:
- * skipping a mistyped `organization` would drop the tenant.
- */
-export function readOurs(message: Fields, part: string, keys: readonly string[]): Fields {
-  const { properties } = readOptionalMap(message[part], [part]);
-  const path = [part, 'properties', 'iam'];
-  const ours = readOptionalMap(readOptionalMap(properties, [part, 'properties']).iam, path);
-  const unknown = Object.keys(ours).find((key) => !keys.includes(key));
-  return unknown === undefined
-    ? ours
-    : refuse(
-        [...path, unknown],
-        keys.length > 0 ? `one of the keys ${keys.join(', ')}` : 'no key',
-        quote(unknown),
-      );
-}
-
 /** Reads a whole message. Whatever the input does, it throws only a `ContractError`. */
 export function readMessage<T>(body: unknown, read: (message: Fields) => T): T {
   return under(ROOT, (value) => read(readOptionalMap(readMap(value, ROOT), ROOT)), body);
@@ -63,4 +45,12 @@ export function readMessage<T>(body: unknown, read: (message: Fields) => T): T {
 export function refuseAny(fields: Fields, keys: readonly string[], path: Path): void {
   const key = keys.find((candidate) => (fields[candidate] ?? null) !== null);
   if (key !== undefined) refuse([...path, key], 'none in this answer', kindOf(fields[key]));
+}
+
+/** Whether an answer, or a search result, binds its reader to do something. We carry out no obligation. */
+export function hasObligations(answer: Fields): boolean {
+  return [answer, readOptionalMap(answer.context, ['context'])].some(
+    ({ obligations = null }) =>
+      obligations !== null && !(Array.isArray(obligations) && obligations.length === 0),
+  );
 }

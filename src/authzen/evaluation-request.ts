@@ -1,14 +1,7 @@
-import { DecisionQuery, SubjectRef, type ReadonlyJsonObject } from '../contracts/index.js';
-import { relocated, under, type Path } from '../internal/errors/refuse.js';
+import { DecisionQuery, type ReadonlyJsonObject } from '../contracts/index.js';
 import { readValue } from '../internal/values/read-scalar.js';
-import {
-  readMessage,
-  readOptionalMap,
-  readOurs,
-  resourceFromEntity,
-  resourceToEntity,
-  type Entity,
-} from './entity.js';
+import { readMessage, resourceToEntity, type Entity } from './entity.js';
+import { propertiesOf, queryOf, readPart } from './request-parts.js';
 
 /** The body of `POST /access/v1/evaluation`. */
 export interface EvaluationRequest {
@@ -21,13 +14,6 @@ export interface EvaluationRequest {
   /** The query's context, and nothing else, so that it can never pose as the level or the tenant. */
   readonly context: ReadonlyJsonObject;
 }
-
-/** Which of a query's wire keys travel under `properties.iam` of each part. */
-const OURS = {
-  subject: ['current_aal'],
-  action: ['explain', 'min_policy_version'],
-  resource: ['organization', 'application', 'relation'],
-} as const;
 
 /** For a client: the request that asks a query. No resource is the type `iam:none`, and a bare id `iam:untyped`. */
 export function toEvaluationRequest(query: DecisionQuery): EvaluationRequest {
@@ -43,17 +29,20 @@ export function toEvaluationRequest(query: DecisionQuery): EvaluationRequest {
     minPolicyVersion,
     context,
   } = readValue(DecisionQuery, query, 'query');
-  const wishes = { explain, min_policy_version: minPolicyVersion };
+  // A query from an older copy of the package lacks the field.
+  const { properties } = query as Partial<DecisionQuery>;
+  const wishes = (explain || minPolicyVersion !== null) && { explain, min_policy_version: minPolicyVersion };
   return {
-    subject: { ...subject.toJSON(), properties: { iam: { current_aal: currentAal } } },
-    action: {
-      name: permission,
-      ...((explain || minPolicyVersion !== null) && { properties: { iam: wishes } }),
-    },
+    subject: { ...subject.toJSON(), ...propertiesOf(properties?.subject, { current_aal: currentAal }) },
+    action: { name: permission, ...propertiesOf(properties?.action, wishes) },
     // Nulls are written, since some engines skip a deny rule that reads a missing attribute.
     resource: {
       ...resourceToEntity(resource),
-      properties: { iam: { organization: organizationId, application: applicationKey, relation } },
+      ...propertiesOf(properties?.resource, {
+        organization: organizationId,
+        application: applicationKey,
+        relation,
+      }),
     },
     context,
   };
@@ -61,29 +50,8 @@ export function toEvaluationRequest(query: DecisionQuery): EvaluationRequest {
 
 /**
  * For a server: the query that a parsed request asks, or a `ContractError` to answer with HTTP 400.
- * A plain client's request is at AAL1 and in no organization. Properties outside `iam` are dropped.
+ * A plain client's request is at AAL1 and in no organization, whatever its properties are called.
  */
 export function fromEvaluationRequest(body: unknown): DecisionQuery {
-  return readMessage(body, (message) => {
-    const wire = {
-      subject: under('subject', SubjectRef.fromJSON, message.subject).toJSON(),
-      permission: readOptionalMap(message.action, ['action']).name,
-      resource: under('resource', resourceFromEntity, message.resource)?.toString(),
-      context: message.context,
-      ...readOurs(message, 'subject', OURS.subject),
-      ...readOurs(message, 'action', OURS.action),
-      ...readOurs(message, 'resource', OURS.resource),
-    };
-    try {
-      return DecisionQuery.fromJSON(wire);
-    } catch (error) {
-      throw relocated(error, inRequest);
-    }
-  });
-}
-
-function inRequest(path: Path): Path {
-  if (path[0] === 'permission') return ['action', 'name'];
-  const [part] = Object.entries<readonly unknown[]>(OURS).find(([, keys]) => keys.includes(path[0])) ?? [];
-  return part === undefined ? path : [part, 'properties', 'iam', ...path];
+  return readMessage(body, (message) => queryOf((name) => readPart(message, name)));
 }

@@ -1,11 +1,12 @@
-import { Decision, isAal, type ReadonlyJsonObject } from '../contracts/index.js';
+import { Decision, isAal, type DecisionJSON, type ReadonlyJsonObject } from '../contracts/index.js';
 import { show } from '../internal/errors/describe.js';
 import { asContractError, refuse, under } from '../internal/errors/refuse.js';
 import { own } from '../internal/values/own.js';
 import { isPlainObject, type Fields } from '../internal/values/read-container.js';
 import { readBoolean, readValue } from '../internal/values/read-scalar.js';
 import { readString } from '../internal/values/read-text.js';
-import { readMessage, readOptionalMap, refuseAny } from './entity.js';
+import { isContainer } from '../internal/values/same-json.js';
+import { hasObligations, readMessage, readOptionalMap, refuseAny } from './entity.js';
 
 /** The answer to an {@link EvaluationRequest}. */
 export interface EvaluationResponse {
@@ -14,6 +15,8 @@ export interface EvaluationResponse {
   /** `acr_values` for a step-up, `error` when it is unavailable, and under `iam` the decision's id, version and reasons, when it has any. */
   readonly context?: ReadonlyJsonObject;
 }
+
+const NOT_DECIDED = 'the engine did not decide';
 
 /** For a server: the answer that gives a decision. A step-up is `false` with `acr_values`, so a plain client denies. */
 export function toEvaluationResponse(decision: Decision): EvaluationResponse {
@@ -27,7 +30,7 @@ export function toEvaluationResponse(decision: Decision): EvaluationResponse {
   );
   const context = {
     ...(required_aal !== null && { acr_values: required_aal }),
-    ...(unavailable && { error: { status: 503, message: 'the engine did not decide' } }),
+    ...(unavailable && { error: { status: 503, message: NOT_DECIDED } }),
     ...(told.length > 0 && { iam: Object.fromEntries(told) as ReadonlyJsonObject }),
   };
   return { decision: decision.granted, ...(Object.keys(context).length > 0 && { context }) };
@@ -36,7 +39,7 @@ export function toEvaluationResponse(decision: Decision): EvaluationResponse {
 /**
  * For a client: the decision in the parsed body of an HTTP 200 answer. It never throws: anything malformed is an
  * unavailable deny that says why, and so is an `error` with a 5xx status. Of several `acr_values`, the first that is a level
- * counts; with none, the answer is malformed.
+ * counts; with none, the answer is malformed. A permit with `obligations` is a deny.
  */
 export function fromEvaluationResponse(body: unknown): Decision {
   try {
@@ -64,7 +67,7 @@ function readDecision(message: Fields): Decision {
       refuse(['context', 'iam'], 'a sound allow', 'other');
   }
 
-  const failed = isServerError(context.error);
+  const failed = /^5\d\d$/.test(statusOf(context.error) ?? '');
   const levels = readString((failed ? null : context.acr_values) ?? '', ['context', 'acr_values']);
   const level = levels.split(' ').find(isAal) ?? null;
   if (levels !== '' && level === null) refuse(['context', 'acr_values'], 'aal1, aal2 or aal3', show(levels));
@@ -76,10 +79,34 @@ function readDecision(message: Fields): Decision {
     required_aal: level,
     ...(failed && { unavailable: true }),
   };
-  return under(['context', 'iam'], Decision.fromJSON, wire);
+  const decision = under(['context', 'iam'], Decision.fromJSON, wire);
+  if (!granted) return explained(decision.toJSON(), reasonsOf(context));
+  return hasObligations(message)
+    ? explained({ ...decision.toJSON(), allowed: false }, [
+        'the permit has obligations, and none is carried out here',
+      ])
+    : decision;
 }
 
-function isServerError(error: unknown): boolean {
+function explained(wire: DecisionJSON, reasons: readonly string[]): Decision {
+  const more = new Set(reasons);
+  for (const known of wire.explanation) more.delete(known);
+  return Decision.fromJSON({ ...wire, explanation: [...wire.explanation, ...more] });
+}
+
+/** Each may be text, or hold texts, as by language. `reason_admin` is left out, since it may not reach a user. */
+function reasonsOf({ error, reason, reason_user }: Fields): string[] {
+  const textsOf = (value: unknown): string[] =>
+    (isContainer(value) ? Object.values(value) : [value]).filter((part) => typeof part === 'string');
+  const status = statusOf(error);
+  const told = textsOf(error).filter((text) => text !== status);
+  const errors = told.length === 0 && status !== null ? [`error ${status}`] : told;
+  return [...errors, ...textsOf(reason), ...textsOf(reason_user)].filter(
+    (text) => text !== '' && text !== NOT_DECIDED,
+  );
+}
+
+function statusOf(error: unknown): string | null {
   const status = isPlainObject(error) ? own(error, 'status') : undefined;
-  return (typeof status === 'number' || typeof status === 'string') && /^5\d\d$/.test(String(status));
+  return typeof status === 'number' || typeof status === 'string' ? String(status) : null;
 }

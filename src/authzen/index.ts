@@ -5,6 +5,16 @@
  */
 
 export {
+  fromActionSearchRequest,
+  fromActionSearchResponse,
+  toActionSearchRequest,
+  toActionSearchResponse,
+  type ActionSearch,
+  type ActionSearchRequest,
+  type ActionSearchResponse,
+} from './action-search.js';
+export { answerBatch, type AnswerBatchOptions } from './answer-batch.js';
+export {
   fromBatchRequest,
   fromBatchResponse,
   toBatchRequest,

@@ -1,23 +1,29 @@
-import { ResourceRef, SubjectRef, type ListOptions } from '../contracts/index.js';
-import { under } from '../internal/errors/refuse.js';
+import {
+  Aal,
+  ResourceRef,
+  SubjectRef,
+  type DecisionQuery,
+  type ReadonlyJsonObject,
+} from '../contracts/index.js';
+import { show } from '../internal/errors/describe.js';
+import { refuse, under } from '../internal/errors/refuse.js';
 import { readOptions } from '../internal/values/fields.js';
 import type { Fields } from '../internal/values/read-container.js';
-import { optional, readCount, readValue } from '../internal/values/read-scalar.js';
-import { readId, readName, readString } from '../internal/values/read-text.js';
-import { readMessage, readOptionalMap, readOurs, type Entity } from './entity.js';
+import { readValue } from '../internal/values/read-scalar.js';
+import { readName } from '../internal/values/read-text.js';
+import { readMessage, readOptionalMap, type Entity } from './entity.js';
+import { fromEvaluationRequest } from './evaluation-request.js';
+import { propertiesOf } from './request-parts.js';
+import { OPEN, queryWith, readSearch, SEARCH_KEYS, writePage, type Paged, type Search } from './search.js';
 
-/** What both searches have. */
-interface Search extends ListOptions {
+/** What the searches for subjects and for resources have. */
+interface RelationSearch extends Search {
   /** The relation, which is AuthZEN's action. */
   readonly relation: string;
-  /** The `nextToken` of the page before. */
-  readonly pageToken?: string | null | undefined;
-  /** The most results that a page may have. */
-  readonly limit?: number | null | undefined;
 }
 
 /** Which subjects of one type hold a relation on a resource? */
-export interface SubjectSearch extends Search {
+export interface SubjectSearch extends RelationSearch {
   /** The type that is sought. */
   readonly subjectType: string;
   /** The resource. */
@@ -25,7 +31,7 @@ export interface SubjectSearch extends Search {
 }
 
 /** On which resources of one type does a subject hold a relation? */
-export interface ResourceSearch extends Search {
+export interface ResourceSearch extends RelationSearch {
   /** The subject. */
   readonly subject: SubjectRef;
   /** The type that is sought. */
@@ -33,20 +39,19 @@ export interface ResourceSearch extends Search {
 }
 
 /** The body of `POST /access/v1/search/subject` or `/resource`. What is sought has no id. */
-export interface SearchRequest {
+export interface SearchRequest extends Paged {
   /** The subject, or the type that is sought. */
   readonly subject: Omit<Entity, 'id'> & { readonly id?: string };
   /** The relation. */
-  readonly action: { readonly name: string };
+  readonly action: { readonly name: string; readonly properties?: ReadonlyJsonObject };
   /** The resource, or the type that is sought. `properties.iam` has `organization`. */
   readonly resource: Omit<Entity, 'id'> & { readonly id?: string };
-  /** Written only when one of its fields is set. */
-  readonly page?: { readonly token?: string; readonly limit?: number };
+  /** Written only when it is not empty. */
+  readonly context?: ReadonlyJsonObject;
 }
 
-const SHARED = ['relation', 'organizationId', 'pageToken', 'limit'];
-const SUBJECT_SEARCH = ['subjectType', 'resource', ...SHARED];
-const RESOURCE_SEARCH = ['subject', 'resourceType', ...SHARED];
+const SUBJECT_SEARCH = ['subjectType', 'resource', 'relation', ...SEARCH_KEYS];
+const RESOURCE_SEARCH = ['subject', 'resourceType', 'relation', ...SEARCH_KEYS];
 
 /** For a client: the request for one page of subjects. */
 export function toSubjectSearchRequest(search: SubjectSearch): SearchRequest {
@@ -70,9 +75,9 @@ export function toResourceSearchRequest(search: ResourceSearch): SearchRequest {
 export function fromSubjectSearchRequest(body: unknown): SubjectSearch {
   return readMessage(body, (message) =>
     Object.freeze({
-      subjectType: textAt(message, 'subject', 'type'),
+      subjectType: typeAt(message, 'subject'),
       resource: under('resource', ResourceRef.fromJSON, message.resource),
-      ...read(message),
+      ...read(message, 'subject'),
     }),
   );
 }
@@ -82,43 +87,59 @@ export function fromResourceSearchRequest(body: unknown): ResourceSearch {
   return readMessage(body, (message) =>
     Object.freeze({
       subject: under('subject', SubjectRef.fromJSON, message.subject),
-      resourceType: textAt(message, 'resource', 'type'),
-      ...read(message),
+      resourceType: typeAt(message, 'resource'),
+      ...read(message, 'resource'),
     }),
   );
 }
 
+/** Of our fields, only the tenant is written when it is not set: a server of 1.0.0 refuses the others. */
 function write(
   search: Fields,
   subject: SearchRequest['subject'],
   resource: SearchRequest['resource'],
 ): SearchRequest {
-  const token = optional(readString, search.pageToken, 'pageToken');
-  const limit = optional(readCount, search.limit, 'limit');
-  const page = { ...(token ? { token } : {}), ...(limit !== null && { limit }) };
+  const { organizationId, applicationKey, currentAal, context, properties } = queryWith({
+    ...search,
+    subject: new SubjectRef(OPEN.type, OPEN.id),
+  });
+  const scope = {
+    organization: organizationId,
+    ...(applicationKey !== null && { application: applicationKey }),
+  };
   return {
-    subject,
-    action: { name: readName(search.relation, 'relation') },
-    resource: {
-      ...resource,
-      properties: { iam: { organization: optional(readId, search.organizationId, 'organizationId') } },
+    subject: {
+      ...subject,
+      ...propertiesOf(properties.subject, currentAal !== Aal.AAL1 && { current_aal: currentAal }),
     },
-    ...(Object.keys(page).length > 0 && { page }),
+    action: { name: readName(search.relation, 'relation'), ...propertiesOf(properties.action, false) },
+    resource: { ...resource, ...propertiesOf(properties.resource, scope) },
+    ...(Object.keys(context).length > 0 && { context }),
+    ...writePage(search),
   };
 }
 
-function read(message: Fields): Search {
-  const { token, limit } = readOptionalMap(message.page, ['page']);
-  for (const part of ['subject', 'action']) readOurs(message, part, []);
-  const { organization } = readOurs(message, 'resource', ['organization']);
-  return {
-    relation: textAt(message, 'action', 'name'),
-    organizationId: optional(readId, organization, ['resource', 'properties', 'iam', 'organization']),
-    pageToken: readString(token ?? '', ['page', 'token']) || null,
-    limit: optional(readCount, limit, ['page', 'limit']),
-  };
+function read(message: Fields, sought: 'subject' | 'resource'): RelationSearch {
+  const query = fromEvaluationRequest({
+    ...message,
+    [sought]: { ...readOptionalMap(message[sought], [sought]), ...OPEN },
+  });
+  refuseUnheeded(query);
+  return { relation: query.permission, ...readSearch(message, query) };
 }
 
-function textAt(message: Fields, part: string, key: string): string {
-  return readName(readOptionalMap(message[part], [part])[key], [part, key]);
+/** A search has no room for these, and may not drop them. */
+function refuseUnheeded({ relation, minPolicyVersion }: DecisionQuery): void {
+  if (relation !== null)
+    refuse(
+      ['resource', 'properties', 'iam', 'relation'],
+      'none, since the action is the relation',
+      show(relation),
+    );
+  if (minPolicyVersion !== null)
+    refuse(['action', 'properties', 'iam', 'min_policy_version'], 'none in a search', show(minPolicyVersion));
+}
+
+function typeAt(message: Fields, part: string): string {
+  return readName(readOptionalMap(message[part], [part]).type, [part, 'type']);
 }

@@ -6,7 +6,7 @@ import {
   type AuthorizationEngine,
   type FeatureScope,
 } from '../contracts/index.js';
-import { readOnError } from '../internal/errors/on-error.js';
+import { readOnError, unavailableError } from '../internal/errors/on-error.js';
 import { under } from '../internal/errors/refuse.js';
 import { readOptions } from '../internal/values/fields.js';
 import { own } from '../internal/values/own.js';
@@ -53,10 +53,6 @@ export function createFeatureScope(options: CreateFeatureScopeOptions): FeatureS
       }
     },
   });
-}
-
-function unavailableError(decision: Decision): Error {
-  return new Error(['the engine did not decide', ...decision.explanation].join(': '), { cause: decision });
 }
 
 /** What to ask the engine, or `null` for a feature with no permission. */

@@ -8,3 +8,8 @@ export function readOnError(listener: unknown): (error: unknown) => void {
   const call = async (error: unknown): Promise<unknown> => (listener as (error: unknown) => unknown)(error);
   return (error) => void call(error).catch(() => undefined);
 }
+
+/** What a listener hears of an unavailable decision. */
+export function unavailableError(decision: { readonly explanation: readonly string[] }): Error {
+  return new Error(['the engine did not decide', ...decision.explanation].join(': '), { cause: decision });
+}
