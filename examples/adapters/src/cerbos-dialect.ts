@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
+import { Decision } from 'iam-contracts';
 import type { EvaluationRequest } from 'iam-contracts/authzen';
 import type { Dialect } from './authzen-engine.js';
 
@@ -14,8 +15,9 @@ interface Result {
 const WITH_OUTPUTS = { 'cerbos.includeMeta': true };
 
 /**
- * Cerbos's policies see neither the subject's type nor the context, so the principal's id is `type:id` and the
- * context is `R.attr.context`. A deny rule asks for step-up with the output `{"acr_values": "aal2"}`.
+ * A query's properties are `P.attr` and `R.attr`. Cerbos's policies see neither the subject's type, the context nor the action's
+ * properties, so the principal's id is `type:id`, and the others are `R.attr.context` and `R.attr.action`. A deny rule asks for
+ * step-up with the output `{"acr_values": "aal2"}`.
  * Run it with `engine.strictEvaluation: true`, or a deny rule that reads a missing attribute is skipped.
  *
  * An allow through any one role beats a deny through another. So give every deny and step-up `roles: ['*']`, and test the
@@ -25,6 +27,8 @@ export function cerbosDialect(rolesOf?: (request: EvaluationRequest) => Promise<
   return {
     async request(request) {
       const { subject, action, resource, context } = request;
+      const taken = reservedIn(request);
+      if (taken !== undefined) return Decision.deny({ explanation: [`the property ${taken} is reserved`] });
       const held = [...new Set(await rolesOf?.(request))];
       // Cerbos refuses a principal with no role. Beside a real one, this would slip past that role's denies.
       const roles = held.length > 0 ? held : ['anyone'];
@@ -35,7 +39,10 @@ export function cerbosDialect(rolesOf?: (request: EvaluationRequest) => Promise<
           properties: { ...subject.properties, 'cerbos.roles': roles },
         },
         action,
-        resource: { ...resource, properties: { ...resource.properties, context } },
+        resource: {
+          ...resource,
+          properties: { ...resource.properties, context, action: action.properties ?? {} },
+        },
         context: WITH_OUTPUTS,
       };
     },
@@ -53,4 +60,16 @@ export function cerbosDialect(rolesOf?: (request: EvaluationRequest) => Promise<
       batch.every((other) => other.resource.id !== resource.id),
     defaults: { context: WITH_OUTPUTS },
   };
+}
+
+/** Cerbos takes the roles, the scope and the policy's version from `cerbos.*`. To drop a property would hide it from a deny rule. */
+function reservedIn({ subject, resource }: EvaluationRequest): string | undefined {
+  const [ofSubject, ofResource] = [
+    Object.keys(subject.properties ?? {}),
+    Object.keys(resource.properties ?? {}),
+  ];
+  return (
+    [...ofSubject, ...ofResource].find((name) => name.startsWith('cerbos.')) ??
+    ofResource.find((name) => name === 'context' || name === 'action')
+  );
 }

@@ -149,3 +149,41 @@ test('roles that never come, and a policy version that Cerbos cannot vouch for, 
     Array(3).fill({ unavailable: true }),
   );
 });
+
+test('policies see a query’s properties, and none sets a role, a scope or one of our attributes', async () => {
+  const engine = await start([
+    rule('view', 'ALLOW', 'P.attr.desk == R.attr.desk'),
+    rule('view', 'ALLOW', 'true', { roles: ['admin'] }),
+    rule('view', 'DENY', 'has(R.attr.locked) || has(R.attr.action.hard)'),
+  ]);
+  onTestFinished(engine.stop);
+  const cases: [string, { subject?: object; action?: object; resource?: object }][] = [
+    ['allow', {}],
+    ['deny', { subject: { desk: 2 } }],
+    ['deny', { resource: { locked: true } }],
+    ['deny', { action: { hard: true } }],
+    ['reserved', { subject: { desk: 2, 'cerbos.roles': ['admin'] } }],
+    ['reserved', { subject: { 'cerbos.scope': 'other' } }],
+    ['allow', { subject: { context: 1 }, action: { soft: true } }],
+    ['reserved', { resource: { 'cerbos.policyVersion': 'lax' } }],
+    ['reserved', { resource: { context: {} } }],
+    ['reserved', { resource: { action: {} } }],
+  ];
+  const queries = cases.map(
+    ([, { subject, action, resource }]) =>
+      new DecisionQuery({
+        subject: new SubjectRef('user', 7),
+        permission: 'view',
+        resource: 'order:1',
+        properties: {
+          subject: { desk: 1, ...subject },
+          action: { ...action },
+          resource: { desk: 1, ...resource },
+        },
+      }),
+  );
+  for (const decisions of [await Promise.all(queries.map(engine.check)), await engine.checkAll(queries)])
+    expect(decisions.map(({ outcome, explanation }) => explanation[0]?.split(' ').at(-1) ?? outcome)).toEqual(
+      cases.map(([expected]) => expected),
+    );
+});
