@@ -1,4 +1,4 @@
-import type { BatchAuthorizationEngine, Decision, DecisionQuery } from 'iam-contracts';
+import { Decision, type BatchAuthorizationEngine, type DecisionQuery } from 'iam-contracts';
 import * as authzen from 'iam-contracts/authzen';
 import { authZenLists, type Search } from './authzen-lists.js';
 import { inBatches } from './batches.js';
@@ -20,7 +20,8 @@ export interface AuthZenOptions {
 }
 
 export interface Dialect {
-  readonly request: (request: authzen.EvaluationRequest) => Promise<authzen.EvaluationRequest>;
+  /** Gives what to send, or the deny for a request that must not be sent. */
+  readonly request: (request: authzen.EvaluationRequest) => Promise<authzen.EvaluationRequest | Decision>;
   readonly response: (body: unknown, request: authzen.EvaluationRequest) => unknown;
   /** Whether the server would judge a request in this batch as it does alone. */
   readonly fits: (batch: readonly authzen.EvaluationRequest[], request: authzen.EvaluationRequest) => boolean;
@@ -50,10 +51,10 @@ export function authZenEngine({
   const post = (route: string, body: object): Promise<unknown> =>
     postJson({ url: `${url}/access/v1/${route}`, headers, body, timeoutMs });
 
-  async function itemOf(query: DecisionQuery): Promise<Item> {
+  async function itemOf(query: DecisionQuery): Promise<Item | Decision> {
     const plain = authzen.toEvaluationRequest(query);
     const request = dialect ? await timely('the dialect', timeoutMs, dialect.request(plain)) : plain;
-    return { query, request, size: JSON.stringify(request).length };
+    return request instanceof Decision ? request : { query, request, size: JSON.stringify(request).length };
   }
 
   function fits(batch: readonly Item[], item: Item): boolean {
@@ -87,6 +88,7 @@ export function authZenEngine({
     async check(query) {
       try {
         const item = await itemOf(query);
+        if (item instanceof Decision) return item;
         return answered(
           query,
           authzen.fromEvaluationResponse(adapted(await post('evaluation', item.request), item)),
@@ -95,11 +97,13 @@ export function authZenEngine({
         return failed(error);
       }
     },
-    checkAll: (queries) =>
-      Promise.all(queries.map(itemOf)).then(
-        (items) => inBatches(items, { fits, decide, failed }),
-        (error: unknown) => new Array<Decision>(queries.length).fill(failed(error)),
-      ),
+    async checkAll(queries) {
+      const items = await Promise.all(queries.map((query) => itemOf(query).catch(failed)));
+      const sendable = items.filter((item): item is Item => !(item instanceof Decision));
+      const decisions = await inBatches(sendable, { fits, decide, failed });
+      let next = 0;
+      return items.map((item) => (item instanceof Decision ? item : (decisions[next++] as Decision)));
+    },
     ...authZenLists(post, search),
   };
 }

@@ -28,6 +28,8 @@ export function authZenLists(
         if (tokens.add(token).size > maxPages)
           throw new ContractError('limit_exceeded', `the search has over ${maxPages} pages`);
         const page: authzen.SearchPage<Ref> = await pageOf(type, token);
+        const stray = page.results.find((ref) => ref.type !== type);
+        if (stray) throw new Error(`a search for ${type} gave ${stray.type}`);
         for (const ref of page.results) if (ids.size < ids.add(String(ref)).size) yield ref;
         token = page.nextToken;
       } while (token !== null);

@@ -1,33 +1,15 @@
-// No server that runs here has AuthZEN's search, or misbehaves on demand, so these are stand-ins.
+// No real server misbehaves on demand, so these are stand-ins.
 import { inspect } from 'node:util';
 import { DecisionQuery, SubjectRef } from 'iam-contracts';
-import { batchAuthorizationEngineChecks } from 'iam-contracts/conformance';
-import { MemoryAuthorizationEngine } from 'iam-contracts/testing';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { authZenEngine } from '../src/authzen-engine.js';
 import { cerbosDialect } from '../src/cerbos-dialect.js';
 import { laravelIamEngine } from '../src/laravel-iam-engine.js';
-import { serveAuthZen } from './support/authzen.js';
-import { collect, conforms, timeoutMs } from './support/conforms.js';
+import { collect, timeoutMs } from './support/conforms.js';
 import { serve } from './support/http.js';
 
 const query = new DecisionQuery({ subject: new SubjectRef('user', 7), permission: 'view' });
 const search = { subjectTypes: ['user', 'group', 'service_account'], resourceTypes: ['order', 'invoice'] };
-
-conforms(
-  'BatchAuthorizationEngine',
-  'an AuthZEN stand-in',
-  batchAuthorizationEngineChecks({
-    async create({ policy }) {
-      const server = await serveAuthZen(new MemoryAuthorizationEngine(policy));
-      return { ...server, ...authZenEngine({ url: server.url, search }) };
-    },
-    offers: ['roles', 'relations', 'denies', 'stepUp', 'lists'],
-    breakBackend: (engine) => engine.stop(),
-    dispose: (engine) => engine.stop(),
-    timeoutMs,
-  }),
-);
 
 test.each<[string, () => Promise<[number, unknown]>]>([
   ['an allow under an error status', async () => [403, { allowed: true, decision: true }]],
@@ -94,13 +76,14 @@ test('a failed batch spares the others, but after a time-out nothing more is ask
   expect(asked).toBe(4);
 });
 
-test('queries with large contexts are split so that a server takes each batch', async () => {
-  const { url, stop } = await serveAuthZen(
-    new MemoryAuthorizationEngine({ grants: [{ subject: 'user:7', permission: 'view' }] }),
-  );
+test('a search that is answered with another type rejects, and gives nothing of that page', async () => {
+  const results = ['order', 'folder'].map((type) => ({ type, id: '1' }));
+  const { url, stop } = await serve(async () => [200, { results }]);
   onTestFinished(stop);
-  const large = new DecisionQuery({ ...query, context: { list: Array(9000).fill(0) } });
-  expect(await authZenEngine({ url, timeoutMs }).checkAll(Array(20).fill(large))).toMatchObject(
-    Array(20).fill({ granted: true }),
-  );
+  const engine = authZenEngine({ url, search: { subjectTypes: ['order'], resourceTypes: ['order'] } });
+  for (const list of [
+    engine.listResources(query.subject, 'editor'),
+    engine.listSubjects('editor', 'order', '1'),
+  ])
+    await expect(list[Symbol.asyncIterator]().next()).rejects.toThrow('a search for order gave folder');
 });

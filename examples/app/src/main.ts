@@ -7,6 +7,7 @@ const {
   ORIGIN = `http://localhost:${PORT}`,
   REDIS_URL,
   AUTHZEN_URL,
+  AUTHZEN_TOKEN,
   CERBOS_URL,
 } = process.env;
 
@@ -14,6 +15,7 @@ const services = await wire({
   origin: new URL(ORIGIN).origin,
   redisUrl: REDIS_URL,
   authZenUrl: AUTHZEN_URL,
+  authZenToken: AUTHZEN_TOKEN,
   cerbosUrl: CERBOS_URL,
   clock: Date,
   log: console.log,

@@ -21,6 +21,7 @@ import type { Services } from './services.js';
 export interface Settings extends Pick<Services, 'origin' | 'clock' | 'log'> {
   readonly redisUrl?: string | undefined;
   readonly authZenUrl?: string | undefined;
+  readonly authZenToken?: string | undefined;
   readonly cerbosUrl?: string | undefined;
 }
 
@@ -94,7 +95,8 @@ async function storesOf(
   };
 }
 
-function engineOf({ authZenUrl, cerbosUrl }: Settings): BatchAuthorizationEngine {
+function engineOf({ authZenUrl, authZenToken, cerbosUrl }: Settings): BatchAuthorizationEngine {
   if (cerbosUrl) return authZenEngine({ url: cerbosUrl, dialect: cerbosDialect() });
-  return authZenUrl ? authZenEngine({ url: authZenUrl }) : new MemoryAuthorizationEngine(POLICY);
+  const headers = authZenToken ? { authorization: `Bearer ${authZenToken}` } : {};
+  return authZenUrl ? authZenEngine({ url: authZenUrl, headers }) : new MemoryAuthorizationEngine(POLICY);
 }

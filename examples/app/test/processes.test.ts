@@ -144,7 +144,12 @@ describe('two processes, over a Redis cluster and Cerbos', () => {
 
 test('on one Redis and a plain AuthZEN server, a refund works until either is gone', async () => {
   const [redis, engine] = [await startRedis(), await serveAuthZen(new MemoryAuthorizationEngine(POLICY))];
-  const shop = await startShop({ ORIGIN, REDIS_URL: redis.url, AUTHZEN_URL: engine.url });
+  const shop = await startShop({
+    ORIGIN,
+    REDIS_URL: redis.url,
+    AUTHZEN_URL: engine.url,
+    AUTHZEN_TOKEN: engine.token,
+  });
   onTestFinished(() => Promise.all([shop.stop(), redis.close()]).then(engine.stop));
   const ada = visitor(shop.send);
   await ada.logIn();
