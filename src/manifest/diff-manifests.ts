@@ -1,6 +1,6 @@
 import { under } from '../internal/errors/refuse.js';
 import { sameJson } from '../internal/values/same-json.js';
-import type { Manifest, ManifestPermission } from './manifest.js';
+import type { Manifest, ManifestPermission, ManifestRole } from './manifest.js';
 import { isParsedManifest, parseManifest } from './parse-manifest.js';
 
 /** The keys of the permissions or roles that differ between two manifests. */
@@ -27,7 +27,8 @@ export interface ManifestDiff {
   readonly breaking: boolean;
   /**
    * True when the diff is breaking, the redirect URIs or the client type changed, an added permission is high or
-   * critical, a changed one was or is, or any role holds a critical one.
+   * critical, a changed one was or is, any role holds a critical one, a step-up is no longer required, or a role is
+   * newly privileged or self-requestable.
    */
   readonly requiresApproval: boolean;
 }
@@ -40,6 +41,7 @@ export function diffManifests(before: Manifest, after: Manifest): ManifestDiff {
   const old = under('before', parsed, before);
   const next = under('after', parsed, after);
   const [oldPermissions, nextPermissions] = [byKey(old.permissions), byKey(next.permissions)];
+  const oldRoles = byKey(old.roles);
   const [oldUris, nextUris] = [old.auth?.redirect_uris ?? [], next.auth?.redirect_uris ?? []];
 
   const permissions = compare(oldPermissions, nextPermissions);
@@ -53,14 +55,16 @@ export function diffManifests(before: Manifest, after: Manifest): ManifestDiff {
     breaking ||
     clientTypeChanged ||
     redirectUris.added.length + redirectUris.removed.length > 0 ||
-    [...permissions.added, ...permissions.changed].some(
-      (key) => isSevere(oldPermissions.get(key)) || isSevere(nextPermissions.get(key)),
+    [...permissions.added, ...permissions.changed].some((key) =>
+      isRiskyChange(oldPermissions.get(key), nextPermissions.get(key)),
     ) ||
-    next.roles.some((role) =>
-      (role.permissions ?? []).some((key) => nextPermissions.get(key)?.risk === 'critical'),
+    next.roles.some(
+      (role) =>
+        gainsFlag(oldRoles.get(role.key), role) ||
+        (role.permissions ?? []).some((key) => nextPermissions.get(key)?.risk === 'critical'),
     );
 
-  const roles = compare(byKey(old.roles), byKey(next.roles));
+  const roles = compare(oldRoles, byKey(next.roles));
   return Object.freeze({ permissions, roles, redirectUris, clientTypeChanged, breaking, requiresApproval });
 }
 
@@ -91,6 +95,17 @@ function compare(before: ReadonlyMap<string, unknown>, after: ReadonlyMap<string
 
 function without(items: readonly string[], others: Pick<ReadonlySet<string>, 'has'>): readonly string[] {
   return Object.freeze(items.filter((item) => !others.has(item)));
+}
+
+function isRiskyChange(old: ManifestPermission | undefined, next: ManifestPermission | undefined): boolean {
+  return (
+    isSevere(old) || isSevere(next) || (old?.requires_step_up === true && next?.requires_step_up !== true)
+  );
+}
+
+function gainsFlag(old: ManifestRole | undefined, next: ManifestRole): boolean {
+  const flags = ['is_privileged', 'self_requestable'] as const;
+  return flags.some((flag) => next[flag] === true && old?.[flag] !== true);
 }
 
 function isSevere(permission: ManifestPermission | undefined): boolean {

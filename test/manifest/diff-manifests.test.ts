@@ -55,6 +55,24 @@ test.each([
   expect(diff(before, after).requiresApproval).toBe(expected);
 });
 
+test('a step-up that is turned off needs approval, however that is written', () => {
+  const on = one({ requires_step_up: true });
+  for (const off of [one({ requires_step_up: false }), one({ requires_step_up: null }), one({})]) {
+    expect([diff(on, off).requiresApproval, diff(off, on).requiresApproval]).toEqual([true, false]);
+  }
+  expect(diff(on, one({ requires_step_up: true, action: 'read' })).requiresApproval).toBe(false);
+  expect(diff(one({}), one({ action: 'read' })).requiresApproval).toBe(false);
+});
+
+test.each(['is_privileged', 'self_requestable'])('a role needs approval when it is newly %s', (flag) => {
+  const role = (value: unknown, label = 'R') => ({ roles: [{ key: 'r', label, [flag]: value }] });
+  for (const without of [{}, role(false), role(null), role(undefined)]) {
+    expect(diff(without, role(true)).requiresApproval).toBe(true);
+    expect(diff(role(true), without).requiresApproval).toBe(false);
+  }
+  expect(diff(role(true), role(true, 'Renamed')).requiresApproval).toBe(false);
+});
+
 test('a bad manifest is refused, with its side', () => {
   expect(refusedPaths(() => diff(one({ risk: 'High' }), {}))).toEqual(['before.permissions.0.risk']);
   expect(refusedPaths(() => diff({}, { app: 1 }))).toEqual(['after.app']);
