@@ -64,7 +64,10 @@ function relink(
   let text = '';
   let copied = 0;
   const symbolOf = (node: ts.Node): ts.Symbol | undefined => {
-    const found = ts.isTypeReferenceNode(node) ? checker.getSymbolAtLocation(node.typeName) : undefined;
+    const name = ts.isExpressionWithTypeArguments(node)
+      ? node.expression
+      : ts.isTypeReferenceNode(node) && node.typeName;
+    const found = name === false ? undefined : checker.getSymbolAtLocation(name);
     return found && target(checker, found);
   };
   const visit = (node: ts.Node, inUtility: boolean): void => {
@@ -75,7 +78,8 @@ function relink(
     )
       return;
     const symbol = symbolOf(node);
-    const old = symbol && oldNames.get(symbol);
+    // What a type extends is never replaced, though it may be a utility too.
+    const old = symbol && ts.isTypeReferenceNode(node) ? oldNames.get(symbol) : undefined;
     const oldName = old && takes(old.symbol, node as ts.TypeReferenceNode) ? old.text : undefined;
     // Classes and enums, which are values too, grow by policy wherever they are mentioned.
     if (symbol && oldName && (!inUtility || has(symbol.flags, ts.SymbolFlags.Value))) {

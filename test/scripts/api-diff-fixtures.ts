@@ -196,6 +196,7 @@ export const FIXTURES: Fixture[] = [
   { name: 'a parameter is unknown instead of any', ids: ['parameter-widened'], old: fn('(a: any): void'), new: fn('(a: unknown): void') },
   { name: 'a result is unknown instead of any', ids: ['result-widened'], old: fn('(): any'), new: fn('(): unknown'), caller: 'api.f().length;' },
   { name: 'computed types stay, under other names', ids: [], old: 'export type Deep<T> = T extends (infer I)[] ? Deep<I>[] : { readonly [K in keyof T as `x${K & string}`]?: Deep<T[K]> };', new: 'export type Deep<U> = U extends (infer I)[] ? Deep<I>[] : { readonly [P in keyof U as `x${P & string}`]?: Deep<U[P]> };' },
+  { name: 'an interface picks a new optional member of another', ids: ['optional-member-added'], old: `export interface A { a?: 1 } export interface B extends Pick<A, 'a'> {}`, new: `export interface A { a?: 1; b?: 2 } export interface B extends Pick<A, 'a' | 'b'> {}` },
   same('a branded type stays', 'declare const brand: unique symbol; export type Id = string & { readonly [brand]: true }; export {};'),
 
   // Abstract classes
