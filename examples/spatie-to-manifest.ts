@@ -2,23 +2,26 @@
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
-import { formatFindings, generateManifest } from 'iam-contracts/manifest';
+import { formatFindings, generateManifest, suggestRisk } from 'iam-contracts/manifest';
 
 const USAGE =
-  'usage: spatie-to-manifest <inventory.json> [--key app] [--name App] [--guard web] [--out folder]';
+  'usage: spatie-to-manifest <inventory.json> [--key app] [--name App] [--guard web] [--suggest-risk] [--out folder]';
 
 function main(): void {
   const text = { type: 'string' } as const;
   const { values, positionals } = parseArgs({
     allowPositionals: true,
-    options: { key: text, name: text, guard: text, out: text },
+    options: { key: text, name: text, guard: text, out: text, 'suggest-risk': { type: 'boolean' } },
   });
-  const { out = '.', ...app } = values;
+  const { out = '.', 'suggest-risk': suggests = false, ...app } = values;
   const [file, ...extra] = positionals;
   if (file === undefined || extra.length > 0) throw new Error(USAGE);
 
   // Pass the bytes, so that a byte-order mark or UTF-16 is understood.
-  const { manifest, findings } = generateManifest(readFileSync(file), app);
+  const { manifest, findings } = generateManifest(readFileSync(file), {
+    ...app,
+    riskOf: suggests ? suggestRisk : null,
+  });
 
   const [manifestFile, reportFile] = [join(out, 'iam.manifest.json'), join(out, 'iam.report.md')];
   const taken = [manifestFile, reportFile].find((path) => existsSync(path));
@@ -28,6 +31,8 @@ function main(): void {
   writeFileSync(manifestFile, `${JSON.stringify(manifest, null, 2)}\n`);
   console.log(`${manifestFile}: ${manifest.permissions.length} permissions, ${manifest.roles.length} roles`);
   console.log(`${reportFile}: ${findings.length} findings to review`);
+  if (findings.some(({ code }) => code === 'missed_risk'))
+    console.log('Some destructive permissions have a low risk. --suggest-risk raises them.');
 }
 
 try {

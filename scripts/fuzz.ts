@@ -15,7 +15,7 @@ import {
   parseDirectoryConfig,
   rolesForGroups,
 } from 'iam-contracts/directory';
-import { formatFindings, generateManifest, parseManifest } from 'iam-contracts/manifest';
+import { formatFindings, generateManifest, parseManifest, suggestRisk } from 'iam-contracts/manifest';
 
 const [seconds = 300, seed = Date.now() % 1e9] = process.argv.slice(2).map(Number);
 const STORED = readdirSync('test/fixtures/stored').map(
@@ -45,8 +45,17 @@ const DOCUMENTS: Target[] = [
   ['parseDirectoryConfig', parseDirectoryConfig, storedOf('DirectoryConfig')],
   [
     'generateManifest',
-    (input) => formatFindings(generateManifest(input).findings),
-    [JSON.parse(readFileSync('examples/inventory.json', 'utf8'))],
+    (input) => formatFindings(generateManifest(input, { riskOf: suggestRisk }).findings),
+    [
+      JSON.parse(readFileSync('examples/inventory.json', 'utf8')),
+      [{ name: 'r', guard_name: 'web', team_id: 1, permissions: ['a', { name: 'delete b', pivot: {} }] }],
+      {
+        permissions: [{ id: 1, name: 'a', guard_name: 'web' }],
+        roles: [{ id: '1', name: 'r', team_id: null }],
+        role_has_permissions: [{ permission_id: 1, role_id: 1 }],
+        model_has_permissions: [{ permission_id: 1 }],
+      },
+    ],
   ],
 ];
 const OTHERS: Target[] = [

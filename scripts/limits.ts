@@ -98,6 +98,25 @@ const LIMITS: readonly [name: string, limit: number, far: number, run: (size: nu
       ),
   ],
   [
+    'permissions that roles declare',
+    100_000,
+    1e6,
+    (size) => generateManifest([{ name: 'r', permissions: times(size, (index) => `p${index}`) }]),
+  ],
+  [
+    'teams with one role name, and 50 grants each',
+    10_000,
+    1e5,
+    (size) =>
+      formatFindings(
+        generateManifest({
+          permissions: times(size, (id) => ({ id, name: `p${id}` })),
+          roles: times(size, (id) => ({ id, name: 'admin', team_id: id })),
+          role_has_permissions: times(500_000, (n) => ({ role_id: n % size, permission_id: n % 9973 })),
+        }).findings,
+      ),
+  ],
+  [
     'groups of 4,096 characters',
     10_000,
     1e7,

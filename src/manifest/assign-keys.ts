@@ -1,4 +1,4 @@
-import type { Entry } from './inventory.js';
+import type { Entry } from './inventory-rows.js';
 import { MAX_KEY_LENGTH, toKey } from './keys.js';
 
 /** Entries of the inventory that are one permission, or one role. */

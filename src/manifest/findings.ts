@@ -3,6 +3,7 @@ import type { LiteralUnion } from 'type-fest';
 /** The kinds of finding. A code keeps its meaning for good, and a release may add one. */
 export type FindingCode = LiteralUnion<
   | 'several_guards'
+  | 'several_teams'
   | 'direct_permissions'
   | 'app_key_slugged'
   | 'permission_collision'
@@ -11,7 +12,9 @@ export type FindingCode = LiteralUnion<
   | 'full_key_mismatch'
   | 'wildcard'
   | 'missed_risk'
+  | 'letters_lost'
   | 'dropped_reference'
+  | 'dropped_grant'
   | 'respelled_reference'
   | 'permissions_merged'
   | 'roles_merged'
@@ -31,11 +34,15 @@ export interface Finding {
   readonly names: readonly string[];
   /** The keys in the manifest that it is about. */
   readonly keys: readonly string[];
+  /** For `several_teams` alone: each `team_id`, and `null` for a role of no team. */
+  readonly teams?: readonly (string | null)[];
 }
 
 const MESSAGES = {
   several_guards:
     'The inventory has several guards and none was chosen. Generate one manifest for each guard.',
+  several_teams:
+    'Several teams have a role of this name. A manifest has no teams: roles that hold the same permissions became one, and the others each have a suffix. Grant each in its own organization.',
   direct_permissions:
     'Users hold these permissions directly. A manifest cannot say so: grant them anew, or put them in a role.',
   app_key_slugged: 'The app key was not a valid key, so it was slugged.',
@@ -48,8 +55,12 @@ const MESSAGES = {
   wildcard:
     'Laravel IAM has no wildcards: this is now one plain permission. Give its roles the permissions that it stood for.',
   missed_risk:
-    'The name has a high-impact verb, but not as its last dot-segment, so its risk is low. Raise it if that is wrong.',
+    'The name has a high-impact verb, but its risk is low. To raise all of these, generate again with the option riskOf: suggestRisk.',
+  letters_lost:
+    'A key holds only ASCII, so letters of this name were lost, and its risk may be too low. Give it a key and a risk by hand.',
   dropped_reference: 'The role with this key names permissions that the inventory lacks. They were left out.',
+  dropped_grant:
+    'These rows of role_has_permissions name a role or a permission that the inventory lacks. They were left out.',
   respelled_reference: 'The role with this key names permissions by another spelling. They were kept.',
   permissions_merged: 'These permissions differ only in spelling or guard, and became one.',
   roles_merged: 'These roles differ only in spelling or guard, hold the same permissions, and became one.',
@@ -69,9 +80,10 @@ export function finding(
   return Object.freeze({ code, message: MESSAGES[code], names: unique(names), keys: unique(keys) });
 }
 
-/** Puts the kinds that matter most first. */
+/** Puts the kinds that matter most first, and any that a later release adds last. */
 export function inOrder(findings: readonly Finding[]): readonly Finding[] {
-  return Object.freeze(ORDER.flatMap((code) => findings.filter((one) => one.code === code)));
+  const codes = new Set([...ORDER, ...findings.map(({ code }) => code)]);
+  return Object.freeze([...codes].flatMap((code) => findings.filter((one) => one.code === code)));
 }
 
 function unique(items: readonly string[]): readonly string[] {

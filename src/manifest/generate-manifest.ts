@@ -6,10 +6,12 @@ import { optional } from '../internal/values/read-scalar.js';
 import { readString } from '../internal/values/read-text.js';
 import { assignKeys, spellingOf, type Group } from './assign-keys.js';
 import { finding, inOrder, type Finding } from './findings.js';
-import { readInventory, type Entry, type Inventory } from './inventory.js';
-import { inferRisk, KEY, toKey } from './keys.js';
-import type { Manifest } from './manifest.js';
+import type { Entry } from './inventory-rows.js';
+import { readInventory, type Inventory } from './inventory.js';
+import { KEY, toKey } from './keys.js';
+import type { Manifest, RiskLevel } from './manifest.js';
 import { parseManifest, SCHEMA } from './parse-manifest.js';
+import { readRiskOf } from './rate-permission.js';
 import { resolveRole } from './resolve-role.js';
 import { reviewInventory, reviewPermissions, reviewRoles } from './review.js';
 
@@ -21,6 +23,11 @@ export interface GenerateManifestOptions {
   readonly name?: string | null | undefined;
   /** Leaves out the entries of other guards. A guard that the inventory does not know is refused. */
   readonly guard?: string | null | undefined;
+  /**
+   * Gives the risk of a permission from its name in Spatie, or `null` for that of {@link inferRisk}, which is the
+   * default. {@link suggestRisk} is a ready one. Names that merge get the highest of their risks.
+   */
+  readonly riskOf?: ((name: string) => RiskLevel | null | undefined) | null | undefined;
 }
 
 /** What became of one permission or role of the inventory. */
@@ -45,13 +52,14 @@ export interface GeneratedManifest {
   readonly roleKeys: readonly KeyMapping[];
 }
 
-const OPTIONS = ['key', 'name', 'guard'];
+const OPTIONS = ['key', 'name', 'guard', 'riskOf'];
 
 /**
  * Turns an inventory of spatie/laravel-permission into a manifest. No role gains a permission: names that only
  * share a slug get a suffix, and only spelling variants merge.
  *
- * @param inventory - The `inventory.json` of Laravel IAM's scan, as an object, JSON text or bytes.
+ * @param inventory - An object, JSON text or bytes: the `inventory.json` of Laravel IAM's scan, a list of roles as
+ * Eloquent or Filament Shield writes it, or Spatie's tables under their names.
  */
 export function generateManifest(
   inventory: unknown,
@@ -59,6 +67,7 @@ export function generateManifest(
 ): GeneratedManifest {
   const fields = readOptions(options, OPTIONS);
   const givenKey = optional(readString, fields.key, 'key') ?? '';
+  const rate = readRiskOf(fields.riskOf);
   const source = readInventory(inventory);
   const guard = readGuard(fields.guard, source);
   const app = appOf(givenKey, optional(readString, fields.name, 'name') ?? '');
@@ -70,7 +79,7 @@ export function generateManifest(
     ({ name }) => spellingOf(name),
     ({ identity }) => identity,
   );
-  const permissions = [...bySpelling.values()];
+  const permissions = [...bySpelling.values()].map((group) => ({ ...group, risk: rate(group) }));
   const keyByName = new Map<string, string>();
   for (const { entries, key } of permissions) for (const { name } of entries) keyByName.set(name, key);
 
@@ -81,7 +90,7 @@ export function generateManifest(
   const manifest = parseManifest({
     schema: SCHEMA,
     app,
-    permissions: permissions.map(({ key, slug }) => ({ key, risk: inferRisk(slug) })),
+    permissions: permissions.map(({ key, risk }) => ({ key, risk })),
     roles: roles.map(({ key, entries }) => ({ key, permissions: entries[0].keys })),
   });
   const findings = inOrder([

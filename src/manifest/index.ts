@@ -20,6 +20,8 @@ export type {
   ManifestAuth,
   ManifestPermission,
   ManifestRole,
+  PermissionOf,
   RiskLevel,
 } from './manifest.js';
 export { manifestSchema, parseManifest } from './parse-manifest.js';
+export { suggestRisk } from './suggest-risk.js';

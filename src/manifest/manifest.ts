@@ -78,3 +78,22 @@ export interface ManifestRole {
   /** How requests for it are handled. */
   readonly request?: ReadonlyJsonObject | null;
 }
+
+/**
+ * The union of the full keys of a manifest that is written `as const`, so that a typo does not compile. Without
+ * `as const` it is `never`.
+ *
+ * @example
+ * ```ts
+ * const manifest = { app: { key: 'shop' }, permissions: [{ key: 'orders.view' }] } as const;
+ * const permission: PermissionOf<typeof manifest> = 'shop:orders.view';
+ * ```
+ */
+export type PermissionOf<
+  M extends {
+    readonly app: { readonly key: string };
+    readonly permissions: readonly { readonly key: string }[];
+  },
+> = string extends M['app']['key'] | M['permissions'][number]['key']
+  ? never
+  : `${M['app']['key']}:${M['permissions'][number]['key']}`;

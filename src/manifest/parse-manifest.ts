@@ -28,8 +28,10 @@ import type { Manifest } from './manifest.js';
 export const SCHEMA = 'laravel-iam.manifest.v2';
 export const MAX_PERMISSIONS = 100_000;
 export const MAX_ROLES = 10_000;
+/** From the least to the most. */
+export const RISKS = ['low', 'medium', 'high', 'critical'] as const;
 
-const risk = orNull(oneOf(['low', 'medium', 'high', 'critical']));
+const risk = orNull(oneOf(RISKS));
 const text = orNull(readText);
 const flag = orNull(readFlag);
 const object = orNull(readJsonObject);

@@ -1,8 +1,10 @@
 import { spellingOf, type Group } from './assign-keys.js';
-import type { Entry, RoleEntry } from './inventory.js';
+import type { Entry } from './inventory-rows.js';
+import type { RoleEntry } from './inventory.js';
 
 /** A role whose references are resolved. */
 export interface ResolvedRole extends Entry {
+  readonly team: string | null;
   /** The keys that it holds, once each, in the order of its references. */
   readonly keys: readonly string[];
   /** The references that name no permission. */
@@ -15,7 +17,7 @@ export interface ResolvedRole extends Entry {
 
 /** A reference resolves by name or by spelling variant, and never to another name that only shares its slug. */
 export function resolveRole(
-  { name, guard, permissions }: RoleEntry,
+  { name, guard, team, permissions }: RoleEntry,
   keyByName: ReadonlyMap<string, string>,
   groupBySpelling: ReadonlyMap<string, Group<Entry>>,
 ): ResolvedRole {
@@ -31,5 +33,5 @@ export function resolveRole(
     if (key !== undefined) keys.add(key);
   }
   const identity = `${spellingOf(name)} ${[...keys].sort().join(' ')}`;
-  return { name, guard, keys: [...keys], dropped, respelled, identity };
+  return { name, guard, team, keys: [...keys], dropped, respelled, identity };
 }

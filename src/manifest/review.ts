@@ -1,16 +1,23 @@
-import type { Group } from './assign-keys.js';
+import { spellingOf, type Group } from './assign-keys.js';
 import { finding, type Finding } from './findings.js';
-import type { Entry, Inventory } from './inventory.js';
-import { HIGH_IMPACT_VERBS, inferRisk, MAX_KEY_LENGTH, toFullKey } from './keys.js';
+import type { Entry } from './inventory-rows.js';
+import type { Inventory } from './inventory.js';
+import { MAX_KEY_LENGTH, toFullKey } from './keys.js';
+import type { RiskLevel } from './manifest.js';
 import type { ResolvedRole } from './resolve-role.js';
+import { suggestRisk } from './suggest-risk.js';
+
+// A key is ASCII, so it keeps no other letter, accent or digit.
+const LOST = /(?!\p{ASCII})[\p{L}\p{M}\p{N}]/u;
 
 /** What needs review in the parts of the inventory that the manifest does not show. */
 export function* reviewInventory(
   inventory: Inventory,
   inGuard: (entry: Entry) => boolean,
 ): Generator<Finding> {
-  const { permissions, roles, directPermissions } = inventory;
+  const { permissions, roles, directPermissions, danglingGrants } = inventory;
   if (directPermissions.length > 0) yield finding('direct_permissions', directPermissions.filter(Boolean));
+  if (danglingGrants.length > 0) yield finding('dropped_grant', danglingGrants);
   for (const entry of [...permissions, ...roles]) {
     if (inGuard(entry) && entry.name.trim() === '') yield finding('blank_name', [entry.name]);
   }
@@ -18,7 +25,7 @@ export function* reviewInventory(
 
 /** What needs review in the permissions. `held` has the keys that some role holds. */
 export function* reviewPermissions(
-  groups: readonly Group<Entry>[],
+  groups: readonly (Group<Entry> & { readonly risk: RiskLevel })[],
   held: ReadonlySet<string>,
   app: string,
 ): Generator<Finding> {
@@ -26,8 +33,9 @@ export function* reviewPermissions(
   for (const group of groups) {
     const [names, keys] = [namesOf(group), [group.key]];
     if (names.some((name) => name.includes('*'))) yield finding('wildcard', names, keys);
-    if (inferRisk(group.slug) === 'low' && names.some(hasHighImpactVerb))
+    if (group.risk === 'low' && names.some((name) => suggestRisk(name) === 'high'))
       yield finding('missed_risk', names, keys);
+    if (names.length > 1) yield finding('permissions_merged', names, keys);
     if (!held.has(group.key)) yield finding('unused_permission', names, keys);
   }
 }
@@ -35,13 +43,32 @@ export function* reviewPermissions(
 /** What needs review in the roles. */
 export function* reviewRoles(groups: readonly Group<ResolvedRole>[], app: string): Generator<Finding> {
   yield* reviewKeys(groups, 'role', app);
+  yield* reviewTeams(groups);
   for (const group of groups) {
     const { entries, key } = group;
     const dropped = entries.flatMap((role) => role.dropped);
     const respelled = entries.flatMap((role) => role.respelled);
     if (dropped.length > 0) yield finding('dropped_reference', dropped, [key]);
     if (respelled.length > 0) yield finding('respelled_reference', respelled, [key]);
+    if (teamsOf(entries).length < entries.length) yield finding('roles_merged', namesOf(group), [key]);
     if (entries[0].keys.length === 0) yield finding('empty_role', namesOf(group), [key]);
+  }
+}
+
+/** A role's name under several teams, whether its rows became one role or several. */
+function* reviewTeams(groups: readonly Group<ResolvedRole>[]): Generator<Finding> {
+  const bySpelling = new Map<string, Group<ResolvedRole>[]>();
+  for (const group of groups) {
+    const spelling = spellingOf(group.entries[0].name);
+    const alike = bySpelling.get(spelling) ?? [];
+    alike.push(group);
+    bySpelling.set(spelling, alike);
+  }
+  for (const alike of bySpelling.values()) {
+    const teams = Object.freeze(teamsOf(alike.flatMap(({ entries }) => entries)));
+    const keys = alike.map(({ key }) => key);
+    if (teams.length > 1)
+      yield Object.freeze({ ...finding('several_teams', alike.flatMap(namesOf), keys), teams });
   }
 }
 
@@ -53,7 +80,7 @@ function* reviewKeys(
   for (const group of groups) {
     const { slug, key } = group;
     const [names, keys] = [namesOf(group), [key]];
-    if (names.length > 1) yield finding(`${kind}s_merged`, names, keys);
+    if (names.some((name) => LOST.test(name))) yield finding('letters_lost', names, keys);
     if (key !== slug)
       yield finding(slug.length > MAX_KEY_LENGTH ? 'long_name' : `${kind}_collision`, names, keys);
     const missed = names.filter((name) => toFullKey(app, name) !== `${app}:${key}`);
@@ -65,8 +92,6 @@ function namesOf({ entries }: Group<Entry>): string[] {
   return entries.map(({ name }) => name);
 }
 
-function hasHighImpactVerb(name: string): boolean {
-  return name
-    .split(/[^a-zA-Z]+|(?<=[a-z])(?=[A-Z])/)
-    .some((word) => HIGH_IMPACT_VERBS.has(word.toLowerCase()));
+function teamsOf(roles: readonly ResolvedRole[]): (string | null)[] {
+  return [...new Set(roles.map(({ team }) => team))];
 }

@@ -8,6 +8,12 @@ const PRELUDE = `
   import { DirectoryOutcome } from 'iam-contracts/directory';
   import type { ChallengeFactor, SessionInfo, SessionRegistry, SessionStore } from 'iam-contracts';
   import { createAssuranceProvider } from 'iam-contracts/step-up';
+  import type { Manifest, PermissionOf } from 'iam-contracts/manifest';
+  const loose = { app: { key: 'shop' }, permissions: [{ key: 'view' }] };
+  const manifest = {
+    schema: 'laravel-iam.manifest.v2', app: { key: 'shop', name: 'Shop' }, roles: [],
+    permissions: [{ key: 'view' }, { key: 'orders.refund', risk: 'high' }],
+  } as const satisfies Manifest;
   declare const sessions: SessionStore, registry: SessionRegistry, info: SessionInfo;
   declare const outcome: DirectoryOutcome, unknown: unknown;
   declare const scope: FeatureScope, context: FeatureContext, user: SubjectRef, query: DecisionQuery;
@@ -46,6 +52,16 @@ const MISUSES: Record<string, [bad: string, code: number, good: string]> = {
     `class V implements FactorVerifier { async verify(s: SubjectRef, p: { code: string }) { return true; } }`,
     2416,
     `class V implements FactorVerifier { async verify(s: SubjectRef, p: Record<string, unknown>) { return true; } }`,
+  ],
+  'a typo in a permission': [
+    `const p: PermissionOf<typeof manifest> = 'shop:orders.refnud';`,
+    2820,
+    `const p: PermissionOf<typeof manifest>[] = ['shop:orders.refund', 'shop:view'];`,
+  ],
+  'a permission of a manifest that is not const': [
+    `const p: PermissionOf<typeof loose> = 'shop:view';`,
+    2322,
+    `const none: never[] = [] as (PermissionOf<typeof loose> | PermissionOf<Manifest>)[];`,
   ],
   'reading allowed': [`Decision.deny().allowed;`, 2339, `Decision.deny().granted;`],
   'constructing a Decision': [`new Decision();`, 2673, `Decision.stepUp({ requiredAal: 'aal3' });`],

@@ -21,11 +21,16 @@ export function readMap(value: unknown, place: Place): Fields {
   return Array.isArray(value) && value.length === 0 ? {} : readObject(value, place);
 }
 
-/** Reads a list. PHP writes one with gaps as an object with integer keys. */
+/** PHP writes a list with gaps as an object with integer keys. */
+export function isList(value: unknown): value is object {
+  return (
+    Array.isArray(value) ||
+    (isPlainObject(value) && Object.keys(value).every((key) => /^(0|-?[1-9]\d*)$/.test(key)))
+  );
+}
+
+/** Reads a list, in either of PHP's shapes. */
 export function readList(value: unknown, place: Place): readonly unknown[] {
   if (Array.isArray(value)) return value;
-  if (isPlainObject(value) && Object.keys(value).every((key) => /^(0|-?[1-9]\d*)$/.test(key))) {
-    return Object.values(value);
-  }
-  return refuse(place, 'a list', kindOf(value));
+  return isList(value) ? Object.values(value) : refuse(place, 'a list', kindOf(value));
 }

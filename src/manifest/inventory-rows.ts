@@ -1,0 +1,70 @@
+// The rows of an inventory, as Laravel IAM's scan, Eloquent, Filament Shield or a table dump writes them.
+import type { DocumentReader, Rule } from '../internal/documents/document.js';
+import { kindOf } from '../internal/errors/describe.js';
+import { refuse } from '../internal/errors/refuse.js';
+import { isPlainObject, readObject, type Fields } from '../internal/values/read-container.js';
+import { readString } from '../internal/values/read-text.js';
+
+/** A Spatie permission or role. One with no guard belongs to every guard. */
+export interface Entry {
+  readonly name: string;
+  readonly guard: string | null;
+}
+
+/** An entry with all the columns that it was written with. */
+export interface Row extends Entry {
+  readonly columns: Fields;
+}
+
+export interface RoleRow extends Row {
+  readonly team: string | null;
+  /** `null` when the row does not say. */
+  readonly permissions: readonly Entry[] | null;
+}
+
+const NO_COLUMNS: Fields = {};
+
+export function readPermission(value: unknown, reader: DocumentReader): Row {
+  if (typeof value === 'string') return { name: value, guard: null, columns: NO_COLUMNS };
+  if (!isPlainObject(value)) refuse(reader.path, 'a name, or an object with one', kindOf(value));
+  return readRow(value, reader);
+}
+
+export function readRole(value: unknown, reader: DocumentReader): RoleRow {
+  const columns = readObject(value, reader.path);
+  return {
+    ...readRow(columns, reader),
+    team: idOf(columns.team_id),
+    permissions: listAt('permissions', columns, reader, readPermission),
+  };
+}
+
+/** `guard_name` is Spatie's own column. Skipping it would put every guard's entries into the chosen one. */
+function readRow(columns: Fields, reader: DocumentReader): Row {
+  return {
+    name: reader.at('name', columns.name, readText),
+    guard: reader.at('guard', columns.guard ?? columns.guard_name ?? '', readText) || null,
+    columns,
+  };
+}
+
+/** An id that is only reported, and so is never refused. */
+export function idOf(value: unknown): string | null {
+  return typeof value === 'string' || typeof value === 'number' ? String(value) : null;
+}
+
+export function readText(value: unknown, { path }: DocumentReader): string {
+  return readString(value, path);
+}
+
+/** Reads the list under a key. It is `null` when there is none, which is not the same as an empty one. */
+export function listAt<T>(
+  key: string,
+  fields: Fields,
+  reader: DocumentReader,
+  rule: Rule<T>,
+  limit?: number,
+): readonly T[] | null {
+  const value = fields[key] ?? null;
+  return value === null ? null : reader.at(key, value, (list) => reader.list(list, rule, limit));
+}

@@ -1,0 +1,57 @@
+// Spatie's own tables, which refer to each other by id.
+import type { DocumentReader } from '../internal/documents/document.js';
+import { quote } from '../internal/errors/describe.js';
+import { refuse } from '../internal/errors/refuse.js';
+import { readObject } from '../internal/values/read-container.js';
+import { readId } from '../internal/values/read-text.js';
+import type { Row } from './inventory-rows.js';
+
+/** A row of `role_has_permissions`. An id is text, since a database driver may give `7` in one table and `"7"` in the next. */
+export interface Grant {
+  readonly roleId: string;
+  readonly permissionId: string;
+}
+
+/** What the grants say of the roles. */
+export interface Joined {
+  /** The names of each role's permissions, in the order of the grants. */
+  readonly held: ReadonlyMap<Row, readonly string[]>;
+  /** The grants whose role or permission is missing, as `role_id 1, permission_id 2`. */
+  readonly dangling: readonly string[];
+}
+
+export function readGrant(value: unknown, reader: DocumentReader): Grant {
+  const row = readObject(value, reader.path);
+  const idAt = (key: string): string => reader.at(key, row[key], (id, { path }) => readId(id, path));
+  return { roleId: idAt('role_id'), permissionId: idAt('permission_id') };
+}
+
+export function joinTables(
+  permissions: readonly Row[],
+  roles: readonly Row[],
+  grants: readonly Grant[],
+): Joined {
+  const held = new Map(roles.map((role): [Row, string[]] => [role, []]));
+  const dangling: string[] = [];
+  if (grants.length === 0) return { held, dangling };
+  const [permissionById, roleById] = [byId('permissions', permissions), byId('roles', roles)];
+  for (const { roleId, permissionId } of grants) {
+    const [role, permission] = [roleById.get(roleId), permissionById.get(permissionId)];
+    if (role === undefined || permission === undefined)
+      dangling.push(`role_id ${roleId}, permission_id ${permissionId}`);
+    else held.get(role)?.push(permission.name);
+  }
+  return { held, dangling };
+}
+
+/** With two rows under one id, a grant could reach the wrong one. */
+function byId(table: string, rows: readonly Row[]): ReadonlyMap<string, Row> {
+  const map = new Map<string, Row>();
+  for (const [index, row] of rows.entries()) {
+    const place = [table, index, 'id'];
+    const id = readId(row.columns.id, place);
+    if (map.has(id)) refuse(place, 'an id that no other row has', `${quote(id)} again`);
+    map.set(id, row);
+  }
+  return map;
+}

@@ -1,0 +1,22 @@
+import { HIGH_IMPACT_VERBS, inferRisk, toKey } from './keys.js';
+
+const VERBS = [...HIGH_IMPACT_VERBS, 'purge', 'remove', 'erase'].join('|');
+// Some apps write `forceDelete` and `deleteAny` in lower case, as one word.
+const HIGH_IMPACT_WORD = new RegExp(`^(force|bulk|mass)?(${VERBS})(any|all)?$`, 'i');
+const BETWEEN_WORDS = /[^a-zA-Z]+|(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])/;
+
+/**
+ * A `riskOf` for {@link generateManifest}: `high` when any word of a name is an English verb such as `delete` or
+ * `refund`. It is never lower than {@link inferRisk}.
+ *
+ * @example
+ * ```ts
+ * suggestRisk('force_delete_any_order'); // 'high'
+ * suggestRisk('DeleteAny:Order'); // 'high'
+ * suggestRisk('view_deleted_orders'); // 'low'
+ * ```
+ */
+export function suggestRisk(name: string): 'low' | 'high' {
+  if (inferRisk(toKey(name)) === 'high') return 'high';
+  return name.split(BETWEEN_WORDS).some((word) => HIGH_IMPACT_WORD.test(word)) ? 'high' : 'low';
+}
