@@ -1,7 +1,7 @@
 import type { DirectoryStore, DirectoryTransaction, UserRow } from './directory-store.js';
 
 /** A user whose membership of an organization has the source `directory`. */
-export interface DirectoryMember {
+export interface MemberRow {
   /** The store's id for the user. */
   readonly user_id: string;
   /** The user's email. */
@@ -20,12 +20,12 @@ export interface DirectorySyncTransaction extends DirectoryTransaction {
   /** Locks a directory id, whether or not anyone has it. It then gives the user whose membership does. */
   readonly lockDirectoryId: (organizationId: string, directoryId: string) => Promise<string | null>;
   /** Locks a member, and then reads them. `null` for a user with no directory membership there. */
-  readonly lockMember: (organizationId: string, userId: string) => Promise<DirectoryMember | null>;
+  readonly lockMember: (organizationId: string, userId: string) => Promise<MemberRow | null>;
   /** Sets both columns of a membership. */
   readonly updateMember: (
     organizationId: string,
     userId: string,
-    columns: Pick<DirectoryMember, 'directory_id' | 'absent_at'>,
+    columns: Pick<MemberRow, 'directory_id' | 'absent_at'>,
   ) => Promise<void>;
   /** Sets both columns of a user. */
   readonly updateUser: (
@@ -56,5 +56,5 @@ export interface DirectorySyncStore extends DirectoryStore {
   /** The members, absent ones too, in any order. `roles` are the keys of their active grants of the type `role` and the source `directory`. */
   readonly listMembers: (
     organizationId: string,
-  ) => AsyncIterable<DirectoryMember & { readonly roles: readonly string[] }>;
+  ) => AsyncIterable<MemberRow & { readonly roles: readonly string[] }>;
 }

@@ -1,7 +1,7 @@
 // Whose account a login is.
 import { normalizeEmail } from '../internal/values/ascii.js';
 import type { DirectoryTransaction } from './directory-store.js';
-import type { DirectoryMember, DirectorySyncTransaction } from './directory-sync-store.js';
+import type { MemberRow, DirectorySyncTransaction } from './directory-sync-store.js';
 import { isOurs, isSamePerson } from './provisioning-rules.js';
 
 /** An account that exists, `new` for none, or `conflict` when the email is someone else's. */
@@ -12,7 +12,7 @@ export async function identifyByEmail(
   transaction: DirectoryTransaction,
   organizationId: string | null,
   email: string,
-): Promise<Identity<Pick<DirectoryMember, 'user_id'>>> {
+): Promise<Identity<Pick<MemberRow, 'user_id'>>> {
   const user = await transaction.findUser(email);
   if (user === null) return 'new';
   const holder = organizationId === null ? user : await transaction.findMembership(organizationId, user.id);
@@ -25,7 +25,7 @@ export async function identifyMember(
   organizationId: string,
   email: string,
   directoryId: string | null,
-): Promise<Identity<DirectoryMember>> {
+): Promise<Identity<MemberRow>> {
   const owner = directoryId === null ? null : await transaction.lockDirectoryId(organizationId, directoryId);
   const user = await transaction.findUser(email);
   if (owner !== null) {

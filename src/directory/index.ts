@@ -22,11 +22,7 @@ export type {
   MembershipRow,
   UserRow,
 } from './directory-store.js';
-export type {
-  DirectoryMember,
-  DirectorySyncStore,
-  DirectorySyncTransaction,
-} from './directory-sync-store.js';
+export type { MemberRow, DirectorySyncStore, DirectorySyncTransaction } from './directory-sync-store.js';
 export { DirectoryUser, type DirectoryUserJSON, type DirectoryUserOptions } from './directory-user.js';
 export { loginWithDirectory, type LoginWithDirectoryOptions } from './login-with-directory.js';
 export { provisionDirectoryUser, type ProvisionDirectoryUserOptions } from './provision-directory-user.js';

@@ -5,7 +5,7 @@ import { readValue } from '../internal/values/read-scalar.js';
 import type { DirectoryConfig } from './directory-config.js';
 import { DirectoryOutcome } from './directory-outcome.js';
 import type { DirectoryStore, DirectoryTransaction } from './directory-store.js';
-import type { DirectoryMember } from './directory-sync-store.js';
+import type { MemberRow } from './directory-sync-store.js';
 import { DirectoryUser } from './directory-user.js';
 import { identifyByEmail, identifyMember, type Identity } from './identify.js';
 import {
@@ -89,7 +89,7 @@ interface Login extends Setup {
 async function link(
   transaction: DirectoryTransaction,
   { config, user, email, roles, now: clock }: Login,
-  known: Identity<Pick<DirectoryMember, 'user_id'>>,
+  known: Identity<Pick<MemberRow, 'user_id'>>,
 ): Promise<DirectoryOutcome> {
   if (known === 'conflict') return DirectoryOutcome.conflict();
   const [organizationId, now] = [config.organization_id, clock()];

@@ -3,7 +3,7 @@ import { normalizeEmail } from '../internal/values/ascii.js';
 import type { DirectoryConfig } from './directory-config.js';
 import { DirectoryOutcome, type DirectoryRefusal } from './directory-outcome.js';
 import type { GrantRevocation, GrantRow, MembershipRow, UserRow } from './directory-store.js';
-import type { DirectoryMember } from './directory-sync-store.js';
+import type { MemberRow } from './directory-sync-store.js';
 import type { DirectoryUser } from './directory-user.js';
 
 const SOURCE = 'directory';
@@ -36,7 +36,7 @@ export function isOurs(
 }
 
 /** Whether an entry that has a member's email, and no other member's id, is that member. */
-export function isSamePerson(member: DirectoryMember, directoryId: string | null): boolean {
+export function isSamePerson(member: MemberRow, directoryId: string | null): boolean {
   if (member.directory_id !== null) return member.directory_id === directoryId;
   // An entry that turns up under an absent member's address may be its next owner.
   return directoryId === null || member.absent_at === null;

@@ -1,13 +1,13 @@
 // What a sync makes of a listing, as pure functions. `sync-directory.ts` reads and writes.
 import { normalizeEmail } from '../internal/values/ascii.js';
 import type { DirectoryConfig } from './directory-config.js';
-import type { DirectoryMember } from './directory-sync-store.js';
+import type { MemberRow } from './directory-sync-store.js';
 import type { DirectoryUser } from './directory-user.js';
 import { admit, idOf, isSamePerson, roleChange, type RoleChange } from './provisioning-rules.js';
 import { wantedRoles } from './roles-for-groups.js';
 
 /** A member, with their directory roles. */
-export type Member = DirectoryMember & { readonly roles: readonly string[] };
+export type Member = MemberRow & { readonly roles: readonly string[] };
 
 /** What matters of a listed account. */
 export interface Entry {

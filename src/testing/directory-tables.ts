@@ -1,5 +1,5 @@
 import type {
-  DirectoryMember,
+  MemberRow,
   DirectorySyncTransaction,
   GrantRow,
   MembershipRow,
@@ -85,7 +85,7 @@ export class Tables {
       (this.#organizations.get(userId) ?? []).some((other) => other !== organizationId),
   };
 
-  members(organizationId: string): (DirectoryMember & { roles: string[] })[] {
+  members(organizationId: string): (MemberRow & { roles: string[] })[] {
     return [...this.#memberships.values()].flatMap((row) => {
       const member = row.organization_id === organizationId ? this.#member(row) : null;
       if (member === null) return [];
@@ -144,7 +144,7 @@ export class Tables {
     this.#set(this.#memberships, keyOf(organization_id, user_id), Object.freeze({ ...membership }));
   }
 
-  #member(row: MembershipRow | undefined): DirectoryMember | null {
+  #member(row: MembershipRow | undefined): MemberRow | null {
     const user = row?.source === 'directory' ? this.#users.get(row.user_id) : undefined;
     if (user === undefined) return null;
     return {

@@ -1,4 +1,4 @@
-import type { DirectoryMember, DirectorySyncStore } from 'iam-contracts/directory';
+import type { MemberRow, DirectorySyncStore } from 'iam-contracts/directory';
 import type { Pool } from 'pg';
 import { LIST_MEMBERS, lock, statements } from './postgres-statements.js';
 
@@ -31,7 +31,7 @@ export function postgresDirectoryStore(pool: Pool, lockTimeoutMs = 5000): Direct
       }
     },
     async *listMembers(organizationId) {
-      yield* (await pool.query<DirectoryMember & { roles: string[] }>(LIST_MEMBERS, [organizationId])).rows;
+      yield* (await pool.query<MemberRow & { roles: string[] }>(LIST_MEMBERS, [organizationId])).rows;
     },
   };
 }

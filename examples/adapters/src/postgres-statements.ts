@@ -1,5 +1,5 @@
 import type {
-  DirectoryMember,
+  MemberRow,
   DirectorySyncTransaction,
   GrantRow,
   MembershipRow,
@@ -90,7 +90,7 @@ export function statements(client: PoolClient): DirectorySyncTransaction {
       await lock(client, 'user', userId);
       return (
         (
-          await rows<DirectoryMember>(
+          await rows<MemberRow>(
             `SELECT ${MEMBER_COLUMNS} ${MEMBERS} AND user_id = $2`,
             organizationId,
             userId,

@@ -1,4 +1,4 @@
-import type { DirectoryMember, DirectorySyncStore, DirectoryTransaction } from '../../directory/index.js';
+import type { MemberRow, DirectorySyncStore, DirectoryTransaction } from '../../directory/index.js';
 import { collect, expectMembers } from '../kit/expect.js';
 import { MANY, times } from '../kit/probes.js';
 import { addUser, EMAIL, grant, THEN } from './store-probes.js';
@@ -47,7 +47,7 @@ export function ownerOf(
 export function line(
   userId: string,
   email: string,
-  rest: Partial<DirectoryMember & { roles: readonly string[] }> = {},
+  rest: Partial<MemberRow & { roles: readonly string[] }> = {},
 ): string {
   const { directory_id, absent_at, roles } = { directory_id: null, absent_at: null, roles: [], ...rest };
   return JSON.stringify([
