@@ -5,10 +5,10 @@ import fc from 'fast-check';
 import * as root from 'iam-contracts';
 import * as directory from 'iam-contracts/directory';
 import { describe, expect, test } from 'vitest';
+import { storedOf } from '../support/stored.js';
 import { VALUES } from '../support/values.js';
 
 const schema = JSON.parse(readFileSync('wire.schema.json', 'utf8'));
-const stored = JSON.parse(readFileSync('test/fixtures/stored/1.0.0.json', 'utf8'));
 const wireOf = (value: unknown) => JSON.parse(JSON.stringify(value));
 
 /** The published objects are open. Closed, they also show a key that `toJSON` writes and the schema lacks. */
@@ -32,7 +32,7 @@ describe.each(VALUES)('$name', ({ name, Value, arbitrary }) => {
         expect(faults(wireOf(value))).toEqual([]);
       }),
     );
-    for (const json of stored[name] ?? []) expect(faults(wireOf(Value.fromJSON(json)), 'open')).toEqual([]);
+    for (const json of storedOf(name)) expect(faults(wireOf(Value.fromJSON(json)), 'open')).toEqual([]);
   });
 
   test('writes each key of the schema, and always exactly the required ones', () => {
