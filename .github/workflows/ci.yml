@@ -16,6 +16,7 @@ jobs:
     steps:
       - uses: actions/checkout@v4
         with: { fetch-depth: 0 }
+      - uses: mamba-org/setup-micromamba@v1
       - run: git config --global --add safe.directory '*'
       - run: bash .ci/run
 

@@ -37,14 +37,26 @@ function versionOf(name: string): string {
   return (JSON.parse(readFileSync(tool(`${name}/package.json`), 'utf8')) as { version: string }).version;
 }
 
+/** Installs conda-forge's build, and gives its path. */
+function installNode(major: number): string {
+  const prefix = join(folder, `node-${major}`);
+  const from = ['--override-channels', '--channel', 'conda-forge', `nodejs=${major}`];
+  attempt(
+    `Installing Node ${major}`,
+    'micromamba',
+    ['create', '--yes', '--quiet', '--prefix', prefix, ...from],
+    /^/,
+  );
+  return join(prefix, 'bin/node');
+}
+
 function onServers(): void {
   write('main.js', `import { smoke } from './smoke.js'; console.log(await smoke());`);
   write(
     'main.cjs',
     `${ENTRIES.map(({ specifier }) => `require('${specifier}');`).join('')} import('./main.js');`,
   );
-  for (const name of ['node-20', 'node-22', 'node-24'])
-    attempt(`Node ${versionOf(name)}`, tool(`${name}/bin/node`), ['main.cjs']);
+  for (const major of [20, 22, 24]) attempt(`Node ${major}`, installNode(major), ['main.cjs']);
   attempt(`Bun ${versionOf('bun')}`, tool('.bin/bun'), ['--no-install', 'main.cjs']);
   attempt(`Deno ${versionOf('deno')}`, tool('.bin/deno'), ['run', '--no-remote', 'main.js']);
 }
