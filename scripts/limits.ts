@@ -1,8 +1,20 @@
 /** Tries each limit of the built package at its edge and far above. Run it with the heap capped at 512 MB. */
-import { ContractError, DecisionQuery, SubjectRef } from 'iam-contracts';
-import { fromBatchRequest } from 'iam-contracts/authzen';
+import {
+  ContractError,
+  Decision,
+  DecisionQuery,
+  SessionInfo,
+  StepUpChallenge,
+  SubjectRef,
+} from 'iam-contracts';
+import {
+  answerBatch,
+  fromActionSearchRequest,
+  fromActionSearchResponse,
+  fromBatchRequest,
+} from 'iam-contracts/authzen';
 import { parseGovernanceConfig } from 'iam-contracts/cascade';
-import { parseDirectoryConfig, rolesForGroups } from 'iam-contracts/directory';
+import { DirectoryUser, parseDirectoryConfig, rolesForGroups } from 'iam-contracts/directory';
 import { formatFindings, generateManifest, parseManifest } from 'iam-contracts/manifest';
 
 const MIB = 1024 * 1024;
@@ -10,6 +22,10 @@ const HEAD = { schema: 'laravel-iam.manifest.v2', app: { key: 'a', name: 'A' } }
 const subject = new SubjectRef('user', 1);
 const directory = parseDirectoryConfig({ group_map: { a: 'a:b' } });
 
+const moment = '2030-01-01T00:00:00Z';
+const REQUEST = { subject: subject.toJSON(), action: { name: 'p' }, resource: { type: 'a', id: '1' } };
+
+const valuesOf = (count: number): { a: number[] } => ({ a: new Array<number>(count - 1).fill(0) });
 const times = <T>(count: number, make: (index: number) => T): T[] =>
   Array.from({ length: count }, (_, index) => make(index));
 const keyed = (count: number): object[] => times(count, (index) => ({ key: `k${index}` }));
@@ -24,22 +40,53 @@ function mapOf(bytes: number, prefix: string, value: string): string {
 const LIMITS: readonly [name: string, limit: number, far: number, run: (size: number) => unknown][] = [
   ['characters of an id', 255, 1e8, (size) => new SubjectRef('user', '订'.repeat(size))],
   [
+    'characters of a handle',
+    255,
+    1e8,
+    (size) =>
+      SessionInfo.fromJSON({
+        handle: 'h'.repeat(size),
+        subject: subject.toJSON(),
+        meta: {},
+        started_at: moment,
+        last_active_at: moment,
+      }),
+  ],
+  [
+    'characters of a directory id',
+    255,
+    1e8,
+    (size) => DirectoryUser.fromJSON({ username: 'a', directory_id: 'd'.repeat(size) }),
+  ],
+  [
+    'characters of an action that was found',
+    255,
+    1e8,
+    (size) => fromActionSearchResponse({ results: [{ name: 'a'.repeat(size) }] }),
+  ],
+  [
     'values of a context',
     10_000,
     1e7,
-    (size) =>
-      new DecisionQuery({ subject, permission: 'p', context: { a: new Array<number>(size - 1).fill(0) } }),
+    (size) => new DecisionQuery({ subject, permission: 'p', context: valuesOf(size) }),
   ],
   [
     'values of a resource’s properties',
     10_000,
     1e7,
-    (size) =>
-      new DecisionQuery({
-        subject,
-        permission: 'p',
-        properties: { resource: { a: new Array<number>(size - 1).fill(0) } },
-      }),
+    (size) => new DecisionQuery({ subject, permission: 'p', properties: { resource: valuesOf(size) } }),
+  ],
+  [
+    'values of a search’s context',
+    10_000,
+    1e7,
+    (size) => fromActionSearchRequest({ ...REQUEST, context: valuesOf(size) }),
+  ],
+  [
+    'values of a challenge’s options',
+    10_000,
+    1e7,
+    (size) => StepUpChallenge.fromJSON({ id: 'c', method: 'm', expires_at: moment, options: valuesOf(size) }),
   ],
   [
     'levels of text',
@@ -127,13 +174,16 @@ const LIMITS: readonly [name: string, limit: number, far: number, run: (size: nu
     'queries of a batch',
     1000,
     1e7,
+    (size) => fromBatchRequest({ ...REQUEST, evaluations: new Array<object>(size).fill({}) }),
+  ],
+  [
+    'bad items of a batch that is answered',
+    1000,
+    1e7,
     (size) =>
-      fromBatchRequest({
-        subject: subject.toJSON(),
-        action: { name: 'p' },
-        resource: { type: 'a', id: '1' },
-        evaluations: new Array<object>(size).fill({}),
-      }),
+      answerBatch({ ...REQUEST, evaluations: new Array<object>(size).fill({ action: 1 }) }, () =>
+        Promise.resolve(Decision.allow()),
+      ),
   ],
   [
     'values of a batch’s shared properties',
@@ -141,26 +191,26 @@ const LIMITS: readonly [name: string, limit: number, far: number, run: (size: nu
     1e7,
     (size) =>
       fromBatchRequest({
+        ...REQUEST,
         subject: { ...subject.toJSON(), properties: { a: new Array<object>(9999).fill({}) } },
-        action: { name: 'p' },
-        resource: { type: 'a', id: '1' },
         evaluations: new Array<object>(size / 10_000).fill({}),
       }),
   ],
 ];
 
-for (const [name, limit, far, run] of LIMITS) {
-  const results = [[limit, 'accepted'] as const, [far, 'limit_exceeded'] as const].map(([size, expected]) => {
-    const start = performance.now();
-    let outcome = 'accepted';
-    try {
-      run(size);
-    } catch (error) {
-      outcome =
-        error instanceof ContractError && error.code === 'limit_exceeded' ? error.code : String(error);
-    }
-    if (outcome !== expected) process.exitCode = 1;
-    return `${size} ${outcome}${outcome === expected ? '' : ' (WRONG)'} in ${Math.round(performance.now() - start)} ms`;
-  });
-  console.log(`${name}: ${results.join('; ')}`);
+async function attempt(run: (size: number) => unknown, size: number, expected: string): Promise<string> {
+  const start = performance.now();
+  let outcome = 'accepted';
+  try {
+    await run(size);
+  } catch (error) {
+    outcome = error instanceof ContractError && error.code === 'limit_exceeded' ? error.code : String(error);
+  }
+  if (outcome !== expected) process.exitCode = 1;
+  return `${size} ${outcome}${outcome === expected ? '' : ' (WRONG)'} in ${Math.round(performance.now() - start)} ms`;
 }
+
+for (const [name, limit, far, run] of LIMITS)
+  console.log(
+    `${name}: ${await attempt(run, limit, 'accepted')}; ${await attempt(run, far, 'limit_exceeded')}`,
+  );

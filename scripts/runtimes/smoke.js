@@ -1,10 +1,22 @@
 // Takes every entry through its paces. It uses nothing but the language, so every runtime gets the same file.
-import { Decision, DecisionQuery, SubjectRef } from 'iam-contracts';
-import { fromEvaluationRequest, toEvaluationRequest } from 'iam-contracts/authzen';
+import { Decision, DecisionQuery, SessionInfo, SubjectRef } from 'iam-contracts';
+import {
+  answerBatch,
+  fromActionSearchRequest,
+  fromEvaluationRequest,
+  toEvaluationRequest,
+} from 'iam-contracts/authzen';
 import { parseGovernanceConfig } from 'iam-contracts/cascade';
 import { formatReport, runChecks } from 'iam-contracts/conformance';
-import { parseDirectoryConfig, rolesForGroups } from 'iam-contracts/directory';
-import { generateManifest } from 'iam-contracts/manifest';
+import {
+  DirectoryUser,
+  parseDirectoryConfig,
+  provisionDirectoryUser,
+  rolesForGroups,
+  syncDirectory,
+} from 'iam-contracts/directory';
+import { generateManifest, suggestRisk } from 'iam-contracts/manifest';
+import { MemoryDirectorySource, MemoryDirectoryStore } from 'iam-contracts/testing';
 import { DOUBLES_CHECKS } from './doubles.js';
 
 const utf16be = (text) =>
@@ -20,22 +32,55 @@ function messageOf(run) {
   }
 }
 
+async function leavers() {
+  const [store, config] = [new MemoryDirectoryStore(), parseDirectoryConfig('{"organization_id":"acme"}')];
+  const user = DirectoryUser.fromJSON({
+    username: 'ada',
+    email: 'a@b.test',
+    email_verified: true,
+    directory_id: '1',
+  });
+  await provisionDirectoryUser({ user, config, store });
+  return (await syncDirectory({ source: new MemoryDirectorySource(), store, config, maxRemovals: 1 })).absent;
+}
+
 /** Gives one line, which starts with PASS when all is well. */
 export async function smoke() {
   const query = new DecisionQuery({
     subject: new SubjectRef('user', 42n),
     permission: 'shop:view',
+    resource: 'order:1',
     context: { tags: ['eu'] },
+    properties: { resource: { locked: true } },
   });
+  const request = toEvaluationRequest(query);
+  const batch = await answerBatch({ ...request, evaluations: [{}, { action: 1 }] }, async () =>
+    Decision.allow(),
+  );
+  const started_at = '2030-01-01T01:00:00+01:00';
   const facts = {
     root: Decision.fromResponse({ data: { allowed: true, requires_step_up: true } }).outcome === 'step_up',
-    authzen: fromEvaluationRequest(toEvaluationRequest(query)).equals(query),
+    session:
+      SessionInfo.fromJSON({
+        handle: 'h',
+        subject: query.subject,
+        meta: {},
+        started_at,
+        last_active_at: started_at,
+      }).expiresAt.toJSON() === '2030-01-01T00:30:00.000Z',
+    authzen: fromEvaluationRequest(request).equals(query),
+    batch: batch.evaluations.map(({ decision }) => decision).join() === 'true,false',
+    search: fromActionSearchRequest(request).properties.resource.locked === true,
     cascade: /line 1, column 2.*Windows-1252/.test(
       messageOf(() => parseGovernanceConfig(Uint8Array.of(0x22, 0xe9, 0x22))),
     ),
     directory:
       rolesForGroups(parseDirectoryConfig('{"group_map":{"büro":"a:b"}}'), ['CN=B\\C3\\9Cro']).join() ===
       'a:b',
+    sync: (await leavers()).length === 1,
+    inventory:
+      generateManifest('[{"name":"r","permissions":["PurgeAny:Order"]}]', { riskOf: suggestRisk }).manifest
+        .permissions[0].risk === 'high',
     manifest:
       generateManifest(utf16be('{"permissions":["refund<500","refund>500","订单"]}')).permissionKeys[0]
         .key === 'refund_500_1ebtixb9',
