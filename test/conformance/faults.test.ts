@@ -72,7 +72,7 @@ test('the TSDoc, the checks and the manual have the same rules', () => {
     Object.values(SUITES).flatMap(({ checks }) => checks(() => false).map(({ rule }) => rule)),
   );
   expect([...checked].sort()).toEqual(documented.map((rule) => rule.split(' ')[0]).sort());
-  expect(rulesIn(readFileSync('docs/adapters.md', 'utf8'), /^\| ([A-Z]+-\d+) +\| (.*?) +\|$/gm)).toEqual(
+  expect(rulesIn(readFileSync('docs/interfaces.md', 'utf8'), /^- \*\*([A-Z]+-\d+)\*\* (.*)$/gm)).toEqual(
     documented,
   );
 });
