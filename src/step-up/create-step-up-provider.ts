@@ -12,6 +12,7 @@ import {
 } from '../contracts/index.js';
 import { randomId } from '../internal/values/random-id.js';
 import { readValue } from '../internal/values/read-scalar.js';
+import { isContainer } from '../internal/values/same-json.js';
 import { readPending, writePending, type Pending } from './pending.js';
 import { counterOn, keyOf, type Counter } from './rate-limits.js';
 import { readSetup, type CreateStepUpProviderOptions, type Setup } from './step-up-options.js';
@@ -73,8 +74,8 @@ async function issue(
 /** Gives the session's new level, or `null` for an answer that fails. */
 async function answer(setup: Setup, id: unknown, payload: FactorPayload): Promise<Aal | null> {
   const { sessions, challenges, factor, method, clock } = setup;
-  // The id comes from a request, so only one that we could have made reaches the store.
-  if (typeof id !== 'string' || !CHALLENGE_ID.test(id)) return null;
+  // Both come from a request. Only an id that we could have made reaches the store, and only an object the factor.
+  if (typeof id !== 'string' || !CHALLENGE_ID.test(id) || !isContainer(payload)) return null;
   const key = keyOf('challenge', method, id);
   const text = await challenges.get(key);
   if (text === null) return null;

@@ -210,3 +210,11 @@ test('an assurance provider supports the levels up to maxAal, and rejects in an 
   await expect(assurance.currentAal(ada, session)).rejects.toThrow('down');
   expect(refusedPaths(() => createAssuranceProvider({ sessions: {} as any }))).toEqual(['sessions']);
 });
+
+test.each([undefined, null, 'right', 7])('an answer of %j fails, unjudged and uncounted', async (payload) => {
+  const { totp, session, verify, errors } = await platform({ maxAnswers: 1 });
+  const { id } = await totp.require(ada, purpose(), session);
+  expect((await totp.verify(id, payload as any)).success).toBe(false);
+  expect([verify.mock.calls, errors]).toEqual([[], []]);
+  expect((await totp.verify(id, RIGHT)).success).toBe(true);
+});
