@@ -58,6 +58,31 @@ test('a provider may take two answers for a challenge, and lock a subject after 
   ).toEqual([]);
 });
 
+test.each([3, 5])(
+  'a provider may lock a subject after %i wrong answers in a row, however slow',
+  async (max) => {
+    function create({ clock, verifier }: { clock: Clock; verifier: FactorVerifier }) {
+      let [wrong, lockedUntil] = [0, 0];
+      const { stepUp, ...rest } = platform(clock, {
+        async verify(subject, payload) {
+          if (clock.now() < lockedUntil) return false;
+          const verdict = await verifier.verify(subject, payload);
+          wrong = verdict === true ? 0 : wrong + 1;
+          if (wrong === max) [wrong, lockedUntil] = [0, clock.now() + 900_000];
+          return verdict;
+        },
+      });
+      const locking: StepUpProvider = {
+        ...stepUp,
+        require: async (...args) =>
+          clock.now() < lockedUntil ? Promise.reject(new Error('locked')) : stepUp.require(...args),
+      };
+      return { ...rest, stepUp: locking };
+    }
+    expect(await failures(kit.stepUpProviderChecks({ create }))).toEqual([]);
+  },
+);
+
 describe.each(['ends the oldest', 'refuses a login'])('a registry that at its cap %s', (design) => {
   function capped(clock: Clock, cap: number) {
     const registry = new MemorySessionRegistry({ clock });

@@ -19,8 +19,8 @@ export function failureChecks(check: DefineStepUp): Check[] {
   return [
     check('STEPUP-5', 'a wrong answer fails at AAL1 and changes no level', async (adapters, { clock }) => {
       for (const held of Object.values(Aal)) {
-        clock.advance(REST);
-        for (const payload of [WRONG, {}])
+        for (const payload of [WRONG, {}]) {
+          clock.advance(REST);
           await expectFailure(
             adapters,
             await challenge(adapters, held),
@@ -28,6 +28,7 @@ export function failureChecks(check: DefineStepUp): Check[] {
             `for a wrong answer at ${held}`,
             held,
           );
+        }
       }
     }),
     check('STEPUP-5', 'an unknown challenge fails', async (adapters) => {
