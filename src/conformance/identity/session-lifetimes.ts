@@ -37,6 +37,19 @@ export function lifetimeChecks(check: DefineOnSessions<SessionRegistry>): Check[
         }
       },
     ),
+    // Whole seconds may be stored, if they are rounded down: that errs towards an early death.
+    check('SESSION-4', 'a time between two seconds is not rounded up', async (registry, { clock }) => {
+      for (const isTouched of [false, true]) {
+        clock.advance(SECOND - (clock.now() % SECOND) + 600);
+        const session = await start(registry, { idleTimeout: 60 });
+        if (isTouched) {
+          clock.advance(10 * SECOND);
+          await registry.touch(session);
+        }
+        clock.advance(60 * SECOND);
+        await expectActive(registry, session, false, `60 s after a ${isTouched ? 'touch' : 'start'} at .600`);
+      }
+    }),
     check('SESSION-5', 'touches do not extend the absolute timeout', async (registry, { clock }) => {
       const session = await start(registry, { idleTimeout: 60, absoluteTimeout: 150 });
       for (const pause of [50, 50, 40]) {

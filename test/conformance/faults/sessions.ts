@@ -14,6 +14,7 @@ export const sessions = faulty(
     'is still live at the idle timeout': 'SESSION-4',
     'has one idle timeout for all': 'SESSION-4',
     'writes a touch only every 30 seconds': 'SESSION-4',
+    'rounds its times to the nearest second': 'SESSION-4',
     'restarts the absolute timeout on touch': 'SESSION-5',
     'tests the absolute timeout only on touch': 'SESSION-5',
     'counts active as activity': 'SESSION-6',
@@ -58,8 +59,10 @@ export const sessions = faulty(
       function isLive(row: any) {
         const isForgotten = has('keeps a revocation for a day') && clock.now() - row?.revoked > 86_400_000;
         if (!row || (row.revoked && !isForgotten) || banned.has(row.owner)) return false;
-        const idleEnd =
-          row.touched + (has('has one idle timeout for all') ? 1800 : row.meta.idleTimeout) * 1000;
+        const touched = has('rounds its times to the nearest second')
+          ? Math.round(row.touched / 1000) * 1000
+          : row.touched;
+        const idleEnd = touched + (has('has one idle timeout for all') ? 1800 : row.meta.idleTimeout) * 1000;
         const end = has('tests the absolute timeout only on touch')
           ? Infinity
           : row.started + row.meta.absoluteTimeout * 1000;
