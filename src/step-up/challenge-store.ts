@@ -1,6 +1,6 @@
 /**
  * Where {@link createStepUpProvider} keeps challenges and counts. Each member is one atomic statement on one key.
- * A key is text of up to 2,000 characters. Times are epoch milliseconds.
+ * A key is text of up to 2,000 characters. Times are epoch milliseconds. Purging what has expired is the store's job.
  *
  * @remarks
  * - CHALLENGESTORE-1: `get` gives the text that was last put under that exact key, and `null` for any other key.

@@ -13,7 +13,7 @@ import type { StepUpPurpose } from './step-up-purpose.js';
  * - CHALLENGEFACTOR-5: A malformed payload is `false`.
  */
 export interface ChallengeFactor {
-  /** Starts a challenge, and may send a message. `options` go to the client. The caller keeps `state` on the server. */
+  /** Starts a challenge, and may send a message. `options` go to the client. The caller keeps `state` on the server. For a code, put the subject in it too. */
   readonly begin: (
     subject: SubjectRef,
     purpose: StepUpPurpose,

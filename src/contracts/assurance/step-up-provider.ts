@@ -25,6 +25,6 @@ export interface StepUpProvider {
     purpose: StepUpPurpose,
     session: SessionRef,
   ) => Promise<StepUpChallenge>;
-  /** Answers a challenge. Read `success` on the result. */
+  /** Answers a challenge. A `success` raised the session that asked for it, whoever answered: it permits nothing by itself. */
   readonly verify: (challengeId: string, payload: FactorPayload) => Promise<StepUpResult>;
 }
