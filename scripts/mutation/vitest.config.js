@@ -1,16 +1,28 @@
 // Stryker runs the tests once for each of thousands of mutants, so this makes a run short.
-import { relative, resolve } from 'node:path';
+import { join, relative, resolve, sep } from 'node:path';
 import base from '../../vitest.config.ts';
 
-/** Neighbouring mutants die in the same file, so the latest to fail goes first. */
+/** Whether a test file is tried on a mutant: an entry answers to its own tests, and shared code to all. */
+function isTried(test, source) {
+  const [, room, part] = relative('.', source).split(sep);
+  if (room !== 'internal') return test.startsWith(join('test', room));
+  return part === 'documents' || test !== join('test/internal/limits.test.ts');
+}
+
+/** Picks the test files. Neighbouring mutants die in the same one, so the latest to fail goes first. */
 let order = [];
-class LatestFailureFirst {
-  constructor({ cache }) {
-    this.hasFailed = (file) => cache.getFileTestResults(`:${relative('.', file)}`)?.failed;
+class Sequencer {
+  constructor(vitest) {
+    this.vitest = vitest;
   }
   sort(specs) {
-    order = [...new Set([...order.filter(this.hasFailed), ...order, ...specs.map((spec) => spec.moduleId)])];
-    return specs.toSorted((a, b) => order.indexOf(a.moduleId) - order.indexOf(b.moduleId));
+    const { cache, config } = this.vitest;
+    const pathOf = (spec) => relative('.', spec.moduleId);
+    const failed = order.filter((test) => cache.getFileTestResults(`:${test}`)?.failed);
+    order = [...new Set([...failed, ...order, ...specs.map(pathOf)])];
+    return specs
+      .filter((spec) => config.related.some((source) => isTried(pathOf(spec), source)))
+      .sort((a, b) => order.indexOf(pathOf(a)) - order.indexOf(pathOf(b)));
   }
 }
 
@@ -31,7 +43,9 @@ export default {
     exclude: ['test/manifest/example.test.ts'],
     env: { EFFORT: '0.1' },
     isolate: false,
-    sequence: { sequencer: LatestFailureFirst },
+    // Stryker names the mutated file as `related`. Vitest cannot trace it into the bundle, and so must leave the choice to us.
+    forceRerunTriggers: [resolve('src/**')],
+    sequence: { sequencer: Sequencer },
     server: { deps: { external: [/\/temp\/mutated\//] } },
   },
 };

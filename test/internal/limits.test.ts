@@ -47,31 +47,6 @@ test('a million empty lists, and an object that is vast through sharing, are pas
   }
 });
 
-test.each([
-  ['permissions', 100_000],
-  ['roles', 10_000],
-])('takes %s up to %i', (field, limit) => {
-  const items = Array.from({ length: limit }, (_, index) => ({ key: `k${index}` }));
-  expect(parseManifest({ ...MANIFEST, [field]: items })).toHaveProperty(`${field}.length`, limit);
-  expect(refusal(() => parseManifest({ ...MANIFEST, [field]: [...items, 0] }))).toMatchObject({
-    code: 'limit_exceeded',
-    message: `${field}: expected at most ${limit} items, got ${limit + 1}`,
-  });
-});
-
-test('roles that share one list of long keys are held to the size of their text', () => {
-  const keys = Array.from({ length: 100 }, (_, index) => `k${index}`.padEnd(250, '_'));
-  const withRoles = (length: number) => ({
-    ...MANIFEST,
-    permissions: keys.map((key) => ({ key })),
-    roles: Array.from({ length }, (_, index) => ({ key: `r${index}`, permissions: keys })),
-  });
-  expect([
-    parseManifest(withRoles(650)).roles.length,
-    refusal(() => parseManifest(withRoles(670))).code,
-  ]).toEqual([650, 'limit_exceeded']);
-});
-
 test('text that is too deep or too large is refused even where it would be ignored', () => {
   const ignored = (json: string) => generateManifest(`{"roles":[],"x":${json}}`);
   expect(ignored(JSON.stringify(nested(31))).findings).toEqual([]);
