@@ -36,7 +36,7 @@ function answerStored(stored: unknown): Promise<unknown> {
   const text = JSON.stringify(stored, (_, part: unknown) => (typeof part === 'bigint' ? Number(part) : part));
   return createStepUpProvider({
     sessions: new MemorySessionRegistry(),
-    challenges: { ...new MemoryChallengeStore(), get: () => Promise.resolve(text) },
+    challenges: Object.assign({}, new MemoryChallengeStore(), { get: () => Promise.resolve(text) }),
     factor: new MemoryChallengeFactor(),
     method: 'passkey',
   }).verify(`chl_${'0'.repeat(32)}`, {});

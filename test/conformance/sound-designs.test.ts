@@ -66,7 +66,7 @@ test.each([3, 5])(
       const { stepUp, ...rest } = platform(clock, {
         async verify(subject, payload) {
           if (clock.now() < lockedUntil) return false;
-          const verdict = await verifier.verify(subject, payload);
+          const verdict: unknown = await verifier.verify(subject, payload);
           wrong = verdict === true ? 0 : wrong + 1;
           if (wrong === max) [wrong, lockedUntil] = [0, clock.now() + 900_000];
           return verdict;
