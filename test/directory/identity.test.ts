@@ -1,5 +1,5 @@
 import { DirectoryOutcome, DirectoryUser } from 'iam-contracts/directory';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { refusedPaths } from '../support/refusal.js';
 import { company, configOf, entry, NOW } from './company.js';
 
@@ -96,6 +96,31 @@ test('of two first logins with one id and two emails, one makes the user', async
   expect(store.snapshot().users).toHaveLength(1);
 });
 
+test('a member whom the store finds under an email that is only alike is a conflict, and nothing is written', async () => {
+  const { store, loginAs } = await company(entry('jose', NO_ID));
+  const update = vi.fn();
+  const transaction: typeof store.transaction = (email, work) =>
+    store.transaction(email, (rows) =>
+      work({
+        ...rows,
+        findUser: () => rows.findUser('jose@example.test'),
+        updateMember: update,
+        updateUser: update,
+      }),
+    );
+  expect(await loginAs(entry('josé'), { store: { ...store, transaction } })).toMatchObject(CONFLICT);
+  expect(update).not.toHaveBeenCalled();
+});
+
+test('a user with no membership is a conflict in a plain store too', async () => {
+  const { store, loginAs } = await company(entry('ada', NO_ID));
+  const options = {
+    store: { transaction: store.transaction },
+    config: configOf({ organization_id: 'other' }),
+  };
+  expect(await loginAs(entry('ada', NO_ID), options)).toMatchObject(CONFLICT);
+});
+
 test('a plain store cannot take an id, unless there is no organization to keep it for', async () => {
   const { store, loginAs } = await company();
   const plain = { store: { transaction: store.transaction } };
@@ -135,6 +160,11 @@ test('on the wire, only an exact true is unavailable, and only beside denied', (
       DirectoryOutcome.fromJSON({ ...DirectoryOutcome.linked('1').toJSON(), unavailable: true }),
     ),
   ).toEqual(['unavailable']);
+});
+
+test('a user keeps their id through JSON', () => {
+  const user = new DirectoryUser({ username: 'ada', directoryId: 'id-ada', groups: ['staff'] });
+  expect(DirectoryUser.fromJSON(user.toJSON())).toEqual(user);
 });
 
 test('an unset id is null, and is neither written nor enumerable', () => {

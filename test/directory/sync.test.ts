@@ -127,6 +127,7 @@ describe('a member gains nothing, takes no id, and keeps only what the listing s
 describe('a login during the listing makes it stale, and it grants nothing', () => {
   test.each<[string, object, object, string[]]>([
     ['their roles', {}, { groups: [] }, []],
+    ['one of their roles for another', {}, { groups: ['leads'] }, ['lead']],
     ['their email', {}, { email: 'new@example.test' }, ['clerk']],
     ['their id', NO_ID, {}, ['clerk']],
   ])('when it changed %s', async (_, was, now, roles) => {
@@ -146,6 +147,13 @@ describe('a login during the listing makes it stale, and it grants nothing', () 
       ['clerk'],
       [undefined, 'id-ada'],
     ]);
+  });
+
+  test('when it found them no longer absent', async () => {
+    const { sync, loginAs, rolesOf } = await company(entry('ada', { groups: [] }), entry('bob'));
+    await sync({ source: listing([entry('bob')]) });
+    const source = listing([entry('ada'), entry('bob')], () => loginAs(entry('ada', { groups: [] })));
+    expect([await sync({ source }), rolesOf('usr_1')]).toEqual([NOTHING, []]);
   });
 
   test('but a leaver loses what that login gave, too', async () => {

@@ -181,6 +181,11 @@ test('a duplicate key is found, whatever the spacing and whatever the strings ho
   );
 });
 
+test.each(['', ' ', '\t', '\r', '\n'])('a duplicate key is found with %j before one colon', (space) => {
+  for (const json of [`{"a"${space}:1,"a":2}`, `{"a" :1,"a"${space}:2}`, `{"a"${space}:[1],"a":[2]}`])
+    expect(refusal(() => parseManifest(withExtra(json))).message).toContain('a duplicate');
+});
+
 test('a long integer passes where it is kept exactly, or not kept at all', () => {
   expect(
     parseManifest(withExtra('[9007199254740992, 0.12345678901234567890, 12345678901234567e1]')),

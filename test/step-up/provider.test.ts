@@ -2,7 +2,7 @@ import { SessionMeta, SubjectRef } from 'iam-contracts';
 import { createAssuranceProvider, createStepUpProvider } from 'iam-contracts/step-up';
 import { describe, expect, test, vi } from 'vitest';
 import { refusedPaths } from '../support/refusal.js';
-import { ada, MINUTE, platform, purpose, RIGHT } from './platform.js';
+import { ada, bob, MINUTE, platform, purpose, RIGHT } from './platform.js';
 
 const FAILED = { success: false, aal: 'aal1' };
 
@@ -195,6 +195,15 @@ test.each<[string, unknown, string?]>([
       createStepUpProvider({ sessions, challenges, factor: device, method: 'passkey', [key]: value }),
     ),
   ).toEqual([path]);
+});
+
+test('an assurance provider gives a level only to the subject of a live session', async () => {
+  const { sessions, session, guess } = await platform();
+  const { currentAal } = createAssuranceProvider({ sessions });
+  await guess(RIGHT, ada, session);
+  expect([await currentAal(ada, session), await currentAal(bob, session)]).toEqual(['aal2', 'aal1']);
+  await sessions.revokeSession(session.id, 'logout');
+  expect(await currentAal(ada, session)).toBe('aal1');
 });
 
 test('an assurance provider supports the levels up to maxAal, and rejects in an outage', async () => {

@@ -1,0 +1,58 @@
+// Where a sync cannot be sure who a member is.
+import { expect, test, vi } from 'vitest';
+import { company, entry, NOW } from './company.js';
+
+const NO_ID = { directoryId: null };
+const LEAD = { groups: ['staff', 'leads'] };
+
+test('an absent member stays so while their entry would be turned away', async () => {
+  const { source, store, sync } = await company(entry('ada'), entry('bob'));
+  source.removeUser('ada');
+  await sync();
+  source.setUser(entry('ada', { emailVerified: false }));
+  await sync();
+  expect(store.snapshot().memberships[0]!.absent_at).toBe(NOW);
+});
+
+test('of members whose stored emails differ only in case, one gains a role only by their id', async () => {
+  for (const [ada, added] of [
+    [NO_ID, []],
+    [{}, ['lead']],
+  ] as const) {
+    const { source, store, sync, rolesOf } = await company(entry('ada', ada));
+    async function* listMembers(organizationId: string) {
+      for await (const member of store.listMembers(organizationId)) {
+        yield member;
+        yield { ...member, user_id: 'twin', email: member.email.toUpperCase(), directory_id: null };
+      }
+    }
+    source.setUser(entry('ada', { ...ada, ...LEAD }));
+    await sync({ store: { ...store, listMembers } });
+    expect(rolesOf('usr_1')).toEqual(['clerk', ...added]);
+  }
+});
+
+test('a member who was removed since the first read is left alone', async () => {
+  const { store, sync } = await company(entry('ada'));
+  async function* listMembers(organizationId: string) {
+    for await (const member of store.listMembers(organizationId)) {
+      yield member;
+      yield { ...member, user_id: 'gone', email: 'gone@example.test', directory_id: 'id-gone' };
+    }
+  }
+  const before = store.snapshot();
+  expect([(await sync({ store: { ...store, listMembers } })).changed, store.snapshot()]).toEqual([
+    [],
+    before,
+  ]);
+});
+
+test('a dry run asks the store only whether a new email is another user’s', async () => {
+  const { source, store, sync } = await company(entry('ada'), entry('bob'));
+  const transaction = vi.spyOn(store, 'transaction');
+  source.setUser(entry('ada', LEAD));
+  expect((await sync({ dryRun: true })).changed).toHaveLength(1);
+  expect(transaction).not.toHaveBeenCalled();
+  source.setUser(entry('ada', { ...LEAD, email: 'bob@example.test' }));
+  expect((await sync({ dryRun: true })).changed).toEqual([]);
+});
