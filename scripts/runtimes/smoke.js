@@ -63,7 +63,7 @@ export async function smoke() {
     session:
       SessionInfo.fromJSON({
         handle: 'h',
-        subject: query.subject,
+        subject: query.subject.toJSON(),
         meta: {},
         started_at,
         last_active_at: started_at,
