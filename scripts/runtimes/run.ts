@@ -19,7 +19,7 @@ const env = {
 };
 
 /** Runs a program in the consumer. It passes when it ends well and prints something that matches. */
-function attempt(name: string, program: string, args: readonly string[], success = /PASS [\w, ]+/): void {
+function attempt(name: string, program: string, args: readonly string[], success = /PASS \d+ checks/): void {
   const { status, stdout, stderr, error } = spawnSync(program, args, {
     cwd: folder,
     env,
@@ -77,16 +77,14 @@ function onWorkerd(): void {
     const config :Workerd.Config = (services = [(name = "smoke", worker = (
       modules = [(name = "worker.js", esModule = embed "worker.js")], compatibilityDate = "2025-01-01"))]);`,
   );
-  attempt(
-    `workerd ${versionOf('workerd')}`,
-    tool('.bin/workerd'),
-    ['test', 'worker.capnp'],
-    /PASS \d[\w, ]+/,
-  );
+  attempt(`workerd ${versionOf('workerd')}`, tool('.bin/workerd'), ['test', 'worker.capnp']);
 }
 
 function inChromium(): void {
-  write('page.js', bundled('iife', 'smoke().then((line) => { document.body.textContent = line; });'));
+  // Chromium prints the page once it has loaded, and a frame whose document is open puts that off.
+  const main = `const frame = document.body.appendChild(document.createElement('iframe')).contentDocument.open();
+    smoke().catch(String).then((text) => { document.body.append(text); frame.close(); });`;
+  write('page.js', bundled('iife', main));
   write('page.html', '<!doctype html><meta charset="utf-8"><body><script src="page.js"></script>');
   const flags = [
     'headless',

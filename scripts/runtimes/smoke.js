@@ -44,7 +44,7 @@ async function leavers() {
   return (await syncDirectory({ source: new MemoryDirectorySource(), store, config, maxRemovals: 1 })).absent;
 }
 
-/** Gives one line, which starts with PASS when all is well. */
+/** Gives text that starts with PASS when all is well. */
 export async function smoke() {
   const query = new DecisionQuery({
     subject: new SubjectRef('user', 42n),
@@ -88,5 +88,5 @@ export async function smoke() {
   const wrong = Object.keys(facts).filter((entry) => !facts[entry]);
   const report = await runChecks(DOUBLES_CHECKS);
   const passed = wrong.length === 0 && report.passed === DOUBLES_CHECKS.length;
-  return `${passed ? 'PASS' : 'FAIL'} ${wrong.join(' ')}${formatReport(report)}`;
+  return passed ? `PASS ${report.passed} checks` : `FAIL ${wrong.join(' ')}\n${formatReport(report)}`;
 }
