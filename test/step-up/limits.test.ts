@@ -58,8 +58,9 @@ test.each([
 ])(
   'with %j, ten of 200 guesses that race are judged, and the rest do not use up the day',
   async (options) => {
-    const { totp, login, clock, verify, guess } = await platform(options);
-    const open = await times(40, async () => totp.require(ada, purpose(), await login()));
+    const { totp, session, clock, verify, guess } = await platform(options);
+    // On one session the answers keep step, so that all pass the check for a lock before any is counted.
+    const open = await times(40, () => totp.require(ada, purpose(), session));
     await times(200, (index) => totp.verify(open[index % 40]!.id, WRONG));
     expect(verify).toHaveBeenCalledTimes(10);
     clock.advance(15 * MINUTE);

@@ -41,6 +41,25 @@ test('an answer fails on another challenge, and through another method', async (
   expect((await passkey.verify(own.id, device.prove(ada, own.options))).success).toBe(true);
 });
 
+test('of right answers that race, one succeeds', async () => {
+  const { totp, session, verify } = await platform();
+  const { id } = await totp.require(ada, purpose(), session);
+  const results = await Promise.all([totp.verify(id, RIGHT), totp.verify(id, RIGHT)]);
+  expect([verify.mock.calls.length, results.map(({ success }) => success)]).toEqual([2, [true, false]]);
+});
+
+test.each([1, undefined])('a right answer fails when the store’s delete gives %j', async (result) => {
+  const { challenges, session, guess, level } = await platform();
+  Object.assign(challenges, { delete: async () => result });
+  expect([await guess(RIGHT, ada, session), await level()]).toEqual([false, 'aal1']);
+});
+
+test('a right answer fails when the session is revoked while it is judged', async () => {
+  const { sessions, session, verify, guess } = await platform();
+  verify.mockImplementation(async () => (await sessions.revokeSession(session.id, 'stolen'), true));
+  expect(await guess(RIGHT, ada, session)).toBe(false);
+});
+
 test('a challenge that was issued with no state fails on a factor that needs one', async () => {
   const { totp, sessions, challenges, clock, session } = await platform();
   const factor = { begin: vi.fn(), finish: vi.fn(async () => true) };
@@ -110,7 +129,10 @@ test('require says why it issues no challenge', async () => {
   await expect(passkey.require(stranger, purpose(), await login(stranger))).rejects.toMatchObject({
     code: 'unsupported',
   });
-  await expect(totp.require(ada, purpose('aal3'), session)).rejects.toThrow('totp cannot prove aal3');
+  await expect(totp.require(ada, purpose('aal3'), session)).rejects.toMatchObject({
+    code: 'unsupported',
+    message: 'totp cannot prove aal3',
+  });
   await expect(totp.require(ada, purpose(), session.id as any)).rejects.toThrow(
     'session: expected a SessionRef',
   );
