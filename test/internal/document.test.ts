@@ -186,6 +186,13 @@ test.each(['', ' ', '\t', '\r', '\n'])('a duplicate key is found with %j before 
     expect(refusal(() => parseManifest(withExtra(json))).message).toContain('a duplicate');
 });
 
+test('a duplicate key is found when it alone has no space before its colon, and beside a list of any length', () => {
+  const spaced = JSON.stringify(MANIFEST).replaceAll('":', '" :').slice(0, -1);
+  const lists = Array.from({ length: 12 }, (_, length) => JSON.stringify(Array(length).fill(0)));
+  for (const text of [`${spaced},"a" :1,"a":2}`, ...lists.map((list) => withExtra(`{"a":1,"a":${list}}`))])
+    expect(refusal(() => parseManifest(text)).message).toContain('a duplicate');
+});
+
 test('a long integer passes where it is kept exactly, or not kept at all', () => {
   expect(
     parseManifest(withExtra('[9007199254740992, 0.12345678901234567890, 12345678901234567e1]')),
