@@ -1,9 +1,19 @@
 // Where a sync cannot be sure who a member is.
+import type { DirectorySyncStore } from 'iam-contracts/directory';
 import { expect, test, vi } from 'vitest';
 import { company, entry, NOW } from './company.js';
 
 const NO_ID = { directoryId: null };
 const LEAD = { groups: ['staff', 'leads'] };
+
+/** A store's `transaction`, which notes each member that is used in it. */
+function watched(store: DirectorySyncStore) {
+  const called: string[] = [];
+  const get = (target: any, name: string) => (called.push(name), target[name]);
+  const transaction: DirectorySyncStore['transaction'] = (email, work) =>
+    store.transaction(email, (real) => work(new Proxy({ ...real }, { get })));
+  return { transaction, called };
+}
 
 test('an absent member stays so while their entry would be turned away', async () => {
   const { source, store, sync } = await company(entry('ada'), entry('bob'));
@@ -40,11 +50,19 @@ test('a member who was removed since the first read is left alone', async () => 
       yield { ...member, user_id: 'gone', email: 'gone@example.test', directory_id: 'id-gone' };
     }
   }
-  const before = store.snapshot();
-  expect([(await sync({ store: { ...store, listMembers } })).changed, store.snapshot()]).toEqual([
-    [],
-    before,
-  ]);
+  const { transaction, called } = watched(store);
+  const { changed } = await sync({ store: { ...store, listMembers, transaction } });
+  expect([changed, called]).toEqual([[], ['lockMember']]);
+});
+
+test('neither a login nor a sync asks the store who has an id that is missing', async () => {
+  const { source, store, login, sync, rolesOf } = await company(entry('ada', NO_ID));
+  const { transaction, called } = watched(store);
+  await login('ada', { store: { ...store, transaction } });
+  source.setUser(entry('ada', { ...NO_ID, ...LEAD }));
+  await sync({ store: { ...store, transaction } });
+  expect(rolesOf('usr_1')).toEqual(['clerk', 'lead']);
+  expect(called.filter((name) => name.startsWith('lock'))).toEqual(['lockMember', 'lockMember']);
 });
 
 test('a dry run asks the store only whether a new email is another user’s', async () => {
