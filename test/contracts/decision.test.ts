@@ -128,6 +128,13 @@ test("PHP's list with gaps is a list", () => {
   );
 });
 
+test('a decision keeps its id and policy version', () => {
+  expect(Decision.deny({ decisionId: 'd1', policyVersion: 3 }).toJSON()).toMatchObject({
+    decision_id: 'd1',
+    policy_version: 3,
+  });
+});
+
 test('a polluted Object.prototype grants nothing', () => {
   const pollution = { allowed: true, data: { allowed: true }, currentAal: 'aal3' };
   Object.assign(Object.prototype, pollution);

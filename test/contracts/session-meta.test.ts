@@ -40,6 +40,7 @@ describe.each(['ipHash', 'userAgentHash', 'deviceFingerprintHash'] as const)('%s
     '2001:db8::ab',
     '2001:db8::',
     '::1',
+    '::',
     '[2001:DB8::1]:443',
     'fe80::1%eth0',
     '::ffff:203.0.113.7',

@@ -14,6 +14,7 @@ test('a purpose needs AAL2 by default, and refuses an unknown level', () => {
 });
 
 test('a result takes only a real boolean', () => {
+  expect(new StepUpResult({ success: false, aal: 'aal1' }).success).toBe(false);
   expect(refusal(() => StepUpResult.fromJSON({ success: 'false', aal: 'aal2' })).message).toBe(
     'success: expected true or false, got "false"',
   );
@@ -39,12 +40,15 @@ test('changing the Date passed in or read out changes nothing', () => {
   expect(value.expiresAt.getTime()).toBe(1000);
 });
 
-test.each([new Date(NaN), new Date(8e15), new Date(-8e15), 1000, '2026-01-01T00:00:00Z'])(
-  'expiresAt refuses %j',
-  (date) => {
-    expect(refusal(() => challenge(date)).message).toMatch(/^expiresAt: expected a valid Date/);
-  },
-);
+test.each([
+  new Date(NaN),
+  new Date('+010000-01-01T00:00:00Z'),
+  new Date(-8e15),
+  1000,
+  '2026-01-01T00:00:00Z',
+])('expiresAt refuses %j', (date) => {
+  expect(refusal(() => challenge(date)).message).toMatch(/^expiresAt: expected a valid Date/);
+});
 
 test.each([
   ['2026-07-01T12:00:00+02:00', '2026-07-01T10:00:00.000Z'],
