@@ -56,6 +56,7 @@ describe('names that share a slug', () => {
         "refund_500_z1e8adyp",
       ]
     `);
+    expect(keysOf('refund<2', 'refund>2')).toEqual(['refund_2_0twog8l2', 'refund_2_tdtt1ln3']);
     const roles = [role('Super Admin', ['a'], 'web'), role('super admin', [], 'web')];
     expect(generateManifest({ permissions: ['a'], roles }).roleKeys.map(({ key }) => key))
       .toMatchInlineSnapshot(`

@@ -71,9 +71,10 @@ describe('with no list of permissions', () => {
 
   test('the limits hold', () => {
     const permissions = Array.from({ length: 100_001 }, (_, index) => `p${index}`);
-    expect(refusal(() => generateManifest([{ name: 'r', permissions }])).message).toMatch(
-      /roles that name at most 100000/,
-    );
+    expect(refusal(() => generateManifest([{ name: 'r', permissions }]))).toMatchObject({
+      code: 'limit_exceeded',
+      message: 'expected roles that name at most 100000 permissions, got more',
+    });
     const roles = Array(10_001).fill({ name: 'r', permissions: [] });
     expect(refusal(() => generateManifest(roles)).code).toBe('limit_exceeded');
   });

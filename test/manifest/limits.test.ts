@@ -28,3 +28,8 @@ test('roles that share one list of long keys are held to the size of their text'
     refusal(() => parseManifest(withRoles(670))).code,
   ]).toEqual([650, 'limit_exceeded']);
 });
+
+test('an integer that a manifest could not keep is refused', () => {
+  const text = `${JSON.stringify(MANIFEST).slice(0, -1)},"x":9007199254740993}`;
+  expect(refusal(() => parseManifest(text)).message).toContain('too long to keep');
+});
