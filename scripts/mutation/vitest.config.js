@@ -26,10 +26,21 @@ class Sequencer {
   }
 }
 
+/** Stryker counts failed tests, and a file that cannot load has none. This gives it one. */
+const failOnLoad = {
+  name: 'fail-on-load',
+  load(id) {
+    if (!id.endsWith('.test.ts')) return null;
+    return `import { test } from 'vitest';
+      await import(${JSON.stringify(`${id}?tests`)}).catch((error) => test('loads', () => Promise.reject(error)));`;
+  },
+};
+
 // The `buildCommand` of stryker.json bundles the mutated source, which then loads faster.
 const bundle = resolve('temp/mutated');
 
 export default {
+  plugins: [failOnLoad],
   resolve: {
     alias: [
       { find: /^iam-contracts$/, replacement: `${bundle}/contracts/index.js` },
