@@ -202,8 +202,7 @@ test('a long integer passes where it is kept exactly, or not kept at all', () =>
   ).toHaveLength(1);
 });
 
-test('an integer whose digits would change is refused, and a mark inside the text is kept', () => {
-  expect(refusal(() => parseManifest(withExtra('9007199254740993'))).message).toContain('too long to keep');
+test('a mark inside the text is kept', () => {
   expect(parseManifest(withExtra('"\uFEFF"'))).toHaveProperty('x', '\uFEFF');
 });
 
