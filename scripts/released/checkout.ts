@@ -12,6 +12,9 @@ export interface Checkout {
 /** The examples that are packages of their own. */
 export const EXAMPLES = ['examples/adapters', 'examples/app'];
 
+/** Takes the assertions that pin an exact shape out of a release that did not keep them in `test/shapes/`. */
+const SHAPES_PATCH = '.ci/released-shapes.patch';
+
 /** It lies inside this repository, so the released tests find today's tools in a parent folder. */
 export function checkOut(commit: string): Checkout {
   const folder = resolve('temp/released');
@@ -19,6 +22,7 @@ export function checkOut(commit: string): Checkout {
   mkdirSync(folder, { recursive: true });
   run('git', ['archive', '--output', join(folder, 'release.tar'), commit]);
   run('tar', ['-xf', 'release.tar'], folder);
+  if (existsSync(SHAPES_PATCH)) run('git', ['apply', '--directory=temp/released', SHAPES_PATCH]);
 
   const { name, exports } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8')) as {
     name: string;

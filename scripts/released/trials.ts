@@ -1,6 +1,6 @@
 // What a user of the release did, done again with today's package.
 import { spawnSync } from 'node:child_process';
-import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { copyFileSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join, relative, resolve } from 'node:path';
 import type { JsonTestResults } from 'vitest/reporters';
 import { EXAMPLES, type Checkout } from './checkout.js';
@@ -48,17 +48,17 @@ export function compileExamples({ folder, specifiers }: Checkout): Result[] {
 
 /** Tests of the repository's own tools, which no user runs. */
 const NOT_PUBLIC = ['test/scripts/**', 'test/package/{lint,packed,declarations,two-releases}.test.ts'];
+/** Tests that pin today's exact shape, which a later release may grow. */
+const SHAPES = 'test/shapes/**';
 
 export function runTests({ folder }: Checkout): Result[] {
+  copyFileSync(new URL('any-wording.ts', import.meta.url), join(folder, 'any-wording.ts'));
   const test = {
     include: ['test/**/*.test.ts'],
-    exclude: NOT_PUBLIC,
-    setupFiles: ['test/support/seed.ts'],
+    exclude: [...NOT_PUBLIC, SHAPES],
+    setupFiles: ['test/support/seed.ts', 'any-wording.ts'],
     testTimeout: 120_000,
-    // The kit's messages are not promised, so their snapshots are written anew.
-    update: 'new',
   };
-  rmSync(join(folder, 'test/conformance/faults/messages'), { recursive: true, force: true });
   writeFileSync(join(folder, 'released.config.js'), `export default ${JSON.stringify({ test })};`);
   const vitest = attempt('vitest', folder, [
     resolve('node_modules/vitest/vitest.mjs'),

@@ -2,15 +2,14 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { releasedCopy } from '../support/repository.js';
 
-// A small release: the build, three files of tests and one example.
+// A small release: the build, a few files of tests, and one example.
 const { edit, accept, script } = releasedCopy([
   ...['dist', 'package.json', 'CHANGELOG.md', 'manifest.schema.json', 'wire.schema.json'],
   ...['tsconfig.json', 'scripts/tsconfig.json', 'examples/tsconfig.json', 'examples/quickstart.ts'],
-  ...[
-    'test/support',
-    'test/fixtures',
-    ...['session-meta', 'refs', 'stored'].map((name) => `test/contracts/${name}.test.ts`),
-  ],
+  ...['test/support', 'test/fixtures', 'test/shapes/enums.test.ts'],
+  ...['session-meta', 'refs', 'stored', 'enums', 'wire-schema'].map(
+    (name) => `test/contracts/${name}.test.ts`,
+  ),
 ]);
 
 function gate() {
@@ -35,8 +34,18 @@ test('an unchanged package passes', () => {
   });
 });
 
+test('a new feature key, a new optional field and a reworded message pass with no accepted difference', () => {
+  editBuild('AnomalyDetection: "anomaly_detection"', '$&, Attestation: "attestation"');
+  edit('wire.schema.json', '"anomaly_detection"', '$&, "attestation"');
+  editBuild('absoluteTimeout: "absolute_timeout"', '$&, deviceName: "device_name"');
+  edit('wire.schema.json', '"idle_timeout": {', '"device_name": { "$ref": "#/$defs/Name" }, $&');
+  editBuild('`expected ${expected}, got ${got}`', '`${got} is not ${expected}`');
+  expect(gate()).toMatchObject({ status: 0, stdout: expect.stringContaining('0 failed, 0 accepted') });
+});
+
 test.each([
   ['a changed default', () => editBuild('?? 1800', '?? 900'), 'test/contracts/session-meta.test.ts > '],
+  ['a removed feature key', () => editBuild('SoD: "sod",', ''), 'test/contracts/enums.test.ts > '],
   ['a wire key that only toJSON renames', renameWireKey, 'SessionMeta opens whole'],
   [
     'a tighter check',

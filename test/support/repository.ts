@@ -40,6 +40,7 @@ export function releasedCopy(paths: readonly string[]) {
       const before = readFileSync(join(folder, path), 'utf8');
       expect(before.replace(from, to)).not.toBe(before);
       write(path, before.replace(from, to));
+      // The handlers run in reverse, so several edits of one file are undone in turn.
       onTestFinished(() => write(path, before));
     },
     /** Runs one of this checkout's scripts there. */

@@ -1,0 +1,36 @@
+import { assurance } from './assurance.js';
+import { batches } from './batch.js';
+import { challengeFactors } from './challenge-factor.js';
+import { challengeStores } from './challenge-store.js';
+import { ciphers, keys } from './crypto.js';
+import { connectors, stores } from './directory.js';
+import { engines } from './engine.js';
+import { factors } from './factors.js';
+import { features } from './features.js';
+import { sessionStores } from './session-store.js';
+import { sessions } from './sessions.js';
+import { signers } from './signers.js';
+import { sources } from './source.js';
+import { stepUp } from './step-up.js';
+import { syncStores } from './sync-store.js';
+
+/** The faulty adapter of each suite. */
+export const SUITES = {
+  sessions,
+  sessionStores,
+  assurance,
+  stepUp,
+  factors,
+  challengeFactors,
+  challengeStores,
+  engines,
+  batches,
+  features,
+  keys,
+  ciphers,
+  signers,
+  connectors,
+  sources,
+  stores,
+  syncStores,
+};
