@@ -11,12 +11,12 @@ permissions:
 jobs:
   ci:
     runs-on: ubuntu-latest
-    # .ci/run installs the servers and the browser from Debian's packages.
-    container: node:20-bookworm
+    # .ci/run installs the servers and the browser from Debian's packages. It also tests the package on Node 20, 22 and 24.
+    container: node:26-bookworm
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v7
         with: { fetch-depth: 0 }
-      - uses: mamba-org/setup-micromamba@v1
+      - uses: mamba-org/setup-micromamba@v3
       - run: git config --global --add safe.directory '*'
       - run: bash .ci/run
 
@@ -24,10 +24,10 @@ jobs:
     if: github.event_name == 'pull_request'
     runs-on: ubuntu-latest
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v7
         with: { fetch-depth: 0 }
-      - uses: actions/setup-node@v4
-        with: { node-version: 20, cache: npm }
+      - uses: actions/setup-node@v7
+        with: { node-version: 26, cache: npm }
       - run: npm ci --ignore-scripts
       # A break against the base is for the reviewer to judge; one against the release fails the other job.
       - run: npm run -s api:diff -- "$BASE" >> "$GITHUB_STEP_SUMMARY" || [ $? -eq 1 ]

@@ -56,7 +56,7 @@ function onServers(): void {
     'main.cjs',
     `${ENTRIES.map(({ specifier }) => `require('${specifier}');`).join('')} import('./main.js');`,
   );
-  for (const major of [20, 22, 24]) attempt(`Node ${major}`, installNode(major), ['main.cjs']);
+  for (const major of [20, 22, 24, 26]) attempt(`Node ${major}`, installNode(major), ['main.cjs']);
   attempt(`Bun ${versionOf('bun')}`, tool('.bin/bun'), ['--no-install', 'main.cjs']);
   attempt(`Deno ${versionOf('deno')}`, tool('.bin/deno'), ['run', '--no-remote', 'main.js']);
 }

@@ -23,10 +23,14 @@ export async function startSamba() {
   const [conf, tls] = [join(folder, 'etc/smb.conf'), join(folder, 'private/tls')];
   for (const path of ['etc', 'run']) mkdirSync(join(folder, path));
   writeFileSync(conf, '');
-  const sambaTool = (...args: string[]) => promisify(execFile)(tool, [...args, '-s', conf]);
+  // A container lacks CAP_SYS_ADMIN by default, so the tool runs without it everywhere.
+  const sambaTool = (...args: string[]) =>
+    promisify(execFile)('setpriv', ['--bounding-set=-sys_admin', tool, ...args, '-s', conf]);
   const settings = [
     ...['interfaces=127.0.0.1', 'bind interfaces only=yes', 'server services=ldap', 'ldb:nosync=true'],
     ...[`pid directory=${folder}/run`, `ncalrpc dir=${folder}/run/ncalrpc`, `log file=${folder}/log`],
+    // Only that capability can write the extended attributes that hold ACLs, so they go into a file.
+    `xattr_tdb:file=${folder}/xattr.tdb`,
   ];
   await sambaTool(
     ...[
