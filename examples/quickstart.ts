@@ -29,7 +29,10 @@ console.log(`1. Ada logs in: ${login.status}, with the role ${login.roles.join()
 
 // 2. She gets a session, whose id goes into her cookie.
 const sessions = new memory.MemorySessionRegistry();
-const session = await sessions.start(new SubjectRef('user', login.userId), new SessionMeta());
+const session = await sessions.start(
+  new SubjectRef('user', login.userId),
+  new SessionMeta({ organizationId: 'acme' }),
+);
 async function sessionOf(cookie: string): Promise<SessionInfo> {
   const info = await sessions.find(cookie);
   if (info === null) throw new Error('logged out');
@@ -48,7 +51,8 @@ const engine = new memory.MemoryAuthorizationEngine({
 async function mayRefund(cookie: string): Promise<Decision> {
   const info = await sessionOf(cookie);
   const currentAal = info.aalSince(new Date(Date.now() - 5 * 60_000));
-  return engine.check(new DecisionQuery({ subject: info.subject, permission, currentAal }));
+  const { organizationId } = info.meta;
+  return engine.check(new DecisionQuery({ subject: info.subject, permission, organizationId, currentAal }));
 }
 const { outcome, requiredAal } = await mayRefund(session.id);
 console.log(`3. May she refund an order? ${outcome}: she needs ${requiredAal ?? 'nothing'}.`);

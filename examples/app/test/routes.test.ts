@@ -1,8 +1,9 @@
-import { ManualClock } from 'iam-contracts/testing';
+import { SessionMeta, SubjectRef } from 'iam-contracts';
+import { ManualClock, MemoryAuthorizationEngine } from 'iam-contracts/testing';
 import { afterAll, describe, expect, test } from 'vitest';
 import { authenticator } from '../../adapters/test/support/authenticator.js';
 import { createApp } from '../src/app.js';
-import { wire } from '../src/wiring.js';
+import { POLICY, wire } from '../src/wiring.js';
 import { codeOf, expectNoIdIn, ORIGIN, visitor } from './support/visitor.js';
 
 const MINUTE = 60_000;
@@ -226,5 +227,22 @@ test('a user’s text stays text', async () => {
     expect(page.text).toContain('&quot;&#39;&gt;&lt;script&gt;alert(1)&lt;/script&gt;');
     expect(page.text).not.toContain('<script>');
     expect(page.headers.get('content-security-policy')).toContain("default-src 'self'");
+  }
+});
+
+test('a deny in the tenant of the session applies', async () => {
+  const services = await wire({ origin: ORIGIN, clock: Date, log: (line) => lines.push(line) });
+  const denies = POLICY.grants.map((grant) => ({ ...grant, organizationId: 'globex' }));
+  const app = createApp({ ...services, engine: new MemoryAuthorizationEngine({ ...POLICY, denies }) });
+  for (const [organizationId, isAllowed] of [
+    ['globex', false],
+    ['acme', true],
+  ] as const) {
+    const meta = new SessionMeta({ organizationId, aal: 'aal2' });
+    const { id } = await services.sessions.start(new SubjectRef('user', 'ada'), meta);
+    const headers = { cookie: `__Host-session=${id}`, origin: ORIGIN };
+    const page = await (await app.request('/orders', { headers })).text();
+    const refund = await app.request('/orders/1/refund', { method: 'POST', headers });
+    expect([page.includes('Teapot'), refund.status]).toEqual([isAllowed, isAllowed ? 204 : 403]);
   }
 });

@@ -13,11 +13,12 @@ export function orderRoutes({ engine, methodsOf, clock }: Services): Hono<Logged
     refundedFor: null,
   }));
 
-  // The subject and the level come from the session, never from the request.
+  // The subject, the tenant and the level come from the session, never from the request.
   const query = (session: SessionInfo, permission: string, { id }: Order): DecisionQuery =>
     new DecisionQuery({
       subject: session.subject,
       permission,
+      organizationId: session.meta.organizationId,
       resource: new ResourceRef('order', id),
       currentAal: freshAal(session, clock),
     });
