@@ -3,8 +3,8 @@ import { gzipSync } from 'node:zlib';
 import { buildSync } from 'esbuild';
 
 const BUDGETS = [
-  ['export { SubjectRef } from "iam-contracts"', 1360],
-  ['export * from "iam-contracts"', 6800],
+  ['export { SubjectRef } from "iam-contracts"', 1500],
+  ['export * from "iam-contracts"', 8000],
 ] as const;
 
 for (const [contents, budget] of BUDGETS) {

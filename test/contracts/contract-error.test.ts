@@ -29,7 +29,7 @@ test('instanceof tells it from other errors, and a subclass from its parent', ()
 
 test("users' text is escaped and shortened", () => {
   expect(refusal(() => SubjectRef.parse('a\n\u001b\u202e\u2028')).message).toBe(
-    'expected type:id, got "a\\n\\u001b%E2%80%AE%E2%80%A8"',
+    'expected type:id, got "a\\n\\u001b\\u202e\\u2028"',
   );
   expect(refusal(() => SubjectRef.parse('x'.repeat(60))).message).toBe(
     `expected type:id, got "${'x'.repeat(60)}"`,

@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { join, resolve } from 'node:path';
-import { transformSync } from 'esbuild';
+import { buildSync, transformSync } from 'esbuild';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { ENTRIES } from '../../scripts/entries.js';
 import { installPacked, run, type Consumer } from '../../scripts/install-packed.js';
@@ -95,16 +96,24 @@ test('publint and attw find nothing', () => {
   expect(run(bin('attw'), [consumer.tarball])).toContain('No problems found');
 });
 
-test('the root entry loads none of the others', () => {
-  write(
-    'root.cjs',
-    `require('iam-contracts'); console.log(Object.keys(require.cache).map((file) => require('fs').readFileSync(file, 'utf8')).join());`,
-  );
-  const loaded = run('node', ['root.cjs'], consumer.folder);
-  expect(loaded).toContain('class SubjectRef');
-  expect(loaded).not.toMatch(
-    /SESSION-\d|ManualClock|MemorySession|parseManifest|DocumentReader|DirectoryUser|resolveFeature|createStepUpProvider/,
-  );
+test.each([
+  ['import', 'main.js', (specifier: string) => `export * from '${specifier}';`],
+  ['require', 'main.cjs', (specifier: string) => `module.exports = require('${specifier}');`],
+])('through %s, the root entry loads no code of a subpath', (_, sourcefile, load) => {
+  /** The names that are declared in the files which an entry loads. */
+  function declaredBy(specifier: string) {
+    const stdin = { contents: load(specifier), sourcefile, resolveDir: consumer.folder };
+    const { metafile } = buildSync({ stdin, bundle: true, write: false, metafile: true, format: 'esm' });
+    const files = Object.keys(metafile.inputs).filter((file) => file.includes('/dist/'));
+    const code = files.map((file) => readFileSync(file, 'utf8')).join('\n');
+    return [...code.matchAll(/^(?:async )?(?:function\*?|var|class) (\w+)/gm)].map(([, name]) => name);
+  }
+  const ofRoot = declaredBy('iam-contracts');
+  for (const { specifier } of ENTRIES.slice(1)) {
+    const names = Object.keys(createRequire(join(consumer.folder, sourcefile))(specifier));
+    expect(declaredBy(specifier)).toEqual(expect.arrayContaining(names));
+    expect(names.filter((name) => ofRoot.includes(name))).toEqual([]);
+  }
 });
 
 test('the checks run under node:test, and with no runner', () => {

@@ -113,7 +113,9 @@ export class StepUpChallenge extends ValueObject {
     /* @__PURE__ */ schemaOf(StepUpChallenge);
 
   /** @internal */
-  static readonly log = /* @__PURE__ */ logAs(StepUpChallenge, () => ({ id: '[hidden]' }));
+  override forLogs(): object {
+    return logAs<StepUpChallenge>(this, { id: '[hidden]' });
+  }
 
   /** The class name. */
   get [Symbol.toStringTag](): 'StepUpChallenge' {

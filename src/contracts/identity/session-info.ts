@@ -150,7 +150,9 @@ export class SessionInfo extends ValueObject {
     /* @__PURE__ */ schemaOf(SessionInfo);
 
   /** @internal */
-  static readonly log = /* @__PURE__ */ logAs(SessionInfo, ({ raisedAt }) => ({ raisedAt: { ...raisedAt } }));
+  override forLogs(): object {
+    return logAs<SessionInfo>(this, { raisedAt: { ...this.raisedAt } });
+  }
 
   /** The class name. */
   get [Symbol.toStringTag](): 'SessionInfo' {

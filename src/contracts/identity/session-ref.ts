@@ -40,7 +40,9 @@ export class SessionRef extends ValueObject {
   static readonly schema: ContractSchema<string, SessionRef> = /* @__PURE__ */ schemaOf(SessionRef);
 
   /** @internal */
-  static readonly log = /* @__PURE__ */ logAs(SessionRef, () => ({ id: '[hidden]' }));
+  override forLogs(): object {
+    return logAs<SessionRef>(this, { id: '[hidden]' });
+  }
 
   /** The class name. */
   get [Symbol.toStringTag](): 'SessionRef' {

@@ -1,9 +1,14 @@
+const INVISIBLE = /(?! )[\p{C}\p{Z}\p{Default_Ignorable_Code_Point}]/gu;
+
 /** Quotes a user's text for a message: shortened, with invisible characters escaped. */
 export function quote(text: string): string {
-  return JSON.stringify(text.length > 60 ? `${text.slice(0, 60)}…` : text).replace(
-    /[\p{C}\u2028\u2029]/gu,
-    encodeURI,
-  );
+  return JSON.stringify(text.length > 60 ? `${text.slice(0, 60)}…` : text).replace(INVISIBLE, escape);
+}
+
+/** Writes a character as JavaScript would in a string, such as `\u200b`. */
+function escape(character: string): string {
+  const hex = (character.codePointAt(0) ?? 0).toString(16);
+  return hex.length > 4 ? `\\u{${hex}}` : `\\u${hex.padStart(4, '0')}`;
 }
 
 /** Names the kind of a value and never its content, so it is safe for secrets. */

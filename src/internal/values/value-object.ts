@@ -1,6 +1,8 @@
 import { BRAND, brandOf } from '../errors/brand.js';
 import { refuse, ROOT } from '../errors/refuse.js';
 
+const INSPECT: unique symbol = Symbol.for('nodejs.util.inspect.custom');
+
 /** What all value objects share: equality by value, and `instanceof` across copies. */
 export abstract class ValueObject {
   /** Value classes are final: a subclass could override what others rely on. */
@@ -27,6 +29,20 @@ export abstract class ValueObject {
   /** @internal */
   get [BRAND](): string {
     return this[Symbol.toStringTag];
+  }
+
+  /**
+   * What `console.log` shows. A value that holds a secret overrides it.
+   *
+   * @internal
+   */
+  forLogs(): object {
+    return this;
+  }
+
+  /** @internal */
+  [INSPECT](): object {
+    return this.forLogs();
   }
 }
 
