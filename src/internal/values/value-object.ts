@@ -32,17 +32,16 @@ export abstract class ValueObject {
   }
 
   /**
-   * What `console.log` shows. A value that holds a secret overrides it.
+   * What `console.log` shows, for a value that holds a secret or a time.
    *
    * @internal
    */
-  forLogs(): object {
-    return this;
-  }
+  forLogs?(): object;
 
   /** @internal */
-  [INSPECT](): object {
-    return this.forLogs();
+  get [INSPECT](): unknown {
+    // eslint-disable-next-line @typescript-eslint/unbound-method -- the runtime calls it on this value
+    return this.forLogs;
   }
 }
 
