@@ -3,7 +3,7 @@ import { kindOf } from '../internal/errors/describe.js';
 import { readOnError, unavailableError } from '../internal/errors/on-error.js';
 import { refuse } from '../internal/errors/refuse.js';
 import { readOptions } from '../internal/values/fields.js';
-import { readValue } from '../internal/values/read-scalar.js';
+import { readReturned } from '../internal/values/read-scalar.js';
 import type { BatchResponse } from './batch.js';
 import { toEvaluationResponse, type EvaluationResponse } from './evaluation-response.js';
 import { ENDS_AT, readBatch } from './read-batch.js';
@@ -34,7 +34,7 @@ export async function answerBatch(
     if (item instanceof ContractError)
       return { decision: false, context: { error: { status: 400, message: item.message } } };
     try {
-      const decision = readValue(Decision, await check(item), 'check');
+      const decision = readReturned(Decision, await check(item), 'check');
       if (decision.unavailable) onError(unavailableError(decision));
       return toEvaluationResponse(decision);
     } catch (error) {

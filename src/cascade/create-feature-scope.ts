@@ -11,7 +11,7 @@ import { under } from '../internal/errors/refuse.js';
 import { readOptions } from '../internal/values/fields.js';
 import { own } from '../internal/values/own.js';
 import { readAdapter } from '../internal/values/read-adapter.js';
-import { readValue } from '../internal/values/read-scalar.js';
+import { readReturned, readValue } from '../internal/values/read-scalar.js';
 import { featureOf, parseGovernanceConfig, type GovernanceConfig } from './governance-config.js';
 import { resolveFeature } from './resolve-feature.js';
 
@@ -44,7 +44,7 @@ export function createFeatureScope(options: CreateFeatureScopeOptions): FeatureS
       const query = gateQuery(config, context, actor);
       if (query === null) return true;
       try {
-        const decision = readValue(Decision, await engine.check(query), ['engine', 'check']);
+        const decision = readReturned(Decision, await engine.check(query), ['engine', 'check']);
         if (decision.unavailable) onError(unavailableError(decision));
         return decision.granted;
       } catch (error) {

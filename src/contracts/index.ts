@@ -7,6 +7,8 @@
 export {
   ContractError,
   type ContractErrorCode,
+  type ContractErrorOptions,
+  type ContractErrorReason,
   type ContractIssue,
 } from '../internal/errors/contract-error.js';
 export type { ReadonlyJsonObject, ReadonlyJsonValue } from '../internal/values/json.js';

@@ -1,3 +1,4 @@
+import assert from 'node:assert';
 import { ContractError, DecisionQuery, SubjectRef } from 'iam-contracts';
 import { expect, test } from 'vitest';
 import { hostileInputs, refusal } from '../support/refusal.js';
@@ -49,4 +50,20 @@ test('an input that throws is refused as such', () => {
     code: 'invalid_value',
     message: 'expected plain data, got an object that throws',
   });
+});
+
+test('it may have a reason, a time to retry and a cause, and has no such key otherwise', () => {
+  const details = { reason: 'locked', retryAfter: 900, cause: new Error('first') };
+  expect(new ContractError('limit_exceeded', 'wait', details)).toMatchObject(details);
+  for (const options of [undefined, { reason: null, retryAfter: null }]) {
+    const error = new ContractError('limit_exceeded', 'wait', options);
+    expect(Object.keys(details).filter((key) => key in error)).toEqual([]);
+  }
+});
+
+test('what a getter in the input threw is the cause, at any depth', () => {
+  const cause = new Error('trap');
+  const context = Object.defineProperty({}, 'key', { enumerable: true, get: () => assert.fail(cause) });
+  const wire = { subject: { type: 'user', id: '7' }, permission: 'p', context };
+  expect(refusal(() => DecisionQuery.fromJSON(wire)).cause).toBe(cause);
 });

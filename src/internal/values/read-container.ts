@@ -16,6 +16,11 @@ export function readObject(value: unknown, place: Place): Fields {
   return isPlainObject(value) ? value : refuse(place, 'a plain object', kindOf(value));
 }
 
+/** Reads any object, such as an instance of an adapter's own class. */
+export function readRecord(value: unknown, place: Place): Fields {
+  return isContainer(value) ? value : refuse(place, 'an object', kindOf(value));
+}
+
 /** Reads a map. PHP writes an empty one as `[]`. */
 export function readMap(value: unknown, place: Place): Fields {
   return Array.isArray(value) && value.length === 0 ? {} : readObject(value, place);

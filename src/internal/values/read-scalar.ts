@@ -1,5 +1,5 @@
 import { kindOf, show } from '../errors/describe.js';
-import { refuse, type Place } from '../errors/refuse.js';
+import { fromAdapter, refuse, type Place } from '../errors/refuse.js';
 import type { ValueObject } from './value-object.js';
 
 /** Reads an optional field: `undefined` and `null` give `null`. */
@@ -36,4 +36,13 @@ export function readValue<T extends ValueObject>(
 ): T {
   if (valueClass[Symbol.hasInstance](value)) return value as T;
   return refuse(place, `a ${valueClass.prototype[Symbol.toStringTag]}`, kindOf(value));
+}
+
+/** As `readValue`, for what an adapter returned. */
+export function readReturned<T extends ValueObject>(
+  valueClass: { readonly prototype: T; [Symbol.hasInstance](value: unknown): boolean },
+  value: unknown,
+  place: Place,
+): T {
+  return fromAdapter(place, (_, root) => readValue(valueClass, value, root), value);
 }
