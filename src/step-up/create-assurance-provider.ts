@@ -1,6 +1,14 @@
-import { Aal, aalSatisfies, type AssuranceProvider, type SessionStore } from '../contracts/index.js';
+import {
+  Aal,
+  aalSatisfies,
+  SessionRef,
+  type AssuranceProvider,
+  type SessionStore,
+} from '../contracts/index.js';
 import { readOptions } from '../internal/values/fields.js';
 import { readAdapter } from '../internal/values/read-adapter.js';
+import { readValue } from '../internal/values/read-scalar.js';
+import { sessionOf } from './read-session.js';
 import { readMaxAal } from './step-up-options.js';
 
 /** What {@link createAssuranceProvider} needs. */
@@ -20,8 +28,8 @@ export function createAssuranceProvider(options: CreateAssuranceProviderOptions)
   const sessions = readAdapter(options.sessions, 'find', 'sessions');
   return Object.freeze<AssuranceProvider>({
     async currentAal(subject, session) {
-      const info = await sessions.find(session.id);
-      return info?.subject.equals(subject) === true ? info.aal : Aal.AAL1;
+      const { id } = readValue(SessionRef, session, 'session');
+      return sessionOf(subject, 'find', await sessions.find(id))?.aal ?? Aal.AAL1;
     },
     supports: async (target) => aalSatisfies(maxAal, target),
   });

@@ -13,8 +13,9 @@ import {
 import { randomId } from '../internal/values/random-id.js';
 import { readValue } from '../internal/values/read-scalar.js';
 import { isContainer } from '../internal/values/same-json.js';
-import { readPending, writePending, type Pending } from './pending.js';
+import { readPending, writePending } from './pending.js';
 import { counterOn, keyOf, type Counter } from './rate-limits.js';
+import { sessionOf } from './read-session.js';
 import { readSetup, type CreateStepUpProviderOptions, type Setup } from './step-up-options.js';
 
 const CHALLENGE_ID = /^chl_[\da-f]{32}$/;
@@ -23,8 +24,13 @@ const CHALLENGE_ID = /^chl_[\da-f]{32}$/;
  * Makes the `StepUpProvider` of one method. A success raises the session to the required level, and clears the subject's counts.
  *
  * @remarks
- * `require` rejects with `limit_exceeded` while the subject's method is locked, with `unsupported` for a level above `maxAal`
- * or a subject who is not enrolled, and with `invalid_value` for a dead or foreign session. When a store fails, both members reject.
+ * `require` rejects with a `ContractError` in these cases:
+ *
+ * - `limit_exceeded`, with the reason `locked` or `too_many_challenges` and a `retryAfter`, when a rate limit is reached.
+ * - `unsupported` for a level above `maxAal`, or a subject who is not enrolled.
+ * - `invalid_value` with the reason `session_ended`, for a session that has ended or belongs to another subject.
+ *
+ * When a store fails, both members reject with its error. When it returns something malformed, the reason is `adapter_failed`.
  */
 export function createStepUpProvider(options: CreateStepUpProviderOptions): StepUpProvider {
   const setup = readSetup(options);
@@ -53,15 +59,24 @@ async function issue(
   const aal = purpose.requiredAal;
   if (!aalSatisfies(setup.maxAal, aal))
     throw new ContractError('unsupported', `${method} cannot prove ${aal}`);
-  const info = await sessions.find(session.id);
-  if (info?.subject.equals(subject) !== true)
-    throw new ContractError('invalid_value', 'expected a live session of the subject');
+  const info = sessionOf(subject, 'find', await sessions.find(session.id));
+  if (info === null)
+    throw new ContractError('invalid_value', 'expected a live session of the subject', {
+      reason: 'session_ended',
+    });
 
   const { guesses, begins } = countersOf(setup, subject);
-  if (await guesses.isSpent())
-    throw new ContractError('limit_exceeded', `${method} is locked after too many wrong answers`);
+  const retryAfter = await guesses.lockedFor();
+  if (retryAfter !== null)
+    throw new ContractError('limit_exceeded', `${method} is locked after too many wrong answers`, {
+      reason: 'locked',
+      retryAfter,
+    });
   if (factor.begin !== null && !(await begins.take()))
-    throw new ContractError('limit_exceeded', `too many ${method} challenges were asked for`);
+    throw new ContractError('limit_exceeded', `too many ${method} challenges were asked for`, {
+      reason: 'too_many_challenges',
+      retryAfter: await begins.lockedFor(),
+    });
   const { options = null, state = null } = (await factor.begin?.(subject, purpose)) ?? {};
 
   const expiresAt = new Date(clock.now() + setup.challengeTimeout * 1000);
@@ -79,13 +94,16 @@ async function answer(setup: Setup, id: unknown, payload: FactorPayload): Promis
   const key = keyOf('challenge', method, id);
   const text = await challenges.get(key);
   if (text === null) return null;
-  const pending = readPending(text);
-  const { subject, handle, aal, expiresAt, state } = pending;
+  const { subject, handle, aal, expiresAt, state } = readPending(text);
+  const raiseTo = async (level: Aal): Promise<Aal | null> =>
+    sessionOf(subject, 'raise', await sessions.raise(subject, handle, level))?.aal ?? null;
   const inTime = (): boolean => clock.now() < expiresAt.getTime();
 
-  // These fail uncounted: a thief who was logged out must not lock the owner out.
   const { guesses, begins } = countersOf(setup, subject);
-  if (!inTime() || !(await hasLiveSession(setup, pending)) || (await guesses.isSpent())) return null;
+  if (!inTime() || (await guesses.lockedFor()) !== null) return null;
+  // A raise to AAL1 only reads that one session. An answer for a dead one is not counted, so an attacker who was
+  // logged out cannot lock the owner out.
+  if ((await raiseTo(Aal.AAL1)) === null) return null;
   // Counted before it is judged, so that neither a race nor a factor that throws gives a free guess.
   const answers = counterOn(
     challenges,
@@ -101,7 +119,7 @@ async function answer(setup: Setup, id: unknown, payload: FactorPayload): Promis
   if (spent !== true) return null;
   await Promise.all([guesses.clear(), begins.clear()]);
   // Raised last, so that a call which rejects before it has let nobody in.
-  return (await sessions.raise(subject, handle, aal))?.aal ?? null;
+  return raiseTo(aal);
 }
 
 function countersOf(setup: Setup, subject: SubjectRef): Record<'guesses' | 'begins', Counter> {
@@ -110,9 +128,4 @@ function countersOf(setup: Setup, subject: SubjectRef): Record<'guesses' | 'begi
     guesses: counterOn(challenges, clock, setup.guessLimits, ['guesses', method, String(subject)]),
     begins: counterOn(challenges, clock, setup.beginLimits, ['begins', method, String(subject)]),
   };
-}
-
-async function hasLiveSession({ sessions }: Setup, { subject, handle }: Pending): Promise<boolean> {
-  for await (const info of sessions.describeForSubject(subject)) if (info.handle === handle) return true;
-  return false;
 }

@@ -7,9 +7,9 @@ import type {
   SubjectRef,
 } from '../contracts/index.js';
 import { kindOf } from '../internal/errors/describe.js';
-import { refuse, ROOT, under } from '../internal/errors/refuse.js';
+import { fromAdapter, refuse, ROOT, under } from '../internal/errors/refuse.js';
 import { readAdapter } from '../internal/values/read-adapter.js';
-import { readObject } from '../internal/values/read-container.js';
+import { readObject, readRecord } from '../internal/values/read-container.js';
 import { readString } from '../internal/values/read-text.js';
 
 /** Either kind of factor, with nothing that it says taken on trust. */
@@ -34,7 +34,7 @@ export function readFactor(
     async (...args) => {
       try {
         const verdict = await ask(...args);
-        return typeof verdict === 'boolean' ? verdict : refuse('factor', 'true or false', kindOf(verdict));
+        return fromAdapter('factor', readVerdict, verdict);
       } catch (error) {
         onError(error);
         return false;
@@ -47,13 +47,7 @@ export function readFactor(
   }
   const factor = readAdapter(readAdapter(given, 'begin', 'factor'), 'finish', 'factor');
   return {
-    async begin(subject, purpose) {
-      const { options, state } = await factor.begin(subject, purpose);
-      return {
-        options: under(['factor', 'options'], asJson, options),
-        state: readString(state, ['factor', 'state']),
-      };
-    },
+    begin: async (subject, purpose) => fromAdapter('factor', readBegun, await factor.begin(subject, purpose)),
     // A challenge with no state was issued over a verifier, under the same method.
     judge: judgeBy(
       async (subject, payload, state) => state !== null && factor.finish(subject, payload, state),
@@ -65,6 +59,16 @@ export function readFactor(
 function hasChallenges(factor: unknown): factor is ChallengeFactor {
   const { begin, finish } = (factor ?? {}) as Partial<ChallengeFactor>;
   return begin !== undefined || finish !== undefined;
+}
+
+/** The message shows only the kind of a wrong verdict, since it might be the secret. */
+function readVerdict(verdict: unknown): boolean {
+  return typeof verdict === 'boolean' ? verdict : refuse(ROOT, 'true or false', kindOf(verdict));
+}
+
+function readBegun(begun: unknown): { options: ReadonlyJsonObject; state: string } {
+  const { options, state } = readRecord(begun, ROOT);
+  return { options: under('options', asJson, options), state: readString(state, 'state') };
 }
 
 /** WebAuthn libraries leave members `undefined`, which JSON drops and a value would refuse. */

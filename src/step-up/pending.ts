@@ -1,5 +1,5 @@
 import { Aal, SubjectRef } from '../contracts/index.js';
-import { ROOT, under } from '../internal/errors/refuse.js';
+import { fromAdapter, ROOT, under } from '../internal/errors/refuse.js';
 import { readObject } from '../internal/values/read-container.js';
 import { optional, readOneOf } from '../internal/values/read-scalar.js';
 import { readName, readString } from '../internal/values/read-text.js';
@@ -20,7 +20,7 @@ export function writePending({ subject, handle, aal, expiresAt, state }: Pending
 
 /** Throws for text that `writePending` did not write: the store has failed. */
 export function readPending(text: string): Pending {
-  return under(['challenges', 'get'], fromJSON, parse(text));
+  return fromAdapter(['challenges', 'get'], fromJSON, parse(text));
 }
 
 function fromJSON(json: unknown): Pending {

@@ -1,4 +1,5 @@
 import type { Clock } from '../contracts/index.js';
+import { fromAdapter, type Place } from '../internal/errors/refuse.js';
 import { readCount } from '../internal/values/read-scalar.js';
 import type { ChallengeStore } from './challenge-store.js';
 
@@ -12,8 +13,8 @@ export interface RateLimit {
 
 /** The counts of one kind of act, such as one subject's guesses with one method. */
 export interface Counter {
-  /** Whether a limit is reached. It counts nothing. */
-  readonly isSpent: () => Promise<boolean>;
+  /** The seconds of the longest window whose limit is reached, or `null` if there is none. It counts nothing. */
+  readonly lockedFor: () => Promise<number | null>;
   /** Counts one act, and says whether it is within every limit. A limit that refuses it spares the later ones. */
   readonly take: () => Promise<boolean>;
   readonly clear: () => Promise<unknown>;
@@ -32,17 +33,26 @@ export function counterOn(
 ): Counter {
   const windows = limits.map(({ max, seconds }) => ({ max, seconds, key: keyOf(...name, max, seconds) }));
   return {
-    async isSpent() {
-      const open = await Promise.all(windows.map(async ({ key, max }) => Number(await store.get(key)) < max));
-      return open.includes(false);
+    async lockedFor() {
+      const spent = await Promise.all(
+        windows.map(async ({ key, max, seconds }) =>
+          fromAdapter(['challenges', 'get'], readStoredCount, await store.get(key)) < max ? 0 : seconds,
+        ),
+      );
+      return Math.max(...spent) || null;
     },
     async take() {
       for (const { key, max, seconds } of windows) {
         const count = await store.increment(key, clock.now() + seconds * 1000);
-        if (readCount(count, ['challenges', 'increment']) > max) return false;
+        if (fromAdapter(['challenges', 'increment'], readCount, count) > max) return false;
       }
       return true;
     },
     clear: () => Promise.all(windows.map(({ key }) => store.delete(key))),
   };
+}
+
+/** `get` returns a count as a string, and `null` before the first increment. */
+function readStoredCount(value: unknown, place: Place): number {
+  return readCount(Number(value), place);
 }

@@ -163,7 +163,7 @@ test('a failure at any call of either store rejects, and raises nothing', async 
     const { find } = sessions;
     let calls = 0;
     const members: [any, string[]][] = [
-      [sessions, ['find', 'raise', 'describeForSubject']],
+      [sessions, ['find', 'raise']],
       [challenges, ['put', 'get', 'increment', 'delete']],
     ];
     for (const [store, names] of members) {

@@ -1,0 +1,23 @@
+import { Aal, SubjectRef, type SessionInfo } from '../contracts/index.js';
+import { fromAdapter, ROOT } from '../internal/errors/refuse.js';
+import { readRecord } from '../internal/values/read-container.js';
+import { readOneOf, readValue } from '../internal/values/read-scalar.js';
+import { readSecret } from '../internal/values/read-text.js';
+
+type Session = Pick<SessionInfo, 'subject' | 'handle' | 'aal'>;
+
+/** Checks what `find` or `raise` returned. It returns `null` unless that is a live session of `owner`. */
+export function sessionOf(owner: SubjectRef, member: 'find' | 'raise', result: unknown): Session | null {
+  if (result === null || result === undefined) return null;
+  const session = fromAdapter(['sessions', member], readSession, result);
+  return session.subject.equals(owner) ? session : null;
+}
+
+function readSession(value: unknown): Session {
+  const { subject, handle, aal } = readRecord(value, ROOT);
+  return {
+    subject: readValue(SubjectRef, subject, 'subject'),
+    handle: readSecret(handle, 'handle'),
+    aal: readOneOf(Object.values(Aal), aal, 'aal'),
+  };
+}
