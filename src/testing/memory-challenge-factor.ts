@@ -3,7 +3,7 @@ import { refuse } from '../internal/errors/refuse.js';
 import { randomId } from '../internal/values/random-id.js';
 import { readValue } from '../internal/values/read-scalar.js';
 import { readString } from '../internal/values/read-text.js';
-import { readSeed } from './seed.js';
+import { addEach, readSeed } from './seed.js';
 
 /**
  * A `ChallengeFactor` for tests. Like a passkey, a subject's device answers the `challenge` in the options.
@@ -22,7 +22,7 @@ export class MemoryChallengeFactor implements ChallengeFactor {
 
   /** Nobody is enrolled at first, unless `enrolled` names them. */
   constructor(options: { readonly enrolled?: readonly SubjectRef[] | undefined } = {}) {
-    const { enrolled = [] } = readSeed(options, ['enrolled']);
+    const { enrolled } = readSeed(options, ['enrolled']);
     const keys = new Map<string, string>();
 
     function keyOf(subject: SubjectRef): string {
@@ -45,6 +45,6 @@ export class MemoryChallengeFactor implements ChallengeFactor {
     };
     this.finish = async (subject, payload: FactorPayload | null | undefined, state) =>
       payload?.signature === state && state.split('.')[0] === keys.get(String(subject));
-    for (const subject of enrolled) this.enrol(subject);
+    addEach(enrolled, 'enrolled', this.enrol);
   }
 }

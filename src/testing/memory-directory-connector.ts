@@ -1,5 +1,5 @@
 import { DirectoryUser, type DirectoryConnector, type DirectoryUserOptions } from '../directory/index.js';
-import { readSeed } from './seed.js';
+import { addEach, readSeed } from './seed.js';
 
 /** A user of a {@link MemoryDirectoryConnector}. Unless it says otherwise, their email is verified. */
 export interface DirectoryUserSeed extends DirectoryUserOptions {
@@ -30,7 +30,7 @@ export class MemoryDirectoryConnector implements DirectoryConnector {
     this.setUser = ({ password, ...fields }) => {
       entries.set(fields.username, { user: new DirectoryUser({ emailVerified: true, ...fields }), password });
     };
-    for (const user of readSeed(options, ['users']).users ?? []) this.setUser(user);
+    addEach(readSeed(options, ['users']).users, 'users', this.setUser);
 
     let broken = false;
     this.find = async (username) => (broken ? null : (entries.get(username)?.user ?? null));

@@ -2,7 +2,7 @@ import { DirectoryUser, type DirectorySource } from '../directory/index.js';
 import { show } from '../internal/errors/describe.js';
 import { refuse } from '../internal/errors/refuse.js';
 import type { DirectoryUserSeed } from './memory-directory-connector.js';
-import { readSeed } from './seed.js';
+import { addEach, readSeed } from './seed.js';
 
 /**
  * A `DirectorySource` for tests.
@@ -63,6 +63,6 @@ export class MemoryDirectorySource implements DirectorySource {
     this.breakBackend = () => {
       broken = true;
     };
-    for (const user of readSeed(options, ['users']).users ?? []) this.setUser(user);
+    addEach(readSeed(options, ['users']).users, 'users', this.setUser);
   }
 }

@@ -1,6 +1,6 @@
 import type { DirectorySyncStore, GrantRow, MembershipRow, UserRow } from '../directory/index.js';
 import { Tables } from './directory-tables.js';
-import { readSeed } from './seed.js';
+import { addEach, readSeed } from './seed.js';
 
 /** The rows of a {@link MemoryDirectoryStore}, in the order in which they were added. */
 export interface DirectoryRows {
@@ -43,9 +43,9 @@ export class MemoryDirectoryStore implements DirectorySyncStore {
   constructor(options: MemoryDirectoryStoreOptions = {}) {
     const seed = readSeed(options, ['users', 'memberships', 'grants']) as Partial<DirectoryRows>;
     const tables = new Tables();
-    for (const user of seed.users ?? []) tables.addUser(user);
-    for (const membership of seed.memberships ?? []) tables.addMembership(membership);
-    for (const grant of seed.grants ?? []) tables.addGrant(grant);
+    addEach(seed.users, 'users', (user) => tables.addUser(user));
+    addEach(seed.memberships, 'memberships', (membership) => tables.addMembership(membership));
+    addEach(seed.grants, 'grants', (grant) => tables.addGrant(grant));
 
     let queue: Promise<unknown> = Promise.resolve();
     let broken = false;

@@ -1,3 +1,9 @@
+import { kindOf } from '../../internal/errors/describe.js';
+import { refuse, ROOT, under } from '../../internal/errors/refuse.js';
+import { readAdapter } from '../../internal/values/read-adapter.js';
+import { readRecord } from '../../internal/values/read-container.js';
+import { readRequiredItems } from '../../internal/values/read-items.js';
+import { readString } from '../../internal/values/read-text.js';
 import type { Check } from './check.js';
 
 /** What came of one {@link Check}. */
@@ -29,7 +35,7 @@ export interface CheckReport {
 /** Runs checks one after another, with no test runner. A failure is in the report, and does not reject. */
 export async function runChecks(checks: Iterable<Check>): Promise<CheckReport> {
   const results: CheckResult[] = [];
-  for (const check of checks) {
+  for (const check of under('checks', readChecks, checks)) {
     const { rule, name, note } = check;
     results.push(Object.freeze({ rule, name, ...(await outcomeOf(check)), ...(note && { note }) }));
   }
@@ -45,7 +51,7 @@ export async function runChecks(checks: Iterable<Check>): Promise<CheckReport> {
 
 /** A report as text: each check that failed or was skipped, with the reason, then any notes, and then the counts. */
 export function formatReport(report: CheckReport): string {
-  const { passed, failed, skipped, results } = report;
+  const { passed, failed, skipped, results } = under('report', readReport, report);
   const lines = results
     .filter(({ status }) => status !== 'passed')
     .flatMap(({ rule, name, status, message }) => [
@@ -54,6 +60,19 @@ export function formatReport(report: CheckReport): string {
     ]);
   const notes = new Set(results.flatMap(({ note }) => (note ? `note ${note}` : [])));
   return [...lines, ...notes, `${passed} passed, ${failed} failed, ${skipped} skipped`].join('\n');
+}
+
+function readChecks(value: unknown): Check[] {
+  if (typeof (value as Partial<Iterable<Check>> | undefined)?.[Symbol.iterator] !== 'function')
+    refuse(ROOT, 'the checks of a suite', kindOf(value));
+  return Array.from(value as Iterable<Check>, (check, index) => readAdapter(check, 'run', index));
+}
+
+function readReport(value: unknown): CheckReport {
+  readRequiredItems(readRecord(value, ROOT).results, 'results', (result) =>
+    readString(readRecord(result, ROOT).message ?? '', 'message'),
+  );
+  return value as CheckReport;
 }
 
 async function outcomeOf(check: Check): Promise<Pick<CheckResult, 'status' | 'message'>> {

@@ -9,9 +9,5 @@ export function markParsed(config: object, name: string): object {
 
 /** True for a config that any copy of the package has checked. */
 export function isParsed(input: unknown, name: string): boolean {
-  try {
-    return brandOf(input) === name && Object.hasOwn(input as object, BRAND);
-  } catch {
-    return false;
-  }
+  return brandOf(input) === name && Object.hasOwn(input as object, BRAND);
 }

@@ -3,5 +3,10 @@ export const BRAND: unique symbol = Symbol.for('iam-contracts');
 
 /** The class name under which any copy of the package made `value`, if one did. */
 export function brandOf(value: unknown): unknown {
-  return (value as { [BRAND]?: unknown } | null | undefined)?.[BRAND];
+  try {
+    return (value as { [BRAND]?: unknown } | null | undefined)?.[BRAND];
+  } catch {
+    // A proxy can throw when it is merely looked at.
+    return undefined;
+  }
 }

@@ -1,4 +1,5 @@
-const INVISIBLE = /(?! )[\p{C}\p{Z}\p{Default_Ignorable_Code_Point}]/gu;
+/** Any character that shows nothing, except the plain space. The last two are a blank Braille cell and a blank note head. */
+export const INVISIBLE = /(?! )[\p{C}\p{Z}\p{Default_Ignorable_Code_Point}\u2800\u{1d159}]/gu;
 
 /** Quotes a user's text for a message: shortened, with invisible characters escaped. */
 export function quote(text: string): string {
@@ -24,4 +25,9 @@ export function kindOf(value: unknown): string {
 export function show(value: unknown): string {
   if (typeof value === 'string') return quote(value);
   return typeof value === 'number' ? String(value) : kindOf(value);
+}
+
+/** Names the first character of a string by its code point, such as `U+200B`. */
+export function codePointOf(text: string): string {
+  return `U+${(text.codePointAt(0) ?? 0).toString(16).toUpperCase().padStart(4, '0')}`;
 }

@@ -1,12 +1,16 @@
 import { kindOf } from './describe.js';
 import { refuse } from './refuse.js';
 
-/** Reads an `onError` option. What it gives never throws or rejects, so a listener cannot change a result. */
-export function readOnError(listener: unknown): (error: unknown) => void {
+/** Reads a callback option. What it returns never throws or rejects, so a callback cannot change a result. */
+export function readListener(listener: unknown, name: string): (event: unknown) => void {
   if (listener === undefined || listener === null) return () => undefined;
-  if (typeof listener !== 'function') refuse('onError', 'a function', kindOf(listener));
-  const call = async (error: unknown): Promise<unknown> => (listener as (error: unknown) => unknown)(error);
-  return (error) => void call(error).catch(() => undefined);
+  if (typeof listener !== 'function') refuse(name, 'a function', kindOf(listener));
+  const call = async (event: unknown): Promise<unknown> => (listener as (event: unknown) => unknown)(event);
+  return (event) => void call(event).catch(() => undefined);
+}
+
+export function readOnError(listener: unknown): (error: unknown) => void {
+  return readListener(listener, 'onError');
 }
 
 /** What a listener hears of an unavailable decision. */

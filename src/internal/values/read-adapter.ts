@@ -1,9 +1,9 @@
 import { kindOf } from '../errors/describe.js';
-import { refuse, type Place } from '../errors/refuse.js';
+import { refuse, under, type Place } from '../errors/refuse.js';
 
 /** Reads an adapter. A missing one must be an error at once: later it would only look like a denial. */
 export function readAdapter<T extends object>(adapter: T, member: keyof T & string, place: Place): T {
-  return typeof (adapter as T | undefined)?.[member] === 'function'
+  return typeof under(place, () => (adapter as T | undefined)?.[member], adapter) === 'function'
     ? adapter
     : refuse(place, `an object with the function ${member}`, kindOf(adapter));
 }

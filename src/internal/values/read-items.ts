@@ -21,3 +21,12 @@ export function readItems<T>(
     throw relocated(error, (path) => (index < 0 ? [key] : [key, index, ...path]));
   }
 }
+
+/** As `readItems`, for a list that must be there. */
+export function readRequiredItems<T>(
+  value: unknown,
+  key: string,
+  read: (item: unknown, place: Place) => T,
+): readonly T[] {
+  return readItems(value ?? readList(value, key), key, read);
+}
