@@ -7,7 +7,7 @@ import {
   type DocumentReader,
   type Rule,
 } from '../internal/documents/document.js';
-import { quote } from '../internal/errors/describe.js';
+import { codePointOf, INVISIBLE, quote } from '../internal/errors/describe.js';
 import { refuse } from '../internal/errors/refuse.js';
 import { lowerAscii } from '../internal/values/ascii.js';
 import { readId, readName } from '../internal/values/read-text.js';
@@ -59,7 +59,7 @@ const JIT = fieldsOf({
   approval_required: readFlag,
   default_roles: roles,
   group_mapping: readFlag,
-  protected_roles: roles,
+  protected_roles: (value, reader) => reader.list(value, readProtectedRole),
 });
 const FIELDS = fieldsOf({
   organization_id: orNull((value, { path }) => readId(value, path)),
@@ -82,7 +82,7 @@ export function parseDirectoryConfig(input: unknown): DirectoryConfig {
     group_base_dn: null,
     ...given,
   };
-  const index = indexGroups(config.group_map, config.group_base_dn, config.jit.protected_roles);
+  const index = indexGroups(Object.keys(config.group_map), config.group_base_dn, config.jit.protected_roles);
   Object.defineProperty(config, INDEX, { value: index });
   return markParsed(config, 'DirectoryConfig') as DirectoryConfig;
 }
@@ -110,6 +110,19 @@ function readRole(value: unknown, { path }: DocumentReader): string {
   return /[\s*]/.test(role)
     ? refuse(path, "a role's full key, with no white space or wildcard", quote(role))
     : role;
+}
+
+/** A role that was pasted with an invisible character looks right, and names another role. */
+function readProtectedRole(value: unknown, reader: DocumentReader): string {
+  const role = readRole(value, reader);
+  const [hidden] = role.match(INVISIBLE) ?? [];
+  return hidden === undefined
+    ? role
+    : refuse(
+        reader.path,
+        "a role's full key",
+        `${quote(role)}, with the invisible character ${codePointOf(hidden)}`,
+      );
 }
 
 function readDomain(value: unknown, { path }: DocumentReader): string {

@@ -1,6 +1,6 @@
 import type { ContractSchema } from '../contracts/index.js';
 import type { Place } from '../internal/errors/refuse.js';
-import { normalizeEmail } from '../internal/values/ascii.js';
+import { normalizeEmail, trimAscii } from '../internal/values/ascii.js';
 import { asOptions, fromWire, keysOf, readOptions } from '../internal/values/fields.js';
 import { optional, readBoolean } from '../internal/values/read-scalar.js';
 import { readName, readString } from '../internal/values/read-text.js';
@@ -136,10 +136,10 @@ export class DirectoryUser extends ValueObject {
   }
 }
 
-/** The email is an id, so its normal form is held to the rules of one. */
+/** The email is an id, so once trimmed it is held to the rules of one. */
 function readEmail(value: unknown, place: Place): string {
   const email = readString(value, place);
-  const identity = normalizeEmail(email);
-  if (identity !== '') readName(identity, place);
+  const trimmed = trimAscii(email);
+  if (trimmed !== '') readName(trimmed, place);
   return email;
 }

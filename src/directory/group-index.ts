@@ -1,35 +1,35 @@
+import { INVISIBLE } from '../internal/errors/describe.js';
 import { lowerAscii } from '../internal/values/ascii.js';
 import { isBelow, parseDn, shortName } from './dn.js';
 
 /** Answers for a config in a time that does not grow with it. */
 export interface GroupIndex {
-  /** The roles that `group_map` gives one group. */
-  readonly rolesOf: (group: string) => readonly string[];
+  /** The keys of `group_map` that match one group. */
+  readonly keysOf: (group: string) => readonly string[];
   readonly isProtected: (role: string) => boolean;
 }
 
 export function indexGroups(
-  groupMap: Readonly<Record<string, readonly string[]>>,
+  keys: readonly string[],
   baseDn: string | null,
   protectedRoles: readonly string[],
 ): GroupIndex {
   const base = parseDn(baseDn ?? '');
-  // Case is ignored because a database may ignore it, and then `IAM:Admin` is the protected `iam:admin`.
-  const barred = new Set(protectedRoles.map(lowerAscii));
+  const barred = new Set(protectedRoles.map(looseForm));
   const byDn = new Map<string | undefined, string[]>();
   const byName = new Map<string | undefined, string[]>();
-  for (const [group, roles] of Object.entries(groupMap)) {
+  for (const group of keys) {
     const name = shortName(group);
     const [map, key] = name === null ? [byDn, parseDn(group)?.rdns.join()] : [byName, name];
     // Two keys may spell one group.
     const known = map.get(key) ?? [];
-    for (const role of roles) known.push(role);
+    known.push(group);
     map.set(key, known);
   }
 
   return Object.freeze<GroupIndex>({
-    isProtected: (role) => barred.has(lowerAscii(role)),
-    rolesOf(group) {
+    isProtected: (role) => barred.has(looseForm(role)),
+    keysOf(group) {
       const name = shortName(group);
       // Nothing shows that a bare name lies below the base.
       if (name !== null) return (base === null ? byName.get(name) : undefined) ?? [];
@@ -39,4 +39,9 @@ export function indexGroups(
       return [...(byDn.get(dn.rdns.join()) ?? []), ...(byCn ?? [])];
     },
   });
+}
+
+/** A database may ignore case and invisible characters, and would then take `IAM:Admin` for the protected `iam:admin`. */
+function looseForm(role: string): string {
+  return lowerAscii(role.replace(INVISIBLE, ''));
 }

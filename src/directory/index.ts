@@ -27,4 +27,5 @@ export { DirectoryUser, type DirectoryUserJSON, type DirectoryUserOptions } from
 export { loginWithDirectory, type LoginWithDirectoryOptions } from './login-with-directory.js';
 export { provisionDirectoryUser, type ProvisionDirectoryUserOptions } from './provision-directory-user.js';
 export { rolesForGroups } from './roles-for-groups.js';
+export type { DirectorySyncNotice } from './sync-notices.js';
 export { syncDirectory, type DirectorySyncResult, type SyncDirectoryOptions } from './sync-directory.js';

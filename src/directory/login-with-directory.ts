@@ -1,11 +1,12 @@
 import { readOnError } from '../internal/errors/on-error.js';
+import { fromAdapter } from '../internal/errors/refuse.js';
 import { readOptions } from '../internal/values/fields.js';
 import { readAdapter } from '../internal/values/read-adapter.js';
-import { readValue } from '../internal/values/read-scalar.js';
 import type { DirectoryConnector } from './directory-connector.js';
 import { DirectoryOutcome } from './directory-outcome.js';
-import { DirectoryUser } from './directory-user.js';
+import type { DirectoryUser } from './directory-user.js';
 import { provision, type ProvisionDirectoryUserOptions } from './provision-directory-user.js';
+import { readUser } from './read-user.js';
 import { readSetup } from './setup.js';
 
 /** What {@link loginWithDirectory} needs. */
@@ -46,7 +47,7 @@ async function authenticate(
 ): Promise<DirectoryUser | null> {
   if (!isCredential(username) || !isCredential(password)) return null;
   const user = (await connector.authenticate(username, password)) ?? null;
-  return user === null ? null : readValue(DirectoryUser, user, ['connector', 'authenticate']);
+  return user === null ? null : fromAdapter(['connector', 'authenticate'], readUser, user);
 }
 
 /** LDAP takes an empty password as an anonymous bind, and C code ends a string at NUL. */

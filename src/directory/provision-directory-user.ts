@@ -1,12 +1,13 @@
 import type { Clock } from '../contracts/index.js';
+import { fromAdapter } from '../internal/errors/refuse.js';
 import { normalizeEmail } from '../internal/values/ascii.js';
 import { readOptions } from '../internal/values/fields.js';
-import { readValue } from '../internal/values/read-scalar.js';
+import { readId } from '../internal/values/read-text.js';
 import type { DirectoryConfig } from './directory-config.js';
 import { DirectoryOutcome } from './directory-outcome.js';
 import type { DirectoryStore, DirectoryTransaction } from './directory-store.js';
 import type { MemberRow } from './directory-sync-store.js';
-import { DirectoryUser } from './directory-user.js';
+import type { DirectoryUser } from './directory-user.js';
 import { identifyByEmail, identifyMember, type Identity } from './identify.js';
 import {
   admit,
@@ -17,6 +18,7 @@ import {
   newUser,
   roleChange,
 } from './provisioning-rules.js';
+import { readUser } from './read-user.js';
 import { wantedRoles } from './roles-for-groups.js';
 import { isSyncStore, readSetup, refusePlainStore, writeRoles, type Setup } from './setup.js';
 
@@ -41,7 +43,7 @@ const OPTIONS = ['user', 'config', 'store', 'clock'];
 export async function provisionDirectoryUser(
   options: ProvisionDirectoryUserOptions,
 ): Promise<DirectoryOutcome> {
-  const user = readValue(DirectoryUser, readOptions(options, OPTIONS).user, 'user');
+  const user = readUser(readOptions(options, OPTIONS).user, 'user');
   return provision(user, readSetup(options));
 }
 
@@ -95,7 +97,14 @@ async function link(
   const [organizationId, now] = [config.organization_id, clock()];
   const outcome =
     known === 'new'
-      ? DirectoryOutcome.provisioned(await transaction.insertUser(newUser(user, email, now)), roles)
+      ? DirectoryOutcome.provisioned(
+          fromAdapter(
+            ['store', 'insertUser'],
+            readId,
+            await transaction.insertUser(newUser(user, email, now)),
+          ),
+          roles,
+        )
       : DirectoryOutcome.linked(known.user_id, roles);
   if (organizationId === null) return outcome;
   if (known === 'new') await transaction.insertMembership(newMembership(organizationId, outcome.userId, now));

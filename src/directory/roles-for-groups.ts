@@ -23,9 +23,9 @@ function rolesWith(
   config: DirectoryConfig,
   groups: readonly string[],
 ): readonly string[] {
-  const { rolesOf, isProtected } = indexOf(config);
+  const { keysOf, isProtected } = indexOf(config);
   const roles = new Set(defaults);
   for (const group of config.jit.group_mapping ? groups : [])
-    for (const role of rolesOf(group)) roles.add(role);
+    for (const key of keysOf(group)) for (const role of config.group_map[key] ?? []) roles.add(role);
   return Object.freeze([...roles].filter((role) => !isProtected(role)).sort());
 }

@@ -1,16 +1,20 @@
-import type { Clock } from '../contracts/index.js';
-import { refuse } from '../internal/errors/refuse.js';
+import type { Clock, SessionStore } from '../contracts/index.js';
+import { readListener } from '../internal/errors/on-error.js';
+import { refuse, type Place } from '../internal/errors/refuse.js';
 import { readOptions } from '../internal/values/fields.js';
 import { readAdapter } from '../internal/values/read-adapter.js';
-import { optional, readBoolean, readCount, readValue } from '../internal/values/read-scalar.js';
+import { optional, readBoolean, readCount } from '../internal/values/read-scalar.js';
 import type { DirectoryConfig } from './directory-config.js';
 import type { DirectorySource } from './directory-source.js';
 import type { DirectorySyncStore } from './directory-sync-store.js';
-import { DirectoryUser } from './directory-user.js';
-import type { RoleChange } from './provisioning-rules.js';
-import { settleMember } from './settle-member.js';
+import { endSessions, type Sessions } from './end-sessions.js';
+import { Failures } from './failures.js';
+import { readListing, readMembers } from './read-lists.js';
+import { checkRemovals } from './removal-limit.js';
+import { settleMember, type Settlement } from './settle-member.js';
 import { isSyncStore, readSetup, refusePlainStore } from './setup.js';
-import { changeFor, entryOf, isRemoval, match, type Entry, type Member, type Verdict } from './sync-rules.js';
+import { noticesOf, type DirectorySyncNotice, type Notify } from './sync-notices.js';
+import { changeFor, changesRoles, isRenamed, isUnlisted, match, type Verdict } from './sync-rules.js';
 
 /** What {@link syncDirectory} needs. */
 export interface SyncDirectoryOptions {
@@ -22,13 +26,21 @@ export interface SyncDirectoryOptions {
   readonly config: DirectoryConfig;
   /** Gives the times in the rows. Default: the system's. */
   readonly clock?: Clock | null | undefined;
-  /** Gives the same result, past the brake too, and writes nothing. Default: `false`. */
+  /** Reports every change, even above `maxRemovals`, but writes nothing and ends no session. Default: `false`. */
   readonly dryRun?: boolean | null | undefined;
   /**
-   * The brake: how many members may lose a role or be newly absent. `Infinity` turns it off.
-   * By default it is a fifth of the members, at least ten, and a listing that matches no member is refused too.
+   * The removal limit: how many members may lose a role or be newly absent. `Infinity` turns it off. By default it is a fifth
+   * of the members who are not absent, and at least ten, and a listing that matches none of those members is rejected too.
    */
   readonly maxRemovals?: number | null | undefined;
+  /**
+   * The store in which the sync ends the sessions of absent members, whose subject is `user:<userId>`. A member who also
+   * belongs to another organization keeps the sessions of other organizations. Once they are marked absent, they also keep
+   * new sessions that name no organization. Without this option, no session is ended.
+   */
+  readonly sessions?: Pick<SessionStore, 'describeForSubject' | 'revokeByHandle'> | null | undefined;
+  /** Called with each thing that an operator must look at, in a dry run too. It is not awaited, and cannot change the result. */
+  readonly onNotice?: ((notice: DirectorySyncNotice) => unknown) | null | undefined;
 }
 
 /**
@@ -43,18 +55,22 @@ export interface DirectorySyncResult {
     readonly added: readonly string[];
     readonly revoked: readonly string[];
   }[];
-  /** The user id of each member who is not listed, newly or still. End their sessions. */
+  /** The user id of each member who is not listed, whether they left just now or long ago. */
   readonly absent: readonly string[];
 }
 
-const OPTIONS = ['source', 'store', 'config', 'clock', 'dryRun', 'maxRemovals'];
+const OPTIONS = ['source', 'store', 'config', 'clock', 'dryRun', 'maxRemovals', 'sessions', 'onNotice'];
 
 /**
- * Brings an organization's directory members in step with the directory. It creates no user, and leaves other grants.
+ * Makes the roles of an organization's directory members match the directory, and offboards those who are no longer listed.
+ * It creates no user, and leaves grants from other sources as they are.
  *
  * @remarks
- * It reads the members, then the whole listing, and only then writes. When a read fails, or the brake holds (`limit_exceeded`), it
- * rejects and has written nothing. When a write fails it rejects too, and the next run finishes the job.
+ * It reads the members and the whole listing before it writes. If a read fails, it rejects and has written nothing. The same holds
+ * above the removal limit, where the error has the code `limit_exceeded` and the reason `too_many_removals`.
+ *
+ * If a write fails for one member, the sync goes on with the others, and gives up only after 20 failures in a row. It then
+ * rejects with the first error, and the next run does what is left.
  */
 export async function syncDirectory(options: SyncDirectoryOptions): Promise<DirectorySyncResult> {
   const fields = readOptions(options, OPTIONS);
@@ -63,59 +79,67 @@ export async function syncDirectory(options: SyncDirectoryOptions): Promise<Dire
   const dryRun = readBoolean(fields.dryRun ?? false, 'dryRun');
   const maxRemovals =
     fields.maxRemovals === Infinity ? Infinity : optional(readCount, fields.maxRemovals, 'maxRemovals');
+  const sessions = optional(readSessions, fields.sessions, 'sessions');
+  const onNotice = readListener(fields.onNotice, 'onNotice');
+  const notify: Notify = (notice) => onNotice(Object.freeze(notice));
+  const wantsNotices = typeof fields.onNotice === 'function';
   const organizationId =
     config.organization_id ?? refuse(['config', 'organization_id'], 'an organization to sync', 'null');
   if (!isSyncStore(store)) refusePlainStore('to sync');
 
-  const members: Member[] = [];
-  for await (const member of store.listMembers(organizationId)) members.push(member);
-  const listing: Entry[] = [];
-  for await (const user of source.list())
-    listing.push(entryOf(readValue(DirectoryUser, user, ['source', listing.length]), config));
+  const members = await readMembers(store, organizationId);
+  const { entries, groups } = await readListing(source, config);
+  const verdicts = match(members, entries);
+  if (wantsNotices) for (const notice of noticesOf(config, entries, groups, verdicts)) notify(notice);
+  if (!dryRun) checkRemovals(verdicts, maxRemovals);
 
-  const verdicts = match(members, listing);
-  const due = verdicts.filter((verdict) => {
-    const change = changeFor(verdict);
-    return change.columns !== null || changesRoles(change);
+  const target = { store, organizationId, now, dryRun };
+  const failures = new Failures(notify);
+  const absent = verdicts.filter(isUnlisted);
+  // Sessions end first, so that an outage of the directory store spares none of them.
+  const loggedOut =
+    sessions === null || dryRun
+      ? null
+      : await failures.inTurn(newestFirst(absent), ({ member }) => endSessions(member, sessions, target));
+
+  const due = verdicts.filter((verdict) => needsWrite(verdict) || (wantsNotices && isRenamed(verdict)));
+  const settled = await failures.inTurn(due, async (verdict) => {
+    const keepsSessions = isUnlisted(verdict) && loggedOut?.has(verdict) === false;
+    const settlement = await settleMember(verdict, target, keepsSessions);
+    if (settlement.isConflict && !verdict.hasRival)
+      notify({ code: 'conflict', userId: verdict.member.user_id });
+    return settlement;
   });
-  if (!dryRun) brake(verdicts, due.filter((verdict) => isRemoval(changeFor(verdict))).length, maxRemovals);
-
-  const changed = [];
-  for (const verdict of due) {
-    const { added, revoked } = await settleMember(verdict, { store, organizationId, now, dryRun });
-    if (changesRoles({ added, revoked }))
-      changed.push(
-        Object.freeze({
-          userId: verdict.member.user_id,
-          added: Object.freeze(added),
-          revoked: Object.freeze(revoked),
-        }),
-      );
-  }
-  const absent = verdicts.filter(({ entries }) => entries.length === 0).map(({ member }) => member.user_id);
-  return Object.freeze({ changed: Object.freeze(changed), absent: Object.freeze(absent) });
+  failures.throwFirst();
+  return resultOf(settled, absent);
 }
 
-function changesRoles({ added, revoked }: RoleChange): boolean {
-  return added.length + revoked.length > 0;
+function readSessions(value: unknown, place: Place): Sessions {
+  return readAdapter(readAdapter(value as Sessions, 'describeForSubject', place), 'revokeByHandle', place);
 }
 
-/** A wrong base DN or a lost right to read looks like everyone leaving. */
-function brake(verdicts: readonly Verdict[], removals: number, maxRemovals: number | null): void {
-  const advice = 'Read a dry run, and if it is right, set maxRemovals';
-  if (maxRemovals === null && verdicts.length > 0 && verdicts.every(({ entries }) => entries.length === 0))
-    refuse(
-      'source',
-      `a listing with one of the ${verdicts.length} members`,
-      `none of them. ${advice}`,
-      'limit_exceeded',
+function needsWrite(verdict: Verdict): boolean {
+  const change = changeFor(verdict);
+  return change.columns !== null || changesRoles(change);
+}
+
+/** Those who have just left go first, so that failures for former staff cannot make the sync give up on them. */
+function newestFirst(absent: readonly Verdict[]): Verdict[] {
+  const isMarked = ({ member }: Verdict): number => Number(member.absent_at !== null);
+  return [...absent].sort((a, b) => isMarked(a) - isMarked(b));
+}
+
+function resultOf(
+  settled: ReadonlyMap<Verdict, Settlement>,
+  absent: readonly Verdict[],
+): DirectorySyncResult {
+  const changed = [...settled]
+    .filter(([, settlement]) => changesRoles(settlement))
+    .map(([{ member }, { added, revoked }]) =>
+      Object.freeze({ userId: member.user_id, added: Object.freeze(added), revoked: Object.freeze(revoked) }),
     );
-  const most = maxRemovals ?? Math.max(10, Math.floor(verdicts.length / 5));
-  if (removals > most)
-    refuse(
-      'source',
-      `at most ${most} members to lose a role or be absent`,
-      `${removals}. ${advice}`,
-      'limit_exceeded',
-    );
+  return Object.freeze({
+    changed: Object.freeze(changed),
+    absent: Object.freeze(absent.map(({ member }) => member.user_id)),
+  });
 }

@@ -1,6 +1,7 @@
 // What a sync makes of a listing, as pure functions. `sync-directory.ts` reads and writes.
 import { normalizeEmail } from '../internal/values/ascii.js';
 import type { DirectoryConfig } from './directory-config.js';
+import type { DirectoryReason } from './directory-outcome.js';
 import type { MemberRow } from './directory-sync-store.js';
 import type { DirectoryUser } from './directory-user.js';
 import { admit, idOf, isSamePerson, roleChange, type RoleChange } from './provisioning-rules.js';
@@ -11,9 +12,11 @@ export type Member = MemberRow & { readonly roles: readonly string[] };
 
 /** What matters of a listed account. */
 export interface Entry {
+  readonly username: string;
   readonly directoryId: string | null;
   readonly email: string | null;
-  readonly isAdmitted: boolean;
+  /** Why the policy would turn a login of it away. */
+  readonly refusal: DirectoryReason | null;
   readonly roles: readonly string[];
 }
 
@@ -25,6 +28,10 @@ export interface Verdict {
   readonly entries: readonly Entry[];
   /** Their entry, if a login of it would be linked to them. */
   readonly linked: Entry | null;
+  /** They are listed, but it is not certain which entry is theirs. */
+  readonly isAmbiguous: boolean;
+  /** A person who is no member is listed under their email, and so cannot log in. */
+  readonly hasRival: boolean;
 }
 
 /** What to write for one member. `columns` is `null` when the membership stays as it is. */
@@ -33,11 +40,12 @@ export interface MemberChange extends RoleChange {
 }
 
 export function entryOf(user: DirectoryUser, config: DirectoryConfig): Entry {
-  const isAdmitted = typeof admit(user, config) === 'string';
+  const admission = admit(user, config);
   return {
+    username: user.username,
     directoryId: idOf(user),
     email: user.normalizedEmail(),
-    isAdmitted,
+    refusal: typeof admission === 'string' ? null : admission.reason,
     roles: wantedRoles(config, user.groups),
   };
 }
@@ -54,18 +62,25 @@ export function match(members: readonly Member[], listing: readonly Entry[]): Ve
 
   return members.map((member) => {
     const email = normalizeEmail(member.email);
+    const unclaimed = (byEmail.get(email) ?? []).filter(({ directoryId }) => !keptIds.has(directoryId ?? ''));
     const entries =
       member.directory_id === null
-        ? (byEmail.get(email) ?? []).filter(
-            ({ directoryId }) => !keptIds.has(directoryId ?? '') && isSamePerson(member, directoryId),
-          )
+        ? unclaimed.filter(({ directoryId }) => isSamePerson(member, directoryId))
         : (byId.get(member.directory_id) ?? []);
     const [entry] = entries;
     const isCertain =
       isAlone(entries) &&
       isAlone(byId.get(entry?.directoryId ?? '')) &&
       (member.directory_id !== null || isAlone(namesakes.get(email)));
-    return { member, entries, linked: isCertain && entry?.isAdmitted === true ? entry : null };
+    return {
+      member,
+      entries,
+      linked: isCertain && entry?.refusal === null ? entry : null,
+      isAmbiguous: entry !== undefined && !isCertain,
+      hasRival: unclaimed.some(
+        ({ directoryId, refusal }) => refusal === null && !isSamePerson(member, directoryId),
+      ),
+    };
   });
 }
 
@@ -85,15 +100,27 @@ export function changeFor({ member, entries, linked }: Verdict, now: Member = me
   return { added, revoked: [...revoked].sort(), columns };
 }
 
-/** Whether the brake counts a change. */
+export function isUnlisted({ entries }: Verdict): boolean {
+  return entries.length === 0;
+}
+
+/** Whether their entry has a new email. Only the store knows whether that is another user's. */
+export function isRenamed({ member, linked }: Verdict): boolean {
+  return linked !== null && linked.email !== normalizeEmail(member.email);
+}
+
+export function changesRoles({ added, revoked }: RoleChange): boolean {
+  return added.length + revoked.length > 0;
+}
+
+/** Whether the removal limit counts a change. */
 export function isRemoval({ revoked, columns }: MemberChange): boolean {
   return revoked.length > 0 || columns?.isAbsent === true;
 }
 
 function isUnchanged(before: Member, now: Member): boolean {
-  const { added, revoked } = roleChange(before.roles, now.roles);
   return (
-    added.length + revoked.length === 0 &&
+    !changesRoles(roleChange(before.roles, now.roles)) &&
     before.email === now.email &&
     before.directory_id === now.directory_id &&
     (before.absent_at === null) === (now.absent_at === null)

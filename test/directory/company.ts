@@ -1,4 +1,5 @@
 import {
+  DirectoryUser,
   loginWithDirectory,
   parseDirectoryConfig,
   syncDirectory,
@@ -24,6 +25,17 @@ export const entry = (username: string, more: Partial<DirectoryUserSeed> = {}): 
   directoryId: `id-${username}`,
   groups: ['staff'],
   ...more,
+});
+
+export const staff = (count: number) => Array.from({ length: count }, (_, index) => entry(`u${index}`));
+
+/** A source that lists these entries, after `meanwhile` has run. */
+export const listing = (entries: readonly DirectoryUserSeed[], meanwhile?: () => unknown) => ({
+  async *list() {
+    await meanwhile?.();
+    for (const { password, ...fields } of entries)
+      yield new DirectoryUser({ emailVerified: true, ...fields });
+  },
 });
 
 /** A directory, and a store in which each of its users has logged in: the first is `usr_1`. */

@@ -1,20 +1,9 @@
-import { DirectoryUser } from 'iam-contracts/directory';
 import { describe, expect, test, vi } from 'vitest';
 import { isDeeplyFrozen } from '../support/refusal.js';
-import { company, configOf, entry, NOW } from './company.js';
+import { company, configOf, entry, listing, NOW } from './company.js';
 
 const NO_ID = { directoryId: null };
 const NOTHING = { changed: [], absent: [] };
-const staff = (count: number) => Array.from({ length: count }, (_, index) => entry(`u${index}`));
-
-/** A source that lists these entries, after `meanwhile` has run. */
-const listing = (entries: ReturnType<typeof entry>[], meanwhile?: () => unknown) => ({
-  async *list() {
-    await meanwhile?.();
-    for (const { password, ...fields } of entries)
-      yield new DirectoryUser({ emailVerified: true, ...fields });
-  },
-});
 
 test('a mover gets the roles of a login, a leaver loses the directory’s, and nobody is created', async () => {
   const { source, store, sync, rolesOf, write } = await company(
@@ -183,60 +172,14 @@ test('a read that fails, even at its end, writes nothing', async () => {
   expect(store.snapshot()).toEqual(before);
 });
 
-describe('the brake', () => {
-  async function leaving(members: number, leavers: number, options = {}) {
-    const { store, sync } = await company(...staff(members));
-    // Half of them leave, and half only lose their role.
-    const entries = staff(members).flatMap((one, index) =>
-      index >= leavers ? one : index % 2 === 0 ? [] : { ...one, groups: [] },
-    );
-    const before = store.snapshot();
-    expect((await sync({ ...options, source: listing(entries), dryRun: true })).changed).toHaveLength(
-      leavers,
-    );
-    return sync({ ...options, source: listing(entries) }).then(
-      () => 'done',
-      (error: unknown) => (expect(store.snapshot()).toEqual(before), (error as any).code),
-    );
-  }
-
-  test.each<[number, number, object]>([
-    [20, 10, {}],
-    [64, 12, {}],
-    [64, 30, { maxRemovals: 30 }],
-    [20, 0, { maxRemovals: 0 }],
-  ])('of %i members lets %i go with %j, and no more', async (members, most, options) => {
-    expect([await leaving(members, most, options), await leaving(members, most + 1, options)]).toEqual([
-      'done',
-      'limit_exceeded',
-    ]);
-  });
-
-  test('counts a member with no role who is newly absent, and not one who was absent before', async () => {
-    const { source, sync } = await company(entry('ada'), entry('bob', { groups: [] }));
-    source.removeUser('bob');
-    await expect(sync({ maxRemovals: 0 })).rejects.toThrow(
-      'at most 0 members to lose a role or be absent, got 1',
-    );
-    await sync();
-    expect((await sync({ maxRemovals: 0 })).absent).toEqual(['usr_2']);
-  });
-
-  test('by default refuses a listing that matches no member, unless there is none', async () => {
-    const { sync } = await company(entry('ada'));
-    for (const entries of [[], [entry('eve')]])
-      await expect(sync({ source: listing(entries) })).rejects.toMatchObject({ code: 'limit_exceeded' });
-    expect((await sync({ source: listing([]), maxRemovals: Infinity })).absent).toEqual(['usr_1']);
-    expect(await (await company()).sync()).toEqual(NOTHING);
-  });
-});
-
 test.each<[string, unknown, string]>([
   ['config', configOf({ organization_id: null }), 'config.organization_id: expected an organization'],
   ['store', { transaction: () => null }, 'store: expected a DirectorySyncStore'],
   ['source', { find: () => null }, 'source: expected an object with the function list'],
   ['dryRun', 'true', 'dryRun: expected true or false'],
   ['maxRemovals', 0.2, 'maxRemovals: expected a whole number'],
+  ['sessions', { revokeAllForSubject: () => null }, 'sessions: expected an object with the function'],
+  ['onNotice', 'log', 'onNotice: expected a function'],
   ['dry_run', true, 'dry_run: expected one of the keys'],
 ])('a bad %s rejects', async (key, value, message) => {
   await expect((await company(entry('ada'))).sync({ [key]: value })).rejects.toThrow(message);

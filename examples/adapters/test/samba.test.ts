@@ -106,12 +106,7 @@ test('on Samba, PostgreSQL and Redis, a user in a nested group logs in, is renam
         async (table) => (await postgres.pool.query(`SELECT * FROM ${table} ORDER BY ${table}`)).rows,
       ),
     );
-  async function nightly() {
-    const result = await syncDirectory({ source, store, config });
-    for (const id of result.absent)
-      await sessions.revokeAllForSubject(new SubjectRef('user', id), 'left the directory');
-    return result;
-  }
+  const nightly = () => syncDirectory({ source, store, config, sessions });
 
   const [ada, bob] = [await login('ada'), await login('bob')];
   expect(ada).toMatchObject({ status: 'provisioned', roles: ['shop:operator'] });
