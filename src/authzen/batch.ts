@@ -1,7 +1,8 @@
 import { ContractError, type Decision, type DecisionQuery } from '../contracts/index.js';
-import { refuse } from '../internal/errors/refuse.js';
-import { readList } from '../internal/values/read-container.js';
+import { refuse, ROOT, under } from '../internal/errors/refuse.js';
+import { readList, readRecord } from '../internal/values/read-container.js';
 import { readItems } from '../internal/values/read-items.js';
+import { readBoolean } from '../internal/values/read-scalar.js';
 import { readMessage } from './entity.js';
 import { toEvaluationRequest, type EvaluationRequest } from './evaluation-request.js';
 import {
@@ -10,7 +11,7 @@ import {
   toEvaluationResponse,
   type EvaluationResponse,
 } from './evaluation-response.js';
-import { ENDS_AT, readBatch, readBounded } from './read-batch.js';
+import { ENDS_AT, readBatch, readBounded, readSemantic } from './read-batch.js';
 
 /** The body of `POST /access/v1/evaluations`, as we write it: every item is whole, and all are to be answered. */
 export interface BatchRequest {
@@ -74,7 +75,7 @@ export function toBatchResponse(
   decisions: readonly Decision[],
   batch: ParsedBatch,
 ): BatchResponse | EvaluationResponse {
-  const { queries, semantic, isSingle } = batch;
+  const { queries, semantic, isSingle } = under('batch', readParsedBatch, batch);
   const answers = readItems(decisions, 'decisions', (decision) => toEvaluationResponse(decision as Decision));
   const last = answers.findIndex(({ decision }) => decision === ENDS_AT[semantic]);
   if (answers.length > queries.length || (last < 0 && answers.length < queries.length)) {
@@ -82,4 +83,15 @@ export function toBatchResponse(
   }
   const evaluations = last < 0 ? answers : answers.slice(0, last + 1);
   return (isSingle ? evaluations[0] : undefined) ?? { evaluations };
+}
+
+function readParsedBatch(
+  value: unknown,
+): Omit<ParsedBatch, 'queries'> & { readonly queries: readonly unknown[] } {
+  const { queries, semantic, isSingle } = readRecord(value, ROOT);
+  return {
+    queries: readList(queries, 'queries'),
+    semantic: readSemantic(semantic, 'semantic'),
+    isSingle: readBoolean(isSingle, 'isSingle'),
+  };
 }

@@ -1,5 +1,5 @@
 import { ContractError, type DecisionQuery } from '../contracts/index.js';
-import { asContractError, refuse, relocated, ROOT, under } from '../internal/errors/refuse.js';
+import { asContractError, refuse, relocated, ROOT, under, type Place } from '../internal/errors/refuse.js';
 import { readList, type Fields } from '../internal/values/read-container.js';
 import { readOneOf } from '../internal/values/read-scalar.js';
 import { isContainer } from '../internal/values/same-json.js';
@@ -24,16 +24,14 @@ export interface Batch {
 }
 
 const MAX_QUERIES = 1000;
-const MAX_VALUES = 100_000;
+/** What the queries may hold between them. Each has its own copy of the defaults, so a small request could fill the heap. */
+const BUDGET = { values: 100_000, characters: 16 * 1024 * 1024 };
 
 /** Throws only for a request that is bad as a whole. */
 export function readBatch(body: unknown): Batch {
   return readMessage(body, (message) => {
     const { evaluations_semantic } = readOptionalMap(message.options, ['options']);
-    const semantic = readOneOf(Object.keys(ENDS_AT) as Semantic[], evaluations_semantic ?? 'execute_all', [
-      'options',
-      'evaluations_semantic',
-    ]);
+    const semantic = readSemantic(evaluations_semantic ?? 'execute_all', ['options', 'evaluations_semantic']);
     const list = readBounded(message.evaluations ?? [], 'evaluations');
     const isSingle = list.length === 0;
     return {
@@ -42,6 +40,10 @@ export function readBatch(body: unknown): Batch {
       isSingle,
     };
   });
+}
+
+export function readSemantic(value: unknown, place: Place): Semantic {
+  return readOneOf(Object.keys(ENDS_AT) as Semantic[], value, place);
 }
 
 export function readBounded(value: unknown, key: string): readonly unknown[] {
@@ -53,25 +55,25 @@ export function readBounded(value: unknown, key: string): readonly unknown[] {
 
 function readEach(list: readonly unknown[], message: Fields): Batch['items'] {
   const defaults: Partial<Record<PartName, Part | ContractError>> = Object.create(null) as object;
-  let values = 0;
+  const used = { values: 0, characters: 0 };
   function partOf(item: Fields, name: PartName): Part {
     const part =
       name in item ? readPart(item, name) : (defaults[name] ??= attempt(() => readPart(message, name)));
     if (part instanceof ContractError) throw part;
-    values += countValues(part.facts);
+    measure(part.facts, used);
     return part;
   }
 
   return Array.from(list, (item, index) => {
     const query = attempt(() => readMessage(item, (own) => queryOf((name) => partOf(own, name))));
-    // Each query copies the defaults, so a small request could fill the heap.
-    if (values > MAX_VALUES)
-      refuse(
-        ['evaluations', index],
-        `at most ${MAX_VALUES} values of context and properties in the batch`,
-        'more',
-        'limit_exceeded',
-      );
+    for (const unit of ['values', 'characters'] as const)
+      if (used[unit] > BUDGET[unit])
+        refuse(
+          ['evaluations', index],
+          `at most ${BUDGET[unit]} ${unit} of context and properties in the batch`,
+          'more',
+          'limit_exceeded',
+        );
     return query instanceof ContractError
       ? relocated(query, (path) => ['evaluations', index, ...path])
       : query;
@@ -86,8 +88,13 @@ function attempt<T>(read: () => T): T | ContractError {
   }
 }
 
-function countValues(json: unknown): number {
-  return isContainer(json)
-    ? Object.values(json).reduce((sum: number, part) => sum + 1 + countValues(part), 0)
-    : 0;
+/** Adds the values inside `json`, and the characters of its keys and strings, to `used`. */
+function measure(json: unknown, used: typeof BUDGET): void {
+  if (typeof json === 'string') used.characters += json.length;
+  if (!isContainer(json)) return;
+  for (const [key, part] of Object.entries(json)) {
+    used.values++;
+    if (!Array.isArray(json)) used.characters += key.length;
+    measure(part, used);
+  }
 }

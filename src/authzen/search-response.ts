@@ -1,8 +1,8 @@
 import { ResourceRef, SubjectRef } from '../contracts/index.js';
 import { refuse, type Place } from '../internal/errors/refuse.js';
 import { readOptions } from '../internal/values/fields.js';
-import { readList, type Fields } from '../internal/values/read-container.js';
-import { readItems } from '../internal/values/read-items.js';
+import type { Fields } from '../internal/values/read-container.js';
+import { readRequiredItems } from '../internal/values/read-items.js';
 import { readValue } from '../internal/values/read-scalar.js';
 import { readString } from '../internal/values/read-text.js';
 import { hasObligations, readMessage, readOptionalMap, refuseAny, type Entity } from './entity.js';
@@ -48,7 +48,7 @@ export function writeResults<Result>(
 ): Pick<SearchResponse, 'page'> & { results: readonly Result[] } {
   const { results, nextToken } = readOptions(page, KEYS);
   return {
-    results: readItems(readList(results, 'results'), 'results', write),
+    results: readRequiredItems(results, 'results', write),
     page: { next_token: readString(nextToken ?? '', 'nextToken') },
   };
 }
@@ -62,7 +62,7 @@ export function readPage<Ref>(body: unknown, read: (result: Fields) => Ref): Sea
     if (hasObligations(message)) refuse(['context', 'obligations'], 'none on a whole page', 'some');
     // A page that lacks its token could be any but the last.
     const { next_token } = readOptionalMap(page ?? { next_token: '' }, ['page']);
-    const usable = readItems(readList(results, 'results'), 'results', (item) =>
+    const usable = readRequiredItems(results, 'results', (item) =>
       readMessage(item, (result) => (hasObligations(result) ? [] : [read(result)])),
     );
     return Object.freeze({

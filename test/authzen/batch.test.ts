@@ -95,3 +95,18 @@ test.each(['subject', 'action', 'resource'] as const)(
     expect([read(100).queries.length, refusal(() => read(101)).code]).toEqual([100, 'limit_exceeded']);
   },
 );
+
+test.each([
+  ['a string in the context', (text: string) => ({ context: { note: text } })],
+  ['a key of the context', (text: string) => ({ context: { [text]: 1 } })],
+  ['a string in a property', (text: string) => ({ action: { name: 'view', properties: { notes: [text] } } })],
+])('%s is counted for each query that shares it', (_, defaultsWith) => {
+  const batch = (length: number) =>
+    authzen.fromBatchRequest({
+      ...PLAIN,
+      ...defaultsWith('x'.repeat(length)),
+      evaluations: Array(1000).fill({}),
+    });
+  expect(batch(16_000).queries).toHaveLength(1000);
+  expect(refusal(() => batch(17_000)).code).toBe('limit_exceeded');
+});
