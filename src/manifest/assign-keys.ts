@@ -1,5 +1,5 @@
 import type { Entry } from './inventory-rows.js';
-import { MAX_KEY_LENGTH, toKey } from './keys.js';
+import { MAX_KEY_LENGTH, maxKeyLengthIn, toKey } from './keys.js';
 
 /** Entries of the inventory that are one permission, or one role. */
 export interface Group<T extends Entry> {
@@ -26,6 +26,7 @@ export function assignKeys<T extends Entry>(
   entries: readonly T[],
   identityOf: (entry: T) => string,
   seedOf: (group: Group<T>) => string,
+  app: string,
 ): ReadonlyMap<string, Group<T>> {
   const groups = new Map<string, Group<T>>();
   for (const entry of entries) {
@@ -37,12 +38,21 @@ export function assignKeys<T extends Entry>(
   }
 
   const taken = new Set<string>();
-  const crowded = claimKeys([...groups.values()], taken);
-  for (const group of crowded) group.key = `${group.slug.slice(0, STEM_LENGTH)}_${hash(seedOf(group))}`;
+  const maxLength = Math.max(maxKeyLengthIn(app), SUFFIX_LENGTH + 1);
+  const crowded = claimKeys([...groups.values()], taken, maxLength);
+  for (const group of crowded) {
+    const cutTo = (length: number): string =>
+      `${group.slug.slice(0, length - SUFFIX_LENGTH)}_${hash(seedOf(group))}`;
+    // Users store these keys, so one is cut shorter for a long app key only when it has to be.
+    group.key = cutTo(MAX_KEY_LENGTH);
+    if (group.key.length > maxLength) group.key = cutTo(maxLength);
+  }
 
   // A hash can meet another, or a name that was made to look like one. Those few are numbered.
   let count = 0;
-  for (const group of claimKeys(crowded, taken).sort((a, b) => (a.identity < b.identity ? -1 : 1))) {
+  for (const group of claimKeys(crowded, taken, maxLength).sort((a, b) =>
+    a.identity < b.identity ? -1 : 1,
+  )) {
     const stem = group.key;
     do group.key = `${stem}_${++count}`;
     while (taken.has(group.key));
@@ -51,14 +61,18 @@ export function assignKeys<T extends Entry>(
 }
 
 // Leaves room for a hash and a number.
-const STEM_LENGTH = MAX_KEY_LENGTH - 16;
+const SUFFIX_LENGTH = 16;
 
 /** Takes each key that is free and that one group alone wants. Gives the other groups. */
-function claimKeys<T extends Entry>(groups: readonly Group<T>[], taken: Set<string>): Group<T>[] {
+function claimKeys<T extends Entry>(
+  groups: readonly Group<T>[],
+  taken: Set<string>,
+  maxLength: number,
+): Group<T>[] {
   const wanted = new Map<string, number>();
   for (const { key } of groups) wanted.set(key, (wanted.get(key) ?? 0) + 1);
   return groups.filter(({ key }) => {
-    const isFree = wanted.get(key) === 1 && !taken.has(key) && key.length <= MAX_KEY_LENGTH;
+    const isFree = wanted.get(key) === 1 && !taken.has(key) && key.length <= maxLength;
     if (isFree) taken.add(key);
     return !isFree;
   });

@@ -1,7 +1,7 @@
 import { under } from '../internal/errors/refuse.js';
 import { sameJson } from '../internal/values/same-json.js';
 import type { Manifest, ManifestPermission, ManifestRole } from './manifest.js';
-import { isParsedManifest, parseManifest } from './parse-manifest.js';
+import { asManifest } from './parse-manifest.js';
 
 /** The keys of the permissions or roles that differ between two manifests. */
 export interface KeyChanges {
@@ -23,23 +23,35 @@ export interface ManifestDiff {
   readonly redirectUris: { readonly added: readonly string[]; readonly removed: readonly string[] };
   /** Whether `auth.client_type` is written differently. */
   readonly clientTypeChanged: boolean;
+  /**
+   * The changed fields that say who the application is, or how it proves that: any of `app.key`, `auth.jwks` and
+   * `auth.token_endpoint_auth_method`. It is present only when one of them changed.
+   */
+  readonly identityChanges?: readonly string[];
   /** Whether a permission was removed. */
   readonly breaking: boolean;
   /**
-   * True when the diff is breaking, the redirect URIs or the client type changed, an added permission is high or
+   * True when the diff is breaking, the redirect URIs, the client type or the application's identity changed, an added permission is high or
    * critical, a changed one was or is, any role holds a critical one, a step-up is no longer required, or a role is
    * newly privileged or self-requestable.
    */
   readonly requiresApproval: boolean;
 }
 
+/** Whoever can change one of these can act as the application. The server's own diff overlooks them. */
+const IDENTITY: Readonly<Record<string, (manifest: Manifest) => unknown>> = {
+  'app.key': ({ app }) => app.key,
+  'auth.jwks': ({ auth }) => auth?.jwks,
+  'auth.token_endpoint_auth_method': ({ auth }) => auth?.token_endpoint_auth_method,
+};
+
 /**
  * Compares two manifests as the server does. Values compare as written: an absent risk differs from `low`, and the
  * order of a list counts. That of an object's keys does not.
  */
 export function diffManifests(before: Manifest, after: Manifest): ManifestDiff {
-  const old = under('before', parsed, before);
-  const next = under('after', parsed, after);
+  const old = under('before', asManifest, before);
+  const next = under('after', asManifest, after);
   const [oldPermissions, nextPermissions] = [byKey(old.permissions), byKey(next.permissions)];
   const oldRoles = byKey(old.roles);
   const [oldUris, nextUris] = [old.auth?.redirect_uris ?? [], next.auth?.redirect_uris ?? []];
@@ -50,10 +62,14 @@ export function diffManifests(before: Manifest, after: Manifest): ManifestDiff {
     removed: without(oldUris, new Set(nextUris)),
   });
   const clientTypeChanged = (old.auth?.client_type ?? null) !== (next.auth?.client_type ?? null);
+  const identityChanges = Object.entries(IDENTITY)
+    .filter(([, fieldOf]) => !sameJson(fieldOf(old) ?? null, fieldOf(next) ?? null))
+    .map(([path]) => path);
   const breaking = permissions.removed.length > 0;
   const requiresApproval =
     breaking ||
     clientTypeChanged ||
+    identityChanges.length > 0 ||
     redirectUris.added.length + redirectUris.removed.length > 0 ||
     [...permissions.added, ...permissions.changed].some((key) =>
       isRiskyChange(oldPermissions.get(key), nextPermissions.get(key)),
@@ -65,11 +81,15 @@ export function diffManifests(before: Manifest, after: Manifest): ManifestDiff {
     );
 
   const roles = compare(oldRoles, byKey(next.roles));
-  return Object.freeze({ permissions, roles, redirectUris, clientTypeChanged, breaking, requiresApproval });
-}
-
-function parsed(input: unknown): Manifest {
-  return isParsedManifest(input) ? input : parseManifest(input);
+  return Object.freeze({
+    permissions,
+    roles,
+    redirectUris,
+    clientTypeChanged,
+    ...(identityChanges.length > 0 && { identityChanges: Object.freeze(identityChanges) }),
+    breaking,
+    requiresApproval,
+  });
 }
 
 function byKey<T extends { readonly key: string }>(items: readonly T[]): ReadonlyMap<string, T> {

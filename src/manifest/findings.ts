@@ -13,6 +13,7 @@ export type FindingCode = LiteralUnion<
   | 'wildcard'
   | 'missed_risk'
   | 'letters_lost'
+  | 'soft_deleted'
   | 'dropped_reference'
   | 'dropped_grant'
   | 'respelled_reference'
@@ -34,7 +35,7 @@ export interface Finding {
   readonly names: readonly string[];
   /** The keys in the manifest that it is about. */
   readonly keys: readonly string[];
-  /** For `several_teams` alone: each `team_id`, and `null` for a role of no team. */
+  /** For `several_teams` alone: the id of each team, and `null` for a role of no team. */
   readonly teams?: readonly (string | null)[];
 }
 
@@ -49,15 +50,18 @@ const MESSAGES = {
   permission_collision:
     'Different permissions share a slug, so each key has a suffix. Rename them if you want readable keys.',
   role_collision: 'Roles share a slug but differ in name or permissions, so each key has a suffix.',
-  long_name: 'The slug is longer than 255 characters, so it was cut and given a suffix.',
+  long_name:
+    'The full key, with the app key and the colon, would be longer than the 255 characters that a query accepts. The key was cut and given a suffix.',
   full_key_mismatch:
     'toFullKey gives another key for this name than the manifest has, so a check by name would miss it. Map the name by hand, or rename it.',
   wildcard:
-    'Laravel IAM has no wildcards: this is now one plain permission. Give its roles the permissions that it stood for.',
+    'In Spatie, a name with * or a comma can stand for several permissions. Laravel IAM has no wildcards, so this is now one plain permission. Give its roles the permissions that it stood for.',
   missed_risk:
     'The name has a high-impact verb, but its risk is low. To raise all of these, generate again with the option riskOf: suggestRisk.',
   letters_lost:
     'A key holds only ASCII, so letters of this name were lost, and its risk may be too low. Give it a key and a risk by hand.',
+  soft_deleted:
+    'These rows have a deleted_at, so they were left out, and no role holds a deleted permission.',
   dropped_reference: 'The role with this key names permissions that the inventory lacks. They were left out.',
   dropped_grant:
     'These rows of role_has_permissions name a role or a permission that the inventory lacks. They were left out.',
@@ -69,8 +73,6 @@ const MESSAGES = {
   unused_permission: 'No role holds this permission.',
 } as const;
 
-const ORDER: readonly string[] = Object.keys(MESSAGES);
-
 /** Makes a finding. Repeated names and keys are listed once. */
 export function finding(
   code: keyof typeof MESSAGES,
@@ -80,10 +82,18 @@ export function finding(
   return Object.freeze({ code, message: MESSAGES[code], names: unique(names), keys: unique(keys) });
 }
 
-/** Puts the kinds that matter most first, and any that a later release adds last. */
+/** Groups findings by kind: those that matter most first, and any that a later release adds last. */
+export function byCode(findings: readonly Finding[]): ReadonlyMap<string, readonly Finding[]> {
+  const groups = new Map(Object.keys(MESSAGES).map((code): [string, Finding[]] => [code, []]));
+  for (const one of findings) {
+    if (!groups.has(one.code)) groups.set(one.code, []);
+    groups.get(one.code)?.push(one);
+  }
+  return new Map([...groups].filter(([, group]) => group.length > 0));
+}
+
 export function inOrder(findings: readonly Finding[]): readonly Finding[] {
-  const codes = new Set([...ORDER, ...findings.map(({ code }) => code)]);
-  return Object.freeze([...codes].flatMap((code) => findings.filter((one) => one.code === code)));
+  return Object.freeze([...byCode(findings).values()].flat());
 }
 
 function unique(items: readonly string[]): readonly string[] {

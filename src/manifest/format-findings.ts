@@ -1,26 +1,29 @@
-import { inOrder, type Finding } from './findings.js';
+import { ROOT } from '../internal/errors/refuse.js';
+import { readRecord } from '../internal/values/read-container.js';
+import { readItems, readRequiredItems } from '../internal/values/read-items.js';
+import { optional } from '../internal/values/read-scalar.js';
+import { readString } from '../internal/values/read-text.js';
+import { byCode, type Finding } from './findings.js';
 
 const CAVEAT =
   'Unless you gave a `riskOf` of your own, risk comes from English verbs only. Read the other permissions for what is destructive.';
 
-/** The findings of one kind. */
-interface Section {
-  readonly message: string;
-  /** Each name, with the keys and teams of every finding that has it. */
-  readonly names: Map<string, { readonly keys: Set<string>; readonly teams: Set<string | null> }>;
-}
+/** One item of a section's list. */
+type Line = Pick<Finding, 'names' | 'keys' | 'teams'>;
 
 /**
  * Renders findings as Markdown: a count of each kind, then a section for each, the weightiest first. A name stands once
  * in a section, in a code span that it cannot leave.
  */
 export function formatFindings(findings: readonly Finding[]): string {
-  const sections = [...sectionsOf(findings)];
-  const counts = sections.map(([code, { names }]) => `- ${inert(code)}: ${names.size || 'see below'}`);
+  const sections = [...byCode(readRequiredItems(findings, 'findings', readFinding))];
+  const counts = sections.map(
+    ([code, section]) => `- ${inert(code)}: ${new Set(section.flatMap(subjectsOf)).size || 'see below'}`,
+  );
   const parts = sections.flatMap(([code, section]) => [
     `## ${inert(code)}`,
-    escape(section.message),
-    linesOf(section).join('\n'),
+    escape(section[0]?.message ?? ''),
+    linesOf(section).map(formatLine).join('\n'),
   ]);
   const summary =
     sections.length > 0
@@ -29,37 +32,57 @@ export function formatFindings(findings: readonly Finding[]): string {
   return `${['# Manifest review', summary, CAVEAT, ...parts].filter(Boolean).join('\n\n')}\n`;
 }
 
-function sectionsOf(findings: readonly Finding[]): ReadonlyMap<string, Section> {
-  const sections = new Map<string, Section>();
-  for (const { code, message, names, keys, teams = [] } of inOrder(findings)) {
-    const section: Section = sections.get(code) ?? { message, names: new Map() };
-    sections.set(code, section);
-    for (const name of names.length > 0 ? names : keys) {
-      const about = section.names.get(name) ?? { keys: new Set(), teams: new Set() };
-      section.names.set(name, about);
-      for (const key of names.length > 0 ? keys : []) about.keys.add(key);
-      for (const team of teams) about.teams.add(team);
-    }
-  }
-  return sections;
+function readFinding(value: unknown): Finding {
+  const { code, message, names, keys, teams } = readRecord(value, ROOT);
+  return {
+    code: readString(code, 'code'),
+    message: readString(message, 'message'),
+    names: readRequiredItems(names, 'names', readString),
+    keys: readRequiredItems(keys, 'keys', readString),
+    teams: readItems(teams, 'teams', (team, place) => optional(readString, team, place)),
+  };
 }
 
-/** Names that lead to the same keys share a line. A key that is also a name there is not said again. */
-function linesOf(section: Section): string[] {
-  const lines = new Map<string, { readonly names: string[]; keys: string[]; readonly teams: string }>();
-  for (const [name, about] of section.names) {
-    const keys = [...about.keys];
-    const teams = [...about.teams].map((team) => (team === null ? 'none' : inert(team))).join(', ');
-    const id = JSON.stringify(keys.length > 0 ? [keys, teams] : name);
-    const line = lines.get(id) ?? { names: [], keys, teams };
+/** What a finding is about: its names, or its keys when it has no name. */
+function subjectsOf({ names, keys }: Finding): readonly string[] {
+  return names.length > 0 ? names : keys;
+}
+
+/**
+ * A finding with teams, or with several names and several keys, is one line: spread over its names, it would take quadratic
+ * memory. Of the others, the names that lead to the same keys share a line.
+ */
+function linesOf(section: readonly Finding[]): Line[] {
+  const whole: Line[] = [];
+  const keysByName = new Map<string, Set<string>>();
+  for (const one of section) {
+    const { names, keys, teams = [] } = one;
+    if (teams.length > 0 || (names.length > 1 && keys.length > 1)) {
+      whole.push(one);
+      continue;
+    }
+    for (const name of subjectsOf(one)) {
+      const known = keysByName.get(name) ?? new Set();
+      keysByName.set(name, known);
+      for (const key of names.length > 0 ? keys : []) known.add(key);
+    }
+  }
+  const lines = new Map<string, { readonly names: string[]; readonly keys: string[] }>();
+  for (const [name, [...keys]] of keysByName) {
+    const id = JSON.stringify(keys.length > 0 ? keys : name);
+    const line = lines.get(id) ?? { names: [], keys };
     lines.set(id, line);
     line.names.push(name);
-    if (keys.length === 1 && keys[0] === name) line.keys = [];
   }
-  return [...lines.values()].map(({ names, keys, teams }) => {
-    const sides = [names, keys].filter((side) => side.length > 0).map((side) => side.map(inert).join(', '));
-    return `- ${sides.join(' → ')}${teams && ` (teams: ${teams})`}`;
-  });
+  return [...whole, ...lines.values()];
+}
+
+/** A lone key that is also one of the names is not said again. */
+function formatLine({ names, keys, teams = [] }: Line): string {
+  const isRepeated = keys.length === 1 && names.includes(keys[0] ?? '');
+  const sides = [names, isRepeated ? [] : keys].filter((side) => side.length > 0);
+  const where = teams.map((team) => (team === null ? 'none' : inert(team))).join(', ');
+  return `- ${sides.map((side) => side.map(inert).join(', ')).join(' → ')}${where && ` (teams: ${where})`}`;
 }
 
 /** Quotes show a blank name, or the blanks around one. */

@@ -1,4 +1,4 @@
-import { show } from '../internal/errors/describe.js';
+import { INVISIBLE, show } from '../internal/errors/describe.js';
 import { refuse } from '../internal/errors/refuse.js';
 import { didYouMean } from '../internal/errors/suggest.js';
 import { readOptions } from '../internal/values/fields.js';
@@ -36,7 +36,7 @@ export interface KeyMapping {
   readonly name: string;
   /** Its guard in Spatie. */
   readonly guard: string | null;
-  /** Its key in the manifest; `null` when it was left out, for an empty name or another guard. */
+  /** Its key in the manifest; `null` when it was left out, for an empty name, another guard or a set `deleted_at`. */
   readonly key: string | null;
 }
 
@@ -72,19 +72,20 @@ export function generateManifest(
   const guard = readGuard(fields.guard, source);
   const app = appOf(givenKey, optional(readString, fields.name, 'name') ?? '');
   const inGuard = (entry: Entry): boolean => guard === null || entry.guard === null || entry.guard === guard;
-  const isKept = (entry: Entry): boolean => entry.name !== '' && inGuard(entry);
+  const isKept = (entry: Entry): boolean => entry.name !== '' && !entry.isDeleted && inGuard(entry);
 
   const bySpelling = assignKeys(
     source.permissions.filter(isKept),
     ({ name }) => spellingOf(name),
     ({ identity }) => identity,
+    app.key,
   );
   const permissions = [...bySpelling.values()].map((group) => ({ ...group, risk: rate(group) }));
   const keyByName = new Map<string, string>();
   for (const { entries, key } of permissions) for (const { name } of entries) keyByName.set(name, key);
 
   const resolved = source.roles.map((role) => resolveRole(role, keyByName, bySpelling));
-  const byIdentity = assignKeys(resolved.filter(isKept), ({ identity }) => identity, seedWithGuards);
+  const byIdentity = assignKeys(resolved.filter(isKept), ({ identity }) => identity, seedWithGuards, app.key);
   const roles = [...byIdentity.values()];
 
   const manifest = parseManifest({
@@ -117,7 +118,12 @@ export function generateManifest(
 function appOf(givenKey: string, givenName: string): Manifest['app'] {
   let key = KEY.test(givenKey) ? givenKey : toKey(givenKey);
   if (givenKey.trim() === '') key = 'legacy';
-  return { key, name: givenName.trim() === '' ? key : givenName, type: 'laravel', risk_level: 'low' };
+  return { key, name: isBlank(givenName) ? key : givenName, type: 'laravel', risk_level: 'low' };
+}
+
+/** The server trims invisible characters as well as white space, and then rejects an empty name. */
+function isBlank(name: string): boolean {
+  return name.replace(INVISIBLE, '').trim() === '';
 }
 
 /** A mistyped guard would give an empty manifest. */

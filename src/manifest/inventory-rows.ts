@@ -9,6 +9,8 @@ import { readString } from '../internal/values/read-text.js';
 export interface Entry {
   readonly name: string;
   readonly guard: string | null;
+  /** Its `deleted_at` is set, so the app no longer honours it. */
+  readonly isDeleted: boolean;
 }
 
 /** An entry with all the columns that it was written with. */
@@ -17,7 +19,6 @@ export interface Row extends Entry {
 }
 
 export interface RoleRow extends Row {
-  readonly team: string | null;
   /** `null` when the row does not say. */
   readonly permissions: readonly Entry[] | null;
 }
@@ -25,7 +26,7 @@ export interface RoleRow extends Row {
 const NO_COLUMNS: Fields = {};
 
 export function readPermission(value: unknown, reader: DocumentReader): Row {
-  if (typeof value === 'string') return { name: value, guard: null, columns: NO_COLUMNS };
+  if (typeof value === 'string') return { name: value, guard: null, isDeleted: false, columns: NO_COLUMNS };
   if (!isPlainObject(value)) refuse(reader.path, 'a name, or an object with one', kindOf(value));
   return readRow(value, reader);
 }
@@ -34,7 +35,6 @@ export function readRole(value: unknown, reader: DocumentReader): RoleRow {
   const columns = readObject(value, reader.path);
   return {
     ...readRow(columns, reader),
-    team: idOf(columns.team_id),
     permissions: listAt('permissions', columns, reader, readPermission),
   };
 }
@@ -44,8 +44,14 @@ function readRow(columns: Fields, reader: DocumentReader): Row {
   return {
     name: reader.at('name', columns.name, readText),
     guard: reader.at('guard', columns.guard ?? columns.guard_name ?? '', readText) || null,
+    isDeleted: isDeleted(columns),
     columns,
   };
+}
+
+/** Eloquent's soft deletes hide such a row, but a dump of the table still has it. */
+export function isDeleted(columns: Fields): boolean {
+  return Boolean(columns.deleted_at);
 }
 
 /** An id that is only reported, and so is never refused. */

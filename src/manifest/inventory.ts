@@ -15,6 +15,8 @@ import {
   type Row,
 } from './inventory-rows.js';
 import { joinTables, readGrant, type Grant } from './join-tables.js';
+import { liveReferences } from './soft-deletes.js';
+import { teamReader } from './team-column.js';
 import { MAX_PERMISSIONS, MAX_ROLES } from './parse-manifest.js';
 
 export interface RoleEntry extends Entry {
@@ -30,6 +32,8 @@ export interface Inventory {
   readonly directPermissions: readonly string[];
   /** The rows of `role_has_permissions` that were left out. */
   readonly danglingGrants: readonly string[];
+  /** The grants that were left out for a `deleted_at`. */
+  readonly deletedGrants: readonly string[];
   /** Every guard that is listed or used, once each. */
   readonly guards: readonly string[];
 }
@@ -104,18 +108,26 @@ function assemble(lists: Lists): Inventory {
     );
 
   const permissions = lists.permissions ?? declaredBy(roles);
-  const { held, dangling } = joinTables(lists.permissions ?? [], roles, grants ?? []);
-  const used = [...permissions, ...roles].flatMap(({ guard }) => guard ?? []);
+  const { held, dangling, deleted } = joinTables(lists.permissions ?? [], roles, grants ?? []);
+  const used = [...permissions, ...roles].flatMap(({ guard, isDeleted }) => (isDeleted ? [] : (guard ?? [])));
+  const [teamOf, isLive] = [teamReader(roles), liveReferences(permissions)];
+  // With no list of permissions, the deleted ones among these are declared, and so are reported already.
+  const inline = lists.permissions === null ? [] : roles.flatMap((role) => role.permissions ?? []);
   return {
     permissions,
     roles: roles.map((role) => ({
       name: role.name,
       guard: role.guard,
-      team: role.team,
-      permissions: [...(role.permissions ?? []).map(({ name }) => name), ...(held.get(role) ?? [])],
+      isDeleted: role.isDeleted,
+      team: teamOf(role),
+      permissions: [
+        ...(role.permissions ?? []).filter((one) => isLive(one, role)).map(({ name }) => name),
+        ...(held.get(role) ?? []),
+      ],
     })),
     directPermissions: namesOfDirect(lists),
     danglingGrants: dangling,
+    deletedGrants: [...deleted, ...inline.filter(({ isDeleted }) => isDeleted).map(({ name }) => name)],
     guards: [...new Set([...lists.guards, ...used])],
   };
 }
@@ -140,9 +152,9 @@ function checkNoGrantsElsewhere({ permissions, roles, others }: Lists): void {
 function declaredBy(roles: readonly RoleRow[]): readonly Entry[] {
   const declared = new Map<string, Entry>();
   for (const role of roles) {
-    for (const { name, guard: own } of role.permissions ?? []) {
+    for (const { name, guard: own, isDeleted } of role.permissions ?? []) {
       const guard = own ?? role.guard;
-      declared.set(JSON.stringify([name, guard]), { name, guard });
+      declared.set(JSON.stringify([name, guard, isDeleted]), { name, guard, isDeleted });
       if (declared.size > MAX_PERMISSIONS)
         refuse(ROOT, `roles that name at most ${MAX_PERMISSIONS} permissions`, 'more', 'limit_exceeded');
     }

@@ -4,12 +4,13 @@ import { quote } from '../internal/errors/describe.js';
 import { refuse } from '../internal/errors/refuse.js';
 import { readObject } from '../internal/values/read-container.js';
 import { readId } from '../internal/values/read-text.js';
-import type { Row } from './inventory-rows.js';
+import { isDeleted, type Row } from './inventory-rows.js';
 
 /** A row of `role_has_permissions`. An id is text, since a database driver may give `7` in one table and `"7"` in the next. */
 export interface Grant {
   readonly roleId: string;
   readonly permissionId: string;
+  readonly isDeleted: boolean;
 }
 
 /** What the grants say of the roles. */
@@ -18,12 +19,14 @@ export interface Joined {
   readonly held: ReadonlyMap<Row, readonly string[]>;
   /** The grants whose role or permission is missing, as `role_id 1, permission_id 2`. */
   readonly dangling: readonly string[];
+  /** The grants that have a `deleted_at` of their own, in the same form. */
+  readonly deleted: readonly string[];
 }
 
 export function readGrant(value: unknown, reader: DocumentReader): Grant {
   const row = readObject(value, reader.path);
   const idAt = (key: string): string => reader.at(key, row[key], (id, { path }) => readId(id, path));
-  return { roleId: idAt('role_id'), permissionId: idAt('permission_id') };
+  return { roleId: idAt('role_id'), permissionId: idAt('permission_id'), isDeleted: isDeleted(row) };
 }
 
 export function joinTables(
@@ -32,16 +35,16 @@ export function joinTables(
   grants: readonly Grant[],
 ): Joined {
   const held = new Map(roles.map((role): [Row, string[]] => [role, []]));
-  const dangling: string[] = [];
-  if (grants.length === 0) return { held, dangling };
+  const [dangling, deleted] = [[] as string[], [] as string[]];
+  if (grants.length === 0) return { held, dangling, deleted };
   const [permissionById, roleById] = [byId('permissions', permissions), byId('roles', roles)];
-  for (const { roleId, permissionId } of grants) {
+  for (const { roleId, permissionId, isDeleted } of grants) {
     const [role, permission] = [roleById.get(roleId), permissionById.get(permissionId)];
-    if (role === undefined || permission === undefined)
-      dangling.push(`role_id ${roleId}, permission_id ${permissionId}`);
-    else held.get(role)?.push(permission.name);
+    if (isDeleted || role === undefined || permission === undefined)
+      (isDeleted ? deleted : dangling).push(`role_id ${roleId}, permission_id ${permissionId}`);
+    else if (!permission.isDeleted) held.get(role)?.push(permission.name);
   }
-  return { held, dangling };
+  return { held, dangling, deleted };
 }
 
 /** With two rows under one id, a grant could reach the wrong one. */

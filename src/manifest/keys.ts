@@ -3,6 +3,11 @@ import { readString } from '../internal/values/read-text.js';
 export const KEY = /^[a-z][a-z0-9_.-]*$/;
 export const MAX_KEY_LENGTH = 255;
 
+/** The longest key whose full key, `app:key`, a query still accepts. */
+export function maxKeyLengthIn(app: string): number {
+  return MAX_KEY_LENGTH - app.length - 1;
+}
+
 export const HIGH_IMPACT_VERBS: ReadonlySet<string> = new Set([
   'refund',
   'delete',

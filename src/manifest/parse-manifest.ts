@@ -73,15 +73,16 @@ export function parseManifest(input: unknown): Manifest {
 // Not registered: another version of the package may check less.
 const PARSED = Symbol('parsed');
 
-/** True for what {@link parseManifest} gave, which is frozen and so still sound. */
-export function isParsedManifest(input: unknown): input is Manifest {
-  return isContainer(input) && Object.hasOwn(input, PARSED);
+/** As `parseManifest`, but what that has returned is frozen, and so is not checked again. */
+export function asManifest(input: unknown): Manifest {
+  return isContainer(input) && Object.hasOwn(input, PARSED)
+    ? (input as unknown as Manifest)
+    : parseManifest(input);
 }
 
 /** {@link parseManifest} as a Standard Schema. */
 export const manifestSchema: ContractSchema<unknown, Manifest> = /* @__PURE__ */ schemaOf({
-  fromJSON: parseManifest,
-  [Symbol.hasInstance]: isParsedManifest,
+  fromJSON: asManifest,
 });
 
 function readManifest(value: unknown, reader: DocumentReader): Manifest {

@@ -17,7 +17,7 @@ export interface ResolvedRole extends Entry {
 
 /** A reference resolves by name or by spelling variant, and never to another name that only shares its slug. */
 export function resolveRole(
-  { name, guard, team, permissions }: RoleEntry,
+  { name, guard, isDeleted, team, permissions }: RoleEntry,
   keyByName: ReadonlyMap<string, string>,
   groupBySpelling: ReadonlyMap<string, Group<Entry>>,
 ): ResolvedRole {
@@ -33,5 +33,5 @@ export function resolveRole(
     if (key !== undefined) keys.add(key);
   }
   const identity = `${spellingOf(name)} ${[...keys].sort().join(' ')}`;
-  return { name, guard, team, keys: [...keys], dropped, respelled, identity };
+  return { name, guard, isDeleted, team, keys: [...keys], dropped, respelled, identity };
 }

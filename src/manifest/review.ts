@@ -2,25 +2,29 @@ import { spellingOf, type Group } from './assign-keys.js';
 import { finding, type Finding } from './findings.js';
 import type { Entry } from './inventory-rows.js';
 import type { Inventory } from './inventory.js';
-import { MAX_KEY_LENGTH, toFullKey } from './keys.js';
+import { maxKeyLengthIn, toFullKey } from './keys.js';
 import type { RiskLevel } from './manifest.js';
 import type { ResolvedRole } from './resolve-role.js';
 import { suggestRisk } from './suggest-risk.js';
 
 // A key is ASCII, so it keeps no other letter, accent or digit.
 const LOST = /(?!\p{ASCII})[\p{L}\p{M}\p{N}]/u;
+// In Spatie's wildcard syntax, `*` stands for any part, and a comma lists several.
+const WILDCARD = /[*,]/;
 
 /** What needs review in the parts of the inventory that the manifest does not show. */
 export function* reviewInventory(
   inventory: Inventory,
   inGuard: (entry: Entry) => boolean,
 ): Generator<Finding> {
-  const { permissions, roles, directPermissions, danglingGrants } = inventory;
+  const { permissions, roles, directPermissions, danglingGrants, deletedGrants } = inventory;
   if (directPermissions.length > 0) yield finding('direct_permissions', directPermissions.filter(Boolean));
   if (danglingGrants.length > 0) yield finding('dropped_grant', danglingGrants);
-  for (const entry of [...permissions, ...roles]) {
-    if (inGuard(entry) && entry.name.trim() === '') yield finding('blank_name', [entry.name]);
-  }
+  const entries = [...permissions, ...roles].filter(inGuard);
+  const deleted = [...entries.filter(({ isDeleted }) => isDeleted).map(({ name }) => name), ...deletedGrants];
+  if (deleted.length > 0) yield finding('soft_deleted', deleted);
+  for (const { name, isDeleted } of entries)
+    if (!isDeleted && name.trim() === '') yield finding('blank_name', [name]);
 }
 
 /** What needs review in the permissions. `held` has the keys that some role holds. */
@@ -32,7 +36,7 @@ export function* reviewPermissions(
   yield* reviewKeys(groups, 'permission', app);
   for (const group of groups) {
     const [names, keys] = [namesOf(group), [group.key]];
-    if (names.some((name) => name.includes('*'))) yield finding('wildcard', names, keys);
+    if (names.some((name) => WILDCARD.test(name))) yield finding('wildcard', names, keys);
     if (group.risk === 'low' && names.some((name) => suggestRisk(name) === 'high'))
       yield finding('missed_risk', names, keys);
     if (names.length > 1) yield finding('permissions_merged', names, keys);
@@ -81,8 +85,8 @@ function* reviewKeys(
     const { slug, key } = group;
     const [names, keys] = [namesOf(group), [key]];
     if (names.some((name) => LOST.test(name))) yield finding('letters_lost', names, keys);
-    if (key !== slug)
-      yield finding(slug.length > MAX_KEY_LENGTH ? 'long_name' : `${kind}_collision`, names, keys);
+    if (Math.max(slug.length, key.length) > maxKeyLengthIn(app)) yield finding('long_name', names, keys);
+    else if (key !== slug) yield finding(`${kind}_collision`, names, keys);
     const missed = names.filter((name) => toFullKey(app, name) !== `${app}:${key}`);
     if (missed.length > 0) yield finding('full_key_mismatch', missed, keys);
   }

@@ -226,3 +226,18 @@ test('only a config of the same kind skips the parser', () => {
   });
   expect(refusal(() => parseGovernanceConfig(heir)).message).toMatch(/^expected a plain object/);
 });
+
+test.each([
+  'Deprecated: Creation of dynamic property A::$b is deprecated in /app/A.php on line 7\n@',
+  '\nPHP Warning:  Module "intl" is already loaded\r\n@',
+  '<br />\n<b>Deprecated</b>: something<br />\n@',
+  '[24-Dec-2026 10:00:00 UTC] PHP Deprecated: something\n@',
+  '   DEPRECATED  something on line 3.@',
+  '@\nDeprecated: something on line 7\n',
+  '@[24-Dec-2026 10:00:00 UTC] PHP Deprecated: something',
+])('the error for %j says that other text surrounds the JSON', (template) => {
+  for (const json of [JSON.stringify(MANIFEST), JSON.stringify([MANIFEST], null, 2)])
+    expect(refusal(() => parseManifest(template.replace('@', json))).message).toMatch(
+      /line \d.*other text that surrounds the JSON/,
+    );
+});

@@ -83,3 +83,27 @@ test('a changed copy of a parsed manifest is checked anew', () => {
   for (const copy of [{ ...parsed, roles: 1 }, Object.create(parsed)])
     expect(refusedPaths(() => diffManifests(parsed, copy))).toEqual([expect.stringMatching(/^after/)]);
 });
+
+test.each([
+  ['auth.jwks', { auth: { jwks: { keys: [{ kid: '1' }] } } }, { auth: { jwks: { keys: [{ kid: '2' }] } } }],
+  ['auth.jwks', {}, { auth: { jwks: { keys: [] } } }],
+  [
+    'auth.token_endpoint_auth_method',
+    { auth: { token_endpoint_auth_method: 'private_key_jwt' } },
+    { auth: { token_endpoint_auth_method: 'none' } },
+  ],
+  ['app.key', {}, { app: { key: 'b', name: 'A' } }],
+])('a change of %s needs approval, and is named', (path, before, after) => {
+  for (const result of [diff(before, after), diff(after, before)]) {
+    expect(result).toMatchObject({ identityChanges: [path], requiresApproval: true });
+    expect(isDeeplyFrozen(result)).toBe(true);
+  }
+});
+
+test('the same keys in another order, and a null for an absent field, change no identity', () => {
+  const result = diff(
+    { auth: { jwks: { a: 1, b: 2 }, token_endpoint_auth_method: null } },
+    { auth: { jwks: { b: 2, a: 1 } }, app: { key: 'a', name: 'Renamed' } },
+  );
+  expect(['identityChanges' in result, result.requiresApproval]).toEqual([false, false]);
+});

@@ -1,4 +1,5 @@
-import { generateManifest, inferRisk, toFullKey, toKey } from 'iam-contracts/manifest';
+import { DecisionQuery, SubjectRef } from 'iam-contracts';
+import { generateManifest, inferRisk, parseManifest, toFullKey, toKey } from 'iam-contracts/manifest';
 import { describe, expect, test } from 'vitest';
 import { isDeeplyFrozen, refusal, refusedPaths } from '../support/refusal.js';
 import { vectors } from '../support/vectors.js';
@@ -137,10 +138,17 @@ describe('names that share a slug', () => {
     expect(keys(roles.toReversed())).toEqual(keys(roles).reverse());
   });
 
-  test('a long name is cut to a valid key', () => {
-    const permissions = ['a'.repeat(255), 'a'.repeat(256), 'a'.repeat(257)];
-    expect(keysOf(...permissions).map((key) => key!.length)).toEqual([255, 248, 248]);
-    expect(found('long_name', { permissions })).toHaveLength(2);
+  test.each([
+    ['shop', [250, 248, 248, 248]],
+    ['a'.repeat(100), [154, 147, 147, 147]],
+  ])('under the app %s, a long name is cut to a full key that a query accepts', (key, lengths) => {
+    const names = [254 - key.length, 255 - key.length, 255, 256].map((length) => 'a'.repeat(length));
+    const inventory = { permissions: names, roles: names.map((name) => role(name, [])) };
+    const { permissions, roles } = generateManifest(inventory, { key }).manifest;
+    for (const entries of [permissions, roles]) expect(entries.map((one) => one.key.length)).toEqual(lengths);
+    for (const one of permissions)
+      new DecisionQuery({ subject: new SubjectRef('user', 7), permission: `${key}:${one.key}` });
+    expect(found('long_name', inventory, { key })).toHaveLength(6);
   });
 });
 
@@ -263,3 +271,21 @@ test('a bad inventory or option is refused, with every place', () => {
     'limit_exceeded',
   );
 });
+
+test('a name that lists parts with commas is a wildcard, as one with a star is', () => {
+  const permissions = ['pages,menus.edit,view', 'pages.*', 'pages.edit'];
+  expect(found('wildcard', { permissions }).map(([names]) => names)).toEqual([
+    [permissions[0]],
+    [permissions[1]],
+  ]);
+});
+
+test.each([' ', '\0', '\u200b', ' \u00ad\u3164\u2800\t'])(
+  'the blank app name %j, which the server rejects, is never written',
+  (name) => {
+    expect(generateManifest({}, { key: 'shop', name }).manifest.app.name).toBe('shop');
+    expect(parseManifest({ schema: 'laravel-iam.manifest.v2', app: { key: 'shop', name } }).app.name).toBe(
+      name,
+    );
+  },
+);

@@ -110,3 +110,13 @@ test('a directory user of the release has no id, at a login and in a sync', asyn
   }
   expect([await sync({ source: { list } }), store.snapshot()]).toEqual([{ changed: [], absent: [] }, before]);
 });
+
+test('a schema rebuilds a value of the release, so that it has every field', () => {
+  const options = { subject: new old.SubjectRef('user', 7), permission: 'p' };
+  const validated = (Value: any, value: unknown) => Value.schema['~standard'].validate(value).value;
+  expect(validated(today.DecisionQuery, new old.DecisionQuery(options)).properties.resource).toEqual({});
+  expect(validated(today.Decision, old.Decision.deny()).unavailable).toBe(false);
+  expect(validated(today.StepUpChallenge, new old.StepUpChallenge(challenge)).options).toBeNull();
+  expect(validated(directory.DirectoryUser, new old.DirectoryUser({ username: 'a' })).directoryId).toBeNull();
+  expect(validated(directory.DirectoryOutcome, old.DirectoryOutcome.denied()).unavailable).toBe(false);
+});

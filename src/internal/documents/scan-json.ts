@@ -1,4 +1,4 @@
-import { quote } from '../errors/describe.js';
+import { codePointOf, quote } from '../errors/describe.js';
 import { refuse, ROOT } from '../errors/refuse.js';
 import { MAX_DEPTH } from '../values/copy-json.js';
 import { checkContainers } from './document-limits.js';
@@ -46,7 +46,8 @@ class Scanner {
   document(): void {
     if (this.#peek() === '') this.#fail('a JSON document', 'empty text');
     this.#value();
-    if (this.#peek() !== '') this.#fail('the end of the JSON');
+    if (this.#peek() !== '')
+      this.#fail('the end of the JSON', this.#describe(/^[a-z<]|^\[[\w -]+:/i.test(this.#rest())));
   }
 
   #value(): void {
@@ -125,13 +126,28 @@ class Scanner {
     return found;
   }
 
-  #fail(expected: string, got = describeAt(this.#text, this.#offset), offset = this.#offset): never {
+  #rest(): string {
+    return this.#text.slice(this.#offset);
+  }
+
+  #describe(isSurrounded = startsWithOtherText(this.#text, this.#offset)): string {
+    return describeAt(this.#text, this.#offset, isSurrounded);
+  }
+
+  #fail(expected: string, got = this.#describe(), offset = this.#offset): never {
     return refuse(ROOT, `${expected} at ${placeIn(this.#text, offset)}`, got);
   }
 }
 
+/** Whether the text fails in its first line, and a JSON document starts further on. */
+function startsWithOtherText(text: string, offset: number): boolean {
+  const read = text.slice(0, offset).trimStart();
+  if (/[\n"]/.test(read)) return false;
+  return (read === '' ? /\{\s*"/ : /^(\{\s*"|\[\s*\{)/m).test(text.slice(offset + 1));
+}
+
 /** Names what stands at an offset. It shows one character at most, since a config may hold secrets. */
-function describeAt(text: string, offset: number): string {
+function describeAt(text: string, offset: number, isSurrounded: boolean): string {
   const rest = text.slice(offset, offset + 7);
   const code = rest.codePointAt(0);
   if (code === undefined) return 'the end of the text (is the file cut short?)';
@@ -141,6 +157,8 @@ function describeAt(text: string, offset: number): string {
   if (/^['‘’“”]/.test(rest)) return 'a single or curly quote';
   if (/^[\r\n]/.test(rest)) return 'a line break';
   if (text.slice(0, 4).includes('\0')) return 'UTF-16 that was read as UTF-8 (pass the bytes of the file)';
+  if (isSurrounded && code > 32 && code < 127)
+    return 'other text that surrounds the JSON, such as a PHP notice (remove it)';
   if (code > 32 && code < 127) return quote(rest.charAt(0));
-  return `the character U+${code.toString(16).toUpperCase().padStart(4, '0')}`;
+  return `the character ${codePointOf(rest)}`;
 }

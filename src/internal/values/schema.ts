@@ -19,18 +19,28 @@ export interface ContractSchema<Input, Output> {
   };
 }
 
-/** Wraps a value class as a Standard Schema. An instance passes as it is: a caller in the same process sends one. */
-export function schemaOf<Input, Output>(parser: {
+/** What a schema needs of a value class. */
+interface Parser<Output> {
+  readonly prototype?: unknown;
   fromJSON(json: unknown): Output;
-  [Symbol.hasInstance](value: unknown): boolean;
-}): ContractSchema<Input, Output> {
+  [Symbol.hasInstance]?(value: unknown): boolean;
+}
+
+/** Wraps a value class as a Standard Schema. It accepts an instance too, since a caller in the same process sends one. */
+export function schemaOf<Input, Output>(parser: Parser<Output>): ContractSchema<Input, Output> {
+  function read(input: unknown): Output {
+    if (parser[Symbol.hasInstance]?.(input) !== true) return parser.fromJSON(input);
+    // An instance from an older copy of the package lacks the newer fields, so it is rebuilt.
+    const isOurs = Object.getPrototypeOf(input) === parser.prototype;
+    return isOurs ? (input as Output) : parser.fromJSON((input as { toJSON(): unknown }).toJSON());
+  }
   return Object.freeze({
     '~standard': Object.freeze({
       version: 1,
       vendor: 'iam-contracts',
       validate(input: unknown) {
         try {
-          return { value: input instanceof parser ? (input as Output) : parser.fromJSON(input) };
+          return { value: read(input) };
         } catch (error) {
           return { issues: asContractError(error).issues };
         }
