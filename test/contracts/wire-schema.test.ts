@@ -55,3 +55,16 @@ describe.each(VALUES)('$name', ({ name, Value, arbitrary }) => {
     expect(misread).toEqual([]);
   });
 });
+
+test.each(['wire.schema.json', 'manifest.schema.json'])(
+  'the patterns of %s use only what PCRE2 and Go share with JavaScript',
+  (file) => {
+    const patterns: string[] = [];
+    JSON.parse(
+      readFileSync(file, 'utf8'),
+      (key, value) => (key === 'pattern' && patterns.push(value), value),
+    );
+    const tokens = patterns.join().match(/\\x[\da-f]{2}|\\.|\(\?./g)!;
+    expect(tokens.filter((token) => !/^(\\(x..|[ds]|\W)|\(\?:)$/.test(token))).toEqual([]);
+  },
+);
