@@ -12,6 +12,7 @@ import {
   fromActionSearchRequest,
   fromActionSearchResponse,
   fromBatchRequest,
+  toBatchRequest,
 } from 'iam-contracts/authzen';
 import { parseGovernanceConfig } from 'iam-contracts/cascade';
 import { DirectoryUser, parseDirectoryConfig, rolesForGroups } from 'iam-contracts/directory';
@@ -28,6 +29,8 @@ const REQUEST = { subject: subject.toJSON(), action: { name: 'p' }, resource: { 
 const valuesOf = (count: number): { a: number[] } => ({ a: new Array<number>(count - 1).fill(0) });
 const times = <T>(count: number, make: (index: number) => T): T[] =>
   Array.from({ length: count }, (_, index) => make(index));
+/** The worst case for code that changes the case of ASCII letters alone. */
+const mixedCase = (length: number): string => 'é'.padEnd(length, 'aB');
 const keyed = (count: number): object[] => times(count, (index) => ({ key: `k${index}` }));
 const withExtra = (json: string): string => `${JSON.stringify(HEAD).slice(0, -1)},"x":${json}}`;
 const listOf = (item: string, count: number): string => `[${`${item},`.repeat(count - 1)}${item}]`;
@@ -57,6 +60,25 @@ const LIMITS: readonly [name: string, limit: number, far: number, run: (size: nu
     255,
     1e8,
     (size) => DirectoryUser.fromJSON({ username: 'a', directory_id: 'd'.repeat(size) }),
+  ],
+  [
+    'characters of an email',
+    255,
+    4e7,
+    (size) => new DirectoryUser({ username: 'a', email: mixedCase(size) }),
+  ],
+  [
+    'bytes, as one mode',
+    16 * MIB,
+    32 * MIB,
+    (size) => parseGovernanceConfig({ features: { pim: { mode: mixedCase(size - 100) } } }),
+  ],
+  [
+    'bytes, as one name',
+    16 * MIB,
+    32 * MIB,
+    (size) =>
+      formatFindings(generateManifest(JSON.stringify({ permissions: [mixedCase(size - 100)] })).findings),
   ],
   [
     'characters of an action that was found',
@@ -164,6 +186,24 @@ const LIMITS: readonly [name: string, limit: number, far: number, run: (size: nu
       ),
   ],
   [
+    'teams that each spell one role in their own way',
+    10_000,
+    1e5,
+    (size) =>
+      formatFindings(
+        generateManifest(
+          times(size, (id) => ({
+            name: id
+              .toString(2)
+              .padStart(17, '0')
+              .replace(/./g, (bit) => (bit === '0' ? 'a' : 'A')),
+            company_id: id,
+            permissions: [`p${id}`],
+          })),
+        ).findings,
+      ),
+  ],
+  [
     'groups of 4,096 characters',
     10_000,
     1e7,
@@ -195,6 +235,20 @@ const LIMITS: readonly [name: string, limit: number, far: number, run: (size: nu
         subject: { ...subject.toJSON(), properties: { a: new Array<object>(9999).fill({}) } },
         evaluations: new Array<object>(size / 10_000).fill({}),
       }),
+  ],
+  [
+    'characters of a batch’s shared context, forwarded',
+    16 * MIB,
+    1e9,
+    (size) => {
+      const context = { a: '订'.repeat(size / 1000 - 1) };
+      const { queries } = fromBatchRequest({
+        ...REQUEST,
+        context,
+        evaluations: new Array<object>(1000).fill({}),
+      });
+      return JSON.stringify(toBatchRequest(queries));
+    },
   ],
 ];
 

@@ -11,7 +11,6 @@ import {
 import { quote } from '../internal/errors/describe.js';
 import { refuse, under, type Path } from '../internal/errors/refuse.js';
 import { closest } from '../internal/errors/suggest.js';
-import { lowerAscii } from '../internal/values/ascii.js';
 import { own } from '../internal/values/own.js';
 import { readMap } from '../internal/values/read-container.js';
 import { readName, readString } from '../internal/values/read-text.js';
@@ -50,6 +49,7 @@ export interface Feature extends Layer {
 }
 
 const WORDS = ['on', 'off', 'detect', 'enforce'];
+const ANY_WORD = new RegExp(`^(${WORDS.join('|')})$`, 'i');
 const readWord = oneOf([...WORDS, 'inherit']);
 const readSodMode = oneOf(['off', 'detect', 'enforce']);
 const FEATURES = fieldsOf(
@@ -132,5 +132,5 @@ function isInherited(value: unknown): boolean {
 }
 
 function lowerIfWord(value: unknown): unknown {
-  return typeof value === 'string' && WORDS.includes(lowerAscii(value)) ? lowerAscii(value) : value;
+  return typeof value === 'string' && ANY_WORD.test(value) ? value.toLowerCase() : value;
 }
