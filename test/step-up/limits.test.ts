@@ -140,3 +140,16 @@ test('the limits are options', async () => {
   clock.advance(MINUTE);
   expect(await guess(RIGHT)).toBe(true);
 });
+
+test('the manual’s recipe locks after 100 wrong answers in a row, however slow, until their count is deleted', async () => {
+  const { clock, challenges, guess, guessWrong } = await platform({
+    guessLimits: [{ max: 100, seconds: 34_560_000 }],
+  });
+  for (let day = 0; day < 100; day++) {
+    await guessWrong(1);
+    clock.advance(24 * 60 * MINUTE);
+  }
+  await expect(guess(RIGHT)).rejects.toMatchObject(LOCKED);
+  await challenges.delete(JSON.stringify(['guesses', 'totp', String(ada), 100, 34_560_000]));
+  expect(await guess(RIGHT)).toBe(true);
+});
