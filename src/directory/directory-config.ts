@@ -7,9 +7,10 @@ import {
   type DocumentReader,
   type Rule,
 } from '../internal/documents/document.js';
-import { codePointOf, INVISIBLE, quote } from '../internal/errors/describe.js';
+import { codePointOf, quote } from '../internal/errors/describe.js';
 import { refuse } from '../internal/errors/refuse.js';
 import { lowerAscii } from '../internal/values/ascii.js';
+import { INVISIBLE } from '../internal/values/invisible.js';
 import { readId, readName } from '../internal/values/read-text.js';
 import { parseDn, shortName } from './dn.js';
 import { indexGroups, type GroupIndex } from './group-index.js';

@@ -97,7 +97,10 @@ export interface DirectoryTransaction {
  * - STORE-4: Revoking hits only the active grants that match in every field, and keeps their rows.
  */
 export interface DirectoryStore {
-  /** Runs `work` in one transaction, while it holds a lock on `email`, and gives its result. */
+  /**
+   * Runs `work` in one transaction, while it holds a lock on `email`, and returns its result.
+   * A store may roll back and run `work` again, as after a serialization failure, so `work` must have no other effect.
+   */
   readonly transaction: <T>(
     email: string,
     work: (transaction: DirectoryTransaction) => Promise<T>,

@@ -48,7 +48,10 @@ export interface DirectorySyncTransaction extends DirectoryTransaction {
  * - SYNCSTORE-6: A list that failed rejects.
  */
 export interface DirectorySyncStore extends DirectoryStore {
-  /** Runs `work` in one transaction, while it holds a lock on `email`, and gives its result. */
+  /**
+   * Runs `work` in one transaction, while it holds a lock on `email`, and returns its result.
+   * A store may roll back and run `work` again, as after a serialization failure, so `work` must have no other effect.
+   */
   readonly transaction: <T>(
     email: string,
     work: (transaction: DirectorySyncTransaction) => Promise<T>,

@@ -1,5 +1,5 @@
-import { INVISIBLE } from '../internal/errors/describe.js';
 import { lowerAscii } from '../internal/values/ascii.js';
+import { INVISIBLE } from '../internal/values/invisible.js';
 import { isBelow, parseDn, shortName } from './dn.js';
 
 /** Answers for a config in a time that does not grow with it. */

@@ -1,3 +1,4 @@
+import { escapeCharacter } from '../internal/errors/describe.js';
 import { ROOT } from '../internal/errors/refuse.js';
 import { readRecord } from '../internal/values/read-container.js';
 import { readItems, readRequiredItems } from '../internal/values/read-items.js';
@@ -94,5 +95,5 @@ function inert(text: string): string {
 const ACTIVE = /[`\p{C}\u2028\u2029]|<(?=[a-z/!?])|(?<=\])\(/giu;
 
 function escape(text: string): string {
-  return text.replace(ACTIVE, (character) => `\\u{${(character.codePointAt(0) ?? 0).toString(16)}}`);
+  return text.replace(ACTIVE, escapeCharacter);
 }

@@ -1,7 +1,8 @@
-import { INVISIBLE, show } from '../internal/errors/describe.js';
+import { show } from '../internal/errors/describe.js';
 import { refuse } from '../internal/errors/refuse.js';
 import { didYouMean } from '../internal/errors/suggest.js';
 import { readOptions } from '../internal/values/fields.js';
+import { INVISIBLE } from '../internal/values/invisible.js';
 import { optional } from '../internal/values/read-scalar.js';
 import { readString } from '../internal/values/read-text.js';
 import { assignKeys, spellingOf, type Group } from './assign-keys.js';

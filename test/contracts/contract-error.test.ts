@@ -30,7 +30,7 @@ test('instanceof tells it from other errors, and a subclass from its parent', ()
 
 test("users' text is escaped and shortened", () => {
   expect(refusal(() => SubjectRef.parse('a\n\u001b\u202e\u2028')).message).toBe(
-    'expected type:id, got "a\\n\\u001b\\u202e\\u2028"',
+    'expected type:id, got "a\\n\\u001b\\u{202e}\\u{2028}"',
   );
   expect(refusal(() => SubjectRef.parse('x'.repeat(60))).message).toBe(
     `expected type:id, got "${'x'.repeat(60)}"`,

@@ -22,7 +22,8 @@ const INPUTS = [
 const calls: [string, (...args: unknown[]) => unknown][] = [];
 for (const { folder } of ENTRIES) {
   for (const [name, value] of Object.entries<any>(await import(`../../src/${folder}/index.ts`))) {
-    if (typeof value !== 'function') continue;
+    // The error's own constructor has no error to throw.
+    if (typeof value !== 'function' || value === ContractError) continue;
     calls.push([name, /^[A-Z]/.test(name) ? (...args) => new value(...args) : value]);
     for (const key of Object.getOwnPropertyNames(value))
       if (typeof value[key] === 'function') calls.push([`${name}.${key}`, value[key]]);

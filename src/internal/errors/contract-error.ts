@@ -69,8 +69,11 @@ export class ContractError extends Error {
     issues: string | readonly ContractIssue[],
     options?: ContractErrorOptions,
   ) {
-    const { list, message, reason = null, retryAfter = null, cause } = readArguments(issues, options);
-    super(message, cause === undefined ? {} : { cause });
+    const list: readonly ContractIssue[] = Array.isArray(issues)
+      ? issues
+      : [{ path: [], message: issues as string }];
+    const { reason = null, retryAfter = null, cause } = options ?? {};
+    super(list.map(formatIssue).join('\n'), cause === undefined ? {} : { cause });
     this.code = code;
     this.issues = list;
     if (reason !== null) this.reason = reason;
@@ -85,19 +88,6 @@ export class ContractError extends Error {
   /** @internal */
   get [BRAND](): string {
     return 'ContractError';
-  }
-}
-
-/** JavaScript callers can pass anything. */
-function readArguments(
-  issues: string | readonly ContractIssue[],
-  options: ContractErrorOptions | undefined,
-): ContractErrorOptions & { list: readonly ContractIssue[]; message: string } {
-  try {
-    const list = typeof issues === 'string' ? [{ path: [], message: issues }] : issues;
-    return { ...options, list, message: list.map(formatIssue).join('\n') };
-  } catch (cause) {
-    throw new ContractError('invalid_value', 'expected a message or an array of issues', { cause });
   }
 }
 

@@ -1,15 +1,14 @@
-/** Any character that shows nothing, except the plain space. The last two are a blank Braille cell and a blank note head. */
-export const INVISIBLE = /(?! )[\p{C}\p{Z}\p{Default_Ignorable_Code_Point}\u2800\u{1d159}]/gu;
-
 /** Quotes a user's text for a message: shortened, with invisible characters escaped. */
 export function quote(text: string): string {
-  return JSON.stringify(text.length > 60 ? `${text.slice(0, 60)}…` : text).replace(INVISIBLE, escape);
+  return JSON.stringify(text.length > 60 ? `${text.slice(0, 60)}…` : text).replace(
+    /(?! )[\p{C}\p{Z}]/gu,
+    escapeCharacter,
+  );
 }
 
-/** Writes a character as JavaScript would in a string, such as `\u200b`. */
-function escape(character: string): string {
-  const hex = (character.codePointAt(0) ?? 0).toString(16);
-  return hex.length > 4 ? `\\u{${hex}}` : `\\u${hex.padStart(4, '0')}`;
+/** Writes a character as JavaScript can in a string, such as `\u{200b}`. */
+export function escapeCharacter(character: string): string {
+  return `\\u{${(character.codePointAt(0) ?? 0).toString(16)}}`;
 }
 
 /** Names the kind of a value and never its content, so it is safe for secrets. */
