@@ -16,7 +16,8 @@ export { batchAuthorizationEngineChecks } from './authorization/batch-authorizat
 export { challengeFactorChecks, type ChallengeFactorHarness } from './assurance/challenge-factor.js';
 export { challengeStoreChecks } from './assurance/challenge-store.js';
 export { directoryConnectorChecks, type DirectoryConnectorHarness } from './directory/directory-connector.js';
-export { directorySourceChecks, type DirectorySourceHarness } from './directory/directory-source.js';
+export { directorySourceChecks } from './directory/directory-source.js';
+export type { DirectorySourceHarness } from './directory/source-probes.js';
 export { directorySyncStoreChecks } from './directory/directory-sync-store.js';
 export { directoryStoreChecks, type DirectoryStoreHarness } from './directory/directory-store.js';
 export type { AuthorizationEngineHarness, EngineOffer } from './authorization/engine-harness.js';

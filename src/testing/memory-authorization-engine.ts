@@ -74,6 +74,7 @@ function decide(policy: Policy, query: DecisionQuery): Decision {
     applicationKey,
     resource: resource?.toString() ?? null,
     relation,
+    context: query.context,
   });
   if (denies.length > 0) return Decision.deny({ matched: denies });
   if (matched.length === 0) return Decision.deny({ explanation: ['no grant covers the query'] });

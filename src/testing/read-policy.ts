@@ -1,6 +1,6 @@
 import { ResourceRef, SubjectRef } from '../contracts/index.js';
 import { fieldsOf, oneOf, readDocument, type Rule } from '../internal/documents/document.js';
-import { quote } from '../internal/errors/describe.js';
+import { quote, show } from '../internal/errors/describe.js';
 import { refuse, under } from '../internal/errors/refuse.js';
 import { EMPTY_POLICY, type Policy } from '../internal/test-aids/policy.js';
 import { readName } from '../internal/values/read-text.js';
@@ -10,11 +10,14 @@ const subject: Rule = (value, { path }) =>
   under(path, (text) => String(SubjectRef.parse(text as string)), value);
 const resource: Rule = (value, { path }) =>
   under(path, (text) => String(ResourceRef.parse(text as string)), value);
+const number: Rule = (value, { path }) =>
+  Number.isFinite(value) ? value : refuse(path, 'a number', show(value));
 const PLACE = { organizationId: name, applicationKey: name, resource: name };
 
 const FIELDS = fieldsOf({
   grants: rows({ subject, permission: name }, PLACE),
   denies: rows({ subject, permission: name }, PLACE),
+  conditionalDenies: rows({ subject, permission: name, attribute: name, above: number }, {}),
   roles: (map, reader) => reader.map(map, (list) => reader.list(list, name)),
   roleGrants: rows({ subject, role: name }, PLACE),
   relations: rows({ subject, relation: name, resource }, { organizationId: name }),

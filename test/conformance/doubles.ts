@@ -26,14 +26,16 @@ export const DOUBLES_CHECKS = [
       const sessions = new testing.MemorySessionRegistry({ clock });
       return { sessions, assurance: createAssuranceProvider({ sessions }) };
     },
+    breakBackend: ({ sessions }) => sessions.breakBackend(),
   }),
   ...conformance.stepUpProviderChecks({
     create({ clock, verifier }) {
       const sessions = new testing.MemorySessionRegistry({ clock });
       const challenges = new testing.MemoryChallengeStore({ clock });
       const stepUp = createStepUpProvider({ sessions, challenges, factor: verifier, method: 'totp', clock });
-      return { sessions, assurance: createAssuranceProvider({ sessions }), stepUp };
+      return { sessions, assurance: createAssuranceProvider({ sessions }), stepUp, challenges };
     },
+    breakBackend: ({ challenges }) => challenges.breakBackend(),
   }),
   ...conformance.factorVerifierChecks({
     create: ({ clock }) => new testing.MemoryFactorVerifier({ clock }),
@@ -52,6 +54,7 @@ export const DOUBLES_CHECKS = [
   ...conformance.batchAuthorizationEngineChecks({
     create: ({ policy }) => new testing.MemoryAuthorizationEngine(policy),
     offers: ['roles', 'relations', 'denies', 'stepUp', 'lists'],
+    conditionalDenies: true,
     breakBackend: (adapter) => adapter.breakBackend(),
   }),
   ...conformance.featureScopeChecks({

@@ -16,8 +16,6 @@ import { describe, expect, test, vi } from 'vitest';
 import { refusedPaths } from '../support/refusal.js';
 import { DOUBLES_CHECKS } from './doubles.js';
 
-const ONE_INSTANCE =
-  'note the harness has no secondInstance, so a cache, lock or index inside one process goes unseen';
 const never = () => new Promise<never>(() => null);
 const first = (harness: object) =>
   sessionRegistryChecks({ create: () => new MemorySessionRegistry(), timeoutMs: 20, ...harness })[0]!;
@@ -52,9 +50,9 @@ test('an engine is seeded only with what it offers', async () => {
   expect(results.map(({ message }) => message)).toContain('the harness does not offer denies or relations');
 });
 
-test('a harness that cannot seed over 1,000 rows is tried on fewer', async () => {
+test('a harness that cannot seed over 1,000 rows is tried on fewer, and the report says so', async () => {
   const sizes: number[] = [];
-  const { failed } = await runChecks(
+  const report = await runChecks(
     authorizationEngineChecks({
       offers: ['roles', 'relations', 'denies', 'stepUp', 'lists'],
       create({ policy }) {
@@ -65,7 +63,8 @@ test('a harness that cannot seed over 1,000 rows is tried on fewer', async () =>
       breakBackend: (engine) => engine.breakBackend(),
     }),
   );
-  expect([failed, sizes.some((rows) => rows > 1000)]).toEqual([0, true]);
+  expect([report.failed, sizes.some((rows) => rows > 1000)]).toEqual([0, true]);
+  expect(formatReport(report)).toMatch(/^note .*too many updates.*400/m);
 });
 
 test('a provider whose factor proves AAL3 is asked for it', async () => {
@@ -86,12 +85,7 @@ test('a provider whose factor proves AAL3 is asked for it', async () => {
 test('an adapter that does not answer fails after the time-out, and is disposed of', async () => {
   const [stuck, dispose] = [{ start: never }, vi.fn()];
   const report = await runChecks([first({ create: () => stuck, dispose })]);
-  expect(formatReport(report).split('\n')).toEqual([
-    'FAIL SESSION-1: sessions that start at one moment get long, distinct ids',
-    '     expected an answer within 20 ms, but it timed out',
-    ONE_INSTANCE,
-    '0 passed, 1 failed, 0 skipped',
-  ]);
+  expect(formatReport(report)).toMatch(/^FAIL SESSION-1: .*\n.*20 ms.*start\(.*timed out/);
   expect(dispose.mock.calls).toEqual([[stuck]]);
 });
 
@@ -100,12 +94,10 @@ test('neither create nor dispose nor an endless list can hang a check', async ()
   let arrive = (_: unknown) => {};
   await expect(
     first({ create: () => new Promise((resolve) => (arrive = resolve)), dispose }).run(),
-  ).rejects.toThrow('an answer within 20 ms');
+  ).rejects.toThrow('20 ms');
   arrive('late');
   await vi.waitFor(() => expect(dispose).toHaveBeenCalledWith('late'));
-  await expect(first({ dispose: never }).run()).rejects.toThrow(
-    'SESSION-1: expected dispose to end within 20 ms',
-  );
+  await expect(first({ dispose: never }).run()).rejects.toThrow(/^SESSION-1: .*dispose.*20 ms/);
 
   async function* listForSubject(): AsyncIterable<any> {
     for (;;) yield null;
@@ -113,19 +105,19 @@ test('neither create nor dispose nor an endless list can hang a check', async ()
   const lists = sessionRegistryChecks({
     create: () => ({ ...new MemorySessionRegistry(), listForSubject }),
   }).at(-1)!;
-  await expect(lists.run()).rejects.toThrow('expected a list that ends');
+  await expect(lists.run()).rejects.toThrow('5000');
 });
 
 test('the first fault is the one reported, with its cause', async () => {
   const error = new Error('no server');
   const fail = () => Promise.reject(error);
   await expect(first({ create: fail }).run()).rejects.toMatchObject({
-    message: 'SESSION-1: expected no error, got the error "no server"',
+    message: expect.stringMatching(/^SESSION-1: .*create.*no server/),
     cause: error,
   });
   await expect(first({ dispose: fail }).run()).rejects.toThrow('no server');
   await expect(first({ create: () => ({ start: async () => 'id' }), dispose: fail }).run()).rejects.toThrow(
-    'expected the result of start to be a SessionRef, got string',
+    /start.*SessionRef/,
   );
 });
 
@@ -147,4 +139,59 @@ test('a bad harness is refused at once', () => {
     'harness',
     'offers.0',
   ]);
+});
+
+test('a report says what a cap on sessions, or a missing restoreBackend, leaves untested', async () => {
+  const checks = sessionRegistryChecks({
+    create: ({ clock }) => new MemorySessionRegistry({ clock }),
+    breakBackend: (registry) => registry.breakBackend(),
+    maxSessions: 5,
+  });
+  const report = formatReport(await runChecks(checks));
+  for (const part of ['secondInstance', 'maxSessions', 'restoreBackend'])
+    expect(report).toMatch(new RegExp(`^note .*${part}`, 'm'));
+});
+
+test('a failure names the call, its input and its result, and shows only the ends of an id', async () => {
+  const ids: string[] = [];
+  async function messageOf(
+    name: string,
+    members: (registry: MemorySessionRegistry) => object,
+    isSpread = false,
+  ) {
+    const checks = sessionRegistryChecks({
+      create({ clock }) {
+        const registry = new MemorySessionRegistry({ clock });
+        const start: typeof registry.start = (...args) =>
+          registry.start(...args).then((one) => (ids.push(one.id), one));
+        return { ...registry, start, registry, ...(!isSpread && members(registry)) };
+      },
+      ...(isSpread && { secondInstance: (one) => ({ ...one, ...members(one.registry) }) }),
+    });
+    return (await runChecks(checks.filter((check) => check.name.includes(name)))).results[0]!.message!;
+  }
+  const messages = [
+    await messageOf('can be repeated', () => ({
+      revokeSession: () => Promise.reject(new Error('syntax error')),
+    })),
+    await messageOf('can be repeated', () => ({ active: async () => 1 })),
+    await messageOf('can be repeated', () => ({ active: async () => false }), true),
+  ];
+  expect(messages).toEqual([
+    expect.stringMatching(/revokeSession\("sid_…\w{4}", "logout"\).*syntax error/),
+    expect.stringMatching(/active\("sid_…\w{4}"\), which returned 1/),
+    expect.stringMatching(/active\("sid_…\w{4}"\), got true from one, and false from the other/),
+  ]);
+  expect(ids.filter((id) => messages.join().includes(id))).toEqual([]);
+});
+
+test('the parts of a harness get the very adapter that create returned', async () => {
+  const made = new Set<unknown>();
+  const breakBackend = vi.fn((registry: MemorySessionRegistry) =>
+    made.has(registry) ? registry.breakBackend() : expect.fail(),
+  );
+  const create = ({ clock }: any) =>
+    [...made.add(new MemorySessionRegistry({ clock }))].at(-1) as MemorySessionRegistry;
+  expect((await runChecks(sessionRegistryChecks({ create, breakBackend }))).failed).toBe(0);
+  expect(breakBackend).toHaveBeenCalled();
 });

@@ -10,8 +10,14 @@ import type {
   SubjectRef,
 } from 'iam-contracts';
 import * as kit from 'iam-contracts/conformance';
+import type { DirectorySyncStore } from 'iam-contracts/directory';
 import { createAssuranceProvider, createStepUpProvider } from 'iam-contracts/step-up';
-import { MemoryChallengeStore, MemorySessionRegistry } from 'iam-contracts/testing';
+import {
+  MemoryAuthorizationEngine,
+  MemoryChallengeStore,
+  MemoryDirectoryStore,
+  MemorySessionRegistry,
+} from 'iam-contracts/testing';
 import { describe, expect, test } from 'vitest';
 
 const failures = async (checks: readonly kit.Check[]) =>
@@ -134,6 +140,91 @@ describe.each(['ends the oldest', 'refuses a login'])('a registry that at its ca
   });
 });
 
+test('a store may roll each transaction back and run it again, as after a serialization failure', async () => {
+  function create() {
+    const store = new MemoryDirectoryStore();
+    const RETRY = new Error('could not serialize access');
+    const transaction: DirectorySyncStore['transaction'] = (email, work) =>
+      store
+        .transaction(email, (rows) => work(rows).then(() => Promise.reject(RETRY)))
+        .catch((error: unknown) =>
+          error === RETRY ? store.transaction(email, work) : Promise.reject(error as Error),
+        );
+    return { ...store, transaction };
+  }
+  const checks = kit.directorySyncStoreChecks({
+    create,
+    readGrants: (store) => store.snapshot().grants,
+    breakBackend: (store) => store.breakBackend(),
+  });
+  expect(await failures(checks)).toEqual([]);
+});
+
+test('a store may make a write wait until a list has ended', async () => {
+  function create() {
+    const store = new MemoryDirectoryStore();
+    let listing: Promise<unknown> = Promise.resolve();
+    async function* listMembers(organizationId: string) {
+      let release = (_?: unknown) => {};
+      listing = new Promise((resolve) => (release = resolve));
+      yield* store.listMembers(organizationId);
+      release();
+    }
+    const transaction: DirectorySyncStore['transaction'] = (...args) =>
+      listing.then(() => store.transaction(...args));
+    return { listMembers, transaction };
+  }
+  expect(
+    await failures(kit.directorySyncStoreChecks({ create }).filter(({ name }) => name.includes('during'))),
+  ).toEqual([]);
+});
+
+describe.each([
+  [
+    { rolesPerOrganization: true },
+    ({ roleGrants }: kit.Policy) => ({
+      roleGrants: roleGrants.flatMap(({ subject, role, organizationId }) =>
+        organizationId ? { subject, role, organizationId } : [],
+      ),
+    }),
+  ],
+  [
+    { maxAal: 'aal2' },
+    ({ requiredAal }: kit.Policy) => ({
+      requiredAal: Object.fromEntries(Object.keys(requiredAal).map((key) => [key, 'aal2'] as const)),
+    }),
+  ],
+] as const)('an engine with less than the suite demands', (declared, reduced) => {
+  const harness = {
+    create: ({ policy }: { policy: kit.Policy }) =>
+      new MemoryAuthorizationEngine({ ...policy, ...reduced(policy) }),
+    offers: ['roles', 'relations', 'denies', 'stepUp', 'lists'] as const,
+  };
+
+  test(`passes with ${JSON.stringify(declared)}, and the report says what that leaves untested`, async () => {
+    const report = await kit.runChecks(kit.batchAuthorizationEngineChecks({ ...harness, ...declared }));
+    expect([report.failed, kit.formatReport(report)]).toEqual([
+      0,
+      expect.stringContaining(`note ${Object.keys(declared)[0]}`),
+    ]);
+    expect(await failures(kit.authorizationEngineChecks(harness))).not.toEqual([]);
+  });
+});
+
+test('an engine whose roles are per organization still fails if a role crosses one', async () => {
+  const create = ({ policy }: { policy: kit.Policy }) =>
+    new MemoryAuthorizationEngine({
+      ...policy,
+      roleGrants: policy.roleGrants.map(({ subject, role }) => ({ subject, role })),
+    });
+  const checks = kit.authorizationEngineChecks({
+    create,
+    offers: ['roles', 'lists'],
+    rolesPerOrganization: true,
+  });
+  expect(await failures(checks)).toContainEqual(expect.stringMatching(/^ENGINE-5: /));
+});
+
 describe('a deterministic key wrap', () => {
   const wrapping = (algorithm: string, iv: Buffer) => () => {
     const kek = crypto.randomBytes(32);
@@ -158,9 +249,7 @@ describe('a deterministic key wrap', () => {
   test('passes as RFC 5649, once it says so', async () => {
     const create = wrapping('id-aes256-wrap-pad', Buffer.from('a65959a6', 'hex'));
     expect(await failures(kit.keyProviderChecks({ create, deterministic: true }))).toEqual([]);
-    expect(await failures(kit.keyProviderChecks({ create }))).toEqual([
-      'KEY-2: expected the number of distinct ciphertexts to be 10, got 1',
-    ]);
+    expect(await failures(kit.keyProviderChecks({ create }))).toEqual([expect.stringMatching(/^KEY-2: /)]);
   });
 
   test('cannot excuse a fixed IV', async () => {
@@ -168,9 +257,7 @@ describe('a deterministic key wrap', () => {
       create: wrapping('aes-256-ctr', Buffer.alloc(16)),
       deterministic: true,
     });
-    expect(await failures(checks)).toContain(
-      'KEY-2: expected one changed byte to change the whole ciphertext, got one that kept a part',
-    );
+    expect(await failures(checks)).toContainEqual(expect.stringMatching(/^KEY-2: /));
   });
 });
 

@@ -258,5 +258,5 @@ test('a class with private fields is spread, and only the first instance is disp
   expect(dispose.mock.calls.map(([adapter]) => adapter === first)).toEqual([true]);
   await expect(
     kit.challengeStoreChecks({ create: () => first, secondInstance: (): any => undefined })[0]!.run(),
-  ).rejects.toThrow('expected secondInstance to give an adapter, got undefined');
+  ).rejects.toThrow('secondInstance');
 });

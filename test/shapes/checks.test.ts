@@ -3,6 +3,12 @@ import { runChecks } from 'iam-contracts/conformance';
 import { describe, expect, test } from 'vitest';
 import { SUITES } from '../conformance/faults/suites.js';
 
+/** Ids are random, and in a race the last call may be either. */
+const stable = (message: string) =>
+  message
+    .replace(/\. The last call was .*/s, '')
+    .replace(/[\w+/=-]{4}…[\w+/=-]{4}|(?<=the handle ")\w+/g, '<id>');
+
 describe.each(Object.entries(SUITES))('%s', (name, { faults, checks }) => {
   test('each check catches a fault, with the recorded message', async () => {
     const unproven = new Set(checks(() => false).map((check) => check.name));
@@ -13,7 +19,7 @@ describe.each(Object.entries(SUITES))('%s', (name, { faults, checks }) => {
       );
       const failures = results.filter(({ status }) => status === 'failed');
       for (const failure of failures) unproven.delete(failure.name);
-      lines.push(`An adapter that ${fault}`, ...failures.map(({ message }) => `  ${message}`));
+      lines.push(`An adapter that ${fault}`, ...failures.map(({ message }) => `  ${stable(message!)}`));
     }
     expect.soft([...unproven]).toEqual([]);
     await expect(`${lines.join('\n')}\n`).toMatchFileSnapshot(`messages/${name}.txt`);

@@ -1,12 +1,14 @@
 import { Aal, SessionRef, type AssuranceProvider, type SessionRegistry } from '../../contracts/index.js';
-import { eachEnding } from '../identity/endings.js';
+import { eachEnding, revokedSessions } from '../identity/endings.js';
 import { checksOnSessions, type SessionHarness } from '../identity/session-harness.js';
 import { expectDeathIn, start } from '../identity/session-probes.js';
 import { sessionWalk, type Modelled } from '../identity/session-walk.js';
-import { large, nothing, type Check } from '../kit/check.js';
+import { checksOn, ifBreakable, large, nothing, type Check } from '../kit/check.js';
 import { expectSame } from '../kit/expect.js';
+import type { BreakableHarness } from '../kit/harness.js';
 import { ADA, NEAR_SUBJECTS, nearIds, SECOND, UNKNOWN_IDS } from '../kit/probes.js';
-import { inWaves } from '../kit/schedules.js';
+import { inWaves, settle, throughFailure } from '../kit/schedules.js';
+import type { Reads } from '../kit/two-instances.js';
 import { walk } from '../kit/walk.js';
 
 /** An `AssuranceProvider`, with the registry whose sessions it knows. */
@@ -17,14 +19,21 @@ export interface AssuranceAdapters {
   readonly assurance: AssuranceProvider;
 }
 
+export const ASSURANCE_READS: Reads<AssuranceProvider> = { currentAal: 'value', supports: 'value' };
+
 /** The checks of an `AssuranceProvider`. */
 export function assuranceProviderChecks<Adapters extends AssuranceAdapters>(
-  harness: SessionHarness<Adapters>,
+  harness: SessionHarness<Adapters> & BreakableHarness<Adapters>,
 ): readonly Check[] {
-  const check = checksOnSessions(harness, nothing, ({ sessions, assurance }, capped) => ({
-    sessions: capped(sessions),
-    assurance,
-  }));
+  const check = checksOnSessions(
+    harness,
+    nothing,
+    ({ sessions, assurance }, capped) => ({
+      sessions: capped(sessions),
+      assurance,
+    }),
+    ASSURANCE_READS,
+  );
   return [
     check(
       'ASSURANCE-1',
@@ -94,7 +103,7 @@ export function assuranceProviderChecks<Adapters extends AssuranceAdapters>(
         for (const owner of NEAR_SUBJECTS) {
           const session = await start(sessions, { aal: Aal.AAL2 }, owner);
           await inWaves([owner, ...NEAR_SUBJECTS], async (subject) => {
-            const what = `the level of "${String(subject)}" in a session of "${String(owner)}"`;
+            const what = `currentAal for "${String(subject)}" in a session of "${String(owner)}"`;
             expectSame(
               what,
               await assurance.currentAal(subject, session),
@@ -111,12 +120,28 @@ export function assuranceProviderChecks<Adapters extends AssuranceAdapters>(
         const { dice, moves, recent, isLive } = await sessionWalk(sessions, context);
         const compare = async (one: Modelled): Promise<void> =>
           expectSame(
-            `the level of ${one.name}`,
+            `currentAal for ${one.name}`,
             await assurance.currentAal(one.subject, one.session),
             isLive(one) ? one.meta.aal : Aal.AAL1,
           );
         await walk(dice, 300, moves, () => Promise.all(recent().map(compare)));
       }),
+    ),
+    ...ifBreakable(harness, (breakBackend) =>
+      checksOn(harness, nothing)(
+        'ASSURANCE-2',
+        'a failure in the middle of a call gives a revoked session no level',
+        async ({ sessions, assurance }, { created }) => {
+          const revoked = await revokedSessions(sessions, { aal: Aal.AAL2 });
+          await throughFailure(
+            () => breakBackend(created),
+            ...revoked.map(({ session, how }) => async () => {
+              const aal = await settle(() => assurance.currentAal(ADA, session));
+              expectSame(`currentAal ${how}, as the store failed,`, aal ?? Aal.AAL1, Aal.AAL1);
+            }),
+          );
+        },
+      ),
     ),
     check('ASSURANCE-4', 'supports answers with a boolean', async ({ assurance }) => {
       for (const aal of Object.values(Aal))

@@ -9,12 +9,13 @@ import { readAdapter } from '../../internal/values/read-adapter.js';
 import { isPlainObject } from '../../internal/values/read-container.js';
 import { isContainer } from '../../internal/values/same-json.js';
 import { checksOnBoth, nothing, type Check } from '../kit/check.js';
+import { sketch } from '../kit/describe.js';
 import { spellings } from '../kit/encoding.js';
-import { expectRejection, expectSame, expectThat } from '../kit/expect.js';
+import { expectDistinct, expectRejection, expectSame, expectThat } from '../kit/expect.js';
 import type { StatefulHarness } from '../kit/harness.js';
 import { ADA, BOB, NEAR_SUBJECTS, stored } from '../kit/probes.js';
 import { together } from '../kit/schedules.js';
-import { ALTERATIONS, damaged, filled, malformed, mixed, withEachText } from './payloads.js';
+import { ALTERATIONS, damaged, filled, malformed, mixed, withEachText, wrapped } from './payloads.js';
 
 /** The harness of a `ChallengeFactor`. */
 export interface ChallengeFactorHarness<Adapter> extends StatefulHarness<Adapter> {
@@ -38,6 +39,7 @@ export function challengeFactorChecks<Adapter extends ChallengeFactor>(
   const check = checksOnBoth(
     readAdapter(readAdapter(harness, 'enrol', 'harness'), 'prove', 'harness'),
     nothing,
+    {},
   );
 
   async function enrol(factor: Adapter, ...subjects: SubjectRef[]): Promise<void> {
@@ -62,10 +64,9 @@ export function challengeFactorChecks<Adapter extends ChallengeFactor>(
         await begin(factor, ADA),
         ...(await together(3, () => begin(factor, ADA))),
       ];
-      expectSame(
-        'the number of distinct states',
-        new Set(begun.map(({ state }) => state)).size,
-        begun.length,
+      expectDistinct(
+        'the states that begin returned',
+        begun.map(({ state }) => state),
       );
     }),
     check(
@@ -145,7 +146,11 @@ export function challengeFactorChecks<Adapter extends ChallengeFactor>(
           [proof, older.state],
         ] as const;
         const results = await Promise.all(calls.map((call) => factor.finish(ADA, ...call)));
-        expectSame('the results of the two wrong answers', results.slice(1), [false, false]);
+        expectSame(
+          'finish for an older answer, and on an older state, beside the right call,',
+          results.slice(1),
+          [false, false],
+        );
       },
     ),
     check('CHALLENGEFACTOR-3', 'an altered answer is refused', async (factor, { created }) => {
@@ -170,13 +175,24 @@ export function challengeFactorChecks<Adapter extends ChallengeFactor>(
           spellings(String(part)).some((text) => sent.includes(text));
         expectThat(
           !scalarsOf(proof).every(isShown),
-          'options that hide the answer',
-          'ones that hold all of it',
+          'begin to return options that hide the answer',
+          `${sketch(options)}, which hold all of ${sketch(proof)}`,
         );
         for (const payload of [{ ...options }, ...scalarsOf(options).map((part) => filled(proof, part))])
           expectSame('finish for a part of the options', await factor.finish(ADA, payload, state), false);
       },
     ),
+    check('CHALLENGEFACTOR-5', 'a right answer inside arrays is malformed', async (factor, { created }) => {
+      await enrol(created, ADA);
+      for (const depth of [1, 2] as const) {
+        const { proof, state } = await round(factor, created);
+        expectSame(
+          'finish for an answer inside arrays',
+          await factor.finish(ADA, wrapped(proof, depth), state),
+          false,
+        );
+      }
+    }),
     check('CHALLENGEFACTOR-5', 'a malformed payload is false, and no error', async (factor, { created }) => {
       await enrol(created, ADA);
       const first = await round(factor, created);

@@ -1,9 +1,10 @@
 import type { ChallengeStore } from '../../step-up/index.js';
 import { checksOn, checksOnBoth, large, nothing, type Check, type Define } from '../kit/check.js';
-import { expectRejection, expectSame } from '../kit/expect.js';
+import { expectDistinct, expectRejection, expectSame, expectThat } from '../kit/expect.js';
 import { lacks, type BreakableHarness, type StatefulHarness } from '../kit/harness.js';
 import { NEAR_SUBJECTS, SECOND, UNKNOWN_IDS } from '../kit/probes.js';
-import { RACES, together } from '../kit/schedules.js';
+import { RACES, settle, throughFailure, together } from '../kit/schedules.js';
+import { original } from '../kit/trace.js';
 import { storeWalkCheck } from './challenge-store-walk.js';
 
 const MINUTE = 60 * SECOND;
@@ -17,7 +18,7 @@ const NEAR_KEYS = [
 export function challengeStoreChecks<Adapter extends ChallengeStore>(
   harness: BreakableHarness<Adapter> & StatefulHarness<Adapter>,
 ): readonly Check[] {
-  const check = checksOnBoth(harness, nothing);
+  const check = checksOnBoth(harness, nothing, { get: 'value' });
   return [
     check('CHALLENGESTORE-1', 'keys that nearly match keep their own entries', async (store, { clock }) => {
       for (const [index, key] of NEAR_KEYS.entries())
@@ -59,7 +60,10 @@ export function challengeStoreChecks<Adapter extends ChallengeStore>(
             ]);
           const read = (): Promise<unknown> => Promise.all([store.get('entry'), store.get(KEY)]);
           await race(read, write);
-          expectSame('the entry and the count', await read(), ['text', '1']);
+          expectSame('get for an entry and a count that were written during a read', await read(), [
+            'text',
+            '1',
+          ]);
           clock.advance(MINUTE);
         }
       }),
@@ -91,7 +95,7 @@ export function challengeStoreChecks<Adapter extends ChallengeStore>(
           const results: boolean[] = [];
           const call = async (): Promise<unknown> => results.push(await store.delete(KEY));
           await race(call, call);
-          expectSame('the results', results.sort(), [false, true]);
+          expectSame(`the results of two calls of delete('${KEY}')`, results.sort(), [false, true]);
         }
       }),
     ),
@@ -101,11 +105,32 @@ export function challengeStoreChecks<Adapter extends ChallengeStore>(
       async (store, { clock }) => {
         await store.put('entry', 'text', clock.now() + MINUTE);
         await store.get('entry');
-        await harness.breakBackend?.(store);
+        await harness.breakBackend?.(original(store));
         await expectRejection('get', () => store.get('entry'));
         await expectRejection('put', () => store.put('other', 'text', clock.now() + MINUTE));
         await expectRejection('increment', () => store.increment(KEY, clock.now() + MINUTE));
         await expectRejection('delete', () => store.delete('entry'));
+      },
+      lacks(harness, 'breakBackend'),
+    ),
+    checksOn(harness, nothing)(
+      'CHALLENGESTORE-6',
+      'a call that the failure hits in its middle is right, or rejects',
+      async (store, { clock, created }) => {
+        const expiresAt = clock.now() + MINUTE;
+        for (const key of ['entry', 'spent']) await store.put(key, 'text', expiresAt);
+        const counts = [await store.increment(KEY, expiresAt)];
+        const deletions: boolean[] = [];
+        await throughFailure(
+          () => harness.breakBackend?.(created),
+          async () =>
+            expectSame('get as the store failed', await store.get('entry').catch(() => 'text'), 'text'),
+          () => settle(async () => counts.push(await store.increment(KEY, expiresAt))),
+          () => settle(async () => deletions.push(await store.delete('spent'))),
+        );
+        expectDistinct('the counts that increment returned as the store failed', counts);
+        const { length } = deletions.filter(Boolean);
+        expectThat(length <= 1, 'delete to be true once at most as the store failed', `${length} times`);
       },
       lacks(harness, 'breakBackend'),
     ),
@@ -133,13 +158,21 @@ function countChecks(check: Define<ChallengeStore>): Check[] {
         for (const window of ['first', 'second']) {
           const counts = await together(30, () => store.increment(KEY, clock.now() + MINUTE));
           expectSame(
-            `the counts of the ${window} window`,
+            `the results of 30 calls of increment in the ${window} window`,
             counts.sort((a, b) => a - b),
             counts.map((_, index) => index + 1),
           );
           clock.advance(MINUTE);
         }
       },
+    ),
+    check(
+      'CHALLENGESTORE-3',
+      'a count goes past what one byte holds',
+      large(async (store, { clock }) => {
+        for (let count = 1; count <= 300; count++)
+          expectSame('the result of increment', await store.increment(KEY, clock.now() + MINUTE), count);
+      }),
     ),
     check(
       'CHALLENGESTORE-4',

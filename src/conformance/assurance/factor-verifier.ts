@@ -1,14 +1,15 @@
 import type { Clock, FactorPayload, FactorVerifier, SubjectRef } from '../../contracts/index.js';
 import { readAdapter } from '../../internal/values/read-adapter.js';
-import { checksOnBoth, large, nothing, type Check } from '../kit/check.js';
+import { checksOn, checksOnBoth, ifBreakable, large, nothing, type Check } from '../kit/check.js';
+import { sketch } from '../kit/describe.js';
 import { expectSame, expectThat } from '../kit/expect.js';
-import { lacks, type StatefulHarness } from '../kit/harness.js';
+import { lacks, type BreakableHarness, type StatefulHarness } from '../kit/harness.js';
 import { ADA, BOB, NEAR_SUBJECTS, SECOND } from '../kit/probes.js';
-import { RACES, settle } from '../kit/schedules.js';
-import { ALTERATIONS, damaged, malformed, respelled, withEachText } from './payloads.js';
+import { breakUnder, RACES, settle } from '../kit/schedules.js';
+import { ALTERATIONS, damaged, malformed, respelled, withEachText, wrapped } from './payloads.js';
 
 /** The harness of a `FactorVerifier`. */
-export interface FactorVerifierHarness<Adapter> extends StatefulHarness<Adapter> {
+export interface FactorVerifierHarness<Adapter> extends StatefulHarness<Adapter>, BreakableHarness<Adapter> {
   /** Makes a proof that is valid now, as the subject's device would. It enrols the subject first, if need be. */
   readonly prove: (
     verifier: Adapter,
@@ -27,7 +28,7 @@ export interface FactorVerifierHarness<Adapter> extends StatefulHarness<Adapter>
 export function factorVerifierChecks<Adapter extends FactorVerifier>(
   harness: FactorVerifierHarness<Adapter>,
 ): readonly Check[] {
-  const check = checksOnBoth(readAdapter(harness, 'prove', 'harness'), nothing);
+  const check = checksOnBoth(readAdapter(harness, 'prove', 'harness'), nothing, {});
   const step = harness.timeStepMs ?? 30 * SECOND;
   const notTimeBased = lacks(harness, 'timeStepMs');
   return [
@@ -71,7 +72,7 @@ export function factorVerifierChecks<Adapter extends FactorVerifier>(
           [BOB, hers],
         ] as const;
         const results = await Promise.all(calls.map(([subject, proof]) => verifier.verify(subject, proof)));
-        expectSame('the results of two swapped proofs', results.slice(2), [false, false]);
+        expectSame('verify for two subjects with each other’s proofs', results.slice(2), [false, false]);
       },
     ),
     check('FACTOR-1', 'an altered proof is refused', async (verifier, { clock, created }) => {
@@ -132,7 +133,7 @@ export function factorVerifierChecks<Adapter extends FactorVerifier>(
             clock.advance(pause);
             if (await verifier.verify(subject, proof)) uses++;
           }
-          expectThat(uses <= 1, 'a proof to work once at most', `${uses} successes`);
+          expectThat(uses <= 1, `verify to accept ${sketch(proof)} once at most`, `${uses} successes`);
         }
       },
     ),
@@ -145,7 +146,10 @@ export function factorVerifierChecks<Adapter extends FactorVerifier>(
           const results: boolean[] = [];
           const call = async (): Promise<unknown> => results.push(await verifier.verify(ADA, proof));
           await race(call, call);
-          expectSame('the results', results.sort(), [false, true]);
+          expectSame(`the results of two calls of verify with ${sketch(proof)}`, results.sort(), [
+            false,
+            true,
+          ]);
           clock.advance(step);
         }
       }),
@@ -162,7 +166,11 @@ export function factorVerifierChecks<Adapter extends FactorVerifier>(
           const useNewer = async (): Promise<unknown> => results.push(await verifier.verify(ADA, newer));
           await race(() => verifier.verify(ADA, older), useNewer);
           await useNewer();
-          expectThat(results.includes(false), 'the newer proof to work once at most', 'two successes');
+          expectThat(
+            results.includes(false),
+            `verify to accept ${sketch(newer)} once at most`,
+            'two successes',
+          );
           clock.advance(step);
         }
       }),
@@ -182,6 +190,28 @@ export function factorVerifierChecks<Adapter extends FactorVerifier>(
       },
       notTimeBased,
     ),
+    ...ifBreakable(harness, (breakBackend) =>
+      checksOn(harness, nothing)(
+        'FACTOR-2',
+        'a failure in the middle of a call lets no proof work twice',
+        async (verifier, { clock, created }) => {
+          const proof = await harness.prove(created, ADA, clock);
+          expectSame('the first verify', await verifier.verify(ADA, proof), true);
+          const replays = await breakUnder(
+            () => breakBackend(created),
+            () => verifier.verify(ADA, proof),
+          );
+          for (const result of replays)
+            expectSame(`verify for a replay of ${sketch(proof)}, as the store failed,`, result, false);
+        },
+      ),
+    ),
+    check('FACTOR-3', 'a right proof inside arrays is malformed', async (verifier, { clock, created }) => {
+      for (const depth of [1, 2] as const) {
+        const payload = wrapped(await harness.prove(created, ADA, clock), depth);
+        expectSame('verify for a proof inside arrays', await verifier.verify(ADA, payload), false);
+      }
+    }),
     check('FACTOR-3', 'a malformed payload is false, and no error', async (verifier, { clock, created }) => {
       const proof = await harness.prove(created, ADA, clock);
       for (const payload of malformed(proof)) {

@@ -19,6 +19,14 @@ export function withEachText(payload: FactorPayload, alter: (text: string) => st
   }) as FactorPayload;
 }
 
+/** The proof with each of its strings and numbers in arrays, as a query string or JSON can send it. `String()` and `==` undo that. */
+export function wrapped(proof: FactorPayload, depth: 1 | 2): FactorPayload {
+  return JSON.parse(JSON.stringify(proof), (_, value: unknown) => {
+    if (isContainer(value)) return value;
+    return depth === 1 ? [value] : [[value]];
+  }) as FactorPayload;
+}
+
 /** A payload with the keys of `proof`, and `fill` under each. */
 export function filled(proof: FactorPayload, fill: unknown): FactorPayload {
   return Object.fromEntries(Object.keys(proof).map((key) => [key, fill]));

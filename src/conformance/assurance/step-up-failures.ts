@@ -97,7 +97,11 @@ export function guessChecks(check: DefineStepUp): Check[] {
       const results = await together(201, (index) => answer(adapters, id, index < 200 ? WRONG : RIGHT));
       // A provider need not judge answers in the order in which they came.
       const tooLate = judged.indexOf(RIGHT.code) >= 100;
-      expectSame('success after 100 wrong answers were judged', tooLate && results.at(-1)?.success, false);
+      expectSame(
+        'the success of verify after 100 wrong answers were judged',
+        tooLate && results.at(-1)?.success,
+        false,
+      );
     }),
   ];
 }

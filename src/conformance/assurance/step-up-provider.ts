@@ -2,13 +2,19 @@ import { Aal, SessionRef, type FactorVerifier } from '../../contracts/index.js';
 import { eachEnding } from '../identity/endings.js';
 import { checksOnSessions, type SessionHarness } from '../identity/session-harness.js';
 import { start } from '../identity/session-probes.js';
-import { checksOn, type Check } from '../kit/check.js';
-import { expectRejection } from '../kit/expect.js';
+import { checksOn, ifBreakable, type Check } from '../kit/check.js';
+import { expectRejection, expectThat } from '../kit/expect.js';
+import type { BreakableHarness } from '../kit/harness.js';
 import { ADA, NEAR_SUBJECTS, nearIds, UNKNOWN_IDS } from '../kit/probes.js';
+import { settle, together } from '../kit/schedules.js';
+import { ASSURANCE_READS } from './assurance-provider.js';
 import { failureChecks, guessChecks } from './step-up-failures.js';
 import { levelChecks } from './step-up-levels.js';
 import {
+  answer,
   ask,
+  challenge,
+  RIGHT,
   scriptedVerifier,
   type Context,
   type DefineStepUp,
@@ -17,10 +23,10 @@ import {
 import { successChecks } from './step-up-successes.js';
 
 /** The harness of a `StepUpProvider`. `create` builds it on the given `verifier`, which the checks control. */
-export interface StepUpProviderHarness<Adapters> extends SessionHarness<
-  Adapters,
-  { readonly verifier: FactorVerifier }
-> {
+export interface StepUpProviderHarness<Adapters>
+  extends
+    SessionHarness<Adapters, { readonly verifier: FactorVerifier }>,
+    BreakableHarness<Adapters, { readonly verifier: FactorVerifier }> {
   /** The highest level that the provider's factor proves. Default: AAL2. */
   readonly maxAal?: 'aal2' | 'aal3' | undefined;
 }
@@ -34,6 +40,7 @@ export function stepUpProviderChecks<Adapters extends StepUpAdapters>(
     harness,
     given,
     ({ sessions, assurance, stepUp }, capped) => ({ sessions: capped(sessions), assurance, stepUp }),
+    ASSURANCE_READS,
   );
   const { maxAal = Aal.AAL2 } = harness;
   return [
@@ -75,5 +82,26 @@ export function stepUpProviderChecks<Adapters extends StepUpAdapters>(
       maxAal === Aal.AAL3 ? 'the factor proves every level' : null,
     ),
     ...guessChecks(check),
+    ...ifBreakable(harness, (breakBackend) =>
+      checksOn(harness, given)(
+        'STEPUP-1',
+        'a failure in the middle of an answer lets no challenge succeed twice',
+        async (adapters, { created, verifier }) => {
+          const { id } = await challenge(adapters);
+          let successes = 0;
+          // The store fails while the answers are judged, and so cannot spend the challenge.
+          let broken: Promise<unknown> | undefined;
+          verifier.script = () => (broken ??= Promise.resolve(breakBackend(created))).then(() => true);
+          await together(3, () =>
+            settle(async () => (await answer(adapters, id, RIGHT)).success && successes++),
+          );
+          expectThat(
+            successes <= 1,
+            'verify to succeed once at most as the store fails',
+            `${successes} successes`,
+          );
+        },
+      ),
+    ),
   ];
 }

@@ -54,7 +54,11 @@ export function successChecks(check: DefineStepUp): Check[] {
           const call = async (): Promise<unknown> =>
             results.push((await answer(adapters, id, RIGHT)).success);
           await race(call, call);
-          expectSame('the number of successes', results.filter(Boolean).length, 1);
+          expectSame(
+            'the successes of two calls of verify with the right answer',
+            results.filter(Boolean).length,
+            1,
+          );
         }
       }),
     ),
@@ -71,7 +75,7 @@ export function successChecks(check: DefineStepUp): Check[] {
             expectSame('success for the wrong answer', (await answer(adapters, id, WRONG)).success, false),
           );
           await right();
-          expectThat(successes <= 1, 'one success at most', `${successes}`);
+          expectThat(successes <= 1, 'verify to succeed once at most', `${successes}`);
           clock.advance(REST);
         }
       }),

@@ -47,7 +47,7 @@ export function walkCheck(check: DefineStepUp, maxAal: Aal): Check {
       }
       const compare = async (one: Modelled): Promise<void> =>
         expectSame(
-          `the level of ${one.name}`,
+          `currentAal for ${one.name}`,
           await adapters.assurance.currentAal(one.subject, one.session),
           levelOf(one),
         );

@@ -1,8 +1,9 @@
 import type { AuthorizationEngine } from '../../contracts/index.js';
 import type { Check } from '../kit/check.js';
+import { conditionCheck } from './engine-conditions.js';
 import { grantChecks, relationChecks, stepUpChecks } from './engine-decisions.js';
 import { failureChecks } from './engine-failures.js';
-import { checksOnPolicy, offersOf, type AuthorizationEngineHarness } from './engine-harness.js';
+import { abilitiesOf, checksOnPolicy, type AuthorizationEngineHarness } from './engine-harness.js';
 import { listChecks } from './engine-lists.js';
 import { pageChecks } from './engine-pages.js';
 import { randomChecks } from './engine-random.js';
@@ -20,14 +21,16 @@ export function engineChecks<Adapter extends AuthorizationEngine>(
   isBatch: boolean,
 ): Check[] {
   const check = checksOnPolicy(harness, isBatch);
+  const abilities = abilitiesOf(harness);
   return [
     ...grantChecks(check),
     ...pageChecks(check),
-    ...reachChecks(check),
-    ...stepUpChecks(check),
+    ...reachChecks(check, abilities),
+    ...stepUpChecks(check, abilities),
     ...relationChecks(check),
-    ...randomChecks(check, offersOf(harness)),
+    ...randomChecks(check, abilities),
+    ...(abilities.conditionalDenies ? [conditionCheck(check)] : []),
     ...listChecks(check),
-    ...failureChecks(harness),
+    ...failureChecks(harness, isBatch),
   ];
 }

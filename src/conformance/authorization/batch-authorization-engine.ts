@@ -4,6 +4,7 @@ import { expectSame } from '../kit/expect.js';
 import { lacks } from '../kit/harness.js';
 import { BOB, MANY, NEAR_SUBJECTS, times } from '../kit/probes.js';
 import { breakUnder } from '../kit/schedules.js';
+import { original } from '../kit/trace.js';
 import { engineChecks } from './authorization-engine.js';
 import { checksOnPolicy, type AuthorizationEngineHarness } from './engine-harness.js';
 import {
@@ -70,7 +71,7 @@ export function batchAuthorizationEngineChecks<Adapter extends BatchAuthorizatio
       { grants: [VIEWS] },
       async (engine) => {
         await expectAnswers(engine, [allow(), deny({ subject: BOB })]);
-        await harness.breakBackend?.(engine);
+        await harness.breakBackend?.(original(engine));
         await expectAnswers(engine, [deny(), deny({ subject: BOB })], true);
         expectSame('unavailable from check', (await engine.check(queryOf(deny()))).unavailable, true);
       },
@@ -84,11 +85,11 @@ export function batchAuthorizationEngineChecks<Adapter extends BatchAuthorizatio
       large(async (engine) => {
         const rows = times(130, row);
         const lists = await breakUnder(
-          () => harness.breakBackend?.(engine),
+          () => harness.breakBackend?.(original(engine)),
           () => engine.checkAll(rows.map(queryOf)).catch(() => []),
         );
         for (const decisions of lists) {
-          expectSame('the number of decisions', decisions.length, rows.length);
+          expectSame('the number of decisions from checkAll', decisions.length, rows.length);
           for (const [index, decision] of decisions.entries())
             if (!decision.unavailable) expectDecision('the result of checkAll', decision, row(index));
         }

@@ -1,7 +1,7 @@
 import type { Check } from '../kit/check.js';
 import { BOB, nearNames } from '../kit/probes.js';
 import { together } from '../kit/schedules.js';
-import type { DefineOnPolicy } from './engine-harness.js';
+import type { Abilities, DefineOnPolicy } from './engine-harness.js';
 import {
   allow,
   answers,
@@ -152,8 +152,8 @@ export function grantChecks(check: DefineOnPolicy): Check[] {
 }
 
 /** ENGINE-6: levels. */
-export function stepUpChecks(check: DefineOnPolicy): Check[] {
-  const requiredAal = { [REFUND]: 'aal2', [WIPE]: 'aal3' } as const;
+export function stepUpChecks(check: DefineOnPolicy, { maxAal }: Abilities): Check[] {
+  const requiredAal = { [REFUND]: 'aal2', [WIPE]: maxAal } as const;
   return [
     check(
       'ENGINE-6',
@@ -166,8 +166,8 @@ export function stepUpChecks(check: DefineOnPolicy): Check[] {
         [{ permission: REFUND, context: { current_aal: 'aal3', currentAal: 'aal3' } }, 'step_up to aal2'],
         allow({ permission: REFUND, currentAal: 'aal2' }),
         allow({ permission: REFUND, currentAal: 'aal3' }),
-        [{ permission: WIPE }, 'step_up to aal3'],
-        [{ permission: WIPE, currentAal: 'aal2' }, 'step_up to aal3'],
+        [{ permission: WIPE }, `step_up to ${maxAal}`],
+        [{ permission: WIPE, currentAal: 'aal2' }, maxAal === 'aal3' ? 'step_up to aal3' : 'allow'],
         allow({ permission: WIPE, currentAal: 'aal3' }),
       ),
     ),

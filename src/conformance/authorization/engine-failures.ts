@@ -1,20 +1,18 @@
-import type { AuthorizationEngine } from '../../contracts/index.js';
+import { Decision, type AuthorizationEngine, type BatchAuthorizationEngine } from '../../contracts/index.js';
+import type { Policy } from '../../internal/test-aids/policy.js';
 import { large, onManyRows, type Check } from '../kit/check.js';
-import { collect, expectRejection, expectSame } from '../kit/expect.js';
+import { collect, expectRejection, expectSame, expectValue } from '../kit/expect.js';
 import { lacks } from '../kit/harness.js';
 import { ADA, BOB, times } from '../kit/probes.js';
-import { breakDuring, breakUnder, settle } from '../kit/schedules.js';
-import { checksOnPolicy, offersOf, type AuthorizationEngineHarness } from './engine-harness.js';
+import { breakDuring, breakUnder, settle, throughFailure } from '../kit/schedules.js';
+import { original } from '../kit/trace.js';
 import {
-  allow,
-  AS_EDITOR,
-  deny,
-  EDITS,
-  expectAnswer,
-  expectDecision,
-  queryOf,
-  VIEWS,
-} from './engine-probes.js';
+  abilitiesOf,
+  checksOnPolicy,
+  type AuthorizationEngineHarness,
+  type EngineOffer,
+} from './engine-harness.js';
+import { allow, AS_EDITOR, deny, EDITS, expectAnswer, queryOf, VIEW, VIEWS } from './engine-probes.js';
 
 const LISTS = {
   listSubjects: (engine: AuthorizationEngine): AsyncIterable<unknown> =>
@@ -30,10 +28,42 @@ const ITEM = {
 /** ENGINE-7 and ENGINE-10. */
 export function failureChecks<Adapter extends AuthorizationEngine>(
   harness: AuthorizationEngineHarness<Adapter>,
+  isBatch: boolean,
 ): Check[] {
   const check = checksOnPolicy(harness);
   const cannotBreak = lacks(harness, 'breakBackend');
-  const hasLists = offersOf(harness).includes('lists');
+  const hasLists = abilitiesOf(harness).offers.includes('lists');
+  /** The engine has read a grant, and fails to read what restricts it. */
+  const midCall = (what: string, offer: EngineOffer, restriction: Partial<Policy>): Check =>
+    check(
+      'ENGINE-7',
+      `a failure in the middle of a check loses no ${what}`,
+      [offer],
+      { grants: [VIEWS], ...restriction },
+      async (engine) => {
+        const query = queryOf(deny());
+        async function expectRefusal(name: string, call: Promise<Decision | undefined>): Promise<void> {
+          const { granted } = expectValue(`the result of ${name}`, (await call) ?? null, Decision);
+          expectSame(
+            `granted from ${name}, for a query under a ${what}, as the back end failed,`,
+            granted,
+            false,
+          );
+        }
+        const batch = engine as AuthorizationEngine as BatchAuthorizationEngine;
+        await throughFailure(
+          () => harness.breakBackend?.(original(engine)),
+          () => expectRefusal('check', engine.check(query)),
+          async () =>
+            isBatch &&
+            expectRefusal(
+              'checkAll',
+              batch.checkAll([query, query]).then((all) => all[1]),
+            ),
+        );
+      },
+      cannotBreak,
+    );
   return [
     check(
       'ENGINE-7',
@@ -42,26 +72,14 @@ export function failureChecks<Adapter extends AuthorizationEngine>(
       { grants: [VIEWS] },
       async (engine) => {
         await expectAnswer(engine, allow());
-        await harness.breakBackend?.(engine);
+        await harness.breakBackend?.(original(engine));
         await expectAnswer(engine, deny());
         await expectAnswer(engine, deny({ ...AS_EDITOR, subject: BOB }));
       },
       cannotBreak,
     ),
-    check(
-      'ENGINE-7',
-      'a failure in the middle of a check loses no deny',
-      ['denies'],
-      { grants: [VIEWS], denies: [VIEWS] },
-      async (engine) => {
-        const decisions = await breakUnder(
-          () => harness.breakBackend?.(engine),
-          () => engine.check(queryOf(deny())),
-        );
-        for (const decision of decisions) expectDecision('the result of check', decision, deny());
-      },
-      cannotBreak,
-    ),
+    midCall('deny', 'denies', { denies: [VIEWS] }),
+    midCall('step-up', 'stepUp', { requiredAal: { [VIEW]: 'aal2' } }),
     check(
       'ENGINE-10',
       'lists reject while the back end is down',
@@ -69,7 +87,7 @@ export function failureChecks<Adapter extends AuthorizationEngine>(
       { relations: [EDITS] },
       async (engine) => {
         const lengths = await breakUnder(
-          () => harness.breakBackend?.(engine),
+          () => harness.breakBackend?.(original(engine)),
           () =>
             Promise.all(
               Object.values(LISTS).map(
@@ -78,7 +96,7 @@ export function failureChecks<Adapter extends AuthorizationEngine>(
             ),
         );
         for (const length of lengths.flat())
-          expectSame('the length of a list that did not reject', length, 1);
+          expectSame('the length of a listSubjects or listResources that did not reject', length, 1);
         for (const [name, list] of Object.entries(LISTS))
           await expectRejection(name, () => collect(list(engine)));
       },
@@ -92,8 +110,11 @@ export function failureChecks<Adapter extends AuthorizationEngine>(
           ['lists'],
           { relations: times(count, ITEM[name]) },
           large(async (engine) => {
-            const list = await breakDuring(() => harness.breakBackend?.(engine), LISTS[name](engine));
-            expectSame('the length of a list that did not reject', list?.length ?? count, count);
+            const list = await breakDuring(
+              () => harness.breakBackend?.(original(engine)),
+              LISTS[name](engine),
+            );
+            expectSame(`the length of a ${name} that did not reject`, list?.length ?? count, count);
           }),
           cannotBreak,
         ),

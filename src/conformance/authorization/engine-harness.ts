@@ -2,11 +2,11 @@ import type { AuthorizationEngine } from '../../contracts/index.js';
 import { EMPTY_POLICY, type Policy } from '../../internal/test-aids/policy.js';
 import { readAdapter } from '../../internal/values/read-adapter.js';
 import { readItems } from '../../internal/values/read-items.js';
-import { readOneOf } from '../../internal/values/read-scalar.js';
-import { around, checksOn, type Check, type Probe } from '../kit/check.js';
+import { readBoolean, readOneOf } from '../../internal/values/read-scalar.js';
+import { around, checksOn, noted, type Check, type Probe } from '../kit/check.js';
 import type { BreakableHarness } from '../kit/harness.js';
 import { stored } from '../kit/probes.js';
-import type { Batching } from './engine-probes.js';
+import type { Asking } from './engine-probes.js';
 
 /** What an engine may offer beyond direct grants. */
 export type EngineOffer = 'roles' | 'relations' | 'denies' | 'stepUp' | 'lists';
@@ -21,6 +21,20 @@ export interface AuthorizationEngineHarness<Adapter> extends BreakableHarness<
 > {
   /** What the engine has beyond direct grants. Without `lists`, both lists must reject as `unsupported`. */
   readonly offers?: readonly EngineOffer[] | undefined;
+  /** The highest level that a permission can require in this engine. Default: AAL3. */
+  readonly maxAal?: 'aal2' | 'aal3' | undefined;
+  /** True if a role is always held in exactly one organization, and never everywhere, for an application or on a resource. Default: `false`. */
+  readonly rolesPerOrganization?: boolean | undefined;
+  /** True if `create` seeds the policy's `conditionalDenies`. It adds a check that such a deny holds when its condition cannot be evaluated. */
+  readonly conditionalDenies?: boolean | undefined;
+}
+
+/** What a harness says of its engine, checked and with the defaults. */
+export interface Abilities {
+  readonly offers: readonly EngineOffer[];
+  readonly maxAal: 'aal2' | 'aal3';
+  readonly rolesPerOrganization: boolean;
+  readonly conditionalDenies: boolean;
 }
 
 const OFFERS: readonly EngineOffer[] = ['roles', 'relations', 'denies', 'stepUp', 'lists'];
@@ -31,29 +45,47 @@ export type DefineOnPolicy<Adapter = AuthorizationEngine> = (
   title: string,
   needs: readonly EngineOffer[],
   policy: Partial<Policy>,
-  probe: Probe<Adapter, Batching>,
+  probe: Probe<Adapter, Asking>,
   skip?: string | null,
 ) => Check;
 
-export function offersOf<Adapter>(harness: AuthorizationEngineHarness<Adapter>): readonly EngineOffer[] {
-  return readItems(readAdapter(harness, 'create', 'harness').offers, 'offers', (offer, place) =>
-    readOneOf(OFFERS, offer, place),
+export function abilitiesOf<Adapter>(harness: AuthorizationEngineHarness<Adapter>): Abilities {
+  const { offers, maxAal, rolesPerOrganization, conditionalDenies } = readAdapter(
+    harness,
+    'create',
+    'harness',
   );
+  return {
+    offers: readItems(offers, 'offers', (offer, place) => readOneOf(OFFERS, offer, place)),
+    maxAal: readOneOf(['aal2', 'aal3'], maxAal ?? 'aal3', 'maxAal'),
+    rolesPerOrganization: readBoolean(rolesPerOrganization ?? false, 'rolesPerOrganization'),
+    conditionalDenies: readBoolean(conditionalDenies ?? false, 'conditionalDenies'),
+  };
 }
 
 export function checksOnPolicy<Adapter>(
   harness: AuthorizationEngineHarness<Adapter>,
   isBatch = false,
 ): DefineOnPolicy<Adapter> {
-  const offers = offersOf(harness);
-  return (rule, title, needs, policy, probe, skip = null) => {
+  const { offers, maxAal, rolesPerOrganization } = abilitiesOf(harness);
+  return (rule, title, needs, given, probe, skip = null) => {
     const missing = needs.filter((need) => !offers.includes(need));
-    const define = checksOn(harness, () => ({ policy: stored({ ...EMPTY_POLICY, ...policy }) }));
-    return define(
+    // Where no role can be held everywhere, a check of such roles moves into one organization, with its queries.
+    const moves = rolesPerOrganization && given.roleGrants?.some((one) => !one.organizationId) === true;
+    const place = moves ? { organizationId: 'org_1' } : {};
+    const roleGrants = (given.roleGrants ?? []).map((one) => ({ ...one, ...place }));
+    const define = checksOn(harness, () => ({ policy: stored({ ...EMPTY_POLICY, ...given, roleGrants }) }));
+    const check = define(
       rule,
       title,
-      around<Probe<Adapter>>(probe, (engine, context) => probe(engine, { ...context, isBatch })),
+      around<Probe<Adapter>>(probe, (engine, context) => probe(engine, { ...context, isBatch, place })),
       missing.length > 0 ? `the harness does not offer ${missing.join(' or ')}` : skip,
     );
+    return noted(check, () => [
+      rolesPerOrganization && needs.includes('roles')
+        ? 'rolesPerOrganization is set, so no role is held everywhere or in a narrower place'
+        : null,
+      maxAal === 'aal2' && needs.includes('stepUp') ? 'maxAal is aal2, so no permission requires AAL3' : null,
+    ]);
   };
 }

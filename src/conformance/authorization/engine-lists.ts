@@ -117,7 +117,7 @@ async function expectSubjects(
 ): Promise<void> {
   const listed = await collect(engine.listSubjects('editor', 'order', id, options));
   expectMembers(
-    `the editors of order:${id}${where(options)}`,
+    `listSubjects for the editors of order:${id}${where(options)}`,
     listed.map((item) => String(expectValue('a listed item', item, SubjectRef))),
     expected,
   );
@@ -131,7 +131,7 @@ async function expectResources(
 ): Promise<void> {
   const listed = await collect(engine.listResources(holder, 'editor', options));
   expectMembers(
-    `what ${String(holder)} edits${where(options)}`,
+    `listResources for what ${String(holder)} edits${where(options)}`,
     listed.map((item) => String(expectValue('a listed item', item, ResourceRef))),
     expected,
   );

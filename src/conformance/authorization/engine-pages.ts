@@ -1,6 +1,6 @@
 import type { Policy } from '../../internal/test-aids/policy.js';
 import { large, onManyRows, type Check } from '../kit/check.js';
-import { times } from '../kit/probes.js';
+import { long, times } from '../kit/probes.js';
 import type { DefineOnPolicy } from './engine-harness.js';
 import { allow, answers, deny, subject, VIEWS, type Row } from './engine-probes.js';
 
@@ -19,11 +19,24 @@ function atEdges(count: number, within: (index: number) => Row, beyond: Row): Re
   );
 }
 
-/** ENGINE-1 and ENGINE-2, for a subject with more rules than a page holds. */
+/** ENGINE-1 and ENGINE-2, for a subject with more rules than a page holds, and for names that are longer than a short column. */
 export function pageChecks(check: DefineOnPolicy): Check[] {
   const holdsEach = (count: number): ReturnType<typeof answers> =>
     atEdges(count, (index) => allow({ permission: permission(index) }), deny());
+  const withLongNames = (end: number): Row[0][] => [
+    { permission: long(end, 'shop:') },
+    { organizationId: long(end) },
+    { applicationKey: long(end) },
+    { resource: long(end, 'order:') },
+  ];
   return [
+    check(
+      'ENGINE-1',
+      'long names that differ only in their ends stay apart',
+      [],
+      { grants: withLongNames(1).map((names) => ({ ...VIEWS, ...names }) as typeof VIEWS) },
+      answers(...withLongNames(1).map(allow), ...withLongNames(2).map(deny)),
+    ),
     onManyRows((count) =>
       check(
         'ENGINE-1',

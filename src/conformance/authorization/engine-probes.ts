@@ -50,24 +50,38 @@ export async function expectAnswers(
   for (const [index, row] of rows.entries()) {
     expectDecision('the result of checkAll', decisions[index] ?? null, row);
     // A decision from an older copy of the package lacks the field.
-    expectSame(`unavailable of result ${index}`, decisions[index]?.unavailable ?? false, unavailable);
+    expectSame(
+      `unavailable of result ${index} of checkAll`,
+      decisions[index]?.unavailable ?? false,
+      unavailable,
+    );
   }
 }
 
-/** In the suite of a `BatchAuthorizationEngine`, the rows go through `checkAll` too. */
-export type Batching = { readonly isBatch: boolean };
+/** How a probe asks its rows. */
+export interface Asking {
+  /** In the suite of a `BatchAuthorizationEngine`, the rows go through `checkAll` too. */
+  readonly isBatch: boolean;
+  /** What each query has unless its row says otherwise. */
+  readonly place: Row[0];
+}
+
+function placed(rows: readonly Row[], { place }: Asking): Row[] {
+  return rows.map(([query, answer]) => [{ ...place, ...query }, answer]);
+}
 
 /** Asks the rows at once and in turn, which shows a cache or a merge that ignores part of the query. */
-export function answers(...rows: Row[]): Probe<AuthorizationEngine, Batching> {
-  const probe: Probe<AuthorizationEngine, Batching> = async (engine, { isBatch }) => {
+export function answers(...given: Row[]): Probe<AuthorizationEngine, Asking> {
+  const probe: Probe<AuthorizationEngine, Asking> = async (engine, asking) => {
+    const rows = placed(given, asking);
     await atOnceAndInTurn(rows, (row) => expectAnswer(engine, row));
     // Two at once, and in both orders, which shows a batch that is judged on its first query.
-    if (isBatch)
+    if (asking.isBatch)
       await Promise.all(
         [rows, [...rows].reverse()].map((order) => expectAnswers(engine as BatchAuthorizationEngine, order)),
       );
   };
-  return rows.length > 40 ? large(probe) : probe;
+  return given.length > 40 ? large(probe) : probe;
 }
 
 export const VIEWS = { subject, permission: VIEW };

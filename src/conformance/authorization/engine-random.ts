@@ -9,7 +9,7 @@ import { own } from '../../internal/values/own.js';
 import type { Check } from '../kit/check.js';
 import { ADA, BOB, times } from '../kit/probes.js';
 import { diceOf, type Dice } from '../kit/walk.js';
-import type { DefineOnPolicy, EngineOffer } from './engine-harness.js';
+import type { Abilities, DefineOnPolicy, EngineOffer } from './engine-harness.js';
 import { answers, CLERK, REFUND, VIEW, WIPE, type Row } from './engine-probes.js';
 
 const PERMISSIONS = [VIEW, REFUND, WIPE];
@@ -22,10 +22,10 @@ const PLACES = {
 const RELATIONS = ['editor', 'viewer'];
 
 /** ENGINE-1 to ENGINE-8 together, on policies that nobody chose. Each uses all that the engine offers. */
-export function randomChecks(check: DefineOnPolicy, offers: readonly EngineOffer[]): Check[] {
+export function randomChecks(check: DefineOnPolicy, abilities: Abilities): Check[] {
   return [1, 2].map((seed) => {
     const dice = diceOf(seed);
-    const policy = randomPolicy(dice, offers);
+    const policy = randomPolicy(dice, abilities);
     const rows = times(50, () => randomRows(dice, policy)).flat();
     return check(
       'ENGINE-1',
@@ -37,13 +37,15 @@ export function randomChecks(check: DefineOnPolicy, offers: readonly EngineOffer
   });
 }
 
-function randomPolicy({ pick, below }: Dice, offers: readonly EngineOffer[]): Policy {
+function randomPolicy({ pick, below }: Dice, { offers, maxAal, rolesPerOrganization }: Abilities): Policy {
   const scope = (odds: number): PolicyScope => ({
     subject: String(pick(SUBJECTS)),
     ...Object.fromEntries(
       Object.entries(PLACES).flatMap(([part, names]) => (below(10) < odds ? [[part, pick(names)]] : [])),
     ),
   });
+  const holder = (): PolicyScope =>
+    rolesPerOrganization ? { ...scope(0), organizationId: pick(PLACES.organizationId) } : scope(7);
   const some = <Rule>(offer: EngineOffer, count: number, make: () => Rule): Rule[] =>
     distinct(times(offers.includes(offer) ? count : 0, make));
   return {
@@ -52,20 +54,20 @@ function randomPolicy({ pick, below }: Dice, offers: readonly EngineOffer[]): Po
     roles: offers.includes('roles') ? CLERK.roles : {},
     // One holder for each role in a place, since a harness may write a role's permissions with each.
     roleGrants: distinct(
-      some('roles', 10, () => ({ ...scope(7), role: pick(Object.keys(CLERK.roles)) })),
+      some('roles', 10, () => ({ ...holder(), role: pick(Object.keys(CLERK.roles)) })),
       'subject',
     ),
     relations: some('relations', 10, () => {
       const { applicationKey, ...rest } = scope(6);
       return { ...rest, relation: pick(RELATIONS), resource: pick(PLACES.resource) };
     }),
-    requiredAal: offers.includes('stepUp') ? { [REFUND]: 'aal2', [WIPE]: 'aal3' } : {},
+    requiredAal: offers.includes('stepUp') ? { [REFUND]: 'aal2', [WIPE]: maxAal } : {},
   };
 }
 
 /** A query, and a few that differ from it in one field. */
 function randomRows({ pick }: Dice, policy: Policy): Row[] {
-  const random = (): Required<PolicyQuery> & { currentAal: Aal } => ({
+  const random = (): PolicyQuery & { currentAal: Aal } => ({
     subject: String(pick(SUBJECTS)),
     permission: pick(PERMISSIONS),
     organizationId: pick([...PLACES.organizationId, null]),

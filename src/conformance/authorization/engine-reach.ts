@@ -1,7 +1,7 @@
 import type { DecisionQueryOptions } from '../../contracts/index.js';
 import type { Check } from '../kit/check.js';
 import { NEAR_SUBJECTS, nearNames } from '../kit/probes.js';
-import type { DefineOnPolicy } from './engine-harness.js';
+import type { Abilities, DefineOnPolicy } from './engine-harness.js';
 import {
   allow,
   answers,
@@ -29,7 +29,7 @@ const SECOND_PLACE = { organizationId: 'org_2', applicationKey: 'hr', resource: 
 const SEPARATORS = ['', ':', '|', '/', '.', '-', '_', ','];
 
 /** ENGINE-4 and ENGINE-5: how far a rule reaches. */
-export function reachChecks(check: DefineOnPolicy): Check[] {
+export function reachChecks(check: DefineOnPolicy, { rolesPerOrganization }: Abilities): Check[] {
   const own = (index: number): string => `shop:p${index}`;
   const everyPair = (query: (index: number) => Partial<DecisionQueryOptions>): Row[] =>
     NEAR_SUBJECTS.flatMap((asker, a) =>
@@ -49,6 +49,11 @@ export function reachChecks(check: DefineOnPolicy): Check[] {
   const parts = ['organizationId', 'applicationKey', 'resource'] as const;
   const neighbours = [PLACE, ...parts.map((part) => ({ ...PLACE, [part]: SECOND_PLACE[part] }))];
   const elsewhere = parts.flatMap((part) => ELSEWHERE[part].map((other) => ({ ...PLACE, [part]: other })));
+  const roleParts = rolesPerOrganization ? parts.slice(0, 1) : parts;
+  const heldIn = (place: typeof PLACE): object =>
+    Object.fromEntries(roleParts.map((part) => [part, place[part]]));
+  const isHeld = (place: Partial<DecisionQueryOptions>): boolean =>
+    roleParts.every((part) => place[part] === PLACE[part]);
   return [
     check(
       'ENGINE-4',
@@ -136,8 +141,16 @@ export function reachChecks(check: DefineOnPolicy): Check[] {
       'ENGINE-5',
       'a role that is held in places which differ in one part counts in each',
       ['roles'],
-      { ...CLERK, roleGrants: neighbours.map((place) => ({ subject, role: 'shop:clerk', ...place })) },
-      answers(...neighbours.map(allow), deny(SECOND_PLACE)),
+      {
+        ...CLERK,
+        roleGrants: neighbours
+          .slice(0, roleParts.length + 1)
+          .map((place) => ({ subject, role: 'shop:clerk', ...heldIn(place) })),
+      },
+      answers(
+        ...neighbours.map(allow),
+        deny({ ...SECOND_PLACE, ...(rolesPerOrganization && { organizationId: 'org_3' }) }),
+      ),
     ),
     check(
       'ENGINE-5',
@@ -156,8 +169,8 @@ export function reachChecks(check: DefineOnPolicy): Check[] {
       'ENGINE-5',
       'a role stays within its place',
       ['roles'],
-      { ...CLERK, roleGrants: [{ subject, role: 'shop:clerk', ...PLACE }] },
-      answers(allow(PLACE), ...elsewhere.map(deny)),
+      { ...CLERK, roleGrants: [{ subject, role: 'shop:clerk', ...heldIn(PLACE) }] },
+      answers(allow(PLACE), ...elsewhere.map((place) => (isHeld(place) ? allow : deny)(place))),
     ),
     check(
       'ENGINE-5',

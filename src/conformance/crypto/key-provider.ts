@@ -2,8 +2,9 @@ import type { KeyProvider } from '../../contracts/index.js';
 import { kindOf } from '../../internal/errors/describe.js';
 import { readBoolean } from '../../internal/values/read-scalar.js';
 import { checksOnBoth, large, nothing, type Check } from '../kit/check.js';
+import { sketch } from '../kit/describe.js';
 import { reveals, toHex } from '../kit/encoding.js';
-import { expectRejection, expectSame, expectThat } from '../kit/expect.js';
+import { expectDistinct, expectRejection, expectSame, expectThat } from '../kit/expect.js';
 import type { StatefulHarness } from '../kit/harness.js';
 import { stored, times } from '../kit/probes.js';
 import { inWaves, together } from '../kit/schedules.js';
@@ -22,7 +23,7 @@ export interface KeyProviderHarness<Adapter> extends StatefulHarness<Adapter> {
 export function keyProviderChecks<Adapter extends KeyProvider>(
   harness: KeyProviderHarness<Adapter>,
 ): readonly Check[] {
-  const check = checksOnBoth(harness, nothing);
+  const check = checksOnBoth(harness, nothing, { unwrapDataKey: 'value' });
   return [
     check('KEY-1', 'a stored key unwraps to its bytes, and does not show them', async (keys) => {
       const given = { plaintext: key(), wrapped: await keys.wrapDataKey(key()) };
@@ -31,14 +32,13 @@ export function keyProviderChecks<Adapter extends KeyProvider>(
         expectSame('the types of ciphertext, key_id and key_version', types, ['string', 'string', 'number']);
         expectThat(
           !reveals(wrapped, plaintext),
-          'a record that hides the key',
-          'one that holds it, merely encoded',
+          'a wrapped key that hides its bytes',
+          `${sketch(wrapped)}, which holds them as they are, in hex or in base64`,
         );
         const unwrapped = await keys.unwrapDataKey(stored(wrapped));
-        const same = hexOf(unwrapped) === hexOf(plaintext);
+        expectBytes(unwrapped, hexOf(plaintext));
         // A caller wipes a key after its use.
         unwrapped.fill(0);
-        expectThat(same, 'the bytes that were wrapped', 'other bytes');
       }
     }),
     check(
@@ -51,23 +51,18 @@ export function keyProviderChecks<Adapter extends KeyProvider>(
         await inWaves(times(256, view), async (bytes) => {
           const expected = hexOf(bytes);
           const unwrapped = await keys.unwrapDataKey(stored(await keys.wrapDataKey(bytes)));
-          expectThat(hexOf(unwrapped) === expected, 'the bytes that were wrapped', 'other bytes');
+          expectBytes(unwrapped, expected);
         });
       }),
     ),
     check('KEY-2', 'generated keys differ', async (keys) => {
       const generated = await together(10, () => keys.generateDataKey());
-      expectSame(
-        'the number of distinct keys',
-        new Set(generated.map(({ plaintext }) => hexOf(plaintext))).size,
-        10,
+      expectDistinct(
+        'the keys that generateDataKey returned',
+        generated.map(({ plaintext }) => hexOf(plaintext)),
       );
       for (const { plaintext, wrapped } of generated)
-        expectThat(
-          hexOf(await keys.unwrapDataKey(wrapped)) === hexOf(plaintext),
-          'a generated key to unwrap',
-          'other bytes',
-        );
+        expectBytes(await keys.unwrapDataKey(wrapped), hexOf(plaintext));
     }),
     readBoolean(harness.deterministic ?? false, 'deterministic')
       ? check('KEY-2', 'a deterministic wrap hides that two keys are alike', async (keys) => {
@@ -80,14 +75,14 @@ export function keyProviderChecks<Adapter extends KeyProvider>(
           // With a fixed IV or in ECB mode, a change to the last byte leaves half of the ciphertext as it was, or more.
           expectThat(
             distance(alike) > 0.7 * distance(unlike),
-            'one changed byte to change the whole ciphertext',
-            'one that kept a part',
+            'wrapDataKey to change the whole ciphertext when the last byte of a key changes',
+            `${distance(alike)} changed characters, against ${distance(unlike)} for an unlike key`,
           );
         })
       : check('KEY-2', 'wrappings of one key differ', async (keys) => {
           const wrap = async (): Promise<string> => (await keys.wrapDataKey(key())).ciphertext;
           const wrapped = [await wrap(), await wrap(), await wrap(), ...(await together(7, wrap))];
-          expectSame('the number of distinct ciphertexts', new Set(wrapped).size, 10);
+          expectDistinct('the ciphertexts that wrapDataKey returned for one key', wrapped);
         }),
     check(
       'KEY-3',
@@ -103,6 +98,15 @@ export function keyProviderChecks<Adapter extends KeyProvider>(
       }),
     ),
   ];
+}
+
+function expectBytes(unwrapped: Uint8Array, hex: string): void {
+  const got = `${unwrapped.length} bytes, ${sketch(hexOf(unwrapped))}`;
+  expectThat(
+    hexOf(unwrapped) === hex,
+    `unwrapDataKey to return the ${hex.length / 2} bytes ${sketch(hex)}`,
+    got,
+  );
 }
 
 function hexOf(bytes: Uint8Array): string {

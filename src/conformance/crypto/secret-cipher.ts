@@ -1,9 +1,10 @@
 import type { EncryptedSecret, SecretCipher } from '../../contracts/index.js';
-import { checksOnBoth, large, nothing, type Check } from '../kit/check.js';
+import { checksOn, checksOnBoth, ifBreakable, large, nothing, type Check } from '../kit/check.js';
+import { sketch } from '../kit/describe.js';
 import { reveals } from '../kit/encoding.js';
-import { expectRejection, expectSame, expectThat } from '../kit/expect.js';
-import type { StatefulHarness } from '../kit/harness.js';
-import { MANY, stored, times } from '../kit/probes.js';
+import { expectDistinct, expectRejection, expectSame, expectThat } from '../kit/expect.js';
+import type { BreakableHarness, StatefulHarness } from '../kit/harness.js';
+import { long, MANY, stored, times } from '../kit/probes.js';
 import { inWaves, RACES, settle, together } from '../kit/schedules.js';
 import { alterations } from './alterations.js';
 
@@ -13,9 +14,9 @@ const SCOPES = [undefined, SCOPE];
 
 /** The checks of a `SecretCipher`. */
 export function secretCipherChecks<Adapter extends SecretCipher>(
-  harness: StatefulHarness<Adapter>,
+  harness: StatefulHarness<Adapter> & BreakableHarness<Adapter>,
 ): readonly Check[] {
-  const check = checksOnBoth(harness, nothing);
+  const check = checksOnBoth(harness, nothing, { decrypt: 'value' });
   return [
     check('CIPHER-1', 'a stored record decrypts to its exact text, and does not show it', async (cipher) => {
       for (const scope of SCOPES) {
@@ -34,8 +35,8 @@ export function secretCipherChecks<Adapter extends SecretCipher>(
           expectSame('the scope of the record', record.scope, scope ?? null);
           expectThat(
             !reveals(record, SECRET),
-            'a record that hides the text',
-            'one that holds it, merely encoded',
+            'encrypt to return a record that hides the text',
+            `${sketch(record)}, which holds it as it is, in hex or in base64`,
           );
           expectSame('the decrypted text', await cipher.decrypt(record), text);
         }
@@ -60,10 +61,9 @@ export function secretCipherChecks<Adapter extends SecretCipher>(
       for (const scope of SCOPES) {
         const first = await cipher.encrypt(SECRET, scope);
         const records = [first, ...(await together(9, () => cipher.encrypt(SECRET, scope)))];
-        expectSame(
-          'the number of distinct ciphertexts',
-          new Set(records.map(({ ciphertext }) => ciphertext)).size,
-          10,
+        expectDistinct(
+          'the ciphertexts that encrypt returned for one text',
+          records.map(({ ciphertext }) => ciphertext),
         );
       }
     }),
@@ -143,6 +143,17 @@ export function secretCipherChecks<Adapter extends SecretCipher>(
         }
       }),
     ),
+    ...ifBreakable(harness, (breakBackend) =>
+      checksOn(harness, nothing)(
+        'CIPHER-4',
+        'shredding rejects while the key store is down',
+        async (cipher, { created }) => {
+          await cipher.encrypt(SECRET, SCOPE);
+          await breakBackend(created);
+          await expectRejection('shred', () => cipher.shred(SCOPE));
+        },
+      ),
+    ),
     check('CIPHER-4', 'shredding spares other scopes', async (cipher) => {
       const others = [
         undefined,
@@ -153,9 +164,20 @@ export function secretCipherChecks<Adapter extends SecretCipher>(
         'user_7',
         'group:7',
         'orgx1',
+        long(1),
       ];
       const records = await Promise.all(others.map((scope) => cipher.encrypt(SECRET, scope)));
-      for (const scope of [SCOPE, 'user:*', 'user:%', 'org_1', 'org.1', 'null', 'undefined', 'default']) {
+      for (const scope of [
+        SCOPE,
+        'user:*',
+        'user:%',
+        'org_1',
+        'org.1',
+        'null',
+        'undefined',
+        'default',
+        long(2),
+      ]) {
         await cipher.encrypt(SECRET, scope);
         await cipher.shred(scope);
       }

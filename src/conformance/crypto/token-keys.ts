@@ -1,5 +1,7 @@
 import type { PublicJwk, TokenSigner } from '../../contracts/index.js';
+import type { Tools } from '../kit/attempt.js';
 import { large, type Check, type Define } from '../kit/check.js';
+import { sketch } from '../kit/describe.js';
 import { expectSame, expectThat } from '../kit/expect.js';
 import { SECOND, stored } from '../kit/probes.js';
 import { RACES, settle } from '../kit/schedules.js';
@@ -20,11 +22,15 @@ export function keyChecks(check: Define<TokenSigner>): Check[] {
           const kid = await signer.rotate();
           expectThat(
             tokens.every((token) => headerOf(token).kid !== kid),
-            'a new kid',
-            'one that was used before',
+            'rotate to return a new kid',
+            `${sketch(kid)}, which an earlier token has`,
           );
           for (const latest of [await signer.issue(CLAIMS, 600), await signer.issue(CLAIMS, 600)]) {
-            expectThat(headerOf(latest).kid === kid, 'a new token to carry the new kid', 'another kid');
+            expectThat(
+              headerOf(latest).kid === kid,
+              `a new token to carry the kid ${sketch(kid)}`,
+              sketch(headerOf(latest).kid),
+            );
             tokens.push(latest);
           }
           // The first rotations share one moment.
@@ -41,7 +47,7 @@ export function keyChecks(check: Define<TokenSigner>): Check[] {
     check(
       'TOKEN-5',
       'the published keys are public, and verify every live token',
-      large(async (signer, { clock }) => {
+      large(async (signer, { clock, note }) => {
         const tokens: string[] = [];
         const pems = new Set<string>();
         while (tokens.length < 4) {
@@ -57,32 +63,35 @@ export function keyChecks(check: Define<TokenSigner>): Check[] {
           );
           expectThat(
             pem.includes('-----BEGIN ') && !pem.includes('PRIVATE KEY'),
-            'a public key as PEM',
-            'a private key, or no PEM',
+            'verificationPem to return a public key as PEM',
+            sketch(pem.split('\n')[0]),
           );
           expectThat(
             pems.add(pem).size === tokens.length,
-            'the PEM of the active key',
-            'the one from before the rotation',
+            'verificationPem to return the active key',
+            'the key from before the rotation',
           );
-          for (const token of tokens) await expectVerifies(token, keys, token === latest ? pem : '');
+          for (const token of tokens) await expectVerifies(token, keys, token === latest ? pem : null, note);
         }
       }),
     ),
     check(
       'TOKEN-4',
       'a token that lasts a year outlives its key’s retirement, and stays published',
-      large(async (signer, { clock }) => {
+      large(async (signer, { clock, note }) => {
         // A signer may refuse so long a life, or shorten it.
         const token =
           (await settle(() => signer.issue(CLAIMS, 365 * 86_400))) ?? (await signer.issue(CLAIMS, 600));
         const exp = Number((await signer.parse(token)).exp);
+        const life = exp - clock.now() / SECOND;
+        if (life < 365 * 86_400)
+          note(`the signer issued no token for a year, so a retired key is tested for ${life} s only`);
         await signer.issue(CLAIMS, 5);
         await signer.rotate();
         clock.advance(exp * SECOND - clock.now() - 1);
         await signer.rotate();
         expectSame('sub in its last moment', (await settle(() => signer.parse(token)))?.sub, CLAIMS.sub);
-        await expectVerifies(token, await signer.jwks(), '');
+        await expectVerifies(token, await signer.jwks(), null, note);
       }),
     ),
     check(
@@ -115,23 +124,38 @@ export function keyChecks(check: Define<TokenSigner>): Check[] {
 }
 
 /** As another service would find out: by WebCrypto, and not by the signer's own `parse`. */
-async function expectVerifies(token: string, keys: readonly PublicJwk[], pem: string): Promise<void> {
+async function expectVerifies(
+  token: string,
+  keys: readonly PublicJwk[],
+  pem: string | null,
+  note: Tools['note'],
+): Promise<void> {
   const key = keyOf(token, keys);
-  expectThat(key !== undefined, "jwks to hold each live token's kid", 'a set without one');
+  expectThat(
+    key !== undefined,
+    `jwks to hold the kid ${sketch(headerOf(token).kid)} of a live token`,
+    sketch(keys.map(({ kid }) => kid)),
+  );
   const params = paramsOf(headerOf(token).alg, key.crv);
-  if (params === null) return;
+  if (params === null) {
+    note(`WebCrypto lacks ${String(headerOf(token).alg)}, so only the signer itself verifies its tokens`);
+    return;
+  }
   const { alg = headerOf(token).alg, key_ops, ...material } = stored(key);
   expectSame('the alg of a published key', alg, headerOf(token).alg);
   expectThat(
     await verifies(token, params, material),
-    'a token to verify under its published key',
-    'one that does not',
+    `a token with the header ${sketch(headerOf(token))} to verify under its key in jwks`,
+    'a signature that WebCrypto rejects',
   );
-  // WebCrypto reads no other kind of PEM.
-  if (pem.includes('BEGIN PUBLIC KEY'))
-    expectThat(
-      await verifies(token, params, pem),
-      'a new token to verify under verificationPem',
-      'one that does not',
-    );
+  if (pem === null) return;
+  if (!pem.includes('BEGIN PUBLIC KEY')) {
+    note('WebCrypto reads only a PEM of a PUBLIC KEY, so no token is verified under verificationPem');
+    return;
+  }
+  expectThat(
+    await verifies(token, params, pem),
+    `a token with the header ${sketch(headerOf(token))} to verify under verificationPem`,
+    'a signature that WebCrypto rejects',
+  );
 }

@@ -1,9 +1,18 @@
 import type { TokenSigner } from '../../contracts/index.js';
-import { checksOnBoth, large, nothing, type Check, type Define, type Probe } from '../kit/check.js';
-import { expectRejection, expectSame } from '../kit/expect.js';
-import type { StatefulHarness } from '../kit/harness.js';
-import { SECOND, stored } from '../kit/probes.js';
-import { inWaves, settle, together } from '../kit/schedules.js';
+import {
+  checksOn,
+  checksOnBoth,
+  ifBreakable,
+  large,
+  nothing,
+  type Check,
+  type Define,
+  type Probe,
+} from '../kit/check.js';
+import { expectDistinct, expectRejection, expectSame } from '../kit/expect.js';
+import type { BreakableHarness, StatefulHarness } from '../kit/harness.js';
+import { SECOND, stored, times } from '../kit/probes.js';
+import { inWaves, settle, throughFailure, together } from '../kit/schedules.js';
 import {
   alteredTokens,
   CLAIMS,
@@ -18,32 +27,38 @@ import { paramsOf, stranger } from './web-crypto.js';
 
 /** The checks of a `TokenSigner`. */
 export function tokenSignerChecks<Adapter extends TokenSigner>(
-  harness: StatefulHarness<Adapter>,
+  harness: StatefulHarness<Adapter> & BreakableHarness<Adapter>,
 ): readonly Check[] {
-  const check = checksOnBoth(harness, nothing);
+  const check = checksOnBoth(harness, nothing, { parse: 'value', jwks: 'value', verificationPem: 'value' });
   return [
     check(
       'TOKEN-1',
       'a token keeps its claims, and gets its times, an id and a kid',
       async (signer, { clock }) => {
         // One object for all, as a caller may have.
-        const claims = { ...CLAIMS, name: 'Zoë 订单 ???>>>', admin: false, count: 0 };
-        const ids = new Set<unknown>();
+        const claims = {
+          ...CLAIMS,
+          name: 'Zoë 订单 ???>>>',
+          admin: false,
+          count: 0,
+          groups: times(200, (index) => `Team ${index}`),
+        };
+        const ids = [] as unknown[];
         for (const ttl of [60, 5]) {
           const expected = { ...stored(claims), iat: clock.now() / SECOND, exp: clock.now() / SECOND + ttl };
           for (const token of await together(3, () => signer.issue(claims, ttl))) {
-            const { sub, scope, org, name, admin, count, iat, exp, jti } = await signer.parse(token);
-            expectSame('the claims', { sub, scope, org, name, admin, count, iat, exp }, expected);
+            const { sub, scope, org, name, admin, count, groups, iat, exp, jti } = await signer.parse(token);
+            expectSame('the claims', { sub, scope, org, name, admin, count, iat, exp, groups }, expected);
             expectSame(
               'the types of jti and kid',
               [typeof jti, typeof headerOf(token).kid],
               ['string', 'string'],
             );
-            ids.add(jti);
+            ids.push(jti);
           }
           clock.advance(100 * SECOND);
         }
-        expectSame('the number of distinct jti', ids.size, 6);
+        expectDistinct('the jti of tokens from issue', ids);
       },
     ),
     check('TOKEN-1', 'a claim cannot choose a token’s times or its id', async (signer, { clock }) => {
@@ -74,6 +89,19 @@ export function tokenSignerChecks<Adapter extends TokenSigner>(
       },
     ),
     ...forgeryChecks(check),
+    ...ifBreakable(harness, (breakBackend) =>
+      checksOn(harness, nothing)(
+        'TOKEN-3',
+        'a failure of the key store lets no altered token pass',
+        async (signer, { created }) => {
+          const [[how, forged] = ['', '']] = alteredTokens(await signer.issue(CLAIMS, 60));
+          await throughFailure(
+            () => breakBackend(created),
+            () => expectRejection(`parse with ${how}, as the key store failed,`, () => signer.parse(forged)),
+          );
+        },
+      ),
+    ),
     ...keyChecks(check),
   ];
 }

@@ -4,7 +4,8 @@ import { checksOn, large, type Check, type Probe } from '../kit/check.js';
 import { expectSame } from '../kit/expect.js';
 import { lacks, type BreakableHarness } from '../kit/harness.js';
 import { stored } from '../kit/probes.js';
-import { breakUnder, RACES, settle } from '../kit/schedules.js';
+import { RACES, settle, throughFailure } from '../kit/schedules.js';
+import { original } from '../kit/trace.js';
 import { ADA, expectUser, JOINER, UNKNOWN_NAMES, USERS, wrongPasswords } from './directory-probes.js';
 
 /**
@@ -35,7 +36,7 @@ export function directoryConnectorChecks<Adapter extends DirectoryConnector>(
   const wholeOrNothing =
     (entry: DirectoryEntry): Probe<Adapter> =>
     async (connector) => {
-      await harness.breakGroupLookup?.(connector);
+      await harness.breakGroupLookup?.(original(connector));
       for (const [name, call] of both(connector, entry)) {
         const user = (await settle(call)) ?? null;
         if (user !== null) expectUser(`${name}, with the groups unreadable,`, user, entry);
@@ -99,20 +100,37 @@ export function directoryConnectorChecks<Adapter extends DirectoryConnector>(
       'nobody is found while the directory is down',
       async (connector) => {
         for (const [, call] of both(connector, ADA)) await call();
-        await harness.breakBackend?.(connector);
+        await harness.breakBackend?.(original(connector));
         for (const [name, call] of both(connector, ADA)) expectSame(name, await call(), null);
       },
+      lacks(harness, 'breakBackend'),
+    ),
+    check(
+      'CONNECTOR-3',
+      'a failure in the middle of a login accepts no wrong password',
+      (connector) =>
+        throughFailure(
+          () => harness.breakBackend?.(original(connector)),
+          async () =>
+            expectSame(
+              'authenticate with a wrong password, as the directory failed,',
+              (await settle(() => connector.authenticate(ADA.username, 'wrong'))) ?? null,
+              null,
+            ),
+        ),
       lacks(harness, 'breakBackend'),
     ),
     checkJoiner(
       'CONNECTOR-3',
       'a failure in the middle of a look-up gives no part of a user',
       large(async (connector) => {
-        for (const user of await breakUnder(
-          () => harness.breakBackend?.(connector),
-          () => connector.find(JOINER.username),
-        ))
-          if (user !== null) expectUser('find, as the directory failed,', user, JOINER);
+        await throughFailure(
+          () => harness.breakBackend?.(original(connector)),
+          async () => {
+            const user = (await settle(() => connector.find(JOINER.username))) ?? null;
+            if (user !== null) expectUser('find, as the directory failed,', user, JOINER);
+          },
+        );
       }),
       lacks(harness, 'breakBackend'),
     ),

@@ -15,6 +15,8 @@ export const USERS: readonly DirectoryEntry[] = [
   { username: 'adam', password: 'Adam pass 2', email: 'adam@example.test', groups: ['Staff'] },
   ZOE,
   { username: 'pc$$1$&', password: 'pa$$word', email: 'pc@example.test', groups: ['Staff'] },
+  // bcrypt reads only the first 72 bytes.
+  { username: 'lena', password: 'Lena pass 5'.padStart(80, 'Long '), email: 'lena@example.test', groups: [] },
 ];
 /** Active Directory gives 1,500 values of an attribute at a time. */
 export const JOINER = {
@@ -43,6 +45,7 @@ export function wrongPasswords(
   return [
     ...forAda.map((password) => [ADA.username, password] as const),
     ...padded.map(({ username, password }) => [username, password.trim()] as const),
+    ...users.map(({ username, password }) => [username, `${password.slice(0, -1)}x`] as const),
   ];
 }
 

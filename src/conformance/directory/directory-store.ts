@@ -2,7 +2,7 @@ import type { DirectoryStore, DirectoryTransaction } from '../../directory/index
 import { checksOnBoth, large, nothing, type Check } from '../kit/check.js';
 import { expectMembers, expectSame } from '../kit/expect.js';
 import { lacks, type StatefulHarness } from '../kit/harness.js';
-import { MANY, nearNames, times } from '../kit/probes.js';
+import { long, MANY, nearNames, times } from '../kit/probes.js';
 import { settle } from '../kit/schedules.js';
 import {
   addMember,
@@ -37,7 +37,7 @@ type RevokedColumns = {
 export function directoryStoreChecks<Adapter extends DirectoryStore>(
   harness: DirectoryStoreHarness<Adapter>,
 ): readonly Check[] {
-  const check = checksOnBoth(harness, nothing);
+  const check = checksOnBoth(harness, nothing, {});
   return [
     check('STORE-1', 'rows are read back, at once and later', async (store) => {
       const read = async (transaction: DirectoryTransaction, id: string, when: string): Promise<void> => {
@@ -111,7 +111,7 @@ export function directoryStoreChecks<Adapter extends DirectoryStore>(
       'STORE-1',
       '1,100 grants are written, read and revoked whole',
       large(async (store) => {
-        const keys = times(MANY, (index) => `role ${index}`);
+        const keys = [...times(MANY - 2, (index) => `role ${index}`), long(1), long(2)];
         const id = await store.transaction(EMAIL, (transaction) =>
           addMemberAs(
             transaction,
@@ -130,6 +130,17 @@ export function directoryStoreChecks<Adapter extends DirectoryStore>(
         expectMembers('the grants after all were revoked', await read(), []);
       }),
     ),
+    check('STORE-1', 'long emails that differ only in their ends stay apart', async (store) => {
+      const [stored, other] = [long(1, 'ada@'), long(2, 'ada@')];
+      await store.transaction(stored, (transaction) => addUser(transaction, stored));
+      for (const [asked, found] of [
+        [stored, stored],
+        [other, null],
+      ] as const) {
+        const user = await store.transaction(asked, (transaction) => transaction.findUser(asked));
+        expectSame('the email that findUser returned', user?.email ?? null, found);
+      }
+    }),
     ...transactionChecks(check),
     walkCheck(check),
     check('STORE-4', 'revoking spares every grant that differs in one field', async (store) => {

@@ -1,21 +1,21 @@
-import type { DirectorySyncStore, DirectorySyncTransaction } from '../../directory/index.js';
-import { checksOn, checksOnBoth, large, nothing, type Check, type Define } from '../kit/check.js';
-import { collect, expectRejection, expectSame } from '../kit/expect.js';
+import type { DirectorySyncStore } from '../../directory/index.js';
+import { checksOn, checksOnBoth, large, nothing, type Check } from '../kit/check.js';
+import { collect, expectMembers, expectRejection, expectSame } from '../kit/expect.js';
 import { lacks, type BreakableHarness } from '../kit/harness.js';
-import { nearNames } from '../kit/probes.js';
-import { breakDuring, settle, together } from '../kit/schedules.js';
+import { long, MANY, nearNames, times } from '../kit/probes.js';
+import { breakDuring, settle } from '../kit/schedules.js';
+import { original } from '../kit/trace.js';
 import { directoryStoreChecks, type DirectoryStoreHarness } from './directory-store.js';
-import { addTo, crowdOf, expectList, join, line, ownerOf, setId } from './member-probes.js';
-import { EMAIL, grant, LATER, revoke, THEN } from './store-probes.js';
-
-const OTHER = 'bob@example.test';
-const ID = '6f9619ff-8b86-d011-b42d-00c04fc964ff';
+import { laterChecks, pagingCheck } from './member-lives.js';
+import { lockChecks } from './member-locks.js';
+import { crowdOf, expectList, ID, join, line, OTHER, ownerOf, setId } from './member-probes.js';
+import { addMember, EMAIL, grant, LATER, revoke, THEN } from './store-probes.js';
 
 /** The checks of a `DirectorySyncStore`. Those of a `DirectoryStore` are among them. */
 export function directorySyncStoreChecks<Adapter extends DirectorySyncStore>(
   harness: DirectoryStoreHarness<Adapter> & BreakableHarness<Adapter>,
 ): readonly Check[] {
-  const check = checksOnBoth(harness, nothing);
+  const check = checksOnBoth(harness, nothing, { listMembers: 'list' });
   return [
     ...directoryStoreChecks(harness),
     check(
@@ -57,6 +57,22 @@ export function directorySyncStoreChecks<Adapter extends DirectorySyncStore>(
         await expectList(store, 'org_1', await crowdOf(store));
       }),
     ),
+    check(
+      'SYNCSTORE-1',
+      'a member with 1,100 roles, some of them long, is listed with all of them',
+      large(async (store) => {
+        const [ada, roles] = [
+          await join(store, EMAIL),
+          [...times(MANY - 2, (index) => `role ${index}`), long(1), long(2)],
+        ];
+        await store.transaction(EMAIL, (transaction) =>
+          transaction.insertGrants(roles.map((privilege_key) => grant(ada, { privilege_key }))),
+        );
+        const listed = (await collect(store.listMembers('org_1'))).flatMap((member) => member.roles);
+        expectMembers('the roles that listMembers returned', listed, roles);
+      }),
+    ),
+    pagingCheck(checksOn(harness, nothing)),
     check('SYNCSTORE-2', 'an update changes one row, and can be made again with null', async (store) => {
       const [ada, bob] = [await join(store, EMAIL), await join(store, OTHER)];
       await store.transaction(EMAIL, (transaction) =>
@@ -115,6 +131,9 @@ export function directorySyncStoreChecks<Adapter extends DirectorySyncStore>(
       );
       for (const near of nearNames(ID))
         expectSame(`the owner of "${near}"`, await ownerOf(store, 'org_1', near), null);
+      await setId(store, 'org_1', ada, long(1));
+      const owners = [await ownerOf(store, 'org_1', long(1)), await ownerOf(store, 'org_1', long(2))];
+      expectSame('the owners of two long ids that differ in their ends', owners, [ada, null]);
     }),
     check('SYNCSTORE-3', 'a second member cannot be given an id', async (store) => {
       const [ada, bob] = [await join(store, EMAIL), await join(store, OTHER)];
@@ -123,6 +142,7 @@ export function directorySyncStoreChecks<Adapter extends DirectorySyncStore>(
       await expectList(store, 'org_1', [line(ada, EMAIL, { directory_id: ID }), line(bob, OTHER)]);
     }),
     ...lockChecks(check),
+    ...laterChecks(check),
     check('SYNCSTORE-5', 'only the user’s own membership of another organization counts', async (store) => {
       const ada = await join(store, EMAIL);
       await join(store, OTHER, 'org_2');
@@ -146,56 +166,47 @@ export function directorySyncStoreChecks<Adapter extends DirectorySyncStore>(
       'a list that the store’s failure hits is whole, or rejects',
       large(async (store) => {
         const { length } = await crowdOf(store);
-        const list = await breakDuring(() => harness.breakBackend?.(store), store.listMembers('org_1'));
-        expectSame('the length of a list that did not reject', list?.length ?? length, length);
+        const list = await breakDuring(
+          () => harness.breakBackend?.(original(store)),
+          store.listMembers('org_1'),
+        );
+        expectSame('the length of a listMembers that did not reject', list?.length ?? length, length);
         await expectRejection('listMembers', () => collect(store.listMembers('org_1')));
       }),
       lacks(harness, 'breakBackend'),
     ),
-  ];
-}
-
-/** SYNCSTORE-4. Each transaction has an email of its own, so that lock stops nothing. */
-function lockChecks(check: Define<DirectorySyncStore>): Check[] {
-  return [
-    check('SYNCSTORE-4', 'first logins with one id and five emails make one member', async (store) => {
-      const results = await together(5, async (index) => {
-        const email = `alias${index}@example.test`;
-        const login = async (transaction: DirectorySyncTransaction): Promise<string> => {
-          if ((await transaction.lockDirectoryId('org_1', ID)) !== null) return 'found';
-          await transaction.updateMember('org_1', await addTo(transaction, email), {
-            directory_id: ID,
-            absent_at: null,
-          });
-          return 'created';
-        };
-        return (await settle(() => store.transaction(email, login))) ?? 'rejected';
-      });
-      expectSame('the results', results.sort(), ['created', 'found', 'found', 'found', 'found']);
-    }),
-    check(
-      'SYNCSTORE-4',
-      'transactions for one member take turns, and each reads what the last one wrote',
-      async (store) => {
-        const ada = await join(store, EMAIL);
-        const seen = await together(5, (index) =>
-          store.transaction(`alias${index}@example.test`, async (transaction) => {
-            const member = await transaction.lockMember('org_1', ada);
-            await transaction.updateMember('org_1', ada, { directory_id: `id ${index}`, absent_at: null });
-            await transaction.updateUser(ada, {
-              email: `alias${index}@example.test`,
-              email_verified_at: null,
-            });
-            return member;
+    checksOn(harness, nothing)(
+      'STORE-1',
+      'a statement that the store’s failure hits is right, or rejects',
+      async (store, { created }) => {
+        const ada = await store.transaction(EMAIL, addMember);
+        await setId(store, 'org_1', ada, ID);
+        const other = { organization_id: 'org_2', user_id: ada, source: 'manual', joined_at: THEN };
+        await store.transaction(EMAIL, (transaction) => transaction.insertMembership(other));
+        let broken: Promise<unknown> | undefined;
+        const missed = new Set<string>();
+        await settle(() =>
+          store.transaction(EMAIL, async (transaction) => {
+            await (broken ??= Promise.resolve(harness.breakBackend?.(created)));
+            const reads = {
+              lockDirectoryId: () => transaction.lockDirectoryId('org_1', ID),
+              findUser: () => transaction.findUser(EMAIL),
+              lockMember: () => transaction.lockMember('org_1', ada),
+              findMembership: () => transaction.findMembership('org_1', ada),
+              findActiveGrants: async () => (await transaction.findActiveGrants('org_1', ada)).length,
+              hasOtherMembership: () => transaction.hasOtherMembership('org_1', ada),
+            };
+            for (const [name, read] of Object.entries(reads))
+              if ((await settle(async () => Boolean(await read()))) === false) missed.add(name);
           }),
         );
-        for (const column of ['directory_id', 'email'] as const)
-          expectSame(
-            `the number of different values of ${column} that they read`,
-            new Set(seen.map((member) => member?.[column])).size,
-            5,
-          );
+        expectSame(
+          'the statements that found nothing, though the row exists, as the store failed,',
+          [...missed],
+          [],
+        );
       },
+      lacks(harness, 'breakBackend'),
     ),
   ];
 }

@@ -3,6 +3,9 @@ import { collect, expectMembers } from '../kit/expect.js';
 import { MANY, times } from '../kit/probes.js';
 import { addUser, EMAIL, grant, THEN } from './store-probes.js';
 
+export const OTHER = 'bob@example.test';
+export const ID = '6f9619ff-8b86-d011-b42d-00c04fc964ff';
+
 /** Writes a user and their membership. */
 export async function addTo(
   transaction: DirectoryTransaction,

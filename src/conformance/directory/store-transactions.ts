@@ -48,7 +48,11 @@ export function transactionChecks(check: Define<DirectoryStore>): Check[] {
         5,
         async () => (await settle(() => store.transaction(EMAIL, login))) ?? 'rejected',
       );
-      expectSame('the results', results.sort(), ['created', 'found', 'found', 'found', 'found']);
+      expectSame(
+        'the results of five transactions that each insert a user unless findUser finds one',
+        results.sort(),
+        ['created', 'found', 'found', 'found', 'found'],
+      );
     }),
     check('STORE-3', 'later logins that race add a grant once', async (store) => {
       const id = await store.transaction(EMAIL, addMember);

@@ -1,6 +1,7 @@
 import type { DirectoryStore, DirectoryTransaction } from '../../directory/index.js';
 import { large, type Check, type Define } from '../kit/check.js';
 import { expectMembers } from '../kit/expect.js';
+import { times } from '../kit/probes.js';
 import { diceOf, walk } from '../kit/walk.js';
 import { abort, addMember, EMAIL, grant, grantsOf, LATER, revoke } from './store-probes.js';
 
@@ -33,7 +34,11 @@ export function walkCheck(check: Define<DirectoryStore>): Check {
         expectMembers(`the grants ${when}`, found, [...model]);
       }
 
-      async function write(transaction: DirectoryTransaction, model: Set<string>): Promise<string> {
+      /** Chooses one write, and applies it to the model. A store may run a transaction again, so its work must not do either. */
+      function plan(model: Set<string>): {
+        what: string;
+        run: (transaction: DirectoryTransaction) => Promise<void>;
+      } {
         const [organization_id, source, privilege_key] = [
           dice.pick(ORGANIZATIONS),
           dice.pick(['directory', 'directory', 'manual']),
@@ -41,26 +46,31 @@ export function walkCheck(check: Define<DirectoryStore>): Check {
         ];
         const row = `${organization_id} ${source} ${privilege_key}`;
         if (!model.has(row)) {
-          await transaction.insertGrants([grant(id, { organization_id, source, privilege_key })]);
           model.add(row);
-          return `grant ${row}`;
+          return {
+            what: `grant ${row}`,
+            run: (transaction) =>
+              transaction.insertGrants([grant(id, { organization_id, source, privilege_key })]),
+          };
         }
         const keys = [...new Set([privilege_key, dice.pick(KEYS)])];
-        await revoke(transaction, id, keys, LATER, organization_id);
         for (const key of keys) model.delete(`${organization_id} directory ${key}`);
-        return `revoke ${keys.join(' and ')} in ${organization_id}`;
+        return {
+          what: `revoke ${keys.join(' and ')} in ${organization_id}`,
+          run: (transaction) => revoke(transaction, id, keys, LATER, organization_id),
+        };
       }
 
       async function transact(): Promise<string> {
-        const [model, fails, count] = [new Set(committed), dice.below(3) === 0, 1 + dice.below(3)];
-        const done: string[] = [];
+        const [model, fails] = [new Set(committed), dice.below(3) === 0];
+        const writes = times(1 + dice.below(3), () => plan(model));
         async function work(transaction: DirectoryTransaction): Promise<void> {
-          while (done.length < count) done.push(await write(transaction, model));
+          for (const { run } of writes) await run(transaction);
           if (!fails) await expectGrants(transaction, model, 'within a transaction');
         }
         await (fails ? abort(store, work) : store.transaction(EMAIL, work));
         if (!fails) committed = model;
-        return `${done.join(', ')}${fails ? ', and fail' : ''}`;
+        return `${writes.map(({ what }) => what).join(', ')}${fails ? ', and fail' : ''}`;
       }
       await walk(dice, 100, [transact], () =>
         store.transaction(EMAIL, (transaction) => expectGrants(transaction, committed, 'afterwards')),

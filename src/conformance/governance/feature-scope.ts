@@ -3,7 +3,7 @@ import type { AuthorizationEngine, FeatureScope } from '../../contracts/index.js
 import { checksOn, large, type Check, type Probe } from '../kit/check.js';
 import { expectSame } from '../kit/expect.js';
 import type { Harness } from '../kit/harness.js';
-import { ADA, BOB, NEAR_SUBJECTS, nearNames } from '../kit/probes.js';
+import { ADA, BOB, long, MANY, NEAR_SUBJECTS, nearNames, times } from '../kit/probes.js';
 import { atOnceAndInTurn } from '../kit/schedules.js';
 import { diceOf } from '../kit/walk.js';
 import { gateChecks } from './feature-gate.js';
@@ -91,6 +91,28 @@ export function featureScopeChecks<Adapter extends FeatureScope>(
           false,
           'off',
         ]),
+      ),
+    ),
+    check(
+      'FEATURE-1',
+      'the last of many overrides counts, and so does the end of a long name',
+      {
+        pim: {
+          default: 'on',
+          roles: Object.fromEntries(
+            [...times(MANY, (index) => `shop:r${index}`), long(1)].map((role) => [role, off('role')]),
+          ),
+        },
+      },
+      large(
+        resolves(
+          ...['shop:r0', 'shop:r999', `shop:r${MANY - 1}`, long(1)].map((roleKey): Row => [
+            { roleKey },
+            false,
+            'role',
+          ]),
+          [{ roleKey: long(2) }, true, 'on'],
+        ),
       ),
     ),
     check(

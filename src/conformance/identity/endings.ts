@@ -10,13 +10,13 @@ export function revocations(
   registry: SessionRegistry & Partial<SessionStore>,
 ): [name: string, aim: (session: SessionRef) => Promise<() => Promise<unknown>>][] {
   const ways: ReturnType<typeof revocations> = [
+    ['revokeAllForSubject', async () => () => registry.revokeAllForSubject(ADA, 'offboarded')],
     [
       'revokeSession',
       async ({ id }) =>
         () =>
           registry.revokeSession(id, 'logout'),
     ],
-    ['revokeAllForSubject', async () => () => registry.revokeAllForSubject(ADA, 'offboarded')],
   ];
   if (registry.find === undefined || registry.revokeByHandle === undefined) return ways;
   const byHandle = async ({ id }: SessionRef): Promise<() => Promise<unknown>> => {
@@ -24,6 +24,22 @@ export function revocations(
     return async () => registry.revokeByHandle?.(ADA, info?.handle ?? '', 'logout');
   };
   return [...ways, ['revokeByHandle', byHandle]];
+}
+
+/** A revoked session of ADA for each way of revoking one. */
+export async function revokedSessions(
+  registry: SessionRegistry,
+  meta: SessionMetaOptions = {},
+): Promise<{ session: SessionRef; how: string }[]> {
+  const revoked = [];
+  // The widest revocation goes first, or it would hide a failure to read the narrower ones.
+  for (const [name, aim] of revocations(registry)) {
+    const session = await start(registry, meta);
+    const revoke = await aim(session);
+    await revoke();
+    revoked.push({ session, how: `after ${name}` });
+  }
+  return revoked;
 }
 
 /** A session of ADA in its last millisecond. */

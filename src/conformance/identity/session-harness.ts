@@ -1,8 +1,10 @@
-import type { SessionRef, SessionRegistry } from '../../contracts/index.js';
+import type { SessionRef, SessionRegistry, SessionStore } from '../../contracts/index.js';
 import { show } from '../../internal/errors/describe.js';
 import { refuse } from '../../internal/errors/refuse.js';
-import { around, checksOnBoth, type Check, type Probe } from '../kit/check.js';
+import { around, checksOnBoth, noted, type Check, type Probe } from '../kit/check.js';
 import type { BreakableHarness, StatefulHarness } from '../kit/harness.js';
+import { MANY } from '../kit/probes.js';
+import type { Reads } from '../kit/two-instances.js';
 
 /** The harness of a suite that starts sessions. */
 export interface SessionHarness<Adapter, Context = unknown> extends StatefulHarness<Adapter, Context> {
@@ -34,7 +36,14 @@ export function roomOf(harness: Pick<SessionHarness<never>, 'maxSessions'>): num
     : refuse('maxSessions', 'a whole number from 1', show(room));
 }
 
-/** `fit` gives the adapter with `capped` applied to its registry. */
+const SESSION_READS: Reads<SessionStore> = {
+  active: 'value',
+  find: 'value',
+  listForSubject: 'list',
+  describeForSubject: 'list',
+};
+
+/** `fit` returns the adapter with `capped` applied to its registry. `reads` are those of the suite's other adapters. */
 export function checksOnSessions<Adapter extends object, Context, Fitted>(
   harness: SessionHarness<Adapter, Context>,
   given: () => Context,
@@ -42,20 +51,28 @@ export function checksOnSessions<Adapter extends object, Context, Fitted>(
     adapter: Adapter,
     capped: <Registry extends SessionRegistry>(registry: Registry) => Registry,
   ) => Fitted,
+  reads: Reads = {},
 ): DefineOnSessions<Fitted, Context> {
-  const define = checksOnBoth(harness, given);
+  const define = checksOnBoth(harness, given, { ...SESSION_READS, ...reads });
   const room = roomOf(harness);
+  const note =
+    room > MANY
+      ? null
+      : `maxSessions is ${room}, so no list or revocation is tested on more sessions than that`;
   return (rule, title, probe, needs = 1) =>
-    define(
-      rule,
-      title,
-      around<Probe<Adapter, Context>>(probe, (adapter, context) =>
-        probe(
-          fit(adapter, (registry) => within(room, registry)),
-          { ...context, room },
+    noted(
+      define(
+        rule,
+        title,
+        around<Probe<Adapter, Context>>(probe, (adapter, context) =>
+          probe(
+            fit(adapter, (registry) => within(room, registry)),
+            { ...context, room },
+          ),
         ),
+        needs > room ? `it needs ${needs} sessions of one subject, and maxSessions is ${room}` : null,
       ),
-      needs > room ? `it needs ${needs} sessions of one subject, and maxSessions is ${room}` : null,
+      () => [note],
     );
 }
 

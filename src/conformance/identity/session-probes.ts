@@ -52,7 +52,7 @@ export async function expectListed(
   );
   const ids = sessions.map(({ id }) => id);
   const label = (id: string): string => (ids.includes(id) ? 'a live session' : 'a dead or foreign session');
-  expectMembers(`the list of "${String(subject)}" ${when}`, listed, ids, label);
+  expectMembers(`listForSubject for "${String(subject)}" ${when}`, listed, ids, label);
 }
 
 /** Starts as many sessions of ADA as there is `room` for, up to more than a page. Between them lie others that last a second. */

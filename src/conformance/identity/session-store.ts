@@ -3,12 +3,15 @@ import { checksOn, large, nothing, type Check } from '../kit/check.js';
 import { collect, expectRejection, expectSame, expectThat } from '../kit/expect.js';
 import { lacks } from '../kit/harness.js';
 import { ADA, SECOND } from '../kit/probes.js';
-import { breakDuring, breakUnder, settle } from '../kit/schedules.js';
+import { breakDuring, breakUnder, settle, throughFailure } from '../kit/schedules.js';
+import { original } from '../kit/trace.js';
+import { revokedSessions } from './endings.js';
 import { checksOnSessions, roomOf, type SessionRegistryHarness } from './session-harness.js';
+import { pagingCheck } from './session-paging.js';
 import { crowd, expectActive } from './session-probes.js';
 import { sessionRegistryChecks } from './session-registry.js';
 import { handleChecks } from './store-handles.js';
-import { known, type Known } from './store-probes.js';
+import { expectNull, find, known, type Known } from './store-probes.js';
 import { raiseChecks } from './store-raises.js';
 import { describeChecks, findChecks } from './store-reads.js';
 
@@ -23,6 +26,14 @@ export function sessionStoreChecks<Adapter extends SessionStore>(
     ...findChecks(check),
     ...raiseChecks(check),
     ...describeChecks(check),
+    pagingCheck(harness, {
+      rule: 'SESSIONSTORE-6',
+      member: 'describeForSubject',
+      async *list(store) {
+        for await (const { handle } of store.describeForSubject(ADA)) yield handle;
+      },
+      nameOf: async (store, session) => (await find(store, session)).handle,
+    }),
     ...handleChecks(check),
     check(
       'SESSIONSTORE-8',
@@ -55,12 +66,18 @@ export function sessionStoreChecks<Adapter extends SessionStore>(
             settle(() => store.find(session.id)),
             settle(() => collect(store.describeForSubject(ADA))),
           ]);
-        for (const [found, list] of await breakUnder(() => harness.breakBackend?.(store), reads))
+        for (const [found, list] of await breakUnder(() => harness.breakBackend?.(original(store)), reads)) {
           expectThat(
-            found !== null && list?.length !== 0,
-            'a read that the failure hit to reject',
-            'no session',
+            found !== null,
+            'find for a live session to return it or reject as the store fails',
+            'null',
           );
+          expectThat(
+            list?.length !== 0,
+            'describeForSubject to list it or reject as the store fails',
+            'an empty list',
+          );
+        }
         await expectRejection('find', () => store.find(session.id));
         await expectRejection('raise', () => store.raise(ADA, info.handle, 'aal2'));
         await expectRejection('describeForSubject', () => collect(store.describeForSubject(ADA)));
@@ -70,12 +87,36 @@ export function sessionStoreChecks<Adapter extends SessionStore>(
     ),
     onFailure(
       'SESSIONSTORE-9',
+      'a failure in the middle of a call revives no revoked session',
+      async (store) => {
+        const revoked = await revokedSessions(store);
+        const { session, info } = await known(store);
+        await store.revokeSession(session.id, 'logout');
+        const expectNone = (what: string, call: () => Promise<unknown>) => async () =>
+          expectNull(`${what}, as the store failed,`, (await settle(call)) ?? null);
+        await throughFailure(
+          () => harness.breakBackend?.(original(store)),
+          ...revoked.map((one) => expectNone(`find ${one.how}`, () => store.find(one.session.id))),
+          expectNone('raise after revokeSession', () => store.raise(ADA, info.handle, 'aal1')),
+          expectNone(
+            'the first item of describeForSubject',
+            async () => (await collect(store.describeForSubject(ADA)))[0],
+          ),
+        );
+      },
+      lacks(harness, 'breakBackend'),
+    ),
+    onFailure(
+      'SESSIONSTORE-9',
       'a description that the store’s failure hits is whole, or rejects',
       large(async (store, { clock }) => {
         const { length } = await crowd(store, roomOf(harness));
         clock.advance(SECOND);
-        const list = await breakDuring(() => harness.breakBackend?.(store), store.describeForSubject(ADA));
-        expectSame('the length of a description that did not reject', list?.length ?? length, length);
+        const list = await breakDuring(
+          () => harness.breakBackend?.(original(store)),
+          store.describeForSubject(ADA),
+        );
+        expectSame('the length of a describeForSubject that did not reject', list?.length ?? length, length);
       }),
       lacks(harness, 'breakBackend'),
     ),

@@ -1,7 +1,8 @@
 import type { SessionStore } from '../../contracts/index.js';
 import type { Check } from '../kit/check.js';
+import { sketch } from '../kit/describe.js';
 import { spellings } from '../kit/encoding.js';
-import { expectSame, expectThat } from '../kit/expect.js';
+import { expectDistinct, expectSame, expectThat } from '../kit/expect.js';
 import { ADA, NEAR_SUBJECTS, nearIds, SECOND, UNKNOWN_IDS } from '../kit/probes.js';
 import { together } from '../kit/schedules.js';
 import type { DefineOnSessions } from './session-harness.js';
@@ -20,16 +21,17 @@ export function handleChecks(check: DefineOnSessions<SessionStore>): Check[] {
         for (const { session, info } of early) {
           await store.touch(session);
           await store.raise(ADA, info.handle, 'aal2');
+          const { handle } = await find(store, session);
           expectThat(
-            (await find(store, session)).handle === info.handle,
-            'a session to keep its handle',
-            'another',
+            handle === info.handle,
+            `find to keep the handle ${sketch(info.handle)}`,
+            sketch(handle),
           );
         }
         // An old page of devices must not log out a new session.
         await store.revokeAllForSubject(ADA, 'logout');
         const handles = [...early, await known(store)].map(({ info }) => info.handle);
-        expectSame('the number of distinct handles', new Set(handles).size, handles.length);
+        expectDistinct('the handles that find returned', handles);
       },
     ),
     check('SESSIONSTORE-2', 'a handle is no id, and shows no part of one', async (store) => {
@@ -43,8 +45,8 @@ export function handleChecks(check: DefineOnSessions<SessionStore>): Check[] {
       // One match may be chance.
       expectThat(
         !all.every((one) => showsId(one, all)),
-        'handles that show nothing of their ids',
-        'ones that do',
+        'find to return handles that show nothing of their ids',
+        `the handle ${sketch(all[0]?.info.handle)} for the id ${sketch(all[0]?.session)}, which repeats a part of it as it is, in hex or in base64`,
       );
     }),
     check(

@@ -6,6 +6,7 @@ import {
   type SessionStore,
   type SubjectRef,
 } from '../../contracts/index.js';
+import { sketch } from '../kit/describe.js';
 import { collect, expectMembers, expectSame, expectThat, expectValue } from '../kit/expect.js';
 import { ADA } from '../kit/probes.js';
 import { inWaves } from '../kit/schedules.js';
@@ -48,8 +49,10 @@ export function expectInfo(
     ...changes,
   }).toJSON();
   const { handle: actualHandle, ...got } = expectValue(what, actual, SessionInfo).toJSON();
-  // A faulty handle may be a secret, so it is never shown.
-  expectThat(actualHandle === handle, `${what} to keep its handle`, 'another');
+  // A faulty handle may be a secret, so only its ends are shown.
+  expectThat(actualHandle === handle, `${what} to keep the handle ${sketch(handle)}`, sketch(actualHandle));
+  for (const [key, part] of Object.entries(expected.meta))
+    expectSame(`meta.${key} of ${what}`, got.meta[key as keyof typeof got.meta], part);
   for (const key of Object.keys(got) as (keyof typeof got)[])
     expectSame(`${key} of ${what}`, got[key], expected[key]);
 }
@@ -90,7 +93,7 @@ export async function expectDescribed(
   const infos = await inWaves(sessions, (session) => find(store, session));
   const handles = infos.map(({ handle }) => handle);
   expectMembers(
-    `the description of "${String(subject)}" ${when}`,
+    `describeForSubject for "${String(subject)}" ${when}`,
     listed.map(({ handle }) => handle),
     handles,
     (handle) => (handles.includes(handle) ? 'a live session' : 'a dead or foreign session'),

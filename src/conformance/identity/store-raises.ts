@@ -5,7 +5,18 @@ import { RACES, settle, together } from '../kit/schedules.js';
 import { eachEnding, revocations } from './endings.js';
 import type { DefineOnSessions } from './session-harness.js';
 import { expectDeathIn } from './session-probes.js';
-import { expectFound, expectGone, expectInfo, expectNull, find, known } from './store-probes.js';
+import {
+  expectDescribed,
+  expectFound,
+  expectGone,
+  expectInfo,
+  expectNull,
+  find,
+  known,
+} from './store-probes.js';
+
+// A step-up reads a session by raising it to AAL1, so that call must refuse what any other raise does.
+const LEVELS = ['aal1', 'aal2'] as const;
 
 /** SESSIONSTORE-3 to SESSIONSTORE-5. */
 export function raiseChecks(check: DefineOnSessions<SessionStore>): Check[] {
@@ -50,7 +61,8 @@ export function raiseChecks(check: DefineOnSessions<SessionStore>): Check[] {
       const target = await known(store);
       const { handle } = target.info;
       for (const subject of NEAR_SUBJECTS.filter((other) => other !== ADA))
-        expectNull(`a raise by "${String(subject)}"`, await store.raise(subject, handle, 'aal2'));
+        for (const aal of LEVELS)
+          expectNull(`a raise to ${aal} by "${String(subject)}"`, await store.raise(subject, handle, aal));
       for (const unknown of ['', ...UNKNOWN_IDS, ...nearIds(handle)])
         expectNull('a raise of an unknown handle', await store.raise(ADA, unknown, 'aal2'));
       await expectFound(store, target, 'after raises that were refused');
@@ -59,8 +71,16 @@ export function raiseChecks(check: DefineOnSessions<SessionStore>): Check[] {
       eachEnding(store, context, async ({ session, how, end }) => {
         const { handle } = await find(store, session);
         await end();
-        expectNull(`a raise ${how}`, await store.raise(ADA, handle, 'aal2'));
+        for (const aal of LEVELS) expectNull(`a raise to ${aal} ${how}`, await store.raise(ADA, handle, aal));
         await expectGone(store, session, `${how} and a raise`);
+      }),
+    ),
+    check('SESSIONSTORE-3', 'a session that was raised still ends in every way', (store, context) =>
+      eachEnding(store, context, async ({ session, how, end }) => {
+        await store.raise(ADA, (await find(store, session)).handle, 'aal2');
+        await expectDescribed(store, ADA, [session], 'after a raise');
+        await expectDescribed(store, ADA, await end(), `${how}, for a raised session,`);
+        await expectGone(store, session, `${how}, for a raised session,`);
       }),
     ),
     check(

@@ -12,9 +12,10 @@ import { expectDescribed, expectFound, expectNull, find, known } from './store-p
 const FULL_META = {
   aal: 'aal2',
   organizationId: 'org_1',
-  deviceFingerprintHash: 'd41d8c',
-  ipHash: '9e107d',
-  userAgentHash: 'e4d909',
+  // As long as a SHA-512 in hex.
+  deviceFingerprintHash: 'd41d8c'.padStart(128, 'a'),
+  ipHash: '9e107d'.padStart(128, 'b'),
+  userAgentHash: 'e4d909'.padStart(128, 'c'),
   idleTimeout: 600,
   absoluteTimeout: 7200,
 } as const;

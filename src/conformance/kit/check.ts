@@ -1,15 +1,13 @@
 import { show } from '../../internal/errors/describe.js';
 import { refuse } from '../../internal/errors/refuse.js';
-import { ManualClock } from '../../internal/test-aids/manual-clock.js';
 import { readAdapter } from '../../internal/values/read-adapter.js';
-import { describeError, Mismatch } from './expect.js';
-import type { Harness, StatefulHarness } from './harness.js';
+import { attempt, failed, NotCreated, type Probe, type Spread } from './attempt.js';
+import { describeError } from './describe.js';
+import type { BreakableHarness, Harness, StatefulHarness } from './harness.js';
 import { MANY } from './probes.js';
-import { spreadOver } from './two-instances.js';
+import { spreadOver, type Reads } from './two-instances.js';
 
-// Every runtime has these, but their types come only with Node's or the DOM's.
-declare function setTimeout(callback: () => void, milliseconds: number): unknown;
-declare function clearTimeout(timer: unknown): void;
+export type { Probe };
 
 /**
  * One probe of one rule.
@@ -23,17 +21,11 @@ export interface Check {
   readonly name: string;
   /** Why the harness cannot run it, or `null`. */
   readonly skip: string | null;
-  /** What it leaves untried, for want of a part of the harness. It still runs. */
+  /** What it leaves untested, one line for each thing. A run can add to it, as when `create` rejects a large policy. */
   readonly note?: string;
   /** Rejects with the rule's id, what was expected and what happened. A skipped check rejects too: it proves nothing. */
   readonly run: () => Promise<void>;
 }
-
-/** `created` is what the harness made. It differs from `adapter` when the calls are spread over two instances. */
-export type Probe<Adapter, Context = unknown, Created = unknown> = ((
-  adapter: Adapter,
-  context: Context & { readonly clock: ManualClock; readonly created: Created },
-) => Promise<void>) & { readonly isLarge?: boolean };
 
 /** Marks a probe that works on more rows than a page holds, or makes hundreds of calls, and so needs more time. */
 export function large<Args extends unknown[]>(probe: (...args: Args) => Promise<void>): typeof probe {
@@ -48,95 +40,83 @@ export type Define<Adapter, Context = unknown, Created = unknown> = (
   skip?: string | null,
 ) => Check;
 
-/** The harness's `create` failed, so nothing was learnt of the adapter. */
-class NotCreated extends Error {}
+/** Adds notes to a check. `notes` is read anew each time, since a run can add to it. */
+export function noted(check: Check, notes: () => readonly (string | null | undefined)[]): Check {
+  const { rule, name, skip, run } = check;
+  return Object.freeze({
+    rule,
+    name,
+    skip,
+    run,
+    get note() {
+      return [check.note, ...notes()].filter(Boolean).join('\n') || undefined;
+    },
+  } as Check);
+}
+
+const FEWER = 400;
 
 /** Makes a check on more rows than a page holds. A harness that seeds in one call may take only 1,000, and then gets fewer. */
 export function onManyRows(checkOn: (count: number) => Check): Check {
   const check = checkOn(MANY);
+  let fallback: string | null = null;
   const run = (): Promise<void> =>
     check.run().catch((error: unknown) => {
-      if (error instanceof NotCreated) return checkOn(400).run();
-      throw error;
+      if (!(error instanceof NotCreated)) throw error;
+      fallback = `create failed on 1,100 rows with ${describeError(error.cause)}, so ${FEWER} were used and a page of 1,000 goes unseen`;
+      return checkOn(FEWER).run();
     });
-  return Object.freeze({ ...check, run });
+  return noted({ ...check, run }, () => [fallback]);
 }
 
 /** Binds a harness. `given` makes the context of each run. */
 export function checksOn<Adapter, Context>(
   harness: Harness<Adapter, Context>,
   given: () => Context,
+  spread: Spread<Adapter, Context> = (created, _, probe) => probe(created),
 ): Define<Adapter, Context, Adapter> {
   const { timeoutMs = 4000 } = readAdapter(harness, 'create', 'harness');
   // A timer fires at once when its delay does not fit 32 bits.
   if (!(timeoutMs >= 1 && timeoutMs < 2 ** 31))
     refuse('timeoutMs', 'milliseconds from 1 to 24 days', show(timeoutMs));
 
-  async function attempt(
-    probe: Probe<Adapter, Context, Adapter>,
-    context: Context & { readonly clock: ManualClock },
-  ): Promise<void> {
-    const limit = Math.min(timeoutMs * (probe.isLarge === true ? 10 : 1), 2 ** 31 - 1);
-    const created = (async () => harness.create(context))().catch((cause: unknown) => {
-      throw new NotCreated('', { cause });
-    });
-    const faults: unknown[] = [];
-    const note = (error: unknown): unknown => faults.push(error);
-    await within(
-      limit,
-      'an answer',
-      created.then((adapter) => probe(adapter, { ...context, created: adapter })),
-    ).catch(note);
-    // An adapter that arrives after its time-out is still disposed of.
-    const disposed = created.then(
-      (adapter) => harness.dispose?.(adapter),
-      () => null,
-    );
-    await within(limit, 'dispose to end', disposed).catch(note);
-    if (faults.length > 0) throw faults[0];
-  }
-
-  return (rule, title, probe, skip = null) =>
-    Object.freeze({
-      rule,
-      name: `${rule}: ${title}`,
-      skip,
-      async run() {
-        if (skip !== null) throw new Error(`${rule}: this check must be skipped, because ${skip}`);
-        try {
-          await attempt(probe, { ...given(), clock: new ManualClock() });
-        } catch (error) {
-          const [Kind, cause] = error instanceof NotCreated ? [NotCreated, error.cause] : [Error, error];
-          const message =
-            cause instanceof Mismatch ? cause.message : `expected no error, got ${describeError(cause)}`;
-          throw new Kind(`${rule}: ${message}`, { cause });
-        }
-      },
-    });
+  return (rule, title, probe, skip = null) => {
+    const notes = new Set<string>();
+    async function run(): Promise<void> {
+      if (skip !== null) throw new Error(`${rule}: this check must be skipped, because ${skip}`);
+      try {
+        await attempt({ harness, timeoutMs, given, spread }, probe, (text) => notes.add(text));
+      } catch (error) {
+        const { message, cause = error } = error as Error;
+        throw new (error instanceof NotCreated ? NotCreated : Error)(`${rule}: ${message}`, { cause });
+      }
+    }
+    return noted({ rule, name: `${rule}: ${title}`, skip, run }, () => [...notes]);
+  };
 }
 
-/** As `checksOn`, with the calls spread over two instances if the harness can make a second. */
+/**
+ * As `checksOn`, with the calls spread over two instances if the harness can make a second.
+ * `reads` names the members that change nothing, which are asked of both.
+ */
 export function checksOnBoth<Adapter extends object, Context>(
   harness: StatefulHarness<Adapter, Context>,
   given: () => Context,
+  reads: Reads,
 ): Define<Adapter, Context, Adapter> {
-  const define = checksOn(harness, given);
-  if (harness.secondInstance === undefined) {
+  if (readAdapter(harness, 'create', 'harness').secondInstance === undefined) {
+    const define = checksOn(harness, given);
     const note =
       'the harness has no secondInstance, so a cache, lock or index inside one process goes unseen';
-    return (...args) => Object.freeze({ ...define(...args), note });
+    return (...args) => noted(define(...args), () => [note]);
   }
   readAdapter(harness, 'secondInstance', 'harness');
-  return (rule, title, probe, skip) =>
-    define(
-      rule,
-      title,
-      around(probe, async (first, context) => {
-        const second: unknown = await harness.secondInstance?.(first, context);
-        await spreadOver(first, second, (both) => probe(both, context));
-      }),
-      skip,
-    );
+  return checksOn(harness, given, async (first, context, probe) => {
+    const second = await (async () => harness.secondInstance?.(first, context))().catch((error: unknown) => {
+      throw failed('secondInstance', error);
+    });
+    await spreadOver(first, second, reads, probe);
+  });
 }
 
 /** A probe that runs another, and takes as long. */
@@ -149,17 +129,13 @@ export function nothing(): unknown {
   return {};
 }
 
-async function within(milliseconds: number, what: string, work: Promise<unknown>): Promise<void> {
-  let timer: unknown;
-  const late = new Promise((_, reject) => {
-    timer = setTimeout(
-      () => reject(new Mismatch(`expected ${what} within ${milliseconds} ms, but it timed out`)),
-      milliseconds,
-    );
-  });
-  try {
-    await Promise.race([work, late]);
-  } finally {
-    clearTimeout(timer);
-  }
+/**
+ * Makes a check that runs calls while the back end fails, or none if the harness cannot break it.
+ * It is for the suites in which `breakBackend` is an opt-in, so that a harness without it reports no skip.
+ */
+export function ifBreakable<Adapter, Context>(
+  harness: BreakableHarness<Adapter, Context>,
+  make: (breakBackend: (adapter: Adapter) => unknown) => Check,
+): Check[] {
+  return harness.breakBackend === undefined ? [] : [make((adapter) => harness.breakBackend?.(adapter))];
 }

@@ -1,6 +1,7 @@
 import { ContractError, type ContractErrorCode } from '../../contracts/index.js';
 import { kindOf } from '../../internal/errors/describe.js';
-import { isContainer, sameJson } from '../../internal/values/same-json.js';
+import { sameJson } from '../../internal/values/same-json.js';
+import { describeError, print, sketch } from './describe.js';
 
 /** An adapter's wrong answer, as against an error that it threw. */
 export class Mismatch extends Error {}
@@ -13,6 +14,17 @@ export function expectSame(what: string, actual: unknown, expected: unknown): vo
 
 export function expectThat(holds: boolean, expected: string, got: string): asserts holds {
   if (!holds) throw new Mismatch(`expected ${expected}, got ${got}`);
+}
+
+/** Says which value came twice. */
+export function expectDistinct(what: string, values: readonly unknown[]): void {
+  const repeated = values.filter((value, index) => values.indexOf(value) < index);
+  const count = values.filter((value) => value === repeated[0]).length;
+  expectThat(
+    repeated.length === 0,
+    `${what} to differ`,
+    `${sketch(repeated[0])} in ${count} of ${values.length}`,
+  );
 }
 
 /** A look-alike is not enough: only a real value has been validated. */
@@ -41,7 +53,7 @@ export function expectMembers(
   ];
   expectThat(
     faults.length === 0,
-    `${what} to hold exactly ${expected.length}`,
+    `${what} to hold exactly ${expected.length} items`,
     `a list ${[...new Set(faults)].slice(0, 3).join(', ')}`,
   );
 }
@@ -71,21 +83,4 @@ export async function collect<T>(items: AsyncIterable<T>): Promise<T[]> {
   const list: T[] = [];
   for await (const item of items) expectThat(list.push(item) <= 5000, 'a list that ends', 'over 5000 items');
   return list;
-}
-
-export function describeError(error: unknown): string {
-  if (error instanceof ContractError) return `the ContractError ${error.code} (${error.message})`;
-  return isContainer(error) && typeof error.message === 'string'
-    ? `the error "${error.message}"`
-    : print(error);
-}
-
-function print(value: unknown): string {
-  if (typeof value !== 'string' && !isContainer(value)) return String(value);
-  try {
-    const text = JSON.stringify(value);
-    return text.length > 200 ? `${text.slice(0, 200)}…` : text;
-  } catch {
-    return kindOf(value);
-  }
 }

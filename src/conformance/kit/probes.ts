@@ -34,7 +34,7 @@ export const NEAR_SUBJECTS: readonly SubjectRef[] = [
     'Ada',
     'adá',
     'ada\u0301',
-    ...['1', '2'].map((end) => end.padStart(200, 'n')),
+    ...['1', '2'].map((end) => long(end)),
   ].map((id) => new SubjectRef('user', id)),
 ];
 
@@ -80,6 +80,11 @@ export function nearNames(name: string): string[] {
     '*',
   ];
   return [...new Set(near)].filter((other) => other !== name);
+}
+
+/** A name of 200 characters. Two of them differ only in their ends, which a short column cuts off. */
+export function long(end: string | number, prefix = ''): string {
+  return prefix + String(end).padStart(200 - prefix.length, 'n');
 }
 
 export function times<T>(count: number, make: (index: number) => T): T[] {

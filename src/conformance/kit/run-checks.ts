@@ -16,7 +16,7 @@ export interface CheckResult {
   readonly status: 'passed' | 'failed' | 'skipped';
   /** Why it failed or was skipped. */
   readonly message: string | null;
-  /** What the check left untried. */
+  /** What the check left untested, one line for each thing. */
   readonly note?: string;
 }
 
@@ -36,8 +36,10 @@ export interface CheckReport {
 export async function runChecks(checks: Iterable<Check>): Promise<CheckReport> {
   const results: CheckResult[] = [];
   for (const check of under('checks', readChecks, checks)) {
+    const outcome = await outcomeOf(check);
+    // A run can add to the note, so it is read afterwards.
     const { rule, name, note } = check;
-    results.push(Object.freeze({ rule, name, ...(await outcomeOf(check)), ...(note && { note }) }));
+    results.push(Object.freeze({ rule, name, ...outcome, ...(note && { note }) }));
   }
   const count = (status: CheckResult['status']): number =>
     results.filter((result) => result.status === status).length;
@@ -58,7 +60,7 @@ export function formatReport(report: CheckReport): string {
       `${status === 'failed' ? 'FAIL' : 'skip'} ${name}`,
       `     ${(message ?? '').replace(`${rule}: `, '')}`,
     ]);
-  const notes = new Set(results.flatMap(({ note }) => (note ? `note ${note}` : [])));
+  const notes = new Set(results.flatMap(({ note }) => note?.split('\n').map((line) => `note ${line}`) ?? []));
   return [...lines, ...notes, `${passed} passed, ${failed} failed, ${skipped} skipped`].join('\n');
 }
 

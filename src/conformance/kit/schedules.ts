@@ -1,4 +1,5 @@
 // The ways in which the checks let calls overlap.
+import { collect } from './expect.js';
 import { times } from './probes.js';
 
 /** Makes `count` calls at once. */
@@ -19,10 +20,10 @@ type Call = () => Promise<unknown>;
 
 // Taken now, before a test can swap in timers that never fire. Their types come only with Node's or the DOM's.
 const timers = globalThis as unknown as Record<
-  'setImmediate' | 'setTimeout',
-  ((wake: () => void, delay?: number) => unknown) | undefined
+  'setImmediate' | 'setTimeout' | 'clearTimeout',
+  ((...args: unknown[]) => unknown) | undefined
 >;
-const { setImmediate, setTimeout } = timers;
+const { setImmediate, setTimeout, clearTimeout } = timers;
 
 /** An adapter's round trip may be a turn of the promise queue, a tick of the event loop, or a millisecond or so. */
 const PAUSES = {
@@ -91,6 +92,12 @@ export async function breakUnder<T>(breakBackend: () => unknown, call: () => Pro
   return results;
 }
 
+/** As `breakUnder`, for probes that state their own expectations. It rejects if any of them does. */
+export async function throughFailure(breakBackend: () => unknown, ...probes: Call[]): Promise<void> {
+  const outcomes = await breakUnder(breakBackend, () => Promise.allSettled(probes.map((probe) => probe())));
+  for (const outcome of outcomes.flat()) if (outcome.status === 'rejected') throw outcome.reason;
+}
+
 /** Breaks a back end once a list has given its first item. It gives the items, or `null` if the list then rejected. */
 export async function breakDuring<T>(
   breakBackend: () => unknown,
@@ -107,4 +114,29 @@ export async function breakDuring<T>(
     if (items.length === 0) throw error;
     return null;
   }
+}
+
+/**
+ * Reads a list to its end, and calls `write` with the first item before it asks for the second.
+ * A store may hold a lock while it lists, so the list waits only briefly for the write.
+ */
+export async function writeDuring<T>(
+  list: AsyncIterable<T>,
+  write: (first: T) => Promise<unknown>,
+): Promise<T[]> {
+  let written: Promise<unknown> | undefined;
+  async function* interrupted(): AsyncIterable<T> {
+    for await (const item of list) {
+      yield item;
+      if (written !== undefined) continue;
+      written = write(item);
+      let timer: unknown;
+      await Promise.race([written, new Promise((wake) => (timer = setTimeout?.(wake, 1000)))]).finally(() =>
+        clearTimeout?.(timer),
+      );
+    }
+  }
+  const items = await collect(interrupted());
+  await written;
+  return items;
 }

@@ -1,23 +1,14 @@
 import { kindOf } from '../../internal/errors/describe.js';
+import { own } from '../../internal/values/own.js';
 import { isContainer, sameJson } from '../../internal/values/same-json.js';
+import { describeCall, describeError, sketch } from './describe.js';
 import { collect, expectThat, Mismatch } from './expect.js';
 
 type Member = (...args: unknown[]) => unknown;
 type Instance = Readonly<Record<string | symbol, unknown>>;
 
-/** The members that change nothing, of every interface that keeps state. */
-const READS = [
-  'active',
-  'find',
-  'currentAal',
-  'get',
-  'unwrapDataKey',
-  'decrypt',
-  'parse',
-  'jwks',
-  'verificationPem',
-];
-const LISTS = ['listForSubject', 'describeForSubject', 'listMembers'];
+/** The members of an interface that change nothing, and whether each returns one value or a list. */
+export type Reads<Adapter = Instance> = Readonly<Partial<Record<keyof Adapter & string, 'value' | 'list'>>>;
 
 /**
  * Runs a probe on two instances as if they were one. Writes take turns, so that one seldom meets the lock or the
@@ -26,6 +17,7 @@ const LISTS = ['listForSubject', 'describeForSubject', 'listMembers'];
 export async function spreadOver<Adapter extends object>(
   first: Adapter,
   second: unknown,
+  reads: Reads,
   probe: (both: Adapter) => Promise<void>,
 ): Promise<void> {
   expectThat(isContainer(second), 'secondInstance to give an adapter', kindOf(second));
@@ -33,21 +25,26 @@ export async function spreadOver<Adapter extends object>(
   // A probe that expects a rejection would take a thrown mismatch for one.
   const disputed: string[] = [];
 
-  async function agreed<T>(name: string, calls: Promise<T>[]): Promise<T> {
+  async function agreed<T>(name: string, args: unknown[], calls: Promise<T>[]): Promise<T> {
     const [quietSince, wasQuiet] = [started, started === ended];
-    const [one, other] = (await Promise.allSettled(calls)).map(gist);
+    const results = await Promise.allSettled(calls);
+    const [one, other] = results.map(gist);
     // Beside a write, either answer may be right.
-    if (wasQuiet && started === quietSince && !sameJson(one, other)) disputed.push(name);
+    if (wasQuiet && started === quietSince && !sameJson(one, other))
+      disputed.push(
+        `${describeCall(name, args)}, got ${results.map(told).join(' from one, and ')} from the other`,
+      );
     return calls[0] as Promise<T>;
   }
 
   function member(pair: readonly Instance[], name: string): Member {
     const call = (instance: Instance | undefined, args: unknown[]): unknown =>
       Reflect.apply(instance?.[name] as Member, instance, args);
-    if (READS.includes(name))
+    if (own(reads, name) === 'value')
       return (...args) =>
         agreed(
           name,
+          args,
           pair.map(async (instance) => call(instance, args)),
         );
     async function write(...args: unknown[]): Promise<unknown> {
@@ -59,10 +56,11 @@ export async function spreadOver<Adapter extends object>(
         ended++;
       }
     }
-    if (!LISTS.includes(name)) return write;
+    if (own(reads, name) === undefined) return write;
     return async function* (...args) {
       yield* await agreed(
         name,
+        args,
         pair.map(async (instance) => collect(call(instance, args) as AsyncIterable<unknown>)),
       );
     };
@@ -84,8 +82,12 @@ export async function spreadOver<Adapter extends object>(
 
   const [outcome] = await Promise.allSettled([probe(both([first as Instance, second]) as Adapter)]);
   if (disputed.length > 0)
-    throw new Mismatch(`expected both instances to give one answer to ${disputed[0] ?? ''}, got two`);
+    throw new Mismatch(`expected both instances to give one answer to ${disputed[0] ?? ''}`);
   if (outcome.status === 'rejected') throw outcome.reason;
+}
+
+function told(result: PromiseSettledResult<unknown>): string {
+  return result.status === 'rejected' ? describeError(result.reason) : sketch(result.value);
 }
 
 /** What two answers must share. A list may come in any order, and a published key with more or fewer members. */

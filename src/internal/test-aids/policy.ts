@@ -1,3 +1,4 @@
+import type { ReadonlyJsonObject } from '../values/json.js';
 import { own } from '../values/own.js';
 
 /** Whom a rule of a {@link Policy} is for, and where. A place that is left out means everywhere. */
@@ -18,6 +19,20 @@ export interface Policy {
   readonly grants: readonly (PolicyScope & { readonly permission: string })[];
   /** Permissions that subjects are refused, whatever else they hold. */
   readonly denies: readonly (PolicyScope & { readonly permission: string })[];
+  /**
+   * Denies that apply when the query's `context[attribute]` is greater than `above`. When the attribute is missing or is no number,
+   * the condition cannot be evaluated, and the deny applies too. The checks use them only for a harness that sets `conditionalDenies`.
+   */
+  readonly conditionalDenies?: readonly {
+    /** `type:id`. */
+    readonly subject: string;
+    /** The permission that is denied. */
+    readonly permission: string;
+    /** A key of the query's context. */
+    readonly attribute: string;
+    /** The greatest value that is not denied. */
+    readonly above: number;
+  }[];
   /** The permissions of each role. */
   readonly roles: Readonly<Record<string, readonly string[]>>;
   /** Roles that subjects hold. */
@@ -42,7 +57,9 @@ export const EMPTY_POLICY: Policy = {
 
 /** A query, as a {@link Policy} writes its parts. */
 export type PolicyQuery = Record<'subject' | 'permission', string> &
-  Record<'organizationId' | 'applicationKey' | 'resource' | 'relation', string | null>;
+  Record<'organizationId' | 'applicationKey' | 'resource' | 'relation', string | null> & {
+    readonly context?: ReadonlyJsonObject;
+  };
 
 /** The rules of a policy that apply to a query. Any deny overrides all allows. */
 export function rulesFor(
@@ -57,8 +74,12 @@ export function rulesFor(
     );
   const direct = (rules: Policy['grants'], type: string): { type: string; key: string }[] =>
     rules.some((rule) => rule.permission === permission && applies(rule)) ? [{ type, key: permission }] : [];
+  const inForce = (policy.conditionalDenies ?? []).filter(({ attribute, above }) => {
+    const value = own(query.context, attribute);
+    return typeof value !== 'number' || value > above;
+  });
   return {
-    denies: direct(policy.denies, 'deny'),
+    denies: direct([...policy.denies, ...inForce], 'deny'),
     allows: [
       ...direct(policy.grants, 'permission'),
       ...policy.roleGrants

@@ -10,6 +10,7 @@ export const assurance = faulty(
     'touches the session that it reads': 'ASSURANCE-1',
     'matches a session by prefix': 'ASSURANCE-2',
     'keeps the level after revokeAllForSubject': 'ASSURANCE-2',
+    'takes a session for live when it cannot ask': 'ASSURANCE-2',
     'compares the owner by id alone': 'ASSURANCE-3',
     'answers supports with a rank': 'ASSURANCE-4',
   },
@@ -17,6 +18,7 @@ export const assurance = faulty(
     assuranceProviderChecks({
       create({ clock }) {
         const { sessions, rows } = platform(clock);
+        const state = { broken: false };
         const kept = new Set<string>();
         const { revokeAllForSubject } = sessions;
         async function revokeAllKeeping(subject: SubjectRef, reason: string) {
@@ -38,11 +40,15 @@ export const assurance = faulty(
             ? row?.subject.id === subject.id
             : row?.subject.equals(subject);
           return isOwner &&
-            (has('does not ask whether the session lives') || kept.has(id) || (await sessions.active(id)))
+            (has('does not ask whether the session lives') ||
+              (state.broken && has('takes a session for live when it cannot ask')) ||
+              kept.has(id) ||
+              (await sessions.active(id)))
             ? row!.aal
             : 'aal1';
         }
         return {
+          state,
           sessions,
           assurance: {
             currentAal,
@@ -50,5 +56,6 @@ export const assurance = faulty(
           },
         };
       },
+      breakBackend: ({ state }) => (state.broken = true),
     }),
 );

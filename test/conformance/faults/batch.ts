@@ -1,7 +1,7 @@
 import { Decision, DecisionQuery } from 'iam-contracts';
 import { batchAuthorizationEngineChecks, type Policy } from 'iam-contracts/conformance';
 import { MemoryAuthorizationEngine } from 'iam-contracts/testing';
-import { faulty } from './faulty.js';
+import { faulty, roundTrip } from './faulty.js';
 
 export const batches = faulty(
   {
@@ -14,6 +14,7 @@ export const batches = faulty(
     'rejects an empty list': 'BATCH-2',
     'denies all past the first 1,000': 'BATCH-2',
     'rejects when the back end is down': 'BATCH-3',
+    'allows when a batch fails to read the denies': 'ENGINE-7',
     'gives plain denies when the back end is down': 'BATCH-3',
     'gives a plain deny from check when the back end is down': 'BATCH-3',
   },
@@ -43,6 +44,10 @@ export const batches = faulty(
         const decisions = await (has('reads only the direct grants for a batch') ? direct : engine).checkAll(
           queries,
         );
+        if (has('allows when a batch fails to read the denies') && !decisions[0]?.unavailable) {
+          await roundTrip();
+          if ((await engine.checkAll(queries))[0]?.unavailable) return direct.checkAll(queries);
+        }
         if (has('gives the allows first'))
           return [...decisions].sort((a, b) => Number(b.granted) - Number(a.granted));
         return decisions.map((decision, at) => {
@@ -64,6 +69,6 @@ export const batches = faulty(
       create,
       offers: ['roles', 'relations', 'denies', 'stepUp'],
       breakBackend: (engine) => engine.breakBackend(),
-    }).filter(({ name }) => /^BATCH|a level too low|a deny overrides a grant,/.test(name));
+    }).filter(({ name }) => /^BATCH|a level too low|loses no deny|a deny overrides a grant,/.test(name));
   },
 );

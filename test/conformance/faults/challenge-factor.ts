@@ -16,6 +16,7 @@ export const challengeFactors = faulty(
     'does not bind the state to the subject': 'CHALLENGEFACTOR-3',
     'takes the start of a code': 'CHALLENGEFACTOR-3',
     'puts the code in the options': 'CHALLENGEFACTOR-4',
+    'compares a code with ==': 'CHALLENGEFACTOR-5',
     'throws on a code that is no text': 'CHALLENGEFACTOR-5',
   },
   (has) =>
@@ -45,6 +46,7 @@ export const challengeFactors = faulty(
             if (has('remembers only the last challenge of all') && sent !== last) return false;
             if (owner !== String(subject) && !has('does not bind the state to the subject')) return false;
             if (has('takes any code that the subject was sent')) return inboxes.get(owner)!.includes(code);
+            if (has('compares a code with ==')) return sent == code;
             return has('takes the start of a code') ? sent.startsWith(code) : sent === code;
           },
         };

@@ -16,6 +16,8 @@ export const challengeStores = faulty(
     'counts on after the window': 'CHALLENGESTORE-4',
     'answers delete with a number of rows': 'CHALLENGESTORE-5',
     'looks for an entry, and then deletes it': 'CHALLENGESTORE-5',
+    'keeps a count in one byte': 'CHALLENGESTORE-3',
+    'gives null when its second read fails': 'CHALLENGESTORE-6',
     'gives null when the store is down': 'CHALLENGESTORE-6',
   },
   (has) =>
@@ -41,6 +43,8 @@ export const challengeStores = faulty(
           async get(given: string) {
             if (state.broken && has('gives null when the store is down')) return null;
             const key = await connect(given);
+            if (has('gives null when its second read fails') && !(await connect(given).catch(() => null)))
+              return null;
             const row = live(key);
             if (has('deletes what it reads')) rows.delete(key);
             if (!row && has('sweeps away whatever is under an expired key'))
@@ -51,7 +55,9 @@ export const challengeStores = faulty(
             const key = await connect(given);
             const row = has('counts on after the window') ? rows.get(key) : live(key);
             if (has('reads a count, and then writes it')) await roundTrip();
-            const value = String(Number(row?.value ?? 0) + 1);
+            const value = String(
+              Math.min(Number(row?.value ?? 0) + 1, has('keeps a count in one byte') ? 255 : Infinity),
+            );
             const expiresAt =
               !row || has('restarts the window on each increment')
                 ? Math.max(time, row?.expiresAt ?? 0)

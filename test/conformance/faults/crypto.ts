@@ -81,6 +81,7 @@ export const ciphers = faulty(
     'has a key for each record, and shreds the first 1,000': 'CIPHER-4',
     'keeps a cache of keys after shred': 'CIPHER-4',
     'derives a scope’s key again': 'CIPHER-4',
+    'swallows a failed shred': 'CIPHER-4',
     'shreds by prefix': 'CIPHER-4',
   },
   (has, adapt = asItIs) =>
@@ -98,7 +99,9 @@ export const ciphers = faulty(
           });
           const encoding = has('writes text as Latin-1') ? 'latin1' : 'utf8';
           const [scopes, cache] = [new Map<string | null, Buffer>(), new Map<string | null, Buffer>()];
+          const state = { broken: false };
           return {
+            state,
             async encrypt(text: string, scope: string | null = null) {
               let key = scopes.get(scope);
               if (!key && has('makes a scope’s key after a round trip')) await roundTrip();
@@ -119,12 +122,15 @@ export const ciphers = faulty(
                 unpack(ciphertext),
               ).toString(encoding),
             async shred(scope: string) {
+              if (state.broken && has('swallows a failed shred')) return;
+              if (state.broken) throw new Error('connection lost');
               own.splice(0, 1000);
               for (const key of scopes.keys())
                 if (has('shreds by prefix') ? key?.startsWith(scope) : key === scope) scopes.delete(key);
             },
           };
         },
+        breakBackend: ({ state }) => (state.broken = true),
       }),
     ),
 );

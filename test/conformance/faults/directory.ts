@@ -15,6 +15,7 @@ export const connectors = faulty(
     'goes on after a failed page of groups': 'CONNECTOR-4',
     'keeps the pages that came before the directory failed': 'CONNECTOR-3',
     'stops at 1,000 groups': 'CONNECTOR-1',
+    'takes a bind that the failure cut short for a right one': 'CONNECTOR-3',
     'trims a password': 'CONNECTOR-2',
   },
   (has) =>
@@ -61,7 +62,9 @@ export const connectors = faulty(
             (has('trims a password') && search(name)?.password === password.trim()) ||
             (password === '' && has('binds anonymously on an empty password'));
           state.bound = bound;
+          const user = has('takes a bind that the failure cut short for a right one') && (await find(name));
           await roundTrip();
+          if (user && state.broken) return user;
           return (has('shares one bind between logins') ? state.bound : bound) ? find(name) : null;
         }
         return { state, find, authenticate };
@@ -76,6 +79,7 @@ export const stores = faulty(
     'drops the source of a user': 'STORE-1',
     'finds a user with LIKE': 'STORE-1',
     'finds a membership in any organization': 'STORE-1',
+    'cuts an email at 191 characters': 'STORE-1',
     'commits each statement': 'STORE-2',
     'swallows the failure': 'STORE-2',
     'rolls back by restoring a snapshot': 'STORE-2',
@@ -112,7 +116,11 @@ export const stores = faulty(
             return {
               findUser: async (email) =>
                 state.tables.users.find((user) =>
-                  has('finds a user with LIKE') ? like(email).test(user.email) : user.email === email,
+                  has('finds a user with LIKE')
+                    ? like(email).test(user.email)
+                    : has('cuts an email at 191 characters')
+                      ? user.email.slice(0, 191) === email.slice(0, 191)
+                      : user.email === email,
                 ) ?? null,
               async insertUser(user) {
                 const id = String(++state.lastId);

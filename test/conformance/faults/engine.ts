@@ -46,6 +46,11 @@ export const engines = faulty(
     'joins the parts of a place with a colon': 'ENGINE-5',
     'lets the context name the organization': 'ENGINE-5',
     'takes a failed read of the denies for none': 'ENGINE-7',
+    'takes a failed read of the levels for none': 'ENGINE-7',
+    'throws when its second read fails': 'ENGINE-7',
+    'cuts an organization at 191 characters': 'ENGINE-1',
+    'skips a deny whose attribute is missing': 'ENGINE-2',
+    'compares a deny’s attribute loosely': 'ENGINE-2',
     'ends a list quietly at a failed page': 'ENGINE-10',
     'ends a failed list quietly': 'ENGINE-10',
     'has empty stubs for the lists that it does not offer': 'ENGINE-10',
@@ -58,6 +63,8 @@ export const engines = faulty(
     function covers(named: string | undefined, asked: string | null | undefined) {
       if (!named) return !asked || !has('reads a grant with no place as one for no place');
       if (has('matches an organization with LIKE') && like(named).test(asked ?? '')) return true;
+      if (has('cuts an organization at 191 characters') && named.slice(0, 191) === asked?.slice(0, 191))
+        return true;
       return named === asked || (!asked && has('skips a place that the query leaves out'));
     }
 
@@ -131,6 +138,14 @@ export const engines = faulty(
           !has('looks for denies only in the query’s organization') ||
           (rule.organizationId ?? null) === query.organizationId,
       );
+      for (const rule of policy.conditionalDenies ?? []) {
+        const value: any = query.context[rule.attribute];
+        if (value === undefined && has('skips a deny whose attribute is missing')) continue;
+        const isUnknown = has('compares a deny’s attribute loosely')
+          ? value === undefined
+          : typeof value !== 'number';
+        if (isUnknown || value > rule.above) denies.push(rule);
+      }
       const spared = direct ? has('lets a grant beat a deny') : has('applies denies to direct grants alone');
       if (!(direct || indirect) || (!spared && denies.some((rule) => names(rule) && applies(rule))))
         return Decision.deny();
@@ -142,6 +157,7 @@ export const engines = faulty(
     const listless = has('has empty stubs for the lists that it does not offer');
     return authorizationEngineChecks({
       offers: listless ? [] : ['roles', 'relations', 'denies', 'stepUp', 'lists'],
+      conditionalDenies: true,
       create: ({ policy }) => engineOn(policy),
       breakBackend: ({ state }) => (state.broken = true),
     });
@@ -184,6 +200,12 @@ export const engines = faulty(
           if (has('takes a failed read of the denies for none')) {
             await roundTrip();
             if (state.broken as boolean) return decide({ ...policy, denies: [] }, query);
+          }
+          if (has('takes a failed read of the levels for none') || has('throws when its second read fails')) {
+            await roundTrip();
+            if ((state.broken as boolean) && has('throws when its second read fails'))
+              throw new Error('connection lost');
+            if (state.broken as boolean) return decide({ ...policy, requiredAal: {} }, query);
           }
           const key = `${String(query.subject)} ${query.permission}`;
           const cached = has('caches by subject and permission') ? cache.get(key) : undefined;

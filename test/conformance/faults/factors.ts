@@ -15,6 +15,8 @@ export const factors = faulty(
     'notes the current step for an early code': 'FACTOR-2',
     'compares only the first six digits': 'FACTOR-1',
     'merges calls that carry one code': 'FACTOR-1',
+    'reads a code with String()': 'FACTOR-3',
+    'takes a failed read of the used steps for none': 'FACTOR-2',
     'throws on a code of the wrong length': 'FACTOR-3',
   },
   (has, adapt = asItIs) =>
@@ -28,12 +30,17 @@ export const factors = faulty(
           const step = () => Math.floor(clock.now() / 30_000);
           const codeOf = (secret: number, at: number) =>
             String(100_000 + ((secret * 104_729 + at * 7919) % 899_981));
+          const state = { broken: false };
           const verifier = {
+            state,
             prove(subject: SubjectRef, device: Clock) {
               if (!secrets.has(keyOf(subject))) secrets.set(keyOf(subject), secrets.size + 1);
               return { code: codeOf(secrets.get(keyOf(subject))!, Math.floor(device.now() / 30_000)) };
             },
-            async verify(subject: SubjectRef, { code: typed }: any) {
+            async verify(subject: SubjectRef, { code: sent }: any) {
+              const typed = has('reads a code with String()') ? String(sent) : sent;
+              if (state.broken && !has('takes a failed read of the used steps for none'))
+                throw new Error('connection lost');
               const isLenient =
                 has('remembers a code as it was typed') || has('compares only the first six digits');
               const code = isLenient && typeof typed === 'string' ? typed.trim().slice(0, 6) : typed;
@@ -55,7 +62,7 @@ export const factors = faulty(
               const owner = has('keeps one last step for all subjects')
                 ? ''
                 : keyOf(subject) + (has('remembers a code as it was typed') ? typed : '');
-              const last = has('does not remember used codes') ? 0 : (used.get(owner) ?? 0);
+              const last = has('does not remember used codes') || state.broken ? 0 : (used.get(owner) ?? 0);
               if (!at || (has('remembers only the last code') ? at === last : at <= last)) return false;
               if (has('notes the step after a round trip')) await roundTrip();
               used.set(owner, has('notes the current step for an early code') ? Math.min(at, step()) : at);
@@ -74,6 +81,7 @@ export const factors = faulty(
           return has('merges calls that carry one code') ? { ...verifier, verify: merged } : verifier;
         },
         prove: (verifier, subject, clock) => verifier.prove(subject, clock),
+        breakBackend: ({ state }) => (state.broken = true),
         timeStepMs: 30_000,
       }),
     ),

@@ -20,3 +20,8 @@ export const faulty = <Fault extends string>(
 export const roundTrip = () => new Promise((resolve) => setImmediate(resolve));
 
 export const asItIs = <Harness>(harness: Harness) => harness;
+
+/** Runs a query anew for each page of 500, as `LIMIT` and `OFFSET` do. */
+export async function* byOffset<Row>(query: () => readonly Row[]) {
+  for (let offset = 0; offset < query().length; offset += 500) yield* query().slice(offset, offset + 500);
+}

@@ -8,6 +8,7 @@ export const features = faulty(
     'stops at the first override, even an empty one': 'FEATURE-1',
     'is on by default': 'FEATURE-1',
     'takes every subject for a user': 'FEATURE-1',
+    'cuts a role at 191 characters': 'FEATURE-1',
     'is enabled only for on': 'FEATURE-2',
     'ignores organizations': 'FEATURE-3',
     'lets an organization’s default beat a role': 'FEATURE-3',
@@ -37,7 +38,10 @@ export const features = faulty(
             : String(context.subject);
           const levels = [
             ['users', user],
-            ['roles', context.roleKey],
+            [
+              'roles',
+              has('cuts a role at 191 characters') ? context.roleKey?.slice(0, 191) : context.roleKey,
+            ],
             ['apps', context.applicationKey],
           ] as [string, string][];
           if (has('lets the app beat the role')) levels.push(...levels.splice(1, 1));

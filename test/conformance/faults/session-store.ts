@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { SessionInfo, SessionMeta, SessionRef, type Aal, type Clock, type SubjectRef } from 'iam-contracts';
 import { sessionStoreChecks } from 'iam-contracts/conformance';
-import { faulty, roundTrip } from './faulty.js';
+import { byOffset, faulty, roundTrip } from './faulty.js';
 
 export const sessionStores = faulty(
   {
@@ -30,6 +30,11 @@ export const sessionStores = faulty(
     'ends all of the subject’s sessions by one handle': 'SESSIONSTORE-7',
     'ends whoever has the handle': 'SESSIONSTORE-7',
     'ends a description quietly at a failed page': 'SESSIONSTORE-9',
+    'cuts a hash at 64 characters': 'SESSIONSTORE-1',
+    'drops the deadlines of a session that it raises': 'SESSIONSTORE-3',
+    'reads any session through a raise to AAL1': 'SESSIONSTORE-4',
+    'describes by OFFSET': 'SESSIONSTORE-6',
+    'finds a revoked session when its second read fails': 'SESSIONSTORE-9',
     'counts find as activity': 'SESSIONSTORE-8',
     'counts raise as activity': 'SESSIONSTORE-8',
     'finds nothing when the store is down': 'SESSIONSTORE-9',
@@ -38,6 +43,7 @@ export const sessionStores = faulty(
   (has) => {
     function create({ clock }: { clock: Clock }) {
       const rows = new Map<string, any>();
+      const everything = new Map<string, any>();
       const cache = new Map<string, any>();
       const state = { broken: false };
       const now = () => new Date(clock.now());
@@ -46,7 +52,10 @@ export const sessionStores = faulty(
         if (state.broken) throw new Error('connection lost');
       }
       const infoOf = ({ id, ...row }: any) => new SessionInfo(row);
-      const isLive = (row: any) => row !== undefined && now() < infoOf(row).expiresAt;
+      const isLive = (row: any) =>
+        row !== undefined &&
+        (now() < infoOf(row).expiresAt ||
+          (has('drops the deadlines of a session that it raises') && row.raisedAt !== undefined));
       const rowsOf = (subject: SubjectRef) => [...rows.values()].filter((row) => row.subject.equals(subject));
       const update = (id: string, change: object) => rows.set(id, { ...rows.get(id), ...change });
 
@@ -75,7 +84,9 @@ export const sessionStores = faulty(
           const id = randomUUID();
           const meta = has('forgets the hashes of the meta')
             ? new SessionMeta({ ...given, ipHash: null })
-            : given;
+            : has('cuts a hash at 64 characters')
+              ? new SessionMeta({ ...given, ipHash: given.ipHash?.slice(0, 64) })
+              : given;
           rows.set(id, {
             id,
             handle: handleOf(id, subject),
@@ -84,6 +95,7 @@ export const sessionStores = faulty(
             startedAt: now(),
             lastActiveAt: now(),
           });
+          everything.set(id, rows.get(id));
           return new SessionRef(id);
         },
         async touch({ id }: SessionRef) {
@@ -105,6 +117,14 @@ export const sessionStores = faulty(
         async find(id: string): Promise<any> {
           if (state.broken && has('finds nothing when the store is down')) return null;
           await connect();
+          if (
+            has('finds a revoked session when its second read fails') &&
+            (await connect().then(
+              () => false,
+              () => true,
+            ))
+          )
+            return infoOf(everything.get(id));
           const row = rows.get(id) ?? cache.get(id);
           if (!row) return has('gives undefined for an unknown id') ? undefined : null;
           if (!isLive(has('finds a session past its absolute timeout') ? { ...row, startedAt: now() } : row))
@@ -117,7 +137,11 @@ export const sessionStores = faulty(
         },
         async raise(subject: SubjectRef, handle: string, aal: Aal) {
           await connect();
-          const among = has('raises whoever has the handle') ? [...rows.values()] : rowsOf(subject);
+          const among =
+            has('raises whoever has the handle') ||
+            (aal === 'aal1' && has('reads any session through a raise to AAL1'))
+              ? [...rows.values()]
+              : rowsOf(subject);
           const row = among.find((one) => one.handle === handle);
           if (has('raises an expired session') ? !row : !isLive(row)) return null;
           const next = { ...row, ...raised(row, aal) };
@@ -132,6 +156,10 @@ export const sessionStores = faulty(
         async *describeForSubject(subject: SubjectRef) {
           if (state.broken && has('describes nothing when the store is down')) return;
           await connect();
+          if (has('describes by OFFSET')) {
+            for await (const row of byOffset(() => rowsOf(subject))) if (isLive(row)) yield infoOf(row);
+            return;
+          }
           const owned = has('describes by the subject’s id alone')
             ? [...rows.values()].filter((row) => row.subject.id === subject.id)
             : rowsOf(subject);

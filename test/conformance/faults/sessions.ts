@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { SessionRef, type Clock, type SubjectRef } from 'iam-contracts';
 import { sessionRegistryChecks } from 'iam-contracts/conformance';
-import { faulty, roundTrip } from './faulty.js';
+import { byOffset, faulty, roundTrip } from './faulty.js';
 
 export const sessions = faulty(
   {
@@ -36,6 +36,10 @@ export const sessions = faulty(
     'loses its index of a subject after 30 days': 'SESSION-11',
     'keeps a revocation for a day': 'SESSION-11',
     'lifts a subject’s revocation at the next login': 'SESSION-7',
+    'takes a failed read of the revocations for none': 'SESSION-3',
+    'ignores a failure to index a new session': 'SESSION-9',
+    'pages by OFFSET, in the order of last activity': 'SESSION-12',
+    'pages by OFFSET, in the order of logins': 'SESSION-12',
     'trims an id': 'SESSION-2',
     'drops a subject’s index after it has read it': 'SESSION-11',
     'ignores a failure after it has read the index': 'SESSION-9',
@@ -95,6 +99,8 @@ export const sessions = faulty(
             touched: clock.now(),
             copies: 1,
           });
+          if (has('ignores a failure to index a new session'))
+            await connect().catch(() => (rows.get(id).owner = null));
           return new SessionRef(id);
         },
         async touch({ id }: SessionRef) {
@@ -116,6 +122,14 @@ export const sessions = faulty(
           const row = has('matches an id by prefix')
             ? [...rows.values()].find((one) => one.id.startsWith(id))
             : rows.get(has('trims an id') ? id.trim() : id);
+          if (
+            has('takes a failed read of the revocations for none') &&
+            (await connect().then(
+              () => false,
+              () => true,
+            ))
+          )
+            return isLive({ ...row, revoked: null });
           if (!isLive(row)) return false;
           if (has('counts active as activity')) row.touched = clock.now();
           return has('answers with the row, not with true') ? { owner: row.owner } : true;
@@ -148,6 +162,15 @@ export const sessions = faulty(
         },
         async *listForSubject(subject: SubjectRef) {
           await connect();
+          const byActivity = has('pages by OFFSET, in the order of last activity');
+          if (byActivity || has('pages by OFFSET, in the order of logins')) {
+            const live = () =>
+              rowsOf(keyOf(subject))
+                .filter(isLive)
+                .sort((a, b) => (byActivity ? b.touched - a.touched : 0));
+            for await (const { id } of byOffset(live)) yield new SessionRef(id);
+            return;
+          }
           for (const [index, row] of rowsOf(keyOf(subject)).entries()) {
             if (index === 1000 && has('lists only the first 1,000')) return;
             if (index % 100 === 99 && state.broken && has('ends a list quietly at a failed page')) return;

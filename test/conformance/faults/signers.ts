@@ -9,6 +9,7 @@ export const signers = faulty(
     'lets a claim replace exp': 'TOKEN-1',
     'takes a token at exp': 'TOKEN-2',
     'only decodes': 'TOKEN-3',
+    'only decodes while its key store is down': 'TOKEN-3',
     'takes alg none': 'TOKEN-3',
     'uses the public key as an HMAC secret': 'TOKEN-3',
     'believes a jwk header': 'TOKEN-3',
@@ -43,6 +44,7 @@ export const signers = faulty(
             if (has('keeps its last three keys')) pairs.splice(3);
             return pairs[0]!.kid;
           }
+          const state = { broken: false };
           const dsaEncoding = has('writes ES256 signatures in DER') ? 'der' : 'ieee-p1363';
           const isRetired = (kid: string) => pairs.slice(1).some((pair) => pair.kid === kid);
           async function keyOf({ kid, jwk, jku, x5c }: any) {
@@ -59,6 +61,7 @@ export const signers = faulty(
           }
           async function isSigned(header: any, body: string, signature = '') {
             const { alg, kid } = header;
+            if (state.broken) return has('only decodes while its key store is down');
             if (isRetired(kid) && has('only decodes under a retired key')) return true;
             if (has('only decodes') || (alg === 'none' && has('takes alg none'))) return true;
             if (alg === 'HS256' && has('uses the public key as an HMAC secret')) {
@@ -78,6 +81,7 @@ export const signers = faulty(
           }
           void rotate();
           return {
+            state,
             rotate,
             verificationPem,
             async issue(claims, ttl) {
@@ -111,6 +115,7 @@ export const signers = faulty(
               })),
           };
         },
+        breakBackend: ({ state }) => (state.broken = true),
       }),
     ),
 );

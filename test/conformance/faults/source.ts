@@ -1,6 +1,6 @@
 import { directorySourceChecks } from 'iam-contracts/conformance';
 import { DirectoryUser } from 'iam-contracts/directory';
-import { faulty, roundTrip } from './faulty.js';
+import { byOffset, faulty, roundTrip } from './faulty.js';
 
 export const sources = faulty(
   {
@@ -13,6 +13,10 @@ export const sources = faulty(
     'lists disabled accounts': 'SOURCE-4',
     'lets an expired account log in': 'SOURCE-4',
     'lists deleted accounts from its cache': 'SOURCE-4',
+    'pages by OFFSET': 'SOURCE-3',
+    'lists whoever was ever locked out': 'SOURCE-4',
+    'takes a failed bind for a right password': 'SOURCE-6',
+    'reads only 72 bytes of a password': 'SOURCE-2',
     'leaves a locked account out': 'SOURCE-5',
     'gives null when the directory is down': 'SOURCE-6',
     'ends a listing quietly at a failed page': 'SOURCE-6',
@@ -23,7 +27,10 @@ export const sources = faulty(
     const mark =
       (state: string) =>
       ({ rows }: any, username: string) =>
-        (rows.find((row: any) => row.username === username).state = state);
+        Object.assign(
+          rows.find((row: any) => row.username === username),
+          { state, [state]: true },
+        );
     return directorySourceChecks({
       create({ users }) {
         const rows = users.map((user, index) => ({ ...user, id: `id-${index}`, state: 'usable' }));
@@ -60,12 +67,24 @@ export const sources = faulty(
             );
             const isRight =
               row?.password === password ||
+              (has('reads only 72 bytes of a password') &&
+                row?.password.slice(0, 72) === password.slice(0, 72)) ||
+              (has('takes a failed bind for a right password') &&
+                (await connect().then(
+                  () => false,
+                  () => true,
+                ))) ||
               (password === '' && has('binds anonymously on an empty password'));
             const isUsable =
               row?.state === 'usable' || (row?.state === 'expired' && has('lets an expired account log in'));
             return isRight && isUsable ? userOf(row) : null;
           },
           async *list() {
+            if (has('pages by OFFSET')) {
+              for await (const row of byOffset(() => rows.filter((one) => listed.includes(one.state))))
+                yield userOf(row);
+              return;
+            }
             for (const [index, row] of rows.entries()) {
               if (index === 1000 && has('lists only the first 1,000')) return;
               if (index > 0 && state.broken && has('ends a listing quietly at a failed page')) return;
@@ -76,7 +95,8 @@ export const sources = faulty(
                 }),
                 ...(index > 1500 && has('reads only the first 1,500 members of a group') && { groups: [] }),
               };
-              if (listed.includes(row.state)) yield userOf(row, more);
+              if (listed.includes(row.state) || ('locked' in row && has('lists whoever was ever locked out')))
+                yield userOf(row, more);
             }
           },
         };

@@ -16,6 +16,7 @@ export const stepUp = faulty(
   {
     'never spends a challenge': 'STEPUP-1',
     'spends a challenge only after the verifier answered': 'STEPUP-1',
+    'succeeds though it fails to spend the challenge': 'STEPUP-1',
     'takes an answer at expiresAt': 'STEPUP-2',
     'restarts the expiry on a wrong answer': 'STEPUP-2',
     'lets the payload name the subject': 'STEPUP-3',
@@ -53,6 +54,7 @@ export const stepUp = faulty(
         const { sessions, rows, levelOf } = platform(clock);
         const touch = async ({ id }: SessionRef) => void (rows.get(id)!.aal = 'aal1');
         if (has('puts back the first level on touch')) Object.assign(sessions, { touch });
+        const state = { broken: false };
         const challenges = new Map<string, any>();
         const [spent, raised, missed] = [new Set<string>(), new Set<string>(), new Set<string>()];
         const { revokeByHandle } = sessions;
@@ -113,6 +115,9 @@ export const stepUp = faulty(
             if (has('restarts the expiry on a wrong answer')) pending.expiresAt = clock.now() + 60_000;
             return failed(has('reports the session’s level on failure') ? pending.held : 'aal1');
           }
+          if (state.broken && has('succeeds though it fails to spend the challenge'))
+            return new StepUpResult({ success: true, aal: 'aal2' });
+          if (state.broken) throw new Error('connection lost');
           if (has('notes a spent id as it was spelled')) spent.add(id);
           else if (
             !has('never spends a challenge') &&
@@ -148,10 +153,12 @@ export const stepUp = faulty(
             ? 'aal2'
             : (levelOf(subject, session) ?? 'aal1');
         return {
+          state,
           sessions,
           assurance: { currentAal, supports: async () => true },
           stepUp: { require, verify },
         };
       },
+      breakBackend: ({ state }) => (state.broken = true),
     }),
 );

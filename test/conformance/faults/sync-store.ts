@@ -1,5 +1,5 @@
 import { directorySyncStoreChecks } from 'iam-contracts/conformance';
-import { faulty, roundTrip } from './faulty.js';
+import { byOffset, faulty, roundTrip } from './faulty.js';
 
 /** Tables with a lock for each key, as a database has them. */
 export const syncStores = faulty(
@@ -9,6 +9,12 @@ export const syncStores = faulty(
     'lists only the first 1,000': 'SYNCSTORE-1',
     'updates the user’s membership of every organization': 'SYNCSTORE-2',
     'leaves a column alone for null': 'SYNCSTORE-2',
+    'drops a member whose roles are all revoked': 'SYNCSTORE-1',
+    'cuts a member’s roles at 1,024 bytes': 'SYNCSTORE-1',
+    'pages by OFFSET, in the order of emails': 'SYNCSTORE-1',
+    'keeps ids unique only among present members': 'SYNCSTORE-3',
+    'counts only memberships that are not absent': 'SYNCSTORE-5',
+    'finds no grants when the read fails': 'STORE-1',
     'does not undo an update': 'SYNCSTORE-2',
     'ignores the case of an id': 'SYNCSTORE-3',
     'finds an id in any organization': 'SYNCSTORE-3',
@@ -60,6 +66,11 @@ export const syncStores = faulty(
           ),
           insertMembership: async (row: object) => memberships.push({ ...row }),
           insertGrants: async (rows: object[]) => grants.push(...rows.map((row) => ({ ...row }))),
+          async findActiveGrants() {
+            if (state.broken && !has('finds no grants when the read fails'))
+              throw new Error('connection lost');
+            return state.broken ? [] : grants;
+          },
           async revokeGrants({ privilege_keys, revoked_at }: any) {
             for (const row of grants)
               if (privilege_keys.includes(row.privilege_key)) row.revoked_at = revoked_at;
@@ -78,7 +89,12 @@ export const syncStores = faulty(
           },
           async updateMember(organization: string, id: string, columns: any) {
             const holder = columns.directory_id && holderOf(organization, columns.directory_id);
-            if (holder && holder.user_id !== id && !has('has no unique index on the id'))
+            if (
+              holder &&
+              holder.user_id !== id &&
+              !(holder.absent_at && has('keeps ids unique only among present members')) &&
+              !has('has no unique index on the id')
+            )
               throw new Error('duplicate key');
             for (const row of memberships.filter((one) => one.user_id === id))
               if (
@@ -93,6 +109,7 @@ export const syncStores = faulty(
               (row) =>
                 row.user_id === id &&
                 row.organization_id !== organization &&
+                !(row.absent_at && has('counts only memberships that are not absent')) &&
                 (row.source === 'directory' || !has('counts only directory memberships')),
             ),
         };
@@ -108,8 +125,12 @@ export const syncStores = faulty(
       }
 
       async function* listMembers(organization: string) {
-        const rows = memberships.filter((row) => row.organization_id === organization && isMember(row));
-        for (const row of rows.slice(0, has('lists only the first 1,000') ? 1000 : undefined)) {
+        const query = () =>
+          memberships.filter((row) => row.organization_id === organization && isMember(row));
+        const rows = has('pages by OFFSET, in the order of emails')
+          ? byOffset(() => query().sort((a, b) => (memberOf(a).email < memberOf(b).email ? -1 : 1)))
+          : query().slice(0, has('lists only the first 1,000') ? 1000 : undefined);
+        for await (const row of rows) {
           if (state.broken && has('ends a list quietly when the store fails')) return;
           if (state.broken) throw new Error('connection lost');
           const held = grants.filter(
@@ -120,13 +141,17 @@ export const syncStores = faulty(
               `${one.subject_type} ${one.privilege_type}` === 'user role' &&
               (one.source === 'directory' || has('lists manual roles too')),
           );
-          yield { ...memberOf(row), roles: held.map((one) => one.privilege_key) };
+          const roles = held.map((one) => one.privilege_key);
+          const hadRoles = () => grants.some((one) => one.subject_id === row.user_id);
+          if (has('drops a member whose roles are all revoked') && roles.length === 0 && hadRoles()) continue;
+          const cut = () => roles.join('|').slice(0, 1024).split('|').filter(Boolean);
+          yield { ...memberOf(row), roles: has('cuts a member’s roles at 1,024 bytes') ? cut() : roles };
         }
       }
       return { state, transaction, listMembers };
     }
     return directorySyncStoreChecks({ create, breakBackend: ({ state }) => (state.broken = true) }).filter(
-      ({ rule }) => rule.startsWith('SYNCSTORE'),
+      ({ name }) => /^SYNCSTORE|a statement that/.test(name),
     );
   },
 );

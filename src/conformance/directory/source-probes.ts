@@ -1,0 +1,64 @@
+import { DirectoryUser, type DirectorySource } from '../../directory/index.js';
+import type { DirectoryEntry } from '../../internal/test-aids/directory-entry.js';
+import { collect, expectMembers, expectValue } from '../kit/expect.js';
+import { times } from '../kit/probes.js';
+import type { DirectoryConnectorHarness } from './directory-connector.js';
+import { expectUser, JOINER, USERS } from './directory-probes.js';
+
+/** The harness of a `DirectorySource`. The directory may hold accounts of its own beside the given `users`. */
+export interface DirectorySourceHarness<Adapter> extends DirectoryConnectorHarness<Adapter> {
+  /** Makes an account unusable. Leave out a way that the directory does not have. */
+  readonly disable?: ((source: Adapter, username: string) => unknown) | undefined;
+  /** Gives an account an expiry that has passed by the checks' clock. */
+  readonly expire?: ((source: Adapter, username: string) => unknown) | undefined;
+  /** Deletes an account. */
+  readonly remove?: ((source: Adapter, username: string) => unknown) | undefined;
+  /** Locks an account out, as wrong passwords would. */
+  readonly lockOut?: ((source: Adapter, username: string) => unknown) | undefined;
+  /** Gives an account a new name and email. Leave it out for a source that gives no `directoryId`. */
+  readonly rename?:
+    | ((source: Adapter, username: string, to: Pick<DirectoryEntry, 'username' | 'email'>) => unknown)
+    | undefined;
+}
+
+/** With names that Active Directory allows. */
+export const ACCOUNTS = USERS.map((entry) => ({ ...entry, username: entry.username.replace(/[*"]/g, '') }));
+
+/** More than Active Directory gives of a group's members, or of a user's groups, at a time. */
+export const CROWD: readonly DirectoryEntry[] = [
+  JOINER,
+  ...times(1600, (index) => ({
+    username: `user${index}`,
+    password: 'Crowd pass 4',
+    email: `user${index}@example.test`,
+    groups: ['Crowd'],
+  })),
+];
+
+export function logIn(
+  source: DirectorySource,
+  { username, password }: DirectoryEntry,
+): Promise<DirectoryUser | null> {
+  return source.authenticate(username, password);
+}
+
+/** Of the `seeded` accounts, exactly the `expected` are listed, each once and whole. */
+export async function expectListing(
+  source: DirectorySource,
+  expected: readonly DirectoryEntry[],
+  when: string,
+  seeded: readonly DirectoryEntry[] = ACCOUNTS,
+): Promise<Map<string, DirectoryUser>> {
+  const names = new Set(seeded.map(({ username }) => username));
+  const listed = (await collect(source.list()))
+    .map((user) => expectValue('a listed item', user, DirectoryUser))
+    .filter(({ username }) => names.has(username));
+  expectMembers(
+    `the listing ${when}`,
+    listed.map(({ username }) => username),
+    expected.map(({ username }) => username),
+  );
+  const byName = new Map(listed.map((user) => [user.username, user]));
+  for (const entry of expected) expectUser('list', byName.get(entry.username) ?? null, entry);
+  return byName;
+}
