@@ -114,6 +114,8 @@ export default defineConfig(
       '@typescript-eslint/no-confusing-void-expression': ['error', { ignoreArrowShorthand: true }],
       // A spread is how a query is changed.
       '@typescript-eslint/no-misused-spread': ['error', { allow: ['DecisionQuery'] }],
+      // A deprecated export must keep working, so it is still exported and tested.
+      '@typescript-eslint/no-deprecated': ['error', { allow: ['MemoryStepUpProvider'] }],
       // Every member of a contract returns a promise, and `async` turns a throw into a rejection.
       '@typescript-eslint/require-await': 'off',
     },

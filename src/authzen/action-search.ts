@@ -7,11 +7,14 @@ import { fromEvaluationRequest, toEvaluationRequest, type EvaluationRequest } fr
 import { readPage, writeResults, type SearchPage, type SearchResponse } from './search-response.js';
 import { OPEN, queryWith, readSearch, SEARCH_KEYS, writePage, type Paged, type Search } from './search.js';
 
-/** What may a subject do with a resource? Without its paging and with a `permission`, it makes a `DecisionQuery`. */
+/**
+ * A search for the actions that a subject may perform on a resource. Remove its paging fields and add a
+ * `permission`, and it becomes the options of a `DecisionQuery`.
+ */
 export interface ActionSearch extends Search, Pick<DecisionQueryOptions, 'relation'> {
-  /** Who acts. */
+  /** The subject who wants to act. */
   readonly subject: SubjectRef;
-  /** What is acted on: a reference, a bare id, or `null`. */
+  /** The resource: a reference, an id without a type, or `null` for none. */
   readonly resource: ResourceRef | string | null;
 }
 
@@ -20,21 +23,32 @@ export interface ActionSearchRequest extends Omit<EvaluationRequest, 'action'>, 
 
 /** The answer to an {@link ActionSearchRequest}. */
 export interface ActionSearchResponse extends Pick<SearchResponse, 'page'> {
-  /** What was found. */
+  /** The results on this page. */
   readonly results: readonly { readonly name: string }[];
 }
 
 const KEYS = ['subject', 'resource', 'relation', ...SEARCH_KEYS];
 
-/** For a client: the request for one page of actions. It has no room for properties of the action. */
+/**
+ * Returns the request body with which a client asks for one page of actions.
+ *
+ * @throws A `ContractError` if the search is malformed or has `properties.action`, which this request cannot
+ * carry.
+ */
 export function toActionSearchRequest(search: ActionSearch): ActionSearchRequest {
   const fields = readOptions(search, KEYS);
   const { action, ...request } = toEvaluationRequest(queryWith(fields));
-  if (action.properties) refuse(['properties', 'action'], 'none in a search for actions', 'some');
+  if (action.properties)
+    refuse(['properties', 'action'], 'no action properties in a search for actions', 'some');
   return { ...request, ...writePage(fields) };
 }
 
-/** For a server: what a parsed request seeks, or a `ContractError` to answer with HTTP 400. An `action` in it is ignored. */
+/**
+ * Returns the search that a server has received, from the parsed request body. An `action` in the body is
+ * ignored.
+ *
+ * @throws A `ContractError` if the body is malformed. Answer it with HTTP 400.
+ */
 export function fromActionSearchRequest(body: unknown): ActionSearch {
   return readMessage(body, (message) => {
     const query = fromEvaluationRequest({ ...message, action: OPEN });
@@ -48,12 +62,21 @@ export function fromActionSearchRequest(body: unknown): ActionSearch {
   });
 }
 
-/** For a server: the answer that gives a page of actions, by their names. */
+/**
+ * Returns the response body with which a server sends one page of action names.
+ *
+ * @throws A `ContractError` if the page is malformed.
+ */
 export function toActionSearchResponse(page: SearchPage<string>): ActionSearchResponse {
   return writeResults(page, (name, place) => ({ name: readName(name, place) }));
 }
 
-/** For a client: a page of actions' names. A malformed body is a `ContractError`, since a failed list must not look empty. */
+/**
+ * Returns the page of action names that a client has received.
+ *
+ * @throws A `ContractError` if the body is malformed or reports an error, so that a failed search never looks
+ * empty.
+ */
 export function fromActionSearchResponse(body: unknown): SearchPage<string> {
   return readPage(body, ({ name }) => readName(name, 'name'));
 }

@@ -8,18 +8,25 @@ import type { BatchResponse } from './batch.js';
 import { toEvaluationResponse, type EvaluationResponse } from './evaluation-response.js';
 import { ENDS_AT, readBatch } from './read-batch.js';
 
-/** What {@link answerBatch} may be given. */
+/** The options of {@link answerBatch}. */
 export interface AnswerBatchOptions {
-  /** Hears what `check` threw, or an `Error` whose `cause` is its unavailable decision. It cannot change the answer. */
+  /**
+   * Called with what `check` threw, or with an `Error` whose `cause` is the unavailable decision that it
+   * returned. It cannot change the response.
+   */
   readonly onError?: ((error: unknown) => unknown) | null | undefined;
 }
 
 /**
- * For a server: the answer to a parsed request to `/access/v1/evaluations`. A bad item is `false`, with an `error` in its context,
- * and a `check` that throws is unavailable. A request that is bad as a whole rejects with a `ContractError`, and nothing is asked.
+ * Evaluates a parsed request to `/access/v1/evaluations` with `check`, and returns the response body. A
+ * malformed item gets `decision: false` with an `error` in its context. An item whose `check` throws is
+ * answered as unavailable.
  *
- * @remarks
- * With `execute_all`, the checks run at once: up to 1,000 of them. Otherwise they run in turn, and none past the cut.
+ * With the semantic `execute_all`, all checks run concurrently, up to 1,000 of them. With the other two, they
+ * run one after another and stop at the first deny or permit.
+ *
+ * @throws A `ContractError` if the request as a whole is malformed or too large. In that case `check` is
+ * never called.
  */
 export async function answerBatch(
   body: unknown,

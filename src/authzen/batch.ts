@@ -13,15 +13,18 @@ import {
 } from './evaluation-response.js';
 import { ENDS_AT, readBatch, readBounded, readSemantic } from './read-batch.js';
 
-/** The body of `POST /access/v1/evaluations`, as we write it: every item is whole, and all are to be answered. */
+/**
+ * The body of `POST /access/v1/evaluations`, as this package writes it. Every item is complete, and the
+ * server is asked to evaluate all of them.
+ */
 export interface BatchRequest {
-  /** The questions. */
+  /** One request for each query. */
   readonly evaluations: readonly EvaluationRequest[];
 }
 
 /** The answer to a {@link BatchRequest}. */
 export interface BatchResponse {
-  /** The answers, in the order of the questions. */
+  /** One response for each request, in the same order. */
   readonly evaluations: readonly EvaluationResponse[];
 }
 
@@ -29,13 +32,17 @@ export interface BatchResponse {
 export interface ParsedBatch {
   /** The queries, with the request's top-level defaults filled in. */
   readonly queries: readonly DecisionQuery[];
-  /** Where the answer ends. */
+  /** Whether to evaluate every query, or to stop at the first deny or the first permit. */
   readonly semantic: 'execute_all' | 'deny_on_first_deny' | 'permit_on_first_permit';
   /** True for a request with no items, which AuthZEN answers as a single evaluation. */
   readonly isSingle: boolean;
 }
 
-/** For a client: the request that asks 1 to 1,000 queries. */
+/**
+ * Returns the request body with which a client asks several queries at once.
+ *
+ * @throws A `ContractError` unless it is given 1 to 1,000 queries.
+ */
 export function toBatchRequest(queries: readonly DecisionQuery[]): BatchRequest {
   if (readBounded(queries, 'queries').length === 0) refuse('queries', 'at least one query', 'none');
   return {
@@ -44,8 +51,8 @@ export function toBatchRequest(queries: readonly DecisionQuery[]): BatchRequest 
 }
 
 /**
- * For a client: one decision for each of the `queries` that were sent. No body makes it throw. When the number of
- * answers is wrong, none can be matched to its query, so all are unavailable.
+ * Returns one decision for each of the `queries` that a client sent. It never throws for a bad body. If the
+ * body has the wrong number of responses, none can be matched to its query, so every decision is unavailable.
  */
 export function fromBatchResponse(body: unknown, queries: readonly DecisionQuery[]): readonly Decision[] {
   const { length } = readBounded(queries, 'queries');
@@ -60,7 +67,12 @@ export function fromBatchResponse(body: unknown, queries: readonly DecisionQuery
   }
 }
 
-/** For a server: what a parsed request asks. One bad item makes it all a `ContractError`, which {@link answerBatch} avoids. */
+/**
+ * Returns the queries that a server has received, from the parsed request body.
+ *
+ * @throws A `ContractError` if any item is malformed. Use {@link answerBatch} to answer the other items
+ * anyway.
+ */
 export function fromBatchRequest(body: unknown): ParsedBatch {
   const { items, semantic, isSingle } = readBatch(body);
   const queries = items.map((item) => {
@@ -70,7 +82,12 @@ export function fromBatchRequest(body: unknown): ParsedBatch {
   return Object.freeze({ queries: Object.freeze(queries), semantic, isSingle });
 }
 
-/** For a server: the answer to a batch, from a decision for each query. It is cut where the batch's `semantic` says. */
+/**
+ * Returns the response body for a batch, given one decision for each of its queries. The response stops where
+ * the batch's `semantic` says.
+ *
+ * @throws A `ContractError` if the number of decisions does not fit the batch.
+ */
 export function toBatchResponse(
   decisions: readonly Decision[],
   batch: ParsedBatch,
@@ -79,7 +96,7 @@ export function toBatchResponse(
   const answers = readItems(decisions, 'decisions', (decision) => toEvaluationResponse(decision as Decision));
   const last = answers.findIndex(({ decision }) => decision === ENDS_AT[semantic]);
   if (answers.length > queries.length || (last < 0 && answers.length < queries.length)) {
-    refuse('decisions', `${queries.length}`, `${answers.length}`);
+    refuse('decisions', `one for each query (${queries.length})`, `${answers.length}`);
   }
   const evaluations = last < 0 ? answers : answers.slice(0, last + 1);
   return (isSingle ? evaluations[0] : undefined) ?? { evaluations };

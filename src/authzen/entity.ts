@@ -6,11 +6,11 @@ import { readName } from '../internal/values/read-text.js';
 
 /** An AuthZEN subject or resource. */
 export interface Entity {
-  /** Its kind. */
+  /** The kind of thing that it is. */
   readonly type: string;
   /** Its id within that kind. */
   readonly id: string;
-  /** Its attributes. Ours are under `iam`. */
+  /** Its attributes. The fields of this package are namespaced under `iam`. */
   readonly properties?: ReadonlyJsonObject;
 }
 
@@ -44,7 +44,12 @@ export function readMessage<T>(body: unknown, read: (message: Fields) => T): T {
 /** Refuses the keys that would make an answer say two things, such as an `error` beside its result. */
 export function refuseAny(fields: Fields, keys: readonly string[], path: Path): void {
   const key = keys.find((candidate) => (fields[candidate] ?? null) !== null);
-  if (key !== undefined) refuse([...path, key], 'none in this answer', kindOf(fields[key]));
+  if (key !== undefined)
+    refuse(
+      [...path, key],
+      'no such key in a response that grants access or lists results',
+      kindOf(fields[key]),
+    );
 }
 
 /** Whether an answer, or a search result, binds its reader to do something. We carry out no obligation. */

@@ -5,17 +5,22 @@ import { propertiesOf, queryOf, readPart } from './request-parts.js';
 
 /** The body of `POST /access/v1/evaluation`. */
 export interface EvaluationRequest {
-  /** Who acts. `properties.iam` has `current_aal`. */
+  /** The subject. Its `properties.iam` holds `current_aal`. */
   readonly subject: Entity;
-  /** The permission. `properties.iam` has `explain` and `min_policy_version`, when one is set. */
+  /** The permission. Its `properties.iam` holds `explain` and `min_policy_version`, if either is set. */
   readonly action: { readonly name: string; readonly properties?: ReadonlyJsonObject };
-  /** What is acted on. `properties.iam` has `organization`, `application` and `relation`. */
+  /** The resource. Its `properties.iam` holds `organization`, `application` and `relation`. */
   readonly resource: Entity;
-  /** The query's context, and nothing else, so that it can never pose as the level or the tenant. */
+  /** The query's context. It holds nothing else, so a fact in it cannot override the AAL or the tenant. */
   readonly context: ReadonlyJsonObject;
 }
 
-/** For a client: the request that asks a query. No resource is the type `iam:none`, and a bare id `iam:untyped`. */
+/**
+ * Returns the request body with which a client asks one query. A query without a resource gets the resource
+ * type `iam:none`, and an id without a type gets `iam:untyped`.
+ *
+ * @throws A `ContractError` if `query` is not a `DecisionQuery`.
+ */
 export function toEvaluationRequest(query: DecisionQuery): EvaluationRequest {
   const {
     subject,
@@ -49,8 +54,10 @@ export function toEvaluationRequest(query: DecisionQuery): EvaluationRequest {
 }
 
 /**
- * For a server: the query that a parsed request asks, or a `ContractError` to answer with HTTP 400.
- * A plain client's request is at AAL1 and in no organization, whatever its properties are called.
+ * Returns the query that a server has received, from the parsed request body. A request without
+ * `properties.iam` is at AAL1 and in no organization, whatever its other properties are called.
+ *
+ * @throws A `ContractError` if the body is malformed. Answer it with HTTP 400.
  */
 export function fromEvaluationRequest(body: unknown): DecisionQuery {
   return readMessage(body, (message) => queryOf((name) => readPart(message, name)));

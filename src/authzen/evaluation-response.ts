@@ -10,15 +10,23 @@ import { hasObligations, readMessage, readOptionalMap, refuseAny } from './entit
 
 /** The answer to an {@link EvaluationRequest}. */
 export interface EvaluationResponse {
-  /** True for `allow` alone. */
+  /** True only if the outcome is `allow`. */
   readonly decision: boolean;
-  /** `acr_values` for a step-up, `error` when it is unavailable, and under `iam` the decision's id, version and reasons, when it has any. */
+  /**
+   * Holds `acr_values` for a step-up and `error` for an unavailable decision. The decision's id, policy
+   * version and reasons are under `iam`.
+   */
   readonly context?: ReadonlyJsonObject;
 }
 
 const NOT_DECIDED = 'the engine did not decide';
 
-/** For a server: the answer that gives a decision. A step-up is `false` with `acr_values`, so a plain client denies. */
+/**
+ * Returns the response body with which a server sends a decision. A step-up is sent as `decision: false` with
+ * `acr_values`, so a client that knows nothing of step-up denies.
+ *
+ * @throws A `ContractError` if `decision` is not a `Decision`.
+ */
 export function toEvaluationResponse(decision: Decision): EvaluationResponse {
   const { allowed, requires_step_up, required_aal, unavailable, ...details } = readValue(
     Decision,
@@ -37,9 +45,12 @@ export function toEvaluationResponse(decision: Decision): EvaluationResponse {
 }
 
 /**
- * For a client: the decision in the parsed body of an HTTP 200 answer. It never throws: anything malformed is an
- * unavailable deny that says why, and so is an `error` with a 5xx status. Of several `acr_values`, the first that is a level
- * counts; with none, the answer is malformed. A permit with `obligations` is a deny.
+ * Returns the decision that a client has received, from the parsed body of an HTTP 200 response. It never
+ * throws. A malformed body, or an `error` with a 5xx status, becomes an unavailable deny whose explanation
+ * says why.
+ *
+ * The first of the `acr_values` that is an AAL becomes the required AAL. If none is an AAL, the response
+ * counts as malformed. A permit with `obligations` becomes a deny.
  */
 export function fromEvaluationResponse(body: unknown): Decision {
   try {
@@ -64,7 +75,7 @@ function readDecision(message: Fields): Decision {
     refuseAny(context, CAVEATS, ['context']);
     // A server that copied a whole decision here may have copied `allowed` to `decision` too.
     if (!Decision.fromResponse({ allowed: true, ...details }).granted)
-      refuse(['context', 'iam'], 'a sound allow', 'other');
+      refuse(['context', 'iam'], 'details that agree with decision: true', 'details that contradict it');
   }
 
   const failed = /^5\d\d$/.test(statusOf(context.error) ?? '');

@@ -1,5 +1,6 @@
 /**
- * Pure mappings between our values and the messages of OpenID AuthZEN 1.0, for a client and for a server.
+ * Converts queries, decisions and searches to and from the messages of OpenID AuthZEN 1.0, for clients and
+ * for servers. It does no I/O.
  *
  * @packageDocumentation
  */

@@ -16,44 +16,51 @@ import { fromEvaluationRequest } from './evaluation-request.js';
 import { propertiesOf } from './request-parts.js';
 import { OPEN, queryWith, readSearch, SEARCH_KEYS, writePage, type Paged, type Search } from './search.js';
 
-/** What the searches for subjects and for resources have. */
+/** The fields that a search for subjects and a search for resources share. */
 interface RelationSearch extends Search {
   /** The relation, which is AuthZEN's action. */
   readonly relation: string;
 }
 
-/** Which subjects of one type hold a relation on a resource? */
+/** A search for the subjects of one type that hold a relation on a resource. */
 export interface SubjectSearch extends RelationSearch {
-  /** The type that is sought. */
+  /** The type to search for. */
   readonly subjectType: string;
   /** The resource. */
   readonly resource: ResourceRef;
 }
 
-/** On which resources of one type does a subject hold a relation? */
+/** A search for the resources of one type on which a subject holds a relation. */
 export interface ResourceSearch extends RelationSearch {
   /** The subject. */
   readonly subject: SubjectRef;
-  /** The type that is sought. */
+  /** The type to search for. */
   readonly resourceType: string;
 }
 
-/** The body of `POST /access/v1/search/subject` or `/resource`. What is sought has no id. */
+/**
+ * The body of `POST /access/v1/search/subject` or `/resource`. The entity that is searched for has a type and
+ * no id.
+ */
 export interface SearchRequest extends Paged {
-  /** The subject, or the type that is sought. */
+  /** The subject, or the subject type to search for. */
   readonly subject: Omit<Entity, 'id'> & { readonly id?: string };
   /** The relation. */
   readonly action: { readonly name: string; readonly properties?: ReadonlyJsonObject };
-  /** The resource, or the type that is sought. `properties.iam` has `organization`. */
+  /** The resource, or the resource type to search for. Its `properties.iam` holds `organization`. */
   readonly resource: Omit<Entity, 'id'> & { readonly id?: string };
-  /** Written only when it is not empty. */
+  /** Present only when it is not empty. */
   readonly context?: ReadonlyJsonObject;
 }
 
 const SUBJECT_SEARCH = ['subjectType', 'resource', 'relation', ...SEARCH_KEYS];
 const RESOURCE_SEARCH = ['subject', 'resourceType', 'relation', ...SEARCH_KEYS];
 
-/** For a client: the request for one page of subjects. */
+/**
+ * Returns the request body with which a client asks for one page of subjects.
+ *
+ * @throws A `ContractError` if the search is malformed.
+ */
 export function toSubjectSearchRequest(search: SubjectSearch): SearchRequest {
   const fields = readOptions(search, SUBJECT_SEARCH);
   return write(
@@ -63,7 +70,11 @@ export function toSubjectSearchRequest(search: SubjectSearch): SearchRequest {
   );
 }
 
-/** For a client: the request for one page of resources. */
+/**
+ * Returns the request body with which a client asks for one page of resources.
+ *
+ * @throws A `ContractError` if the search is malformed.
+ */
 export function toResourceSearchRequest(search: ResourceSearch): SearchRequest {
   const fields = readOptions(search, RESOURCE_SEARCH);
   return write(fields, readValue(SubjectRef, fields.subject, 'subject').toJSON(), {
@@ -71,7 +82,11 @@ export function toResourceSearchRequest(search: ResourceSearch): SearchRequest {
   });
 }
 
-/** For a server: what a parsed request seeks, or a `ContractError` to answer with HTTP 400. */
+/**
+ * Returns the search that a server has received, from the parsed request body.
+ *
+ * @throws A `ContractError` if the body is malformed. Answer it with HTTP 400.
+ */
 export function fromSubjectSearchRequest(body: unknown): SubjectSearch {
   return readMessage(body, (message) =>
     Object.freeze({
@@ -82,7 +97,11 @@ export function fromSubjectSearchRequest(body: unknown): SubjectSearch {
   );
 }
 
-/** For a server: what a parsed request seeks, or a `ContractError` to answer with HTTP 400. */
+/**
+ * Returns the search that a server has received, from the parsed request body.
+ *
+ * @throws A `ContractError` if the body is malformed. Answer it with HTTP 400.
+ */
 export function fromResourceSearchRequest(body: unknown): ResourceSearch {
   return readMessage(body, (message) =>
     Object.freeze({
@@ -133,11 +152,15 @@ function refuseUnheeded({ relation, minPolicyVersion }: DecisionQuery): void {
   if (relation !== null)
     refuse(
       ['resource', 'properties', 'iam', 'relation'],
-      'none, since the action is the relation',
+      'no such key, because a search uses its action as the relation',
       show(relation),
     );
   if (minPolicyVersion !== null)
-    refuse(['action', 'properties', 'iam', 'min_policy_version'], 'none in a search', show(minPolicyVersion));
+    refuse(
+      ['action', 'properties', 'iam', 'min_policy_version'],
+      'no such key in a search',
+      show(minPolicyVersion),
+    );
 }
 
 function typeAt(message: Fields, part: string): string {

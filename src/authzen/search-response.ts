@@ -9,35 +9,49 @@ import { hasObligations, readMessage, readOptionalMap, refuseAny, type Entity } 
 
 /** One page of a search. */
 export interface SearchPage<Ref> {
-  /** What was found. A client does not get a result that has obligations. */
+  /** The results on this page. On a client, results that carry obligations are left out. */
   readonly results: readonly Ref[];
-  /** Asks for the next page; `null` on the last. */
+  /** The `pageToken` for the next page, or `null` on the last page. */
   readonly nextToken: string | null;
 }
 
 /** The answer to a {@link SearchRequest}. */
 export interface SearchResponse {
-  /** What was found. */
+  /** The results on this page. */
   readonly results: readonly Entity[];
-  /** An empty `next_token` ends the pages. */
+  /** On the last page, `next_token` is empty. */
   readonly page: { readonly next_token: string };
 }
 
 const KEYS = ['results', 'nextToken'];
 
-/** For a server: the answer that gives a page of subjects or resources. */
+/**
+ * Returns the response body with which a server sends one page of subjects or resources.
+ *
+ * @throws A `ContractError` if the page is malformed.
+ */
 export function toSearchResponse(page: SearchPage<SubjectRef> | SearchPage<ResourceRef>): SearchResponse {
   return writeResults(page, (ref, place) =>
     (ref instanceof ResourceRef ? ref : readValue(SubjectRef, ref, place)).toJSON(),
   );
 }
 
-/** For a client: a page of subjects. A malformed body is a `ContractError`, since a failed list must not look empty. */
+/**
+ * Returns the page of subjects that a client has received.
+ *
+ * @throws A `ContractError` if the body is malformed or reports an error, so that a failed search never looks
+ * empty.
+ */
 export function fromSubjectSearchResponse(body: unknown): SearchPage<SubjectRef> {
   return readPage(body, SubjectRef.fromJSON);
 }
 
-/** For a client: a page of resources. A malformed body is a `ContractError`, since a failed list must not look empty. */
+/**
+ * Returns the page of resources that a client has received.
+ *
+ * @throws A `ContractError` if the body is malformed or reports an error, so that a failed search never looks
+ * empty.
+ */
 export function fromResourceSearchResponse(body: unknown): SearchPage<ResourceRef> {
   return readPage(body, ResourceRef.fromJSON);
 }
@@ -59,7 +73,8 @@ export function readPage<Ref>(body: unknown, read: (result: Fields) => Ref): Sea
     const { results, page, context } = message;
     refuseAny(message, ['error'], []);
     refuseAny(readOptionalMap(context, ['context']), ['error'], ['context']);
-    if (hasObligations(message)) refuse(['context', 'obligations'], 'none on a whole page', 'some');
+    if (hasObligations(message))
+      refuse(['context', 'obligations'], 'no obligations on a page of results', 'some');
     // A page that lacks its token could be any but the last.
     const { next_token } = readOptionalMap(page ?? { next_token: '' }, ['page']);
     const usable = readRequiredItems(results, 'results', (item) =>

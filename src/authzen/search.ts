@@ -5,20 +5,23 @@ import { optional, readCount } from '../internal/values/read-scalar.js';
 import { readString } from '../internal/values/read-text.js';
 import { readOptionalMap } from './entity.js';
 
-/** What every search may have. A parsed one has its application, level, context and properties only when they are set. */
+/**
+ * The fields that every search may have. A parsed search has `applicationKey`, `currentAal`, `context` and
+ * `properties` only when the request sets them.
+ */
 export interface Search
   extends
     ListOptions,
     Pick<DecisionQueryOptions, 'applicationKey' | 'currentAal' | 'context' | 'properties'> {
-  /** The `nextToken` of the page before. */
+  /** The `nextToken` of the previous page. */
   readonly pageToken?: string | null | undefined;
   /** The most results that a page may have. */
   readonly limit?: number | null | undefined;
 }
 
-/** The paging of a search's request. */
+/** The paging fields of a search request. */
 export interface Paged {
-  /** Written only when one of its fields is set. */
+  /** Present only when one of its fields is set. */
   readonly page?: { readonly token?: string; readonly limit?: number };
 }
 

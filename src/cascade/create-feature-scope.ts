@@ -15,22 +15,32 @@ import { readReturned, readValue } from '../internal/values/read-scalar.js';
 import { featureOf, parseGovernanceConfig, type GovernanceConfig } from './governance-config.js';
 import { resolveFeature } from './resolve-feature.js';
 
-/** What {@link createFeatureScope} needs. */
+/** The options of {@link createFeatureScope}. */
 export interface CreateFeatureScopeOptions {
-  /** The settings. */
+  /** The governance config, from {@link parseGovernanceConfig}. */
   readonly config: GovernanceConfig;
-  /** Decides a feature's `permission`. */
+  /** The engine that decides whether an actor holds a feature's `permission`. */
   readonly engine: Pick<AuthorizationEngine, 'check'>;
   /**
-   * Hears why an actor was not permitted when the engine did not decide: what it threw, or an `Error` whose `cause` is its
-   * unavailable decision. It cannot change the result.
+   * Called when the engine fails, with what it threw or with an `Error` whose `cause` is its unavailable
+   * decision. The actor is then not permitted, and the callback cannot change that.
    */
   readonly onError?: ((error: unknown) => unknown) | null | undefined;
 }
 
 const OPTIONS = ['config', 'engine', 'onError'];
 
-/** Makes the `FeatureScope` of a config. To change the config, make a new scope. */
+/**
+ * Returns a `FeatureScope` that answers from a governance config. To change the config, create a new scope.
+ *
+ * @throws A `ContractError` if an option is malformed.
+ *
+ * @example
+ * ```ts
+ * const config = parseGovernanceConfig({ features: { pim: { default: 'on', permission: 'iam:pim.activate' } } });
+ * const scope = createFeatureScope({ config, engine });
+ * ```
+ */
 export function createFeatureScope(options: CreateFeatureScopeOptions): FeatureScope {
   const fields = readOptions(options, OPTIONS);
   const config = under('config', parseGovernanceConfig, fields.config);

@@ -16,12 +16,13 @@ import { readMap } from '../internal/values/read-container.js';
 import { readName, readString } from '../internal/values/read-text.js';
 
 /**
- * A checked, deeply frozen governance config. Only {@link parseGovernanceConfig} makes one, and reads its JSON back.
+ * A validated, deeply frozen governance config. Only {@link parseGovernanceConfig} creates one, and it also
+ * reads the config's JSON back.
  *
  * @sealed
  */
 export interface GovernanceConfig {
-  /** Keeps unchecked objects out. */
+  /** Stops an object that was never validated from compiling as a config. */
   readonly [Symbol.toStringTag]: 'GovernanceConfig';
   /** The settings by feature, with switches as lower-case words and `null` for "inherit". */
   readonly features: ReadonlyJsonObject;
@@ -57,8 +58,15 @@ const FEATURES = fieldsOf(
 );
 
 /**
- * Reads the `features` of Laravel IAM's governance config from an object, JSON text or bytes.
- * Other top-level sections are ignored. Within `features`, an unknown key or value is a `ContractError`.
+ * Returns a validated governance config, read from an object, a JSON string or bytes. It reads the `features`
+ * section of Laravel IAM's config, and ignores the other top-level sections.
+ *
+ * @throws A `ContractError` for an unknown key or value inside `features`.
+ *
+ * @example
+ * ```ts
+ * parseGovernanceConfig({ features: { sod: { default: 'detect', apps: { shop: { mode: 'enforce' } } } } });
+ * ```
  */
 export function parseGovernanceConfig(input: unknown): GovernanceConfig {
   if (isParsed(input, 'GovernanceConfig')) return input as GovernanceConfig;

@@ -1,5 +1,6 @@
 /**
- * The rule that resolves a governance feature: user, role, app, then the default.
+ * Decides whether a governance feature is on, from its settings for a user, a role, an application and the
+ * default.
  *
  * @packageDocumentation
  */

@@ -3,23 +3,29 @@ import { own } from '../internal/values/own.js';
 import { readValue } from '../internal/values/read-scalar.js';
 import { featureOf, type GovernanceConfig, type Layer, type Override } from './governance-config.js';
 
-/** What the cascade gives for one context. */
+/** A feature's settings in one context, and where each came from. */
 export interface ResolvedFeature {
-  /** Whether the feature is on. Only `off` is not. */
+  /** Whether the feature is on. Every setting except `off` counts as on. */
   readonly enabled: boolean;
-  /** The level that decided `enabled`; `layer` when nothing is set. */
+  /** The scope level whose setting decided `enabled`. It is `layer` when nothing is set. */
   readonly enabledLevel: ScopeLevel;
-  /** The mode. With none set it is the `default`, so it can be `on`. An `enabled` never sets it. */
+  /**
+   * The feature's mode. If no `mode` is set, it is the value of `default`, so it can be `on`. An `enabled`
+   * setting never changes it.
+   */
   readonly mode: string;
-  /** The level that decided `mode`; `layer` when nothing is set. */
+  /** The scope level whose setting decided `mode`. It is `layer` when nothing is set. */
   readonly modeLevel: ScopeLevel;
 }
 
 type Step = readonly [level: ScopeLevel, settings: Override | undefined];
 
 /**
- * Resolves `enabled` and `mode` separately: user, role, app, then the default, then off.
- * Within a level, the organization's setting beats the platform's.
+ * Returns whether a feature is on in a context, and its mode. Each of the two comes from the most specific
+ * setting: the user's, then the role's, then the application's, then the default. With no setting, the
+ * feature is off. At each level, the organization's setting overrides the platform's.
+ *
+ * @throws A `ContractError` if the config or the context is malformed.
  */
 export function resolveFeature(config: GovernanceConfig, context: FeatureContext): ResolvedFeature {
   const { feature, organizationId, applicationKey, roleKey, subject } = readValue(

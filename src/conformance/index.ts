@@ -1,5 +1,6 @@
 /**
- * The rules of each interface, as checks that run under any test runner or none.
+ * Tests that an adapter follows the numbered rules of its interface. The checks run under any test runner, or
+ * without one.
  *
  * @packageDocumentation
  */

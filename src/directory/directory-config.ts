@@ -17,17 +17,20 @@ import { indexGroups, type GroupIndex } from './group-index.js';
 import { readGroup } from './read-groups.js';
 
 /**
- * A checked, deeply frozen directory config, with its defaults filled in.
- * Only {@link parseDirectoryConfig} makes one, and reads its JSON back.
+ * A validated, deeply frozen directory config with its defaults filled in. Only {@link parseDirectoryConfig}
+ * creates one, and it also reads the config's JSON back.
  *
  * @sealed
  */
 export interface DirectoryConfig {
-  /** Keeps unchecked objects out. */
+  /** Stops an object that was never validated from compiling as a config. */
   readonly [Symbol.toStringTag]: 'DirectoryConfig';
-  /** Where users become members and get roles. With `null`, only the user is written. */
+  /**
+   * The organization in which users become members and get roles. With `null`, a login writes only the user's
+   * row.
+   */
   readonly organization_id: string | null;
-  /** The policy for just-in-time provisioning. */
+  /** The policy for just-in-time provisioning, which creates a user at their first login. */
   readonly jit: {
     readonly require_verified_email: boolean;
     readonly allowed_domains: readonly string[];
@@ -36,7 +39,7 @@ export interface DirectoryConfig {
     readonly group_mapping: boolean;
     readonly protected_roles: readonly string[];
   };
-  /** The roles that each group gives, by its DN or its short name. */
+  /** The roles that each group grants. A key is the group's distinguished name (DN) or its short name. */
   readonly group_map: Readonly<Record<string, readonly string[]>>;
   /** Short names in `group_map` match only groups below this DN. */
   readonly group_base_dn: string | null;
@@ -72,7 +75,16 @@ const FIELDS = fieldsOf({
 // Not registered: another version of the package may index in another way.
 const INDEX = Symbol('index');
 
-/** Reads Laravel IAM's directory config from an object, JSON text or bytes. An unknown key or a wrong type is a `ContractError`. */
+/**
+ * Returns a validated directory config in Laravel IAM's format, read from an object, a JSON string or bytes.
+ *
+ * @throws A `ContractError` for an unknown key or a wrong type.
+ *
+ * @example
+ * ```ts
+ * parseDirectoryConfig({ organization_id: 'acme', group_map: { 'CN=Sales,DC=example': ['shop:clerk'] } });
+ * ```
+ */
 export function parseDirectoryConfig(input: unknown): DirectoryConfig {
   if (isParsed(input, 'DirectoryConfig') && INDEX in (input as object)) return input as DirectoryConfig;
   const given = readDocument(input, (value, reader) => reader.record(value, FIELDS));

@@ -1,17 +1,21 @@
 import type { DirectoryUser } from './directory-user.js';
 
 /**
- * A source of users and their groups, such as LDAP.
+ * Looks up users and their groups in a directory such as LDAP. Prefer {@link DirectorySource}, which can tell
+ * an outage from a wrong password.
  *
  * @remarks
- * - CONNECTOR-1: A known user comes with their email and all their groups, by name or with the right password.
- * - CONNECTOR-2: An unknown user, or a wrong or empty password, gives `null`. A username is text, never a pattern.
- * - CONNECTOR-3: A failed transport gives `null`.
- * - CONNECTOR-4: A failed group look-up gives `null` or rejects. A list of groups that is empty or short would revoke the user's roles.
+ * - CONNECTOR-1: For a known user, `find` returns their email and all their groups, and so does `authenticate` with the right password.
+ * - CONNECTOR-2: The result is `null` for an unknown user, and for a wrong or empty password. A username is matched literally, never as a pattern.
+ * - CONNECTOR-3: When the connection to the directory fails, the result is `null`.
+ * - CONNECTOR-4: When the groups cannot be read, the call returns `null` or rejects. An empty or incomplete array of groups would revoke the user's roles.
  */
 export interface DirectoryConnector {
-  /** The user, if the password is theirs. */
+  /** Returns the user if the password is theirs, and otherwise `null`. */
   readonly authenticate: (username: string, password: string) => Promise<DirectoryUser | null>;
-  /** The user, with no proof of who asks. Never log in with it. To sync, use a {@link DirectorySource}: here `null` may be an outage. */
+  /**
+   * Returns the user without checking a password, so never use it to log someone in. It also returns `null`
+   * in an outage, so use a {@link DirectorySource} for a sync.
+   */
   readonly find: (username: string) => Promise<DirectoryUser | null>;
 }

@@ -9,7 +9,7 @@ import { readId, readName } from '../internal/values/read-text.js';
 import { schemaOf } from '../internal/values/schema.js';
 import { setField, ValueObject } from '../internal/values/value-object.js';
 
-/** Why a user was turned away. Those that start with `jit_` are pending. */
+/** Why a login was refused. A reason that starts with `jit_` has the status `pending`. */
 export type DirectoryReason =
   | 'jit_requires_verified_email'
   | 'jit_domain_not_allowed'
@@ -22,31 +22,37 @@ export type DirectoryReason =
 export interface DirectoryOutcomeJSON {
   /** What happened. */
   readonly status: 'provisioned' | 'linked' | 'pending' | 'conflict' | 'denied';
-  /** The user who was let in. */
+  /** The id of the user who logged in, or `null`. */
   readonly user_id: string | null;
-  /** Why nobody was. */
+  /** Why the login was refused, or `null`. */
   readonly reason: DirectoryReason | null;
-  /** The roles that the directory gives the user. */
+  /** The roles that the directory grants the user. */
   readonly roles: readonly string[];
-  /** Written only when the directory failed. */
+  /** Present only when the directory failed. */
   readonly unavailable?: true;
 }
 
 /**
- * What every outcome has.
+ * The members that every outcome has.
  *
  * @sealed
  */
 interface Outcome extends ValueObject {
-  /** Keeps plain objects out. */
+  /** Stops a plain object from compiling as an outcome. */
   readonly [Symbol.toStringTag]: 'DirectoryOutcome';
-  /** All the roles that the directory gives the user now, sorted. None for a refusal, or with no organization. */
+  /**
+   * All the roles that the directory now grants the user, sorted. It is empty for a refusal, and when the
+   * config has no organization.
+   */
   readonly roles: readonly string[];
-  /** True for a `denied` that the directory's failure caused. Answer HTTP 503, and do not count it as a wrong password. */
+  /**
+   * True if the login was denied because the directory failed. Answer it with HTTP 503, and do not count it
+   * as a wrong password.
+   */
   readonly unavailable: boolean;
-  /** True for `provisioned` and `linked`. */
+  /** Returns true if the user may log in, which is the case for `provisioned` and `linked`. */
   ok(): this is DirectoryAdmission;
-  /** The wire form. */
+  /** Returns the wire form. */
   toJSON(): DirectoryOutcomeJSON;
 }
 
@@ -60,25 +66,28 @@ export interface DirectoryAdmission extends Outcome {
   readonly status: 'provisioned' | 'linked';
   /** The user's id in the store. */
   readonly userId: string;
-  /** An admission has none. */
+  /** Always `null`. */
   readonly reason: null;
 }
 
 /**
- * An outcome that turns the user away. Nothing was written.
+ * An outcome that refuses the login. Nothing was written.
  *
  * @sealed
  */
 export interface DirectoryRefusal extends Outcome {
-  /** `pending` by policy, `conflict` with another account, or `denied` by the directory. */
+  /**
+   * `pending` if the policy refused the user, `conflict` if their email belongs to another account, or
+   * `denied` if the directory refused them.
+   */
   readonly status: 'pending' | 'conflict' | 'denied';
-  /** A refusal has none. */
+  /** Always `null`. */
   readonly userId: null;
-  /** Why. */
+  /** Why the login was refused. */
   readonly reason: DirectoryReason;
 }
 
-/** What came of a directory login. Its fields narrow on `status` and on `ok()`. */
+/** The result of a directory login. Testing `status` or `ok()` narrows its type. */
 export type DirectoryOutcome = DirectoryAdmission | DirectoryRefusal;
 
 const KEYS = /* @__PURE__ */ keysOf({
@@ -99,21 +108,28 @@ const REASONS: Readonly<Record<DirectoryRefusal['status'], readonly DirectoryRea
 };
 const FACTORY = {};
 
-/** Makes outcomes. It has no public constructor. */
+/**
+ * The factories of an outcome. There is no public constructor.
+ *
+ * @example
+ * ```ts
+ * DirectoryOutcome.linked('usr_1', ['shop:clerk']).ok(); // true
+ * ```
+ */
 export const DirectoryOutcome: {
-  /** A user was created. */
+  /** Returns the outcome for a user who was just created. */
   provisioned(this: void, userId: string, roles?: readonly string[]): DirectoryAdmission;
-  /** A known user came back. */
+  /** Returns the outcome for a user who already existed. */
   linked(this: void, userId: string, roles?: readonly string[]): DirectoryAdmission;
-  /** The policy does not admit the user yet. */
+  /** Returns the outcome for a user whom the policy does not admit yet. */
   pending(this: void, reason: Extract<DirectoryReason, `jit_${string}`>): DirectoryRefusal;
-  /** The email belongs to an account that is not this user's. */
+  /** Returns the outcome for a user whose email belongs to another account. */
   conflict(this: void, reason?: 'email_taken_non_directory'): DirectoryRefusal;
-  /** The directory did not accept the credentials. */
+  /** Returns the outcome for credentials that the directory did not accept. */
   denied(this: void, reason?: 'invalid_credentials'): DirectoryRefusal;
-  /** The directory failed: `denied`, with `unavailable`. */
+  /** Returns the outcome for a directory that failed. Its status is `denied`, and `unavailable` is true. */
   unavailable(this: void): DirectoryRefusal;
-  /** Reads the wire form, or throws a `ContractError`. */
+  /** Returns the outcome that a parsed wire form describes, or throws a `ContractError`. */
   fromJSON(this: void, json: unknown): DirectoryOutcome;
   /** `fromJSON` as a Standard Schema. */
   readonly schema: ContractSchema<DirectoryOutcomeJSON, DirectoryOutcome>;
@@ -210,5 +226,5 @@ export const DirectoryOutcome: {
 } as never;
 
 function refuseAny(value: unknown, place: Place): never {
-  return refuse(place, 'none with this status', show(value));
+  return refuse(place, 'no value for an outcome with this status', show(value));
 }

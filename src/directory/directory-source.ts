@@ -1,21 +1,23 @@
 import type { DirectoryUser } from './directory-user.js';
 
 /**
- * A directory that tells "no such user" from "I cannot answer", so that a leaver can be offboarded safely.
- * An account is usable unless it is disabled, expired or deleted.
+ * A directory that distinguishes an unknown user from an outage, so that users who have left can be
+ * offboarded safely. An account is usable unless it is disabled, expired or deleted.
  *
  * @remarks
- * - SOURCE-1: With the right password, a usable account comes with its email and all its groups.
- * - SOURCE-2: An unknown user, or a wrong or empty password, gives `null`. A username is text, never a pattern.
- * - SOURCE-3: `list` gives every usable account once, as `authenticate` would.
- * - SOURCE-4: An account that is not usable gives `null`, and is not listed.
- * - SOURCE-5: An account that is locked out after wrong passwords gives `null`, and stays listed.
- * - SOURCE-6: Any failure rejects. It is never `null`, a shorter listing or fewer groups.
- * - SOURCE-7: A `directoryId` belongs to one account, and outlives a new name and email.
+ * - SOURCE-1: With the right password, `authenticate` returns a usable account with its email and all its groups.
+ * - SOURCE-2: `authenticate` returns `null` for an unknown user, and for a wrong or empty password. A username is matched literally, never as a pattern.
+ * - SOURCE-3: `list` yields every usable account exactly once, as `authenticate` would return it.
+ * - SOURCE-4: For an account that is not usable, `authenticate` returns `null`, and `list` leaves it out.
+ * - SOURCE-5: For an account that is locked out after wrong passwords, `authenticate` returns `null`, but `list` still includes it.
+ * - SOURCE-6: Any failure makes the call reject. It never results in `null`, a shorter listing or fewer groups.
+ * - SOURCE-7: A `directoryId` belongs to one account, and stays the same when its name or email changes.
  */
 export interface DirectorySource {
-  /** The user, if the password is theirs. */
+  /** Returns the user if the password is theirs, and otherwise `null`. */
   readonly authenticate: (username: string, password: string) => Promise<DirectoryUser | null>;
-  /** Every usable account, in any order. Whoever is missing from it loses their roles. */
+  /**
+   * Yields every usable account, in any order. A sync revokes the roles of any member who is missing from it.
+   */
   readonly list: () => AsyncIterable<DirectoryUser>;
 }

@@ -1,10 +1,10 @@
-/** A row of the users table. Times in rows are RFC 3339 text. */
+/** A row of the users table. Every time in a row is an RFC 3339 string. */
 export interface UserRow {
   /** The store's id for the user. */
   readonly id: string;
   /** Trimmed, and lower-cased in ASCII. */
   readonly email: string;
-  /** The name for people. */
+  /** The display name. */
   readonly name: string | null;
   /** When the email became verified, if it is. */
   readonly email_verified_at: string | null;
@@ -18,7 +18,7 @@ export interface MembershipRow {
   readonly organization_id: string;
   /** The user. */
   readonly user_id: string;
-  /** Only `directory` lets a directory login link to the user. */
+  /** What created the membership. A directory login links to the user only if this is `directory`. */
   readonly source: string;
   /** When it began. */
   readonly joined_at: string;
@@ -28,7 +28,7 @@ export interface MembershipRow {
   readonly absent_at?: string | null;
 }
 
-/** A privilege given to a subject in an organization. */
+/** A privilege that was granted to a subject in an organization. */
 export interface GrantRow {
   /** The organization. */
   readonly organization_id: string;
@@ -40,7 +40,7 @@ export interface GrantRow {
   readonly privilege_type: string;
   /** The privilege's full key. */
   readonly privilege_key: string;
-  /** Who gave it, such as `directory` or `manual`. */
+  /** What granted it, such as `directory` or `manual`. */
   readonly source: string;
   /** When it began. */
   readonly valid_from: string;
@@ -50,7 +50,10 @@ export interface GrantRow {
   readonly revoked_reason: string | null;
 }
 
-/** One `UPDATE` of grants. It hits the active rows that match the first six fields, and sets the last two. */
+/**
+ * One `UPDATE` of the grants. It selects the active rows that match every field except `revoked_at` and
+ * `revoked_reason`, and sets those two.
+ */
 export interface GrantRevocation extends Pick<
   GrantRow,
   'organization_id' | 'subject_type' | 'subject_id' | 'privilege_type' | 'source'
@@ -63,20 +66,23 @@ export interface GrantRevocation extends Pick<
   readonly revoked_reason: string;
 }
 
-/** The reads and writes of one transaction. Each is one SQL statement, and none is called with an empty list. */
+/**
+ * The reads and writes of one transaction. Each corresponds to one SQL statement, and none is called with an
+ * empty array.
+ */
 export interface DirectoryTransaction {
-  /** The user with this normalized email. */
+  /** Returns the user with this normalized email, or `null`. */
   readonly findUser: (email: string) => Promise<Pick<UserRow, 'id' | 'email' | 'source'> | null>;
-  /** Adds a user, and gives the id that the store chose. */
+  /** Adds a user, and returns the id that the store chose. */
   readonly insertUser: (user: Omit<UserRow, 'id'>) => Promise<string>;
-  /** The user's membership of the organization, whatever its source. */
+  /** Returns the user's membership of the organization, whatever its source, or `null`. */
   readonly findMembership: (
     organizationId: string,
     userId: string,
   ) => Promise<Pick<MembershipRow, 'source'> | null>;
   /** Adds a membership. */
   readonly insertMembership: (membership: MembershipRow) => Promise<void>;
-  /** The grants of the subject `user:<userId>` in the organization that are not revoked, whatever their source. */
+  /** Returns the active grants of the subject `user:<userId>` in the organization, whatever their source. */
   readonly findActiveGrants: (
     organizationId: string,
     userId: string,
@@ -88,13 +94,13 @@ export interface DirectoryTransaction {
 }
 
 /**
- * Where provisioning keeps users, memberships and grants.
+ * Stores the users, memberships and grants that directory logins create.
  *
  * @remarks
- * - STORE-1: What was written is read back, in that transaction and in later ones, under its exact keys alone.
- * - STORE-2: A transaction is all or nothing. When its work rejects, it rejects, and nothing is kept.
+ * - STORE-1: What was written can be read back, in that transaction and in later ones, and only under its exact keys.
+ * - STORE-2: A transaction is all or nothing. If its `work` rejects, the transaction rejects and keeps no write.
  * - STORE-3: Two transactions for one email do not interleave, even before the user exists.
- * - STORE-4: Revoking hits only the active grants that match in every field, and keeps their rows.
+ * - STORE-4: `revokeGrants` affects only the active grants that match in every field, and keeps their rows.
  */
 export interface DirectoryStore {
   /**

@@ -8,31 +8,38 @@ export interface MemberRow {
   readonly email: string;
   /** Their id in the directory, once a login or a sync has seen one. */
   readonly directory_id: string | null;
-  /** When a sync found them absent, unless they were matched since. */
+  /** When a sync found them missing from the directory. It is reset to `null` when they are found again. */
   readonly absent_at: string | null;
 }
 
 /**
- * A transaction that can follow a member through a change of email. Locks last until it ends. They are always taken in the
- * order email, directory id, member, and one of each at most, so they cannot deadlock.
+ * A transaction that can identify a member by their directory id, even after their email changes. A lock
+ * lasts until the transaction ends. Callers lock the email, then at most one directory id, then at most one
+ * member. That fixed order prevents deadlocks.
  */
 export interface DirectorySyncTransaction extends DirectoryTransaction {
-  /** Locks a directory id, whether or not anyone has it. It then gives the user whose membership does. */
+  /**
+   * Locks a directory id, even one that nobody has yet. It then returns the id of the user whose membership
+   * has it, or `null`.
+   */
   readonly lockDirectoryId: (organizationId: string, directoryId: string) => Promise<string | null>;
-  /** Locks a member, and then reads them. `null` for a user with no directory membership there. */
+  /**
+   * Locks a member, and then reads and returns them. It returns `null` if the user has no directory
+   * membership in that organization.
+   */
   readonly lockMember: (organizationId: string, userId: string) => Promise<MemberRow | null>;
-  /** Sets both columns of a membership. */
+  /** Sets a membership's `directory_id` and `absent_at`. */
   readonly updateMember: (
     organizationId: string,
     userId: string,
     columns: Pick<MemberRow, 'directory_id' | 'absent_at'>,
   ) => Promise<void>;
-  /** Sets both columns of a user. */
+  /** Sets a user's `email` and `email_verified_at`. */
   readonly updateUser: (
     userId: string,
     columns: Pick<UserRow, 'email' | 'email_verified_at'>,
   ) => Promise<void>;
-  /** Whether the user has a membership of another organization, whatever its source. */
+  /** Returns whether the user has a membership of another organization, whatever its source. */
   readonly hasOtherMembership: (organizationId: string, userId: string) => Promise<boolean>;
 }
 
@@ -40,12 +47,12 @@ export interface DirectorySyncTransaction extends DirectoryTransaction {
  * A store that knows members by their directory id, and can list them for {@link syncDirectory}.
  *
  * @remarks
- * - SYNCSTORE-1: `listMembers` gives each directory member of the organization once, with their active directory roles.
- * - SYNCSTORE-2: An update is read back, changes no other row, and is undone with its transaction.
- * - SYNCSTORE-3: A directory id is exact, and one member's at most in each organization: a write that repeats it rejects.
- * - SYNCSTORE-4: Transactions that lock one directory id, or one member, do not interleave, whatever their emails.
+ * - SYNCSTORE-1: `listMembers` yields each directory member of the organization exactly once, with their active directory roles.
+ * - SYNCSTORE-2: An update can be read back, changes no other row, and is rolled back with its transaction.
+ * - SYNCSTORE-3: A directory id is compared exactly, and belongs to at most one member in each organization. A write that would duplicate it rejects.
+ * - SYNCSTORE-4: Transactions that lock the same directory id, or the same member, do not interleave, even if their emails differ.
  * - SYNCSTORE-5: `hasOtherMembership` counts that user's memberships of other organizations, whatever their source.
- * - SYNCSTORE-6: A list that failed rejects.
+ * - SYNCSTORE-6: When the store fails, `listMembers` rejects.
  */
 export interface DirectorySyncStore extends DirectoryStore {
   /**
@@ -56,7 +63,10 @@ export interface DirectorySyncStore extends DirectoryStore {
     email: string,
     work: (transaction: DirectorySyncTransaction) => Promise<T>,
   ) => Promise<T>;
-  /** The members, absent ones too, in any order. `roles` are the keys of their active grants of the type `role` and the source `directory`. */
+  /**
+   * Yields the organization's directory members in any order, including absent ones. `roles` holds the keys
+   * of their active grants whose type is `role` and whose source is `directory`.
+   */
   readonly listMembers: (
     organizationId: string,
   ) => AsyncIterable<MemberRow & { readonly roles: readonly string[] }>;

@@ -8,7 +8,7 @@ import { schemaOf } from '../internal/values/schema.js';
 import { setField, ValueObject } from '../internal/values/value-object.js';
 import { readGroups } from './read-groups.js';
 
-/** What a {@link DirectoryUser} is made from. */
+/** The options of the {@link DirectoryUser} constructor. */
 export interface DirectoryUserOptions {
   /** The login name in the directory. */
   readonly username: string;
@@ -16,11 +16,17 @@ export interface DirectoryUserOptions {
   readonly email?: string | null | undefined;
   /** Whether the directory vouches for the email. Default: `false`. */
   readonly emailVerified?: boolean | null | undefined;
-  /** The name for people. */
+  /** The display name. */
   readonly displayName?: string | null | undefined;
-  /** DNs or short names: at most 10,000, of 4,096 characters each. Default: none, which takes away every mapped role. */
+  /**
+   * The user's groups, as distinguished names (DNs) or short names. There may be 10,000, of 4,096 characters
+   * each. The default is no groups, so omitting this revokes every role that a group granted.
+   */
   readonly groups?: readonly string[] | null | undefined;
-  /** The entry's own id, which outlives a rename and is never given to another: `objectGUID` or `entryUUID`, as text. */
+  /**
+   * The entry's permanent id as a string, such as `objectGUID` or `entryUUID`. It survives a rename, and is
+   * never reused for another person.
+   */
   readonly directoryId?: string | null | undefined;
 }
 
@@ -32,11 +38,11 @@ export interface DirectoryUserJSON {
   readonly email: string | null;
   /** Whether the directory vouches for the email. */
   readonly email_verified: boolean;
-  /** The name for people. */
+  /** The display name. */
   readonly display_name: string | null;
-  /** DNs or short names. */
+  /** The user's groups, as distinguished names (DNs) or short names. */
   readonly groups: readonly string[];
-  /** Written only when set. */
+  /** Present only when set. */
   readonly directory_id?: string;
 }
 
@@ -50,23 +56,28 @@ const KEYS = /* @__PURE__ */ keysOf({
 });
 
 /**
- * A person as a directory knows them.
+ * A person's entry in a directory.
+ *
+ * @example
+ * ```ts
+ * new DirectoryUser({ username: 'ada', email: 'ada@example.com', emailVerified: true, groups: ['Sales'] });
+ * ```
  *
  * @sealed
  */
 export class DirectoryUser extends ValueObject {
   /** The login name in the directory. */
   declare readonly username: string;
-  /** The email, as the directory has it. Compare `normalizedEmail()` instead. */
+  /** The email, exactly as the directory has it. To compare emails, use `normalizedEmail()`. */
   declare readonly email: string | null;
   /** Whether the directory vouches for the email. */
   declare readonly emailVerified: boolean;
-  /** The name for people. */
+  /** The display name. */
   declare readonly displayName: string | null;
-  /** DNs or short names. */
+  /** The user's groups, as distinguished names (DNs) or short names. */
   declare readonly groups: readonly string[];
 
-  /** Only `username` is required. */
+  /** Only `username` is required. Throws a `ContractError` if an option is malformed. */
   constructor(options: DirectoryUserOptions) {
     super(DirectoryUser);
     const fields = readOptions(options, KEYS.options);
@@ -80,22 +91,28 @@ export class DirectoryUser extends ValueObject {
     Object.freeze(this);
   }
 
-  /** The entry's own id. Ids compare exactly. With none, the email is the user's identity. */
+  /**
+   * The entry's permanent id, which is compared exactly. If it is `null`, the user is identified by their
+   * email.
+   */
   get directoryId(): string | null {
     return null;
   }
 
-  /** The email, trimmed and lower-cased in ASCII only. `null` for a blank one. */
+  /**
+   * Returns the email trimmed, with the letters A to Z in lower case. It returns `null` if the email is
+   * missing or blank.
+   */
   normalizedEmail(): string | null {
     return normalizeEmail(this.email ?? '') || null;
   }
 
-  /** What follows the last `@` of the normalized email, if anything does. */
+  /** Returns the part of the normalized email after its last `@`, or `null` if there is none. */
   emailDomain(): string | null {
     return /@([^@]+)$/.exec(this.normalizedEmail() ?? '')?.[1] ?? null;
   }
 
-  /** The wire form. */
+  /** Returns the wire form. */
   toJSON(): DirectoryUserJSON {
     return {
       username: this.username,
@@ -107,7 +124,7 @@ export class DirectoryUser extends ValueObject {
     };
   }
 
-  /** Reads the wire form, or throws a `ContractError`. */
+  /** Returns the outcome that a parsed wire form describes, or throws a `ContractError`. */
   static fromJSON(this: void, json: unknown): DirectoryUser {
     return fromWire(
       json,

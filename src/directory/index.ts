@@ -1,5 +1,6 @@
 /**
- * The contracts of a user directory such as LDAP, and the rules that turn its users into ours.
+ * Logs users in against a directory such as LDAP, creates their accounts, keeps their roles in step with
+ * their groups, and offboards them.
  *
  * @packageDocumentation
  */

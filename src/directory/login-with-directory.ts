@@ -9,23 +9,37 @@ import { provision, type ProvisionDirectoryUserOptions } from './provision-direc
 import { readUser } from './read-user.js';
 import { readSetup } from './setup.js';
 
-/** What {@link loginWithDirectory} needs. */
+/** The options of {@link loginWithDirectory}. */
 export interface LoginWithDirectoryOptions extends Omit<ProvisionDirectoryUserOptions, 'user'> {
-  /** Checks the password. Give a {@link DirectorySource}: a connector's outage looks like a wrong password. */
+  /**
+   * Checks the password. Prefer a {@link DirectorySource}, because an outage of a `DirectoryConnector` looks
+   * like a wrong password.
+   */
   readonly connector: Pick<DirectoryConnector, 'authenticate'>;
   /** What the user typed. */
   readonly username: string;
   /** What the user typed. */
   readonly password: string;
-  /** Hears what the connector threw, when a login is `unavailable`. It cannot change the outcome. */
+  /**
+   * Called with what the connector threw, when that makes a login unavailable. It cannot change the outcome.
+   */
   readonly onError?: ((error: unknown) => unknown) | null | undefined;
 }
 
 const OPTIONS = ['connector', 'username', 'password', 'config', 'store', 'clock', 'onError'];
 
 /**
- * Checks a password against the directory, then provisions as {@link provisionDirectoryUser} does.
- * Empty credentials are denied without asking the directory, and when the connector throws, the denial is `unavailable`.
+ * Checks a password against the directory, provisions the user as {@link provisionDirectoryUser} does, and
+ * returns the outcome. Empty credentials are denied without asking the directory. If the connector throws,
+ * the outcome is `denied` and `unavailable`.
+ *
+ * @throws A `ContractError` if an option is malformed, or the store's own error if the store fails.
+ *
+ * @example
+ * ```ts
+ * const outcome = await loginWithDirectory({ connector: source, store, config, username: 'ada', password });
+ * if (outcome.ok()) console.log(outcome.userId, outcome.roles);
+ * ```
  */
 export async function loginWithDirectory(options: LoginWithDirectoryOptions): Promise<DirectoryOutcome> {
   const onError = readOnError(readOptions(options, OPTIONS).onError);

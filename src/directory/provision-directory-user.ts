@@ -22,23 +22,29 @@ import { readUser } from './read-user.js';
 import { wantedRoles } from './roles-for-groups.js';
 import { isSyncStore, readSetup, refusePlainStore, writeRoles, type Setup } from './setup.js';
 
-/** What {@link provisionDirectoryUser} needs. */
+/** The options of {@link provisionDirectoryUser}. */
 export interface ProvisionDirectoryUserOptions {
   /** A user that the directory has vouched for. */
   readonly user: DirectoryUser;
   /** The policy and the group map. */
   readonly config: DirectoryConfig;
-  /** Where the rows are. For a user with a `directoryId` in an organization, it must be a {@link DirectorySyncStore}. */
+  /**
+   * The store of users, memberships and grants. If the user has a `directoryId` and the config has an
+   * organization, it must be a {@link DirectorySyncStore}.
+   */
   readonly store: DirectoryStore;
-  /** Gives the times in the rows. Default: the system's. */
+  /** The source of the times that are written to rows. Default: the system clock. */
   readonly clock?: Clock | null | undefined;
 }
 
 const OPTIONS = ['user', 'config', 'store', 'clock'];
 
 /**
- * Creates or links the user and makes their directory roles exactly the wanted ones, in one transaction.
- * A refusal writes nothing, so a user who is turned away keeps their grants. When the store fails, it rejects.
+ * Creates the user or links to their existing account, updates their directory roles to match their groups,
+ * and returns the outcome. All of that is one transaction. A refusal writes nothing, so a user who is refused
+ * keeps their grants.
+ *
+ * @throws A `ContractError` if an option is malformed, or the store's own error if the store fails.
  */
 export async function provisionDirectoryUser(
   options: ProvisionDirectoryUserOptions,

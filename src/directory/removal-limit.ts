@@ -8,7 +8,7 @@ import { changeFor, isRemoval, isUnlisted, type Verdict } from './sync-rules.js'
 export function checkRemovals(verdicts: readonly Verdict[], maxRemovals: number | null): void {
   const present = verdicts.filter(({ member }) => member.absent_at === null);
   if (maxRemovals === null && present.length > 0 && present.every(isUnlisted))
-    stop(`a listing with one of the ${present.length} members`, 'none of them');
+    stop(`a listing with at least one of the ${present.length} current members`, 'none of them');
 
   const removals = verdicts.filter((verdict) => isRemoval(changeFor(verdict))).length;
   const most = maxRemovals ?? Math.max(10, Math.floor(present.length / 5));
@@ -16,6 +16,7 @@ export function checkRemovals(verdicts: readonly Verdict[], maxRemovals: number 
 }
 
 function stop(expected: string, got: string): never {
-  const advice = 'Read a dry run, and if it is right, set maxRemovals';
+  const advice =
+    'Nothing was written. Check the changes with dryRun, and if they are right, raise maxRemovals';
   return refuse('source', expected, `${got}. ${advice}`, 'limit_exceeded', { reason: 'too_many_removals' });
 }

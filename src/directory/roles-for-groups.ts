@@ -2,12 +2,14 @@ import { indexOf, parseDirectoryConfig, type DirectoryConfig } from './directory
 import { readGroups } from './read-groups.js';
 
 /**
- * The roles that `group_map` gives these groups: unique, sorted, never a protected one, and none when
- * `group_mapping` is off.
+ * Returns the roles that `group_map` grants to these groups, sorted and without duplicates. Protected roles
+ * are left out, and the result is empty if `group_mapping` is off.
  *
- * @remarks
- * DNs compare by RFC 4514 parsing, ignoring case. A DN key matches only that DN. A short key matches a short name or
- * a DN's leading CN. A malformed DN matches nothing.
+ * Distinguished names (DNs) are parsed as RFC 4514 describes, and compared ignoring case. A key that is a DN
+ * matches only that DN. A short key matches that short name, or a DN that starts with that common name (CN).
+ * A malformed DN matches nothing.
+ *
+ * @throws A `ContractError` if the config or the groups are malformed.
  */
 export function rolesForGroups(config: DirectoryConfig, groups: readonly string[]): readonly string[] {
   return rolesWith([], parseDirectoryConfig(config), readGroups(groups));

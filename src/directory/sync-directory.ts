@@ -16,15 +16,15 @@ import { isSyncStore, readSetup, refusePlainStore } from './setup.js';
 import { noticesOf, type DirectorySyncNotice, type Notify } from './sync-notices.js';
 import { changeFor, changesRoles, isRenamed, isUnlisted, match, type Verdict } from './sync-rules.js';
 
-/** What {@link syncDirectory} needs. */
+/** The options of {@link syncDirectory}. */
 export interface SyncDirectoryOptions {
   /** Lists the usable accounts. */
   readonly source: Pick<DirectorySource, 'list'>;
-  /** Where the members are. */
+  /** The store of users, memberships and grants. */
   readonly store: DirectorySyncStore;
   /** The policy and the group map. It must name an organization. */
   readonly config: DirectoryConfig;
-  /** Gives the times in the rows. Default: the system's. */
+  /** The source of the times that are written to rows. Default: the system clock. */
   readonly clock?: Clock | null | undefined;
   /** Reports every change, even above `maxRemovals`, but writes nothing and ends no session. Default: `false`. */
   readonly dryRun?: boolean | null | undefined;

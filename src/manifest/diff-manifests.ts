@@ -13,7 +13,7 @@ export interface KeyChanges {
   readonly removed: readonly string[];
 }
 
-/** What the server will make of a new manifest. */
+/** The differences between two manifests, and whether they need approval. */
 export interface ManifestDiff {
   /** The permissions that differ. */
   readonly permissions: KeyChanges;
@@ -46,8 +46,11 @@ const IDENTITY: Readonly<Record<string, (manifest: Manifest) => unknown>> = {
 };
 
 /**
- * Compares two manifests as the server does. Values compare as written: an absent risk differs from `low`, and the
- * order of a list counts. That of an object's keys does not.
+ * Returns the differences between two manifests, as Laravel IAM reports them. Values are compared as they are
+ * written, so an absent risk differs from `low`. The order of an array matters, but the order of an object's
+ * keys does not.
+ *
+ * @throws A `ContractError` if either manifest is malformed.
  */
 export function diffManifests(before: Manifest, after: Manifest): ManifestDiff {
   const old = under('before', asManifest, before);

@@ -22,13 +22,13 @@ export function readText(value: unknown, { path }: DocumentReader): string {
 }
 
 export function readAppName(value: unknown, reader: DocumentReader): string {
-  return readText(value, reader) || refuse(reader.path, 'a name', 'empty text');
+  return readText(value, reader) || refuse(reader.path, 'a name', 'an empty string');
 }
 
 export function readDays(value: unknown, { path }: DocumentReader): unknown {
   return Number.isSafeInteger(value) && (value as number) >= 1
     ? value
-    : refuse(path, 'a whole number from 1', show(value));
+    : refuse(path, 'an integer from 1', show(value));
 }
 
 export function readJson(value: unknown, reader: DocumentReader): unknown {

@@ -1,6 +1,6 @@
 import type { LiteralUnion } from 'type-fest';
 
-/** The kinds of finding. A code keeps its meaning for good, and a release may add one. */
+/** The kinds of finding. A code never changes its meaning, and a minor release may add one. */
 export type FindingCode = LiteralUnion<
   | 'several_guards'
   | 'several_teams'
@@ -27,15 +27,15 @@ export type FindingCode = LiteralUnion<
 
 /** Something in a generated manifest that a person should review. */
 export interface Finding {
-  /** Its kind. */
+  /** The kind of thing that it is. */
   readonly code: FindingCode;
-  /** What it means and what to do. It holds none of the inventory's text. */
+  /** What it means and what to do. It contains nothing from the inventory. */
   readonly message: string;
   /** The names in the inventory that it is about, as they are written there. */
   readonly names: readonly string[];
   /** The keys in the manifest that it is about. */
   readonly keys: readonly string[];
-  /** For `several_teams` alone: the id of each team, and `null` for a role of no team. */
+  /** Only for `several_teams`: the id of each team, or `null` for a role that belongs to no team. */
   readonly teams?: readonly (string | null)[];
 }
 

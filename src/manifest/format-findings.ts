@@ -13,8 +13,10 @@ const CAVEAT =
 type Line = Pick<Finding, 'names' | 'keys' | 'teams'>;
 
 /**
- * Renders findings as Markdown: a count of each kind, then a section for each, the weightiest first. A name stands once
- * in a section, in a code span that it cannot leave.
+ * Returns findings as a Markdown report: a count of each kind, and then a section for each, with the most
+ * important first. Names from the inventory are escaped, so they cannot inject Markdown or HTML.
+ *
+ * @throws A `ContractError` if a finding is malformed.
  */
 export function formatFindings(findings: readonly Finding[]): string {
   const sections = [...byCode(readRequiredItems(findings, 'findings', readFinding))];

@@ -16,17 +16,24 @@ import { readRiskOf } from './rate-permission.js';
 import { resolveRole } from './resolve-role.js';
 import { reviewInventory, reviewPermissions, reviewRoles } from './review.js';
 
-/** The application that {@link generateManifest} writes a manifest for. */
+/** The options of {@link generateManifest}. */
 export interface GenerateManifestOptions {
-  /** Its key, which is slugged if it is not one. Default, also for a blank one: `legacy`. */
+  /**
+   * The application's key. It is converted with {@link toKey} if it is not a valid key. If it is missing or
+   * blank, the key is `legacy`.
+   */
   readonly key?: string | null | undefined;
-  /** Its name. Default: the key. */
+  /** The application's name. Default: the key. */
   readonly name?: string | null | undefined;
-  /** Leaves out the entries of other guards. A guard that the inventory does not know is refused. */
+  /**
+   * The Spatie guard to convert. Entries of other guards are left out. A guard that the inventory does not
+   * have is an error.
+   */
   readonly guard?: string | null | undefined;
   /**
-   * Gives the risk of a permission from its name in Spatie, or `null` for that of {@link inferRisk}, which is the
-   * default. {@link suggestRisk} is a ready one. Names that merge get the highest of their risks.
+   * Returns the risk of a permission from its name in Spatie. Where it returns `null`, or without this
+   * option, {@link inferRisk} is used. You can pass {@link suggestRisk}. Names that are merged get the
+   * highest of their risks.
    */
   readonly riskOf?: ((name: string) => RiskLevel | null | undefined) | null | undefined;
 }
@@ -37,15 +44,18 @@ export interface KeyMapping {
   readonly name: string;
   /** Its guard in Spatie. */
   readonly guard: string | null;
-  /** Its key in the manifest; `null` when it was left out, for an empty name, another guard or a set `deleted_at`. */
+  /**
+   * Its key in the manifest. It is `null` if the entry was left out because of an empty name, another guard
+   * or a `deleted_at`.
+   */
   readonly key: string | null;
 }
 
 /** A proposal for a manifest, and what to review before registering it. */
 export interface GeneratedManifest {
-  /** It always passes `parseManifest`. */
+  /** The manifest, which always passes `parseManifest`. */
   readonly manifest: Manifest;
-  /** What needs review, the weightiest kinds first. */
+  /** What needs review, with the most important kinds first. */
   readonly findings: readonly Finding[];
   /** One row for each permission of the inventory, in its order. */
   readonly permissionKeys: readonly KeyMapping[];
@@ -56,11 +66,19 @@ export interface GeneratedManifest {
 const OPTIONS = ['key', 'name', 'guard', 'riskOf'];
 
 /**
- * Turns an inventory of spatie/laravel-permission into a manifest. No role gains a permission: names that only
- * share a slug get a suffix, and only spelling variants merge.
+ * Converts an inventory of spatie/laravel-permission to a manifest, and returns it with the findings to
+ * review. No role gains a permission, because only spellings of one name are merged. Different names that
+ * would get the same key each get a suffix.
  *
- * @param inventory - An object, JSON text or bytes: the `inventory.json` of Laravel IAM's scan, a list of roles as
- * Eloquent or Filament Shield writes it, or Spatie's tables under their names.
+ * @param inventory - An object, a JSON string or bytes. It may be the `inventory.json` of Laravel IAM's scan,
+ * an array of roles as Eloquent or Filament Shield writes it, or Spatie's tables under their names.
+ *
+ * @throws A `ContractError` if the inventory has another shape, or an option is malformed.
+ *
+ * @example
+ * ```ts
+ * const { manifest, findings } = generateManifest({ permissions: ['Manage Users'] }, { key: 'shop' });
+ * ```
  */
 export function generateManifest(
   inventory: unknown,

@@ -27,7 +27,8 @@ const NO_COLUMNS: Fields = {};
 
 export function readPermission(value: unknown, reader: DocumentReader): Row {
   if (typeof value === 'string') return { name: value, guard: null, isDeleted: false, columns: NO_COLUMNS };
-  if (!isPlainObject(value)) refuse(reader.path, 'a name, or an object with one', kindOf(value));
+  if (!isPlainObject(value))
+    refuse(reader.path, 'a permission name, or an object with a name', kindOf(value));
   return readRow(value, reader);
 }
 

@@ -144,7 +144,7 @@ function checkNoGrantsElsewhere({ permissions, roles, others }: Lists): void {
     ...(permissions ?? []).flatMap(({ columns }) => filledKeys(columns).filter((key) => /role/i.test(key))),
   ];
   if (stray === undefined && !roles.some(({ columns }) => 'id' in columns)) return;
-  const got = stray === undefined ? 'a table of roles alone' : `${quote(stray)} instead`;
+  const got = stray === undefined ? 'only a table of roles' : `${quote(stray)} instead`;
   refuse(['roles'], 'roles with their permissions, or role_has_permissions beside them', got);
 }
 

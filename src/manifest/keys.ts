@@ -25,7 +25,10 @@ export const HIGH_IMPACT_VERBS: ReadonlySet<string> = new Set([
 ]);
 
 /**
- * Slugs a name as Laravel IAM does. Unrelated names can share a slug; `generateManifest` keeps those apart.
+ * Returns the key that Laravel IAM derives from a name. Unrelated names can get the same key, which
+ * `generateManifest` prevents with a suffix.
+ *
+ * @throws A `ContractError` if the name is not a string.
  *
  * @example
  * ```ts
@@ -41,13 +44,23 @@ export function toKey(name: string): string {
   return /^\d/.test(key) ? `p_${key}` : key;
 }
 
-/** Gives `app:key`, as Laravel IAM's Spatie bridge asks for it. A name with a colon is already a full key. */
+/**
+ * Returns `app:key`, the permission that Laravel IAM's Spatie bridge checks for a name. A name with a colon
+ * is already a full key, and is returned as it is.
+ *
+ * @throws A `ContractError` if an argument is not a string.
+ */
 export function toFullKey(app: string, name: string): string {
   const prefix = readString(app, 'app');
   return readString(name, 'name').includes(':') ? name : `${prefix}:${toKey(name)}`;
 }
 
-/** A first guess: `high` when the last dot-segment of a key is a verb such as `delete` or `refund`. */
+/**
+ * Returns `high` if the part of a key after its last dot is a verb such as `delete` or `refund`, and
+ * otherwise `low`. This is Laravel IAM's rule.
+ *
+ * @throws A `ContractError` if the key is not a string.
+ */
 export function inferRisk(key: string): 'low' | 'high' {
   const verb = readString(key, 'key').slice(key.lastIndexOf('.') + 1);
   return HIGH_IMPACT_VERBS.has(verb) ? 'high' : 'low';

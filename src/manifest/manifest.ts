@@ -22,11 +22,11 @@ export interface Manifest {
 
 /** The application of a {@link Manifest}. */
 export interface ManifestApp {
-  /** What stands before the colon in its full keys. */
+  /** The application's key, which comes before the colon in the full key of each permission and role. */
   readonly key: string;
-  /** Its name for people. */
+  /** Its display name. */
   readonly name: string;
-  /** Its kind. */
+  /** The kind of thing that it is. */
   readonly type?: 'laravel' | 'spa' | 'mobile' | 'service';
   /** `low` when absent. */
   readonly risk_level?: RiskLevel | null;
@@ -39,13 +39,13 @@ export interface ManifestAuth {
   /** How the client authenticates. */
   readonly token_endpoint_auth_method?:
     'client_secret_basic' | 'client_secret_post' | 'private_key_jwt' | 'none' | null;
-  /** `https://` addresses, or `http://` ones on the loopback host. None holds a `*`. */
+  /** `https://` addresses, or `http://` addresses on the loopback host. None may contain a `*`. */
   readonly redirect_uris?: readonly string[] | null;
   /** The client's public keys. */
   readonly jwks?: ReadonlyJsonObject | null;
   /** Whether the server rotates the client's secret. */
   readonly auto_rotate?: boolean | null;
-  /** Whole days, from 1. */
+  /** The days between rotations, as a positive integer. */
   readonly rotate_interval_days?: number | null;
 }
 
@@ -59,7 +59,7 @@ export interface ManifestPermission {
   readonly resource?: string | null;
   /** What it does. */
   readonly action?: string | null;
-  /** Whether using it takes a second factor. */
+  /** Whether using it requires a second factor. */
   readonly requires_step_up?: boolean | null;
 }
 
@@ -69,7 +69,7 @@ export interface ManifestRole {
   readonly key: string;
   /** Keys that the manifest declares. */
   readonly permissions?: readonly string[] | null;
-  /** Its name for people. */
+  /** Its display name. */
   readonly label?: string | null;
   /** Whether it is a privileged role. */
   readonly is_privileged?: boolean | null;

@@ -61,10 +61,15 @@ const readHead = section(['schema', 'app'], {
 });
 
 /**
- * Reads a manifest from an object, JSON text, or bytes in UTF-8 or UTF-16.
+ * Returns a validated, deeply frozen manifest, read from an object, a JSON string, or bytes in UTF-8 or
+ * UTF-16. Unknown fields and nulls are kept, and `permissions` and `roles` are always arrays.
  *
- * @returns A deeply frozen copy with its unknown fields and nulls. `permissions` and `roles` are always lists.
- * @throws A `ContractError` that lists every fault, up to 100.
+ * @throws A `ContractError` that lists every problem, up to 100.
+ *
+ * @example
+ * ```ts
+ * parseManifest('{ "schema": "laravel-iam.manifest.v2", "app": { "key": "shop", "name": "Shop" } }');
+ * ```
  */
 export function parseManifest(input: unknown): Manifest {
   return readDocument(input, readManifest, { exactIntegers: true });

@@ -6,8 +6,10 @@ const HIGH_IMPACT_WORD = new RegExp(`^(force|bulk|mass)?(${VERBS})(any|all)?$`, 
 const BETWEEN_WORDS = /[^a-zA-Z]+|(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])/;
 
 /**
- * A `riskOf` for {@link generateManifest}: `high` when any word of a name is an English verb such as `delete` or
- * `refund`. It is never lower than {@link inferRisk}.
+ * Returns `high` if any word of a name is an English verb such as `delete` or `refund`, and otherwise `low`.
+ * It is never lower than {@link inferRisk}. Pass it as the `riskOf` of {@link generateManifest}.
+ *
+ * @throws A `ContractError` if the name is not a string.
  *
  * @example
  * ```ts

@@ -11,17 +11,25 @@ import { readValue } from '../internal/values/read-scalar.js';
 import { sessionOf } from './read-session.js';
 import { readMaxAal } from './step-up-options.js';
 
-/** What {@link createAssuranceProvider} needs. */
+/** The options of {@link createAssuranceProvider}. */
 export interface CreateAssuranceProviderOptions {
-  /** The sessions whose level it tells. */
+  /** The store whose sessions it reports on. */
   readonly sessions: Pick<SessionStore, 'find'>;
-  /** The highest level that `supports` admits. Default: AAL2. */
+  /** The highest AAL for which `supports` returns true. Default: AAL2. */
   readonly maxAal?: Aal | null | undefined;
 }
 
 /**
- * Makes the `AssuranceProvider` of a session store. When the store fails, `currentAal` rejects.
- * It gives the highest level that a session ever proved: for a recent one, use `SessionInfo.aalSince`.
+ * Returns an `AssuranceProvider` over a session store. Its `currentAal` returns the highest AAL that a
+ * session has ever proven, and rejects if the store fails. For a recent step-up, use `SessionInfo.aalSince`
+ * instead.
+ *
+ * @throws A `ContractError` if an option is malformed.
+ *
+ * @example
+ * ```ts
+ * const assurance = createAssuranceProvider({ sessions });
+ * ```
  */
 export function createAssuranceProvider(options: CreateAssuranceProviderOptions): AssuranceProvider {
   const maxAal = readMaxAal(readOptions(options, ['sessions', 'maxAal']).maxAal);

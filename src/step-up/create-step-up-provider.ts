@@ -21,16 +21,23 @@ import { readSetup, type CreateStepUpProviderOptions, type Setup } from './step-
 const CHALLENGE_ID = /^chl_[\da-f]{32}$/;
 
 /**
- * Makes the `StepUpProvider` of one method. A success raises the session to the required level, and clears the subject's counts.
+ * Returns a `StepUpProvider` for one method. A right answer raises the session to the required AAL, and
+ * resets the subject's rate limits for that method.
  *
- * @remarks
- * `require` rejects with a `ContractError` in these cases:
+ * The provider's `require` rejects with a `ContractError` in three cases. The code is `limit_exceeded` when a
+ * rate limit is reached, with a `retryAfter` and the reason `locked` or `too_many_challenges`. It is
+ * `unsupported` for an AAL above `maxAal`, or a subject who is not enrolled. It is `invalid_value`, with the
+ * reason `session_ended`, for a session that has ended or belongs to another subject.
  *
- * - `limit_exceeded`, with the reason `locked` or `too_many_challenges` and a `retryAfter`, when a rate limit is reached.
- * - `unsupported` for a level above `maxAal`, or a subject who is not enrolled.
- * - `invalid_value` with the reason `session_ended`, for a session that has ended or belongs to another subject.
+ * If a store fails, both members reject with its error. If a store returns something malformed, the reason is
+ * `adapter_failed`.
  *
- * When a store fails, both members reject with its error. When it returns something malformed, the reason is `adapter_failed`.
+ * @throws A `ContractError` if an option is malformed.
+ *
+ * @example
+ * ```ts
+ * const passkeys = createStepUpProvider({ sessions, challenges, factor, method: 'passkey' });
+ * ```
  */
 export function createStepUpProvider(options: CreateStepUpProviderOptions): StepUpProvider {
   const setup = readSetup(options);
@@ -58,22 +65,29 @@ async function issue(
   const { sessions, challenges, factor, method, clock } = setup;
   const aal = purpose.requiredAal;
   if (!aalSatisfies(setup.maxAal, aal))
-    throw new ContractError('unsupported', `${method} cannot prove ${aal}`);
+    throw new ContractError(
+      'unsupported',
+      `the method ${method} cannot prove ${aal}, which is above its maxAal`,
+    );
   const info = sessionOf(subject, 'find', await sessions.find(session.id));
   if (info === null)
-    throw new ContractError('invalid_value', 'expected a live session of the subject', {
+    throw new ContractError('invalid_value', 'the session has ended, or belongs to another subject', {
       reason: 'session_ended',
     });
 
   const { guesses, begins } = countersOf(setup, subject);
   const retryAfter = await guesses.lockedFor();
   if (retryAfter !== null)
-    throw new ContractError('limit_exceeded', `${method} is locked after too many wrong answers`, {
-      reason: 'locked',
-      retryAfter,
-    });
+    throw new ContractError(
+      'limit_exceeded',
+      `the subject is locked out of ${method} after too many wrong answers`,
+      {
+        reason: 'locked',
+        retryAfter,
+      },
+    );
   if (factor.begin !== null && !(await begins.take()))
-    throw new ContractError('limit_exceeded', `too many ${method} challenges were asked for`, {
+    throw new ContractError('limit_exceeded', `the subject has asked for too many ${method} challenges`, {
       reason: 'too_many_challenges',
       retryAfter: await begins.lockedFor(),
     });

@@ -1,5 +1,6 @@
 /**
- * The step-up flow, written once over any `SessionStore`: challenges, limits on guesses, and levels.
+ * Implements step-up authentication over any `SessionStore`: it issues challenges, limits guesses, and raises
+ * a session's assurance level.
  *
  * @packageDocumentation
  */

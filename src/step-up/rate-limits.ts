@@ -3,11 +3,11 @@ import { fromAdapter, type Place } from '../internal/errors/refuse.js';
 import { readCount } from '../internal/values/read-scalar.js';
 import type { ChallengeStore } from './challenge-store.js';
 
-/** At most `max` in a window of `seconds`. The first one opens the window. */
+/** Allows at most `max` events in a window of `seconds`. The window starts with the first event. */
 export interface RateLimit {
-  /** A whole number from 1. */
+  /** The number of events, as a positive integer. */
   readonly max: number;
-  /** Whole seconds, from 1 to 400 days. */
+  /** The window in seconds, from 1 to 34,560,000 (400 days). */
   readonly seconds: number;
 }
 

@@ -18,29 +18,32 @@ import type { ChallengeStore } from './challenge-store.js';
 import { readFactor, type Factor } from './factor.js';
 import type { RateLimit } from './rate-limits.js';
 
-/** What {@link createStepUpProvider} needs. */
+/** The options of {@link createStepUpProvider}. */
 export interface CreateStepUpProviderOptions {
-  /** The sessions that it raises. */
+  /** The store of the sessions that it raises. */
   readonly sessions: Pick<SessionStore, 'find' | 'raise' | 'describeForSubject'>;
-  /** Keeps challenges and counts. The providers of all methods may share one. */
+  /** Stores challenges and counts. The providers of all methods may share one store. */
   readonly challenges: ChallengeStore;
-  /** Judges the answers. One that is of both kinds is used as a `ChallengeFactor`. */
+  /** Checks the answers. An object that implements both interfaces is used as a `ChallengeFactor`. */
   readonly factor: FactorVerifier | ChallengeFactor;
-  /** Names the factor. Challenges and counts are kept apart by it. */
+  /** The name of the factor. Each method has its own challenges and rate limits. */
   readonly method: StepUpMethod;
-  /** The highest level that the factor proves. Default: AAL2. */
+  /** The highest AAL that the factor proves. Default: AAL2. */
   readonly maxAal?: Aal | null | undefined;
-  /** Default: the system's. */
+  /** Default: the system clock. */
   readonly clock?: Clock | null | undefined;
-  /** Hears what the factor threw, when that is why an answer failed. It cannot change the result. */
+  /** Called with what the factor threw, when that made an answer fail. It cannot change the result. */
   readonly onError?: ((error: unknown) => unknown) | null | undefined;
-  /** How long a challenge lasts, in whole seconds. Default: 300. */
+  /** The seconds for which a challenge can be answered. Default: 300. */
   readonly challengeTimeout?: number | null | undefined;
-  /** How many answers a challenge takes, 100 at most. Default: 5. */
+  /** How many answers one challenge accepts, up to 100. Default: 5. */
   readonly maxAnswers?: number | null | undefined;
   /** Limits a subject's wrong answers, across challenges and sessions. Default: 10 in 15 minutes, and 100 in a day. */
   readonly guessLimits?: readonly RateLimit[] | null | undefined;
-  /** Limits a subject's calls of a `ChallengeFactor`'s `begin`, which may send a message. Default: 10 in 15 minutes. */
+  /**
+   * Limits how often a subject can start a challenge of a `ChallengeFactor`, whose `begin` may send a
+   * message. Default: 10 in 15 minutes.
+   */
   readonly beginLimits?: readonly RateLimit[] | null | undefined;
 }
 
@@ -113,5 +116,5 @@ function readLimits(value: unknown, key: string): readonly RateLimit[] {
 function readUpTo(most: number, value: unknown, place: Place): number {
   return Number.isInteger(value) && (value as number) >= 1 && (value as number) <= most
     ? (value as number)
-    : refuse(place, `a whole number from 1 to ${most}`, show(value));
+    : refuse(place, `an integer from 1 to ${most}`, show(value));
 }

@@ -99,7 +99,8 @@ export class Tables {
 
   addUser(user: UserRow): void {
     readString(user.email, ['users', this.#users.size, 'email']);
-    if (this.#users.has(user.id)) refuse('users', 'a new id and email', quote(user.email));
+    if (this.#users.has(user.id))
+      refuse('users', 'an id and an email that no other user has', quote(user.email));
     this.#putUser(user);
   }
 
@@ -107,7 +108,7 @@ export class Tables {
     const { organization_id, user_id } = membership;
     const key = keyOf(organization_id, user_id);
     if (this.#memberships.has(key))
-      refuse('memberships', 'one for each organization and user', `two for ${key}`);
+      refuse('memberships', 'at most one membership for each organization and user', `two for ${key}`);
     this.#putMembership(membership);
     this.#set(this.#organizations, user_id, [...(this.#organizations.get(user_id) ?? []), organization_id]);
   }
@@ -128,7 +129,7 @@ export class Tables {
 
   #putUser(user: UserRow): void {
     if (this.#idsByEmail.has(normalizeEmail(user.email)))
-      refuse('users', 'a new id and email', quote(user.email));
+      refuse('users', 'an id and an email that no other user has', quote(user.email));
     this.#set(this.#idsByEmail, normalizeEmail(user.email), user.id);
     this.#set(this.#users, user.id, Object.freeze({ ...user }));
   }
@@ -138,7 +139,11 @@ export class Tables {
     if (directory_id) {
       const key = keyOf(organization_id, directory_id);
       if (this.#idsByDirectoryId.has(key))
-        refuse('memberships', 'one for each organization and directory id', `two for ${key}`);
+        refuse(
+          'memberships',
+          'at most one membership for each organization and directory id',
+          `two for ${key}`,
+        );
       this.#set(this.#idsByDirectoryId, key, user_id);
     }
     this.#set(this.#memberships, keyOf(organization_id, user_id), Object.freeze({ ...membership }));

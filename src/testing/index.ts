@@ -1,5 +1,6 @@
 /**
- * In-memory doubles for tests. They are unfit for production: they keep nothing, and compare secrets as plain text.
+ * In-memory implementations of the interfaces, for tests. Do not use them in production: they persist
+ * nothing, and keep secrets as plain text.
  *
  * @packageDocumentation
  */

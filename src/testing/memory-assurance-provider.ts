@@ -9,12 +9,12 @@ import { readSeed } from './seed.js';
  * @sealed
  */
 export class MemoryAssuranceProvider implements AssuranceProvider {
-  /** The level of a session. */
+  /** Returns the AAL of a session. */
   readonly currentAal: AssuranceProvider['currentAal'];
-  /** True for every level, since a session can start at any. */
+  /** Returns true for every AAL, since a session can start at any of them. */
   readonly supports: AssuranceProvider['supports'];
 
-  /** It knows the sessions of one registry. */
+  /** Reports on the sessions of the given registry. */
   constructor(options: { readonly sessions: MemorySessionRegistry }) {
     const sessions = readAdapter(readSeed(options, ['sessions']).sessions, 'aalOf', 'sessions');
     this.currentAal = async (subject, session) => sessions.aalOf(subject, session) ?? Aal.AAL1;

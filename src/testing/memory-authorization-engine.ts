@@ -27,14 +27,17 @@ export class MemoryAuthorizationEngine implements BatchAuthorizationEngine {
   readonly check: AuthorizationEngine['check'];
   /** Decides each query. */
   readonly checkAll: BatchAuthorizationEngine['checkAll'];
-  /** The holders of a relation. */
+  /** Yields the subjects that hold a relation on a resource. */
   readonly listSubjects: AuthorizationEngine['listSubjects'];
-  /** What a subject holds a relation on. */
+  /** Yields the resources on which a subject holds a relation. */
   readonly listResources: AuthorizationEngine['listResources'];
   /** Makes the back end fail from now on. */
   readonly breakBackend: () => void;
 
-  /** Copies the policy. With none, it denies everything. */
+  /**
+   * Copies the policy, or throws a `ContractError` if it is malformed. Without a policy, the engine denies
+   * everything.
+   */
   constructor(seed: Partial<Policy> = {}) {
     const policy = readPolicy(seed);
     let broken = false;

@@ -6,18 +6,19 @@ import { readString } from '../internal/values/read-text.js';
 import { addEach, readSeed } from './seed.js';
 
 /**
- * A `ChallengeFactor` for tests. Like a passkey, a subject's device answers the `challenge` in the options.
+ * A `ChallengeFactor` for tests. As with a passkey, the subject's device answers the `challenge` in the
+ * options.
  *
  * @sealed
  */
 export class MemoryChallengeFactor implements ChallengeFactor {
-  /** Gives the options `{ challenge }`. */
+  /** Starts a challenge, whose options are `{ challenge }`. */
   readonly begin: ChallengeFactor['begin'];
   /** Checks a `{ signature }`. */
   readonly finish: ChallengeFactor['finish'];
-  /** Gives the subject a device. */
+  /** Enrols the subject with a new device. */
   readonly enrol: (subject: SubjectRef) => void;
-  /** Answers a challenge's `options`, as the subject's device would. */
+  /** Returns the answer that the subject's device would give to a challenge's `options`. */
   readonly prove: (subject: SubjectRef, options: object | null) => { readonly signature: string };
 
   /** Nobody is enrolled at first, unless `enrolled` names them. */
@@ -40,7 +41,8 @@ export class MemoryChallengeFactor implements ChallengeFactor {
       return { options: { challenge }, state: `${keyOf(subject)}.${challenge}` };
     };
     this.prove = (subject, given) => {
-      const { challenge } = (given ?? refuse('options', 'those of a challenge', 'null')) as FactorPayload;
+      const { challenge } = (given ??
+        refuse('options', 'the options of a challenge', 'null')) as FactorPayload;
       return { signature: `${keyOf(subject)}.${readString(challenge, ['options', 'challenge'])}` };
     };
     this.finish = async (subject, payload: FactorPayload | null | undefined, state) =>

@@ -15,16 +15,16 @@ interface Entry {
 export class MemoryChallengeStore implements ChallengeStore {
   /** Writes an entry. */
   readonly put: ChallengeStore['put'];
-  /** Reads an entry. */
+  /** Returns the value under a key, or `null`. */
   readonly get: ChallengeStore['get'];
-  /** Counts. */
+  /** Adds one to a count, and returns it. */
   readonly increment: ChallengeStore['increment'];
   /** Removes an entry. */
   readonly delete: ChallengeStore['delete'];
   /** Makes the store fail from now on. */
   readonly breakBackend: () => void;
 
-  /** The default clock is the system's. */
+  /** Uses the system clock unless you pass another. */
   constructor(options: { readonly clock?: Clock | undefined } = {}) {
     const { clock = Date } = readSeed(options, ['clock']);
     const entries = new Map<string, Entry>();

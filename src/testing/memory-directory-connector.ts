@@ -1,9 +1,12 @@
 import { DirectoryUser, type DirectoryConnector, type DirectoryUserOptions } from '../directory/index.js';
 import { addEach, readSeed } from './seed.js';
 
-/** A user of a {@link MemoryDirectoryConnector}. Unless it says otherwise, their email is verified. */
+/**
+ * A user of a {@link MemoryDirectoryConnector}. Their email counts as verified unless you set
+ * `emailVerified: false`.
+ */
 export interface DirectoryUserSeed extends DirectoryUserOptions {
-  /** Kept as plain text. */
+  /** The password, which is kept as plain text. */
   readonly password: string;
 }
 
@@ -13,15 +16,15 @@ export interface DirectoryUserSeed extends DirectoryUserOptions {
  * @sealed
  */
 export class MemoryDirectoryConnector implements DirectoryConnector {
-  /** The user, if the password is theirs. */
+  /** Returns the user if the password is theirs, and otherwise `null`. */
   readonly authenticate: DirectoryConnector['authenticate'];
   /** The user. */
   readonly find: DirectoryConnector['find'];
-  /** Adds a user, or replaces the one with that username: this is how their groups change. */
+  /** Adds a user, or replaces the one with that username. Use it to change a user's groups. */
   readonly setUser: (user: DirectoryUserSeed) => void;
   /** Makes the directory fail from now on. */
   readonly breakBackend: () => void;
-  /** Makes groups unreadable from now on. It then finds nobody, which is what CONNECTOR-4 asks for. */
+  /** Makes groups unreadable from now on. Every look-up then returns `null`, as CONNECTOR-4 requires. */
   readonly breakGroupLookup: () => void;
 
   /** Copies the users. */

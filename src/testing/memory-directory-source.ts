@@ -10,15 +10,18 @@ import { addEach, readSeed } from './seed.js';
  * @sealed
  */
 export class MemoryDirectorySource implements DirectorySource {
-  /** The user, if the password is theirs. */
+  /** Returns the user if the password is theirs, and otherwise `null`. */
   readonly authenticate: DirectorySource['authenticate'];
-  /** Every user. */
+  /** Yields every user. */
   readonly list: DirectorySource['list'];
-  /** Adds a user, or replaces the one with that username or that `directoryId`: this is how their groups or their name change. */
+  /**
+   * Adds a user, or replaces the one with that username or that `directoryId`. Use it to change a user's
+   * groups or name.
+   */
   readonly setUser: (user: DirectoryUserSeed) => void;
-  /** Takes a user away, as disabling, expiry and deletion all do. */
+  /** Removes a user. Use it for an account that is disabled, expired or deleted. */
   readonly removeUser: (username: string) => void;
-  /** Refuses a user's logins, and still lists them, until `setUser`. */
+  /** Makes a user's logins fail until the next `setUser`. They are still listed. */
   readonly lockOut: (username: string) => void;
   /** Makes the directory fail from now on, in the middle of a listing too. */
   readonly breakBackend: () => void;
@@ -33,7 +36,7 @@ export class MemoryDirectorySource implements DirectorySource {
       if (broken) throw new Error('the directory is down');
     }
     const userOf = (username: string): DirectoryUser =>
-      entries.get(username)?.user ?? refuse('username', 'that of a user', show(username));
+      entries.get(username)?.user ?? refuse('username', 'the name of an existing user', show(username));
 
     this.setUser = ({ password, ...fields }) => {
       const user = new DirectoryUser({ emailVerified: true, ...fields });

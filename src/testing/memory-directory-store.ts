@@ -12,7 +12,10 @@ export interface DirectoryRows {
   readonly grants: readonly GrantRow[];
 }
 
-/** The rows that a {@link MemoryDirectoryStore} starts with. A nullable column may be left out, and stays so. */
+/**
+ * The rows that a {@link MemoryDirectoryStore} starts with. You may omit a nullable column, and it is not
+ * filled in.
+ */
 export interface MemoryDirectoryStoreOptions {
   /** The users. */
   readonly users?: readonly SetOptional<UserRow, 'name' | 'email_verified_at'>[] | undefined;
@@ -25,21 +28,25 @@ export interface MemoryDirectoryStoreOptions {
 type SetOptional<Row, Column extends keyof Row> = Omit<Row, Column> & Partial<Pick<Row, Column>>;
 
 /**
- * A `DirectorySyncStore`, and so a `DirectoryStore`, for tests. It runs one transaction at a time.
+ * A `DirectorySyncStore` for tests, which also serves as a `DirectoryStore`. It runs one transaction at a
+ * time.
  *
  * @sealed
  */
 export class MemoryDirectoryStore implements DirectorySyncStore {
   /** Runs `work` after the transactions before it, and undoes its writes when it rejects. */
   readonly transaction: DirectorySyncStore['transaction'];
-  /** An organization's directory members. */
+  /** Yields an organization's directory members. */
   readonly listMembers: DirectorySyncStore['listMembers'];
   /** Makes the store fail from now on. */
   readonly breakBackend: () => void;
-  /** A copy of the rows. */
+  /** Returns a copy of the rows. */
   readonly snapshot: () => DirectoryRows;
 
-  /** Copies the rows. Two users with one id or one email are refused, and so are two members with one directory id. */
+  /**
+   * Copies the rows. Throws a `ContractError` for two users with the same id or email, and for two members
+   * with the same directory id.
+   */
   constructor(options: MemoryDirectoryStoreOptions = {}) {
     const seed = readSeed(options, ['users', 'memberships', 'grants']) as Partial<DirectoryRows>;
     const tables = new Tables();

@@ -4,17 +4,18 @@ import { readSeed } from './seed.js';
 const LIFETIME = 5 * 60_000;
 
 /**
- * A `FactorVerifier` for tests. A code lasts five minutes, and using it spends the subject's older ones.
+ * A `FactorVerifier` for tests. A code is valid for five minutes, and using it invalidates the subject's
+ * older codes.
  *
  * @sealed
  */
 export class MemoryFactorVerifier implements FactorVerifier {
   /** Checks a `{ code }`. */
   readonly verify: FactorVerifier['verify'];
-  /** Gives a new six-digit code, as the subject's authenticator would show it. */
+  /** Returns a new six-digit code, as the subject's authenticator app would show it. */
   readonly prove: (subject: SubjectRef) => { readonly code: string };
 
-  /** The default clock is the system's. */
+  /** Uses the system clock unless you pass another. */
   constructor(options: { readonly clock?: Clock | undefined } = {}) {
     const { clock = Date } = readSeed(options, ['clock']);
     const unspent = new Map<string, { code: string; expiresAt: number }[]>();

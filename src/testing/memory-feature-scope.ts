@@ -8,16 +8,16 @@ import type {
 import { MemoryAuthorizationEngine } from './memory-authorization-engine.js';
 import { readSeed } from './seed.js';
 
-/** What a {@link MemoryFeatureScope} is made from. */
+/** The options of the {@link MemoryFeatureScope} constructor. */
 export interface MemoryFeatureScopeOptions {
-  /** The `features` of a governance config. Default: none, so all are off. */
+  /** The `features` section of a governance config. By default, every feature is off. */
   readonly features?: Readonly<Partial<Record<FeatureKey, ReadonlyJsonObject>>> | undefined;
-  /** Decides a feature's `permission`. Default: one that denies. */
+  /** The engine that decides a feature's `permission`. The default engine denies everything. */
   readonly engine?: Pick<AuthorizationEngine, 'check'> | undefined;
 }
 
 /**
- * A `FeatureScope` for tests: the real cascade, in one step.
+ * A `FeatureScope` for tests. It is `createFeatureScope` with the config given inline.
  *
  * @example
  * ```ts
@@ -27,14 +27,14 @@ export interface MemoryFeatureScopeOptions {
  * @sealed
  */
 export class MemoryFeatureScope implements FeatureScope {
-  /** Whether the feature is on. */
+  /** Returns whether the feature is on. */
   readonly isEnabled: FeatureScope['isEnabled'];
-  /** Whether the actor may use it. */
+  /** Returns whether the actor may use the feature. */
   readonly isPermitted: FeatureScope['isPermitted'];
-  /** Its mode. */
+  /** Returns the feature's mode. */
   readonly mode: FeatureScope['mode'];
 
-  /** Refuses what `parseGovernanceConfig` does. */
+  /** Throws a `ContractError` for any `features` that `parseGovernanceConfig` rejects. */
   constructor(options: MemoryFeatureScopeOptions = {}) {
     const { features, engine = new MemoryAuthorizationEngine() } = readSeed(options, ['features', 'engine']);
     const scope = createFeatureScope({ config: parseGovernanceConfig({ features }), engine });

@@ -25,7 +25,7 @@ interface Session {
 }
 
 /**
- * A `SessionStore`, and so a `SessionRegistry`, for tests.
+ * A `SessionStore` for tests, which also serves as a `SessionRegistry`.
  *
  * @sealed
  */
@@ -34,30 +34,30 @@ export class MemorySessionRegistry implements SessionStore {
   readonly start: SessionRegistry['start'];
   /** Records activity. */
   readonly touch: SessionRegistry['touch'];
-  /** Whether a session is live. */
+  /** Returns whether a session is live. */
   readonly active: SessionRegistry['active'];
   /** Ends one session. */
   readonly revokeSession: SessionRegistry['revokeSession'];
   /** Ends a subject's sessions. */
   readonly revokeAllForSubject: SessionRegistry['revokeAllForSubject'];
-  /** A subject's live sessions. */
+  /** Yields the ids of a subject's live sessions. */
   readonly listForSubject: SessionRegistry['listForSubject'];
-  /** What is known of a live session. */
+  /** Returns a live session, or `null`. */
   readonly find: SessionStore['find'];
-  /** Notes a step-up. */
+  /** Records a step-up. */
   readonly raise: SessionStore['raise'];
-  /** What is known of a subject's live sessions. */
+  /** Yields a description of each of a subject's live sessions. */
   readonly describeForSubject: SessionStore['describeForSubject'];
   /** Ends one of a subject's sessions. */
   readonly revokeByHandle: SessionStore['revokeByHandle'];
-  /** The level of a subject's live session, or `null` for any other. */
+  /** Returns the AAL of a live session of the subject, or `null` for any other session. */
   readonly aalOf: (subject: SubjectRef, session: SessionRef) => Aal | null;
-  /** As `raise`, at once and by the session's id. */
+  /** Records a step-up as `raise` does, but synchronously and by the session's id. */
   readonly raiseAal: (session: SessionRef, aal: Aal) => void;
   /** Makes the store fail from now on. */
   readonly breakBackend: () => void;
 
-  /** The default clock is the system's. */
+  /** Uses the system clock unless you pass another. */
   constructor(options: { readonly clock?: Clock | undefined } = {}) {
     const { clock = Date } = readSeed(options, ['clock']);
     const sessions = new Map<string, Session>();

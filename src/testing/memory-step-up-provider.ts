@@ -16,15 +16,18 @@ import { readAdapter } from '../internal/values/read-adapter.js';
 import type { MemorySessionRegistry } from './memory-session-registry.js';
 import { readSeed } from './seed.js';
 
-/** What a {@link MemoryStepUpProvider} is made from. */
+/** The options of the {@link MemoryStepUpProvider} constructor. */
 export interface MemoryStepUpProviderOptions {
-  /** The sessions that it raises. */
+  /** The store of the sessions that it raises. */
   readonly sessions: MemorySessionRegistry;
-  /** Judges the answers. */
+  /** Checks the answers. */
   readonly verifier: FactorVerifier;
-  /** Default: the system's. */
+  /** Default: the system clock. */
   readonly clock?: Clock | undefined;
-  /** The highest level that its factor proves. Default: AAL2, by `totp`. With AAL3 the method is `passkey`. */
+  /**
+   * The highest AAL that its factor proves. The default is AAL2, with the method `totp`. With AAL3, the
+   * method is `passkey`.
+   */
   readonly maxAal?: 'aal2' | 'aal3' | undefined;
 }
 
@@ -41,7 +44,10 @@ const MAX_ATTEMPTS = 5;
 const FAILED = new StepUpResult({ success: false, aal: Aal.AAL1 });
 
 /**
- * A `StepUpProvider` for tests. A challenge lasts five minutes and takes five answers.
+ * A `StepUpProvider` for tests. A challenge lasts five minutes and accepts five answers.
+ *
+ * @deprecated Use `createStepUpProvider` with a {@link MemoryChallengeStore}. This class is a separate
+ * implementation that never locks a subject out, so a test that uses it can pass where production would not.
  *
  * @sealed
  */
@@ -67,7 +73,7 @@ export class MemoryStepUpProvider implements StepUpProvider {
       if (!aalSatisfies(maxAal, requiredAal))
         throw new ContractError('unsupported', `this factor cannot prove ${requiredAal}`);
       if (sessions.aalOf(subject, session) === null)
-        throw new ContractError('invalid_value', 'expected a live session of the subject');
+        throw new ContractError('invalid_value', 'the session has ended, or belongs to another subject');
       const [id, expiresAt] = [randomId('chl_'), clock.now() + LIFETIME];
       challenges.set(id, { subject, session, aal: requiredAal, expiresAt, attempts: 0 });
       return new StepUpChallenge({

@@ -32,7 +32,7 @@ export function readPolicy(seed: Partial<Policy>): Policy {
   };
   for (const [index, { role }] of policy.roleGrants.entries()) {
     if (!Object.hasOwn(policy.roles, role))
-      refuse(['roleGrants', index, 'role'], 'a key of roles', quote(role));
+      refuse(['roleGrants', index, 'role'], 'a role that the policy defines in roles', quote(role));
   }
   return policy;
 }

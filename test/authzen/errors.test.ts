@@ -12,13 +12,13 @@ test.each<[string, object]>([
   ['decision: expected true or false', {}],
   ['context: expected', { decision: false, context: 1 }],
   ['context.iam: expected', { decision: false, context: { iam: 1 } }],
-  ['error: expected none in this answer', { decision: true, error: 'x' }],
-  ['context.error: expected none in this answer', { decision: true, context: { error: 'x' } }],
+  ['error: expected no such key', { decision: true, error: 'x' }],
+  ['context.error: expected no such key', { decision: true, context: { error: 'x' } }],
   [
-    'context.iam: expected a sound allow, got other',
+    'context.iam: expected details that agree with decision: true',
     { decision: true, context: { iam: { allowed: false } } },
   ],
-  ['context.acr_values: expected text', { decision: false, context: { acr_values: 2 } }],
+  ['context.acr_values: expected a string', { decision: false, context: { acr_values: 2 } }],
   ['context.acr_values: expected aal1, aal2 or aal3', { decision: false, context: { acr_values: 'gold' } }],
   ['context.iam.policy_version: expected', { decision: false, context: { iam: { policy_version: 'x' } } }],
 ])('a malformed answer is explained by "%s"', (why, body) => {
@@ -27,7 +27,7 @@ test.each<[string, object]>([
 });
 
 test.each<[string, object]>([
-  ['evaluations: expected a list', { evaluations: 1 }],
+  ['evaluations: expected an array', { evaluations: 1 }],
   ['evaluations: expected 1 answers, got 0', { evaluations: [] }],
 ])('a malformed batch is explained by "%s"', (why, body) => {
   expect(authzen.fromBatchResponse(body, [query()])[0]!.explanation[0]).toContain(why);
@@ -74,17 +74,20 @@ test.each<[string, string, unknown]>([
 test.each<[string, () => unknown]>([
   ['queries: expected at least one query, got none', () => authzen.toBatchRequest([])],
   ['queries: expected at most 1000 items, got 1001', () => authzen.toBatchRequest(Array(1001).fill(query()))],
-  ['decisions: expected 1, got 0', () => authzen.toBatchResponse([], authzen.fromBatchRequest(PLAIN))],
+  [
+    'decisions: expected one for each query (1), got 0',
+    () => authzen.toBatchResponse([], authzen.fromBatchRequest(PLAIN)),
+  ],
   [
     'resource.properties.iam.tenant: expected one of the keys organization, application, relation, got "tenant"',
     () => authzen.fromEvaluationRequest(ours('resource', { tenant: 'a' })),
   ],
   [
-    'context.obligations: expected none on a whole page, got some',
+    'context.obligations: expected no obligations on a page of results, got some',
     () => authzen.fromSubjectSearchResponse({ results: [], context: { obligations: OBLIGATIONS } }),
   ],
   [
-    'properties.action: expected none in a search for actions, got some',
+    'properties.action: expected no action properties in a search for actions, got some',
     () => authzen.toActionSearchRequest({ subject: ada, resource: order, properties: { action: { a: 1 } } }),
   ],
 ])('%s', (message, run) => {

@@ -33,7 +33,7 @@ test('relation and min_policy_version are written when set, even to 0', () => {
   });
   for (const minPolicyVersion of [-1, 1.5, '1']) {
     expect(refusal(() => query({ minPolicyVersion })).message).toMatch(
-      /^minPolicyVersion: expected a whole number from 0/,
+      /^minPolicyVersion: expected an integer from 0/,
     );
   }
 });

@@ -60,12 +60,12 @@ describe.each([SubjectRef, ResourceRef])('$name', (Ref) => {
     expect(refusal(() => Ref.parse('42')).message).toBe('expected type:id, got "42"');
     expect(refusal(() => Ref.parse(42 as any)).message).toBe('expected type:id, got 42');
     expect(refusal(() => Ref.parse(':42')).message).toBe(
-      'type: expected text of 1 to 255 characters with no control characters, got ""',
+      'type: expected a string of 1 to 255 characters with no control characters, got ""',
     );
     expect(refusal(() => new Ref('a b', 1)).message).toBe(
       'type: expected no colon or white space, got "a b"',
     );
-    expect(refusal(() => new Ref('a', 1.5)).message).toBe('id: expected text or a safe integer, got 1.5');
+    expect(refusal(() => new Ref('a', 1.5)).message).toBe('id: expected a string or a safe integer, got 1.5');
   });
 });
 
@@ -83,6 +83,6 @@ test('a session is its id, as text and as JSON', () => {
 test.each(['s3cret\n', 's3cret'.repeat(50), { id: 's3cret' }, 5353535353])(
   'a bad session id is not repeated',
   (id) => {
-    expect(refusal(() => SessionRef.fromJSON(id)).message).toMatch(/got (other text|object|number)$/);
+    expect(refusal(() => SessionRef.fromJSON(id)).message).toMatch(/got (another string|object|number)$/);
   },
 );

@@ -21,7 +21,7 @@ describe.each(['idleTimeout', 'absoluteTimeout'] as const)('%s', (field) => {
 
   test.each([0, -1, 1.5, NaN, Infinity, '60'])('refuses %j', (seconds) => {
     expect(refusal(() => new SessionMeta({ [field]: seconds })).message).toMatch(
-      /expected whole seconds from 1 to 400 days, got \S+$/,
+      /expected seconds as an integer from 1 to 34560000 \(400 days\), got \S+$/,
     );
   });
 
@@ -49,7 +49,7 @@ describe.each(['ipHash', 'userAgentHash', 'deviceFingerprintHash'] as const)('%s
     'Mozilla/5.0 (X11)',
   ])('refuses the raw value %j without repeating it', (raw) => {
     expect(refusal(() => new SessionMeta({ [field]: raw })).message).toBe(
-      `${field}: expected a hash, got a raw value (an IP address, or text with white space)`,
+      `${field}: expected a hash, got a raw IP address or a string with white space`,
     );
   });
 

@@ -185,12 +185,12 @@ describe('a config', () => {
       { organizationId: 'a' },
       /^organizationId: expected one of the keys .*did you mean "organization_id"\?$/,
     ],
-    [{ organization_id: '' }, 'organization_id: expected text of 1 to 255'],
+    [{ organization_id: '' }, 'organization_id: expected a string of 1 to 255'],
     [{ jit: { protected_role: [] } }, /did you mean "protected_roles"\?$/],
     [{ jit: { approval_required: 'true' } }, 'jit.approval_required: expected true or false, got "true"'],
     [{ jit: { require_verified_email: 0 } }, 'jit.require_verified_email: expected true or false, got 0'],
-    [{ jit: { allowed_domains: null } }, 'jit.allowed_domains: expected a list, got null'],
-    [{ jit: { allowed_domains: 'a.test' } }, 'jit.allowed_domains: expected a list, got string'],
+    [{ jit: { allowed_domains: null } }, 'jit.allowed_domains: expected an array, got null'],
+    [{ jit: { allowed_domains: 'a.test' } }, 'jit.allowed_domains: expected an array, got string'],
     [
       { jit: { allowed_domains: ['@a.test'] } },
       'jit.allowed_domains.0: expected a whole domain, such as example.com, got "@a.test"',
@@ -198,8 +198,8 @@ describe('a config', () => {
     [{ jit: { protected_roles: ['iam:admin '] } }, "jit.protected_roles.0: expected a role's full key"],
     [{ jit: { protected_roles: ['iam:*'] } }, "jit.protected_roles.0: expected a role's full key"],
     [{ group_map: { ' ': 'a:b' } }, `group_map." ": expected a group's DN or short name, got a blank key`],
-    [{ group_map: { g: '' } }, 'group_map.g: expected text of 1 to 255'],
-    [{ group_map: { g: true } }, 'group_map.g: expected a list, got boolean'],
+    [{ group_map: { g: '' } }, 'group_map.g: expected a string of 1 to 255'],
+    [{ group_map: { g: true } }, 'group_map.g: expected an array, got boolean'],
     [{ group_base_dn: '' }, 'group_base_dn: expected a DN as RFC 4514 writes it, got ""'],
   ])('%j is refused', (config, message) => {
     expect(refusal(() => parseDirectoryConfig(config)).message).toMatch(message);
@@ -232,7 +232,7 @@ describe('a user', () => {
   test('has a list of at most 10,000 groups of 4,096 characters', () => {
     const config = parseDirectoryConfig({});
     for (const read of [(groups: any) => user({ groups }), (groups: any) => rolesForGroups(config, groups)]) {
-      expect(refusal(() => read('CN=Staff')).message).toBe('groups: expected a list, got string');
+      expect(refusal(() => read('CN=Staff')).message).toBe('groups: expected an array, got string');
       expect(() => read([...Array(9999).fill('g'), 'g'.repeat(4096)])).not.toThrow();
       expect(refusal(() => read(Array(10_001).fill('g')))).toMatchObject({
         code: 'limit_exceeded',

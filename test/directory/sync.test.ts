@@ -177,7 +177,7 @@ test.each<[string, unknown, string]>([
   ['store', { transaction: () => null }, 'store: expected a DirectorySyncStore'],
   ['source', { find: () => null }, 'source: expected an object with the function list'],
   ['dryRun', 'true', 'dryRun: expected true or false'],
-  ['maxRemovals', 0.2, 'maxRemovals: expected a whole number'],
+  ['maxRemovals', 0.2, 'maxRemovals: expected an integer'],
   ['sessions', { revokeAllForSubject: () => null }, 'sessions: expected an object with the function'],
   ['onNotice', 'log', 'onNotice: expected a function'],
   ['dry_run', true, 'dry_run: expected one of the keys'],

@@ -95,7 +95,7 @@ test.each<[unknown, string]>([
   ['./iam.manifest.json', 'a JSON value at line 1, column 1, got a path (pass the content of the file)'],
   [
     '[-9007199254740993]',
-    'text in quotes at line 1, column 2, got an integer that is too long to keep exactly',
+    'a quoted string at line 1, column 2, got an integer that is too long to keep exactly',
   ],
   ['"text"', 'a plain object, got string'],
 ])('%j is refused with its place and cause', (input, message) => {

@@ -30,7 +30,7 @@ test('a document nests 32 levels and no more, as an object and as text', () => {
 });
 
 test('a million empty lists and objects, and an object that is vast through sharing, are past the limits', () => {
-  const message = 'expected at most 1000000 objects and lists, got more';
+  const message = 'expected at most 1000000 objects and arrays, got more';
   expect(refusal(() => generateManifest(withExtra(`[${'[],{},'.repeat(500_000)}0]`))).message).toBe(message);
   let doubled: unknown[] = [];
   for (let level = 0; level < 30; level++) doubled = [doubled, doubled];

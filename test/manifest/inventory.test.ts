@@ -169,8 +169,8 @@ describe('a shape that is not known', () => {
     ['a list of names', ['a'], /^0: expected a role with its permissions.*got "a"$/],
     ['a page of a list', { data: [{ name: 'r', permissions: ['a'] }], total: 1 }, /neither, but "data"$/],
     ['a map of roles', { admin: ['a'], clerk: ['b'] }, /neither, but "admin", "clerk"$/],
-    ['a map under roles', { roles: { admin: ['a'] } }, /^roles: expected a list, got object$/],
-    ['two tables of three', { permissions, roles: [{ id: 1, name: 'r' }] }, /got a table of roles alone$/],
+    ['a map under roles', { roles: { admin: ['a'] } }, /^roles: expected an array, got object$/],
+    ['two tables of three', { permissions, roles: [{ id: 1, name: 'r' }] }, /got only a table of roles$/],
     ['a renamed table', { permissions, roles, grants: [{ role_id: 1 }] }, /got "grants" instead$/],
     ['a misspelt key', { permissions, Roles: [{ name: 'r' }] }, /got "Roles" instead$/],
     [
@@ -180,7 +180,11 @@ describe('a shape that is not known', () => {
     ],
     ['permissions as one text', { roles: [{ name: 'r', perms: 'a,b' }] }, /got "perms" instead$/],
     ['permissions with their roles', { permissions: [{ name: 'a', roles: ['r'] }] }, /got "roles" instead$/],
-    ['ids for permissions', [{ name: 'r', permissions: [1] }], /^0.permissions.0: expected a name/],
+    [
+      'ids for permissions',
+      [{ name: 'r', permissions: [1] }],
+      /^0.permissions.0: expected a permission name/,
+    ],
     ['CSV', 'id,name,guard_name\n1,edit,web\n', /expected a JSON value/],
     ['SQL', "INSERT INTO roles VALUES (1, 'r', 'web');", /expected a JSON value/],
     ['the table of permission:show', 'Guard: web\n+------+-------+\n', /expected a JSON value/],

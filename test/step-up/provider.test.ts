@@ -117,7 +117,7 @@ describe('what begin gives', () => {
     ['factor.options: expected a plain object, got null', { state: 's' }],
     ['factor.options: expected a plain object, got array', { options: [], state: 's' }],
     ['factor.options: expected plain data', { options: { count: 1n }, state: 's' }],
-    ['factor.state: expected text, got undefined', { options: {} }],
+    ['factor.state: expected a string, got undefined', { options: {} }],
   ])('is refused with "%s"', async (message, result) => {
     await expect(begun(result)).rejects.toThrow(message);
   });
@@ -131,7 +131,7 @@ test('require says why it issues no challenge', async () => {
   });
   await expect(totp.require(ada, purpose('aal3'), session)).rejects.toMatchObject({
     code: 'unsupported',
-    message: 'totp cannot prove aal3',
+    message: 'the method totp cannot prove aal3, which is above its maxAal',
   });
   await expect(totp.require(ada, purpose(), session.id as any)).rejects.toThrow(
     'session: expected a SessionRef',
@@ -186,7 +186,7 @@ test('a failure at any call of either store rejects, and raises nothing', async 
 test.each<[string, unknown, string]>([
   ['get', '{"state":"secret', 'challenges.get: expected a plain object, got string'],
   ['get', '{"subject":{"type":"user","id":"7"},"handle":"h"}', 'challenges.get.aal: expected one of'],
-  ['increment', undefined, 'challenges.increment: expected a whole number from 0, got undefined'],
+  ['increment', undefined, 'challenges.increment: expected an integer from 0, got undefined'],
 ])('a store whose %s gives %j has failed', async (member, result, message) => {
   const { totp, challenges, session } = await platform();
   const { id } = await totp.require(ada, purpose(), session);

@@ -35,7 +35,7 @@ test('a mistake in a test is an error, never a silent no-op', async () => {
   const sessions = new testing.MemorySessionRegistry();
   await expect(
     sessions.revokeSession((await sessions.start(ada, new SessionMeta())) as any, 'logout'),
-  ).rejects.toThrow('sessionId: expected text');
+  ).rejects.toThrow('sessionId: expected a string');
 });
 
 test('a challenge that expires while its answer is judged fails', async () => {

@@ -15,13 +15,17 @@ import { walk } from '../kit/walk.js';
 export interface AssuranceAdapters {
   /** Starts and ends the sessions. */
   readonly sessions: SessionRegistry;
-  /** Tells their level. */
+  /** The provider under test. */
   readonly assurance: AssuranceProvider;
 }
 
 export const ASSURANCE_READS: Reads<AssuranceProvider> = { currentAal: 'value', supports: 'value' };
 
-/** The checks of an `AssuranceProvider`. */
+/**
+ * Returns the conformance checks for an `AssuranceProvider`.
+ *
+ * @throws A `ContractError` if the harness is malformed.
+ */
 export function assuranceProviderChecks<Adapters extends AssuranceAdapters>(
   harness: SessionHarness<Adapters> & BreakableHarness<Adapters>,
 ): readonly Check[] {

@@ -19,9 +19,12 @@ import { ALTERATIONS, damaged, filled, malformed, mixed, withEachText, wrapped }
 
 /** The harness of a `ChallengeFactor`. */
 export interface ChallengeFactorHarness<Adapter> extends StatefulHarness<Adapter> {
-  /** Gives the subject a device or an address of their own. It is called once for a subject. */
+  /** Enrols the subject, with a device or an address of their own. It is called once for each subject. */
   readonly enrol: (factor: Adapter, subject: SubjectRef) => unknown;
-  /** Answers the `options` as the subject would. For a code that was sent, that is the last one which they got. */
+  /**
+   * Returns the answer that the subject would give to these `options`. For a code that was sent to them,
+   * return the most recent one.
+   */
   readonly prove: (
     factor: Adapter,
     subject: SubjectRef,
@@ -32,7 +35,11 @@ export interface ChallengeFactorHarness<Adapter> extends StatefulHarness<Adapter
 const PURPOSE = new StepUpPurpose({ action: 'orders.refund' });
 const OTHERS = NEAR_SUBJECTS.filter((other) => other !== ADA);
 
-/** The checks of a `ChallengeFactor`. */
+/**
+ * Returns the conformance checks for a `ChallengeFactor`.
+ *
+ * @throws A `ContractError` if the harness is malformed.
+ */
 export function challengeFactorChecks<Adapter extends ChallengeFactor>(
   harness: ChallengeFactorHarness<Adapter>,
 ): readonly Check[] {
@@ -222,7 +229,7 @@ async function begin(factor: ChallengeFactor, subject: SubjectRef): Promise<Begu
   const { options, state }: Record<keyof Begun, unknown> = await factor.begin(subject, PURPOSE);
   const sent: unknown = stored([options])[0];
   expectThat(isPlainObject(sent), 'options that JSON writes as an object', kindOf(sent));
-  expectThat(typeof state === 'string', 'a state that is text', kindOf(state));
+  expectThat(typeof state === 'string', 'begin to return a state that is a string', kindOf(state));
   return { options: sent, state };
 }
 

@@ -14,7 +14,11 @@ const NEAR_KEYS = [
   ...['a', 'b'].flatMap((end) => [`{tag}${end}`, `🔑${end}`, end.padStart(2000, 'k')]),
 ];
 
-/** The checks of a `ChallengeStore`. */
+/**
+ * Returns the conformance checks for a `ChallengeStore`.
+ *
+ * @throws A `ContractError` if the harness is malformed.
+ */
 export function challengeStoreChecks<Adapter extends ChallengeStore>(
   harness: BreakableHarness<Adapter> & StatefulHarness<Adapter>,
 ): readonly Check[] {

@@ -10,21 +10,28 @@ import { ALTERATIONS, damaged, malformed, respelled, withEachText, wrapped } fro
 
 /** The harness of a `FactorVerifier`. */
 export interface FactorVerifierHarness<Adapter> extends StatefulHarness<Adapter>, BreakableHarness<Adapter> {
-  /** Makes a proof that is valid now, as the subject's device would. It enrols the subject first, if need be. */
+  /**
+   * Returns a proof that is valid now, as the subject's device would produce it. It must enrol the subject
+   * first if they are not enrolled yet.
+   */
   readonly prove: (
     verifier: Adapter,
     subject: SubjectRef,
     clock: Clock,
   ) => FactorPayload | Promise<FactorPayload>;
   /**
-   * For time-based codes: how often a new one appears, such as 30,000 for TOTP. It turns on the two checks that hold only for
-   * those: a code is refused 100 steps later, and a newer code spends an older one. Between proofs, the clock moves by this
-   * much, or else by 30 seconds.
+   * For time-based codes, the milliseconds between one code and the next, such as 30,000 for TOTP. Setting it
+   * turns on two checks: a code is rejected 100 steps later, and using a newer code invalidates an older one.
+   * Between proofs, the checks move the clock by this much, or by 30 seconds if it is not set.
    */
   readonly timeStepMs?: number | undefined;
 }
 
-/** The checks of a `FactorVerifier`. */
+/**
+ * Returns the conformance checks for a `FactorVerifier`.
+ *
+ * @throws A `ContractError` if the harness is malformed.
+ */
 export function factorVerifierChecks<Adapter extends FactorVerifier>(
   harness: FactorVerifierHarness<Adapter>,
 ): readonly Check[] {

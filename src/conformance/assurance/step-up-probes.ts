@@ -15,9 +15,9 @@ import { expectSame, expectValue } from '../kit/expect.js';
 import { ADA, BOB, LONGEST, SECOND } from '../kit/probes.js';
 import type { AssuranceAdapters } from './assurance-provider.js';
 
-/** A `StepUpProvider`, with the adapters that start its sessions and show their level. */
+/** A `StepUpProvider`, with the adapters that start its sessions and report their AAL. */
 export interface StepUpAdapters extends AssuranceAdapters {
-  /** Raises the sessions' level. */
+  /** The provider under test. */
   readonly stepUp: StepUpProvider;
 }
 

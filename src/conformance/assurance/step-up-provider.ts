@@ -27,11 +27,15 @@ export interface StepUpProviderHarness<Adapters>
   extends
     SessionHarness<Adapters, { readonly verifier: FactorVerifier }>,
     BreakableHarness<Adapters, { readonly verifier: FactorVerifier }> {
-  /** The highest level that the provider's factor proves. Default: AAL2. */
+  /** The highest AAL that the provider's factor proves. Default: AAL2. */
   readonly maxAal?: 'aal2' | 'aal3' | undefined;
 }
 
-/** The checks of a `StepUpProvider`. */
+/**
+ * Returns the conformance checks for a `StepUpProvider`.
+ *
+ * @throws A `ContractError` if the harness is malformed.
+ */
 export function stepUpProviderChecks<Adapters extends StepUpAdapters>(
   harness: StepUpProviderHarness<Adapters>,
 ): readonly Check[] {

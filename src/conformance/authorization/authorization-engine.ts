@@ -9,7 +9,11 @@ import { pageChecks } from './engine-pages.js';
 import { randomChecks } from './engine-random.js';
 import { reachChecks } from './engine-reach.js';
 
-/** The checks of an `AuthorizationEngine`. */
+/**
+ * Returns the conformance checks for an `AuthorizationEngine`.
+ *
+ * @throws A `ContractError` if the harness is malformed.
+ */
 export function authorizationEngineChecks<Adapter extends AuthorizationEngine>(
   harness: AuthorizationEngineHarness<Adapter>,
 ): readonly Check[] {

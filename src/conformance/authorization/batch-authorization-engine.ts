@@ -21,7 +21,12 @@ import {
 
 const PLACE = { organizationId: 'org_1', applicationKey: 'shop', resource: 'order:1' };
 
-/** The checks of a `BatchAuthorizationEngine`. Those of an `AuthorizationEngine` are among them, and ask through `checkAll` too. */
+/**
+ * Returns the conformance checks for a `BatchAuthorizationEngine`. They include the checks for an
+ * `AuthorizationEngine`, which then also send their queries through `checkAll`.
+ *
+ * @throws A `ContractError` if the harness is malformed.
+ */
 export function batchAuthorizationEngineChecks<Adapter extends BatchAuthorizationEngine>(
   harness: AuthorizationEngineHarness<Adapter>,
 ): readonly Check[] {

@@ -130,7 +130,7 @@ export function failureChecks<Adapter extends AuthorizationEngine>(
           const read = (): Promise<unknown> => collect(list(engine));
           await (hasLists
             ? read()
-            : expectRejection(`${name}, which offers leaves out,`, read, 'unsupported'));
+            : expectRejection(`${name}, when offers does not include lists,`, read, 'unsupported'));
         }
       },
     ),

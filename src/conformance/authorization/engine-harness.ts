@@ -19,11 +19,17 @@ export interface AuthorizationEngineHarness<Adapter> extends BreakableHarness<
   Adapter,
   { readonly policy: Policy }
 > {
-  /** What the engine has beyond direct grants. Without `lists`, both lists must reject as `unsupported`. */
+  /**
+   * What the engine supports besides direct grants. Without `lists`, `listSubjects` and `listResources` must
+   * reject with the code `unsupported`.
+   */
   readonly offers?: readonly EngineOffer[] | undefined;
-  /** The highest level that a permission can require in this engine. Default: AAL3. */
+  /** The highest AAL that a permission can require in this engine. Default: AAL3. */
   readonly maxAal?: 'aal2' | 'aal3' | undefined;
-  /** True if a role is always held in exactly one organization, and never everywhere, for an application or on a resource. Default: `false`. */
+  /**
+   * True if the engine can only grant a role in exactly one organization: not globally, not for one
+   * application, and not on one resource. Default: `false`.
+   */
   readonly rolesPerOrganization?: boolean | undefined;
   /** True if `create` seeds the policy's `conditionalDenies`. It adds a check that such a deny holds when its condition cannot be evaluated. */
   readonly conditionalDenies?: boolean | undefined;

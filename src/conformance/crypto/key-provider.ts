@@ -15,11 +15,18 @@ const key = (): Uint8Array => Uint8Array.from({ length: 32 }, (_, index) => (ind
 
 /** The harness of a `KeyProvider`. */
 export interface KeyProviderHarness<Adapter> extends StatefulHarness<Adapter> {
-  /** True for a wrap that is made to give one key the same ciphertext each time, as AES key wrap (RFC 3394 and 5649) is. */
+  /**
+   * True if wrapping the same key always produces the same ciphertext by design, as with AES key wrap (RFC
+   * 3394 and RFC 5649).
+   */
   readonly deterministic?: boolean | undefined;
 }
 
-/** The checks of a `KeyProvider`. */
+/**
+ * Returns the conformance checks for a `KeyProvider`.
+ *
+ * @throws A `ContractError` if the harness is malformed.
+ */
 export function keyProviderChecks<Adapter extends KeyProvider>(
   harness: KeyProviderHarness<Adapter>,
 ): readonly Check[] {

@@ -12,7 +12,11 @@ const SECRET = 'correct horse battery staple';
 const SCOPE = 'user:7';
 const SCOPES = [undefined, SCOPE];
 
-/** The checks of a `SecretCipher`. */
+/**
+ * Returns the conformance checks for a `SecretCipher`.
+ *
+ * @throws A `ContractError` if the harness is malformed.
+ */
 export function secretCipherChecks<Adapter extends SecretCipher>(
   harness: StatefulHarness<Adapter> & BreakableHarness<Adapter>,
 ): readonly Check[] {

@@ -25,7 +25,11 @@ import {
 import { keyChecks } from './token-keys.js';
 import { paramsOf, stranger } from './web-crypto.js';
 
-/** The checks of a `TokenSigner`. */
+/**
+ * Returns the conformance checks for a `TokenSigner`.
+ *
+ * @throws A `ContractError` if the harness is malformed.
+ */
 export function tokenSignerChecks<Adapter extends TokenSigner>(
   harness: StatefulHarness<Adapter> & BreakableHarness<Adapter>,
 ): readonly Check[] {

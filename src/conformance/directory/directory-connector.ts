@@ -9,8 +9,8 @@ import { original } from '../kit/trace.js';
 import { ADA, expectUser, JOINER, UNKNOWN_NAMES, USERS, wrongPasswords } from './directory-probes.js';
 
 /**
- * The harness of a `DirectoryConnector`. `create` fills the directory with the given `users`. Their groups are short
- * names, which the connector may give back as DNs.
+ * The harness of a `DirectoryConnector`. `create` fills the directory with the given `users`. Their groups
+ * are short names, and the connector may return them as distinguished names (DNs).
  */
 export interface DirectoryConnectorHarness<Adapter> extends BreakableHarness<
   Adapter,
@@ -20,7 +20,11 @@ export interface DirectoryConnectorHarness<Adapter> extends BreakableHarness<
   readonly breakGroupLookup?: ((connector: Adapter) => unknown) | undefined;
 }
 
-/** The checks of a `DirectoryConnector`. */
+/**
+ * Returns the conformance checks for a `DirectoryConnector`.
+ *
+ * @throws A `ContractError` if the harness is malformed.
+ */
 export function directoryConnectorChecks<Adapter extends DirectoryConnector>(
   harness: DirectoryConnectorHarness<Adapter>,
 ): readonly Check[] {

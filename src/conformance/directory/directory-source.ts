@@ -11,7 +11,11 @@ import { ACCOUNTS, CROWD, expectListing, logIn, type DirectorySourceHarness } fr
 
 const WAYS = ['disable', 'expire', 'remove'] as const;
 
-/** The checks of a `DirectorySource`. */
+/**
+ * Returns the conformance checks for a `DirectorySource`.
+ *
+ * @throws A `ContractError` if the harness is malformed.
+ */
 export function directorySourceChecks<Adapter extends DirectorySource>(
   harness: DirectorySourceHarness<Adapter>,
 ): readonly Check[] {

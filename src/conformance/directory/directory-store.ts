@@ -25,15 +25,19 @@ export interface DirectoryStoreHarness<Adapter> extends StatefulHarness<Adapter>
     ((store: Adapter) => readonly RevokedColumns[] | Promise<readonly RevokedColumns[]>) | undefined;
 }
 
-/** What `readGrants` must give of a row. */
+/** The columns that `readGrants` must return for each row. */
 type RevokedColumns = {
-  /** As text, or as the driver gives it. */
+  /** When it was revoked, as a string or as the database driver returns it. */
   readonly revoked_at: string | Date | null;
   /** Why it was revoked. */
   readonly revoked_reason: string | null;
 };
 
-/** The checks of a `DirectoryStore`. */
+/**
+ * Returns the conformance checks for a `DirectoryStore`.
+ *
+ * @throws A `ContractError` if the harness is malformed.
+ */
 export function directoryStoreChecks<Adapter extends DirectoryStore>(
   harness: DirectoryStoreHarness<Adapter>,
 ): readonly Check[] {

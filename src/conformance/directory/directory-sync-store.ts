@@ -11,7 +11,11 @@ import { lockChecks } from './member-locks.js';
 import { crowdOf, expectList, ID, join, line, OTHER, ownerOf, setId } from './member-probes.js';
 import { addMember, EMAIL, grant, LATER, revoke, THEN } from './store-probes.js';
 
-/** The checks of a `DirectorySyncStore`. Those of a `DirectoryStore` are among them. */
+/**
+ * Returns the conformance checks for a `DirectorySyncStore`. They include the checks for a `DirectoryStore`.
+ *
+ * @throws A `ContractError` if the harness is malformed.
+ */
 export function directorySyncStoreChecks<Adapter extends DirectorySyncStore>(
   harness: DirectoryStoreHarness<Adapter> & BreakableHarness<Adapter>,
 ): readonly Check[] {

@@ -7,15 +7,15 @@ import { expectUser, JOINER, USERS } from './directory-probes.js';
 
 /** The harness of a `DirectorySource`. The directory may hold accounts of its own beside the given `users`. */
 export interface DirectorySourceHarness<Adapter> extends DirectoryConnectorHarness<Adapter> {
-  /** Makes an account unusable. Leave out a way that the directory does not have. */
+  /** Disables an account. Omit this, `expire` or `remove` if the directory has no such operation. */
   readonly disable?: ((source: Adapter, username: string) => unknown) | undefined;
-  /** Gives an account an expiry that has passed by the checks' clock. */
+  /** Sets an account's expiry to a time that has passed on the checks' clock. */
   readonly expire?: ((source: Adapter, username: string) => unknown) | undefined;
   /** Deletes an account. */
   readonly remove?: ((source: Adapter, username: string) => unknown) | undefined;
   /** Locks an account out, as wrong passwords would. */
   readonly lockOut?: ((source: Adapter, username: string) => unknown) | undefined;
-  /** Gives an account a new name and email. Leave it out for a source that gives no `directoryId`. */
+  /** Changes an account's username and email. Omit it for a source that returns no `directoryId`. */
   readonly rename?:
     | ((source: Adapter, username: string, to: Pick<DirectoryEntry, 'username' | 'email'>) => unknown)
     | undefined;

@@ -10,7 +10,12 @@ import { gateChecks } from './feature-gate.js';
 import { contextOf, EVERYWHERE, scriptedEngine, type DefineOnFeatures, type Row } from './feature-probes.js';
 import { randomFeatures } from './feature-random.js';
 
-/** The checks of a `FeatureScope`. `create` builds it on the given `config` and `engine`. */
+/**
+ * Returns the conformance checks for a `FeatureScope`. The harness's `create` must build the scope on the
+ * given `config` and `engine`.
+ *
+ * @throws A `ContractError` if the harness is malformed.
+ */
 export function featureScopeChecks<Adapter extends FeatureScope>(
   harness: Harness<
     Adapter,

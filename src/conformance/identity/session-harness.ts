@@ -14,7 +14,10 @@ export interface SessionHarness<Adapter, Context = unknown> extends StatefulHarn
 
 /** The harness of a `SessionRegistry` or a `SessionStore`. */
 export interface SessionRegistryHarness<Adapter> extends SessionHarness<Adapter>, BreakableHarness<Adapter> {
-  /** Undoes `breakBackend`, with the data kept. SESSION-9 then also breaks the store in the middle of a revocation. */
+  /**
+   * Undoes `breakBackend` and keeps the data. With it, SESSION-9 also breaks the store in the middle of a
+   * login or a revocation.
+   */
   readonly restoreBackend?: ((adapter: Adapter) => unknown) | undefined;
 }
 
@@ -33,7 +36,7 @@ export function roomOf(harness: Pick<SessionHarness<never>, 'maxSessions'>): num
   const { maxSessions: room = Infinity } = harness;
   return room >= 1 && Math.floor(room) === room
     ? room
-    : refuse('maxSessions', 'a whole number from 1', show(room));
+    : refuse('maxSessions', 'an integer from 1', show(room));
 }
 
 const SESSION_READS: Reads<SessionStore> = {

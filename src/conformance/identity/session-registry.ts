@@ -13,7 +13,11 @@ import { crowd, expectActive, expectListed, start } from './session-probes.js';
 import { subjectChecks } from './session-subjects.js';
 import { sessionWalk } from './session-walk.js';
 
-/** The checks of a `SessionRegistry`. */
+/**
+ * Returns the conformance checks for a `SessionRegistry`.
+ *
+ * @throws A `ContractError` if the harness is malformed.
+ */
 export function sessionRegistryChecks<Adapter extends SessionRegistry>(
   harness: SessionRegistryHarness<Adapter>,
 ): readonly Check[] {

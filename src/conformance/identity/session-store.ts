@@ -15,7 +15,11 @@ import { expectNull, find, known, type Known } from './store-probes.js';
 import { raiseChecks } from './store-raises.js';
 import { describeChecks, findChecks } from './store-reads.js';
 
-/** The checks of a `SessionStore`. Those of a `SessionRegistry` are among them. */
+/**
+ * Returns the conformance checks for a `SessionStore`. They include the checks for a `SessionRegistry`.
+ *
+ * @throws A `ContractError` if the harness is malformed.
+ */
 export function sessionStoreChecks<Adapter extends SessionStore>(
   harness: SessionRegistryHarness<Adapter>,
 ): readonly Check[] {

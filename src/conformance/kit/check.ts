@@ -10,20 +10,23 @@ import { spreadOver, type Reads } from './two-instances.js';
 export type { Probe };
 
 /**
- * One probe of one rule.
+ * One test of one rule.
  *
  * @sealed
  */
 export interface Check {
   /** The rule's id, such as `SESSION-5`. */
   readonly rule: string;
-  /** The rule's id and what is probed: a name for a test. */
+  /** The rule's id and what the check tests. Use it as the name of a test. */
   readonly name: string;
-  /** Why the harness cannot run it, or `null`. */
+  /** The reason why the check cannot run with this harness, or `null` if it can. */
   readonly skip: string | null;
   /** What it leaves untested, one line for each thing. A run can add to it, as when `create` rejects a large policy. */
   readonly note?: string;
-  /** Rejects with the rule's id, what was expected and what happened. A skipped check rejects too: it proves nothing. */
+  /**
+   * Runs the check. If the adapter fails it, it rejects with the rule's id, what was expected and what
+   * happened. A skipped check rejects too, because it proves nothing.
+   */
   readonly run: () => Promise<void>;
 }
 
@@ -78,7 +81,7 @@ export function checksOn<Adapter, Context>(
   const { timeoutMs = 4000 } = readAdapter(harness, 'create', 'harness');
   // A timer fires at once when its delay does not fit 32 bits.
   if (!(timeoutMs >= 1 && timeoutMs < 2 ** 31))
-    refuse('timeoutMs', 'milliseconds from 1 to 24 days', show(timeoutMs));
+    refuse('timeoutMs', 'milliseconds from 1 to 2147483647', show(timeoutMs));
 
   return (rule, title, probe, skip = null) => {
     const notes = new Set<string>();

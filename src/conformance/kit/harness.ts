@@ -1,26 +1,33 @@
 import type { Clock } from '../../contracts/index.js';
 
-/** How the checks get at an adapter. `Context` is what a suite hands to `create` besides the clock. */
+/**
+ * Tells the checks how to create and clean up an adapter. `Context` is what a suite passes to `create`
+ * besides the clock.
+ */
 export interface Harness<Adapter, Context = unknown> {
-  /** Makes a fresh, empty adapter that takes its time from `clock`. It is called once for each check. */
+  /** Returns a new, empty adapter that reads the time from `clock`. It is called once for each check. */
   readonly create: (context: Context & { readonly clock: Clock }) => Adapter | Promise<Adapter>;
   /** Cleans up after a check, passed or failed. */
   readonly dispose?: ((adapter: Adapter) => unknown) | undefined;
-  /** How long a check may take with its `create`, and then its `dispose`. Default: 4,000. One with hundreds of rows or calls gets ten times that. */
+  /**
+   * The milliseconds that a check may take, including `create`. `dispose` then gets the same time again. A
+   * check with hundreds of rows or calls gets ten times as long. Default: 4,000.
+   */
   readonly timeoutMs?: number | undefined;
 }
 
 /** A harness for an adapter that has a back end. */
 export interface BreakableHarness<Adapter, Context = unknown> extends Harness<Adapter, Context> {
-  /** Makes every later call to the adapter's back end fail. Without it, the checks of failure are skipped. */
+  /** Makes every later call to the adapter's back end fail. Without it, the checks of outages do not run. */
   readonly breakBackend?: ((adapter: Adapter) => unknown) | undefined;
 }
 
 /** A harness for an adapter that keeps state. */
 export interface StatefulHarness<Adapter, Context = unknown> extends Harness<Adapter, Context> {
   /**
-   * Makes another adapter over the same back end, as a second process would. The checks then write through each in turn,
-   * and read through both. The other parts of the harness, `dispose` among them, get only the first.
+   * Returns another adapter over the same back end, as a second process would have. The checks then alternate
+   * their writes between the two, and read from both. The other parts of the harness, including `dispose`,
+   * receive only the first adapter.
    */
   readonly secondInstance?:
     | ((adapter: Adapter, context: Context & { readonly clock: Clock }) => Adapter | Promise<Adapter>)

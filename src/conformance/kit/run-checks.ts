@@ -6,13 +6,13 @@ import { readRequiredItems } from '../../internal/values/read-items.js';
 import { readString } from '../../internal/values/read-text.js';
 import type { Check } from './check.js';
 
-/** What came of one {@link Check}. */
+/** The result of one {@link Check}. */
 export interface CheckResult {
   /** The rule's id. */
   readonly rule: string;
   /** The check's name. */
   readonly name: string;
-  /** What came of it. */
+  /** Whether it passed, failed or was skipped. */
   readonly status: 'passed' | 'failed' | 'skipped';
   /** Why it failed or was skipped. */
   readonly message: string | null;
@@ -20,7 +20,7 @@ export interface CheckResult {
   readonly note?: string;
 }
 
-/** What came of {@link runChecks}. */
+/** The result of {@link runChecks}. */
 export interface CheckReport {
   /** How many checks passed. */
   readonly passed: number;
@@ -32,7 +32,18 @@ export interface CheckReport {
   readonly results: readonly CheckResult[];
 }
 
-/** Runs checks one after another, with no test runner. A failure is in the report, and does not reject. */
+/**
+ * Runs checks one after another without a test runner, and returns a report. A failed check appears in the
+ * report, and does not make the call reject.
+ *
+ * @throws A `ContractError` if `checks` is not a collection of checks.
+ *
+ * @example
+ * ```ts
+ * const checks = sessionStoreChecks({ create: ({ clock }) => new MemorySessionRegistry({ clock }) });
+ * console.log(formatReport(await runChecks(checks)));
+ * ```
+ */
 export async function runChecks(checks: Iterable<Check>): Promise<CheckReport> {
   const results: CheckResult[] = [];
   for (const check of under('checks', readChecks, checks)) {
@@ -51,7 +62,12 @@ export async function runChecks(checks: Iterable<Check>): Promise<CheckReport> {
   });
 }
 
-/** A report as text: each check that failed or was skipped, with the reason, then any notes, and then the counts. */
+/**
+ * Returns a report as readable lines: each check that failed or was skipped with its reason, then any notes,
+ * and then the counts.
+ *
+ * @throws A `ContractError` if the report is malformed.
+ */
 export function formatReport(report: CheckReport): string {
   const { passed, failed, skipped, results } = under('report', readReport, report);
   const lines = results

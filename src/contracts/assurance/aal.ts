@@ -1,13 +1,22 @@
 import type { Place } from '../../internal/errors/refuse.js';
 import { readOneOf } from '../../internal/values/read-scalar.js';
 
-/** Authenticator assurance levels, as in NIST SP 800-63B. */
+/**
+ * The authenticator assurance levels (AALs) of NIST SP 800-63B, which say how strongly a user has proven who
+ * they are.
+ */
 export const Aal = /* @__PURE__ */ Object.freeze({
   /** One factor, such as a password. */
   AAL1: 'aal1',
-  /** Two factors, such as a password and a TOTP code. */
+  /**
+   * Two factors, such as a password and a code from an authenticator app, or a passkey that verifies its
+   * user.
+   */
   AAL2: 'aal2',
-  /** Two factors, one of them a phishing-resistant hardware key. */
+  /**
+   * Two factors, with a phishing-resistant key that cannot be exported. A passkey that syncs between devices
+   * does not qualify.
+   */
   AAL3: 'aal3',
 } as const);
 
@@ -16,24 +25,24 @@ export type Aal = (typeof Aal)[keyof typeof Aal];
 
 const LEVELS: readonly Aal[] = /* @__PURE__ */ Object.values(Aal);
 
-/** True for exactly the values of `Aal`. */
+/** Returns true if the value is one of the values of `Aal`. */
 export function isAal(value: unknown): value is Aal {
   return LEVELS.includes(value as Aal);
 }
 
-/** 1, 2 or 3. Anything that is no level ranks 0. */
+/** Returns 1, 2 or 3 for an AAL, and 0 for anything else. */
 export function aalRank(aal: Aal): number {
   return LEVELS.indexOf(aal) + 1;
 }
 
-/** True when `current` is at least `required`. An unknown required level is never satisfied. */
+/** Returns true if `current` is at least `required`. It returns false if `required` is not an AAL. */
 export function aalSatisfies(current: Aal, required: Aal): boolean {
   return isAal(required) && aalRank(current) >= aalRank(required);
 }
 
 /**
- * Reads the level that somebody holds: anything unknown is AAL1.
- * Never use it for a required level, where a typo would lower the bar. Use {@link isAal} there.
+ * Returns the AAL that a string names, or AAL1 for any other value. Use it only for an AAL that someone
+ * holds. For a required AAL, a typo would lower the requirement, so validate that with {@link isAal}.
  */
 export function aalFromString(value: string | null | undefined): Aal {
   return isAal(value) ? value : Aal.AAL1;

@@ -3,17 +3,20 @@ import type { SubjectRef } from '../support/subject-ref.js';
 import type { Aal } from './aal.js';
 
 /**
- * Tells how strongly a session is authenticated.
+ * Reports the authenticator assurance level (AAL) of a session.
  *
  * @remarks
- * - ASSURANCE-1: A subject's live session has its own level.
- * - ASSURANCE-2: A dead or unknown session is AAL1.
- * - ASSURANCE-3: Another subject's session is AAL1.
- * - ASSURANCE-4: `supports` answers `true` or `false` for every level.
+ * - ASSURANCE-1: For a live session of the subject, `currentAal` returns that session's own AAL.
+ * - ASSURANCE-2: For an ended or unknown session, `currentAal` returns AAL1.
+ * - ASSURANCE-3: For another subject's session, `currentAal` returns AAL1.
+ * - ASSURANCE-4: `supports` returns `true` or `false` for every AAL.
  */
 export interface AssuranceProvider {
-  /** The level that the subject holds in this session. AAL1 does not mean that the session is live. */
+  /**
+   * Returns the AAL that the subject holds in this session. An ended session is AAL1 too, so the result does
+   * not show that the session is live.
+   */
   readonly currentAal: (subject: SubjectRef, session: SessionRef) => Promise<Aal>;
-  /** Whether a session can reach this level here. */
+  /** Returns whether a session can reach this AAL on this platform. */
   readonly supports: (target: Aal) => Promise<boolean>;
 }

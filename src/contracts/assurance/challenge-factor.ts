@@ -3,21 +3,29 @@ import type { FactorPayload } from './factor-verifier.js';
 import type { StepUpPurpose } from './step-up-purpose.js';
 
 /**
- * A second factor that sends something first, and takes only the answer to that: a passkey, or an emailed code.
+ * A second factor for which the server sends a challenge first, and accepts only the answer to that
+ * challenge. A passkey is one.
  *
  * @remarks
- * - CHALLENGEFACTOR-1: `begin` gives `options` that JSON writes as an object, and a `state` that is fresh each time.
- * - CHALLENGEFACTOR-2: `begin` rejects with `unsupported` for a subject who is not enrolled.
- * - CHALLENGEFACTOR-3: `finish` is `true` only for that subject's answer to that `state`.
- * - CHALLENGEFACTOR-4: Nothing in `options` is an answer.
- * - CHALLENGEFACTOR-5: A malformed payload is `false`.
+ * - CHALLENGEFACTOR-1: `begin` returns `options` that serialize to a JSON object, and a `state` that is different each time.
+ * - CHALLENGEFACTOR-2: `begin` rejects with the code `unsupported` for a subject who is not enrolled.
+ * - CHALLENGEFACTOR-3: `finish` returns `true` only for that subject's answer to that `state`.
+ * - CHALLENGEFACTOR-4: Nothing in `options` can be used as the answer.
+ * - CHALLENGEFACTOR-5: `finish` returns `false` for a malformed payload.
  */
 export interface ChallengeFactor {
-  /** Starts a challenge, and may send a message. `options` go to the client. The caller keeps `state` on the server. For a code, put the subject in it too. */
+  /**
+   * Starts a challenge, and may send the user a message. The caller sends `options` to the client, and keeps
+   * `state` on the server. If `state` holds a code, put the subject in it too, so that nobody else can use
+   * the code.
+   */
   readonly begin: (
     subject: SubjectRef,
     purpose: StepUpPurpose,
   ) => Promise<{ readonly options: object; readonly state: string }>;
-  /** Judges an answer. The caller sees to it that a state expires, succeeds once, and takes few guesses. */
+  /**
+   * Returns whether the payload answers the challenge in `state`. The caller is responsible for expiring the
+   * state, letting it succeed only once, and limiting guesses.
+   */
   readonly finish: (subject: SubjectRef, payload: FactorPayload, state: string) => Promise<boolean>;
 }

@@ -1,17 +1,24 @@
 import type { SubjectRef } from '../support/subject-ref.js';
 
-/** What a client sent as its proof, such as `{ code: '123456' }`. It is untrusted, and a secret. */
+/**
+ * The proof that a client sent, such as `{ code: '123456' }`. Treat it as untrusted input, and do not log it.
+ */
 export type FactorPayload = Readonly<Record<string, unknown>>;
 
 /**
- * Checks one kind of second factor, such as a TOTP code or a passkey assertion.
+ * Verifies a second factor that needs no challenge from the server, such as a time-based one-time password
+ * (TOTP). For a passkey, implement {@link ChallengeFactor} instead, because its answer must be bound to a
+ * challenge.
  *
  * @remarks
- * - FACTOR-1: Only a valid proof of that subject is `true`.
- * - FACTOR-2: A proof works once, however it is spelled, even in a race. A time-based code also spends older ones.
- * - FACTOR-3: A malformed payload is `false`.
+ * - FACTOR-1: `verify` returns `true` only for a valid proof of that subject.
+ * - FACTOR-2: A proof works only once, however it is formatted, even in a race. Using a time-based code also invalidates older codes.
+ * - FACTOR-3: `verify` returns `false` for a malformed payload.
  */
 export interface FactorVerifier {
-  /** Whether the payload proves the subject's factor. A `true` spends the proof. */
+  /**
+   * Returns whether the payload is a valid proof for the subject. Once it has returned `true`, that proof
+   * never works again.
+   */
   readonly verify: (subject: SubjectRef, payload: FactorPayload) => Promise<boolean>;
 }

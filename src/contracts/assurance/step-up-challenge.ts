@@ -10,18 +10,21 @@ import { sameJson } from '../../internal/values/same-json.js';
 import { schemaOf, type ContractSchema } from '../../internal/values/schema.js';
 import { setField, ValueObject } from '../../internal/values/value-object.js';
 
-/** How a challenge is answered. Other methods are allowed. */
+/** The name of the factor that answers a challenge. Other names are allowed too. */
 export type StepUpMethod = LiteralUnion<'totp' | 'passkey', string>;
 
-/** What a {@link StepUpChallenge} is made from. */
+/** The options of the {@link StepUpChallenge} constructor. */
 export interface StepUpChallengeOptions {
   /** The id to send back with the answer. */
   readonly id: string;
-  /** How to answer. */
+  /** The factor that the user must answer with. */
   readonly method: StepUpMethod;
-  /** The first moment at which an answer is too late. It is copied. */
+  /** The time from which an answer is too late. The `Date` is copied. */
   readonly expiresAt: Date;
-  /** What the client needs in order to answer: JSON of at most 10,000 values and 32 levels. It is copied. */
+  /**
+   * What the client needs in order to answer. It is copied, and may have 10,000 JSON values and 32 levels of
+   * nesting.
+   */
   readonly options?: ReadonlyJsonObject | null | undefined;
 }
 
@@ -29,11 +32,11 @@ export interface StepUpChallengeOptions {
 export interface StepUpChallengeJSON {
   /** The challenge's id. */
   readonly id: string;
-  /** How to answer. */
+  /** The factor that the user must answer with. */
   readonly method: string;
-  /** RFC 3339, with an offset. It is written in UTC. */
+  /** The expiry as an RFC 3339 time with an offset. It is written in UTC. */
   readonly expires_at: string;
-  /** Written only when set. */
+  /** Present only when set. */
   readonly options?: ReadonlyJsonObject;
 }
 
@@ -48,17 +51,22 @@ const setExpiresAt = /* @__PURE__ */ dateField('expiresAt');
 /**
  * A request for a second factor, which can be answered once. `console.log` hides its id.
  *
+ * @example
+ * ```ts
+ * new StepUpChallenge({ id: 'chl_1', method: 'totp', expiresAt: new Date(Date.now() + 300_000) });
+ * ```
+ *
  * @sealed
  */
 export class StepUpChallenge extends ValueObject {
   /** The id to send back with the answer. */
   declare readonly id: string;
-  /** How to answer. */
+  /** The factor that the user must answer with. */
   declare readonly method: StepUpMethod;
-  /** The first moment at which an answer is too late. Each read gives a new `Date`. */
+  /** The time from which an answer is too late. Each read returns a new `Date`. */
   declare readonly expiresAt: Date;
 
-  /** Refuses an invalid `Date`. */
+  /** Throws a {@link ContractError} if an option is malformed, as an invalid `Date` is. */
   constructor(options: StepUpChallengeOptions) {
     super(StepUpChallenge);
     const fields = readOptions(options, KEYS.options);
@@ -75,23 +83,23 @@ export class StepUpChallenge extends ValueObject {
     return null;
   }
 
-  /** True from `expiresAt` on, and for a `now` that is no valid `Date`. */
+  /** Returns true if `now` is at or after `expiresAt`, or is not a valid `Date`. */
   isExpired(now: Date): boolean {
     return !(timeOf(now) < timeOf(this.expiresAt));
   }
 
-  /** True for a challenge with the same content. The order of the keys in `options` does not count. */
+  /** Returns true for a challenge with the same content. The order of the keys in `options` is ignored. */
   override equals(other: unknown): boolean {
     return other instanceof StepUpChallenge && sameJson(this.toJSON(), other.toJSON());
   }
 
-  /** The wire form. */
+  /** Returns the wire form. */
   toJSON(): StepUpChallengeJSON {
     const { id, method, expiresAt, options } = this;
     return { id, method, expires_at: expiresAt.toJSON(), ...(options !== null && { options }) };
   }
 
-  /** Reads the wire form, or throws a {@link ContractError}. */
+  /** Returns the value that a parsed wire form describes, or throws a {@link ContractError}. */
   static fromJSON(this: void, json: unknown): StepUpChallenge {
     return fromWire(
       json,

@@ -4,11 +4,11 @@ import { schemaOf, type ContractSchema } from '../../internal/values/schema.js';
 import { ValueObject } from '../../internal/values/value-object.js';
 import { Aal, readAal } from './aal.js';
 
-/** What a {@link StepUpPurpose} is made from. */
+/** The options of the {@link StepUpPurpose} constructor. */
 export interface StepUpPurposeOptions {
   /** What the subject wants to do, such as a permission's key. */
   readonly action: string;
-  /** The level to reach. Default: AAL2. */
+  /** The AAL to reach. Default: AAL2. */
   readonly requiredAal?: Aal | null | undefined;
 }
 
@@ -16,24 +16,29 @@ export interface StepUpPurposeOptions {
 export interface StepUpPurposeJSON {
   /** What the subject wants to do. */
   readonly action: string;
-  /** The level to reach. */
+  /** The AAL to reach. */
   readonly required_aal: Aal;
 }
 
 const KEYS = /* @__PURE__ */ keysOf({ action: 'action', requiredAal: 'required_aal' });
 
 /**
- * Why a subject is asked to step up, and how far.
+ * The action for which a subject must step up, and the AAL that it needs.
+ *
+ * @example
+ * ```ts
+ * new StepUpPurpose({ action: 'shop:orders.refund', requiredAal: 'aal2' });
+ * ```
  *
  * @sealed
  */
 export class StepUpPurpose extends ValueObject {
   /** What the subject wants to do. */
   declare readonly action: string;
-  /** The level to reach. */
+  /** The AAL to reach. */
   declare readonly requiredAal: Aal;
 
-  /** Refuses an unknown level. */
+  /** Throws a {@link ContractError} if an option is malformed, as an unknown AAL is. */
   constructor(options: StepUpPurposeOptions) {
     super(StepUpPurpose);
     const fields = readOptions(options, KEYS.options);
@@ -42,12 +47,12 @@ export class StepUpPurpose extends ValueObject {
     Object.freeze(this);
   }
 
-  /** The wire form. */
+  /** Returns the wire form. */
   toJSON(): StepUpPurposeJSON {
     return { action: this.action, required_aal: this.requiredAal };
   }
 
-  /** Reads the wire form, or throws a {@link ContractError}. */
+  /** Returns the value that a parsed wire form describes, or throws a {@link ContractError}. */
   static fromJSON(this: void, json: unknown): StepUpPurpose {
     return fromWire(
       json,

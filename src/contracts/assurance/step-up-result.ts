@@ -4,36 +4,41 @@ import { schemaOf, type ContractSchema } from '../../internal/values/schema.js';
 import { ValueObject } from '../../internal/values/value-object.js';
 import { readAal, type Aal } from './aal.js';
 
-/** What a {@link StepUpResult} is made from. */
+/** The options of the {@link StepUpResult} constructor. */
 export interface StepUpResultOptions {
-  /** Whether the challenge was met. */
+  /** Whether the answer was accepted. */
   readonly success: boolean;
-  /** The session's level after a success; AAL1 after a failure. */
+  /** The session's AAL after a success. After a failure it is AAL1, whatever the session holds. */
   readonly aal: Aal;
 }
 
 /** The wire form of a {@link StepUpResult}. */
 export interface StepUpResultJSON {
-  /** Whether the challenge was met. */
+  /** Whether the answer was accepted. */
   readonly success: boolean;
-  /** The level reached. */
+  /** The AAL reached. */
   readonly aal: Aal;
 }
 
 const KEYS = /* @__PURE__ */ keysOf({ success: 'success', aal: 'aal' });
 
 /**
- * What came of answering a challenge.
+ * The result of answering a challenge.
+ *
+ * @example
+ * ```ts
+ * new StepUpResult({ success: true, aal: 'aal2' });
+ * ```
  *
  * @sealed
  */
 export class StepUpResult extends ValueObject {
-  /** Whether the challenge was met. */
+  /** Whether the answer was accepted. */
   declare readonly success: boolean;
-  /** The session's level after a success; AAL1 after a failure. */
+  /** The session's AAL after a success. After a failure it is AAL1, whatever the session holds. */
   declare readonly aal: Aal;
 
-  /** Both fields are required. */
+  /** Throws a {@link ContractError} if either field is missing or malformed. */
   constructor(options: StepUpResultOptions) {
     super(StepUpResult);
     const fields = readOptions(options, KEYS.options);
@@ -42,12 +47,12 @@ export class StepUpResult extends ValueObject {
     Object.freeze(this);
   }
 
-  /** The wire form. */
+  /** Returns the wire form. */
   toJSON(): StepUpResultJSON {
     return { success: this.success, aal: this.aal };
   }
 
-  /** Reads the wire form, or throws a {@link ContractError}. */
+  /** Returns the value that a parsed wire form describes, or throws a {@link ContractError}. */
   static fromJSON(this: void, json: unknown): StepUpResult {
     return fromWire(
       json,

@@ -19,9 +19,9 @@ import {
 } from './query-parts.js';
 import { NO_PROPERTIES, optionalProperties, type QueryProperties } from './query-properties.js';
 
-/** What a {@link DecisionQuery} is made from. */
+/** The options of the {@link DecisionQuery} constructor. */
 export interface DecisionQueryOptions {
-  /** Who acts. */
+  /** The subject who wants to act. */
   readonly subject: SubjectRef;
   /** The permission's full key, such as `shop:orders.refund`. */
   readonly permission: string;
@@ -29,16 +29,25 @@ export interface DecisionQueryOptions {
   readonly organizationId?: string | null | undefined;
   /** The application. Without it, only grants that name no application apply. */
   readonly applicationKey?: string | null | undefined;
-  /** What is acted on: a reference, `type:id` text, or a bare id. */
+  /** The resource: a reference, a `type:id` string, or an id without a type. */
   readonly resource?: ResourceRef | string | null | undefined;
-  /** Holding this relation on the resource allows the query, whatever the permission. Never take it from a request. */
+  /**
+   * A subject who holds this relation on the resource is allowed, whatever the permission is. So never take
+   * it from a request.
+   */
   readonly relation?: string | null | undefined;
-  /** Facts for conditions: JSON of at most 10,000 values and 32 levels. It is copied. Default: `{}`. */
+  /**
+   * Facts for the policy's conditions, such as an amount. It is copied, and may have 10,000 JSON values and
+   * 32 levels of nesting. Default: `{}`.
+   */
   readonly context?: ReadonlyJsonObject | null | undefined;
-  /** Attributes of the subject, the action and the resource. Each is copied and limited as the context is. Default: none. */
+  /**
+   * Attributes of the subject, the action and the resource. Each of the three is copied, and has the same
+   * limits as `context`. Default: none.
+   */
   readonly properties?:
     { readonly [Part in keyof QueryProperties]?: ReadonlyJsonObject | null | undefined } | null | undefined;
-  /** The level that the subject holds. Default: AAL1. */
+  /** The AAL that the subject holds. Default: AAL1. */
   readonly currentAal?: Aal | null | undefined;
   /** Asks the engine to say why. Default: `false`. */
   readonly explain?: boolean | null | undefined;
@@ -48,7 +57,7 @@ export interface DecisionQueryOptions {
 
 /** The wire form of a {@link DecisionQuery}: the body of `POST /api/iam/v1/decisions/check`. */
 export interface DecisionQueryJSON {
-  /** Who acts. */
+  /** The subject who wants to act. */
   readonly subject: SubjectRefJSON;
   /** The permission's full key. */
   readonly permission: string;
@@ -56,19 +65,19 @@ export interface DecisionQueryJSON {
   readonly organization: string | null;
   /** The application's key. */
   readonly application: string | null;
-  /** `type:id`, or a bare id. */
+  /** The resource as `type:id`, or an id without a type. */
   readonly resource: string | null;
-  /** Facts for conditions. */
+  /** Facts for the policy's conditions. */
   readonly context: ReadonlyJsonObject;
-  /** The level that the subject holds. */
+  /** The AAL that the subject holds. */
   readonly current_aal: Aal;
   /** Whether the engine should say why. */
   readonly explain: boolean;
-  /** Written only when set. */
+  /** Present only when set. */
   readonly relation?: string;
-  /** Written only when set. */
+  /** Present only when set. */
   readonly min_policy_version?: number;
-  /** Written only when there are any. */
+  /** Present only when the query has properties. */
   readonly properties?: QueryProperties;
 }
 
@@ -93,7 +102,7 @@ const WIRE_KEYS = /* @__PURE__ */ keysOf(NAMES, {
 });
 
 /**
- * The question put to an {@link AuthorizationEngine}.
+ * A question for an {@link AuthorizationEngine}: may this subject use this permission here?
  *
  * @example
  * ```ts
@@ -103,7 +112,7 @@ const WIRE_KEYS = /* @__PURE__ */ keysOf(NAMES, {
  * @sealed
  */
 export class DecisionQuery extends ValueObject {
-  /** Who acts. */
+  /** The subject who wants to act. */
   declare readonly subject: SubjectRef;
   /** The permission's full key. */
   declare readonly permission: string;
@@ -111,20 +120,22 @@ export class DecisionQuery extends ValueObject {
   declare readonly organizationId: string | null;
   /** The application. */
   declare readonly applicationKey: string | null;
-  /** What is acted on. Text is a bare id, with no colon. */
+  /** The resource. A string here is an id without a type, and has no colon. */
   declare readonly resource: ResourceRef | string | null;
   /** A relation on the resource that also allows the query. */
   declare readonly relation: string | null;
-  /** Facts for conditions. */
+  /** Facts for the policy's conditions. */
   declare readonly context: ReadonlyJsonObject;
-  /** The level that the subject holds. */
+  /** The AAL that the subject holds. */
   declare readonly currentAal: Aal;
   /** Whether the engine should say why. */
   declare readonly explain: boolean;
   /** The oldest policy version that may answer. */
   declare readonly minPolicyVersion: number | null;
 
-  /** `subject` and `permission` are required. */
+  /**
+   * Only `subject` and `permission` are required. Throws a {@link ContractError} if an option is malformed.
+   */
   constructor(options: DecisionQueryOptions) {
     super(DecisionQuery);
     const fields = readOptions(options, KEYS.options);
@@ -148,12 +159,15 @@ export class DecisionQuery extends ValueObject {
     return NO_PROPERTIES;
   }
 
-  /** True for a query with the same content. The order of the keys in its context and properties does not count. */
+  /**
+   * Returns true for a query with the same content. The order of the keys in its context and properties is
+   * ignored.
+   */
   override equals(other: unknown): boolean {
     return other instanceof DecisionQuery && sameJson(this.toJSON(), other.toJSON());
   }
 
-  /** The wire form. */
+  /** Returns the wire form. */
   toJSON(): DecisionQueryJSON {
     return {
       subject: this.subject.toJSON(),
@@ -171,9 +185,12 @@ export class DecisionQuery extends ValueObject {
   }
 
   /**
-   * Reads the wire form, or throws a {@link ContractError}.
-   * As in the PHP, a subject with no type is a `user`, an unknown `current_aal` is AAL1, an optional field that is empty text is
-   * absent, and `object` stands in for `resource`. A query with `actors` or a `delegation_grant_id` is refused.
+   * Returns the query that a parsed wire form describes, or throws a {@link ContractError}.
+   *
+   * It reads a body as Laravel IAM does. A subject without a type is a `user`, an unknown `current_aal` is
+   * AAL1, an empty string in an optional field counts as absent, and `object` is used when there is no
+   * `resource`. It throws for a body with `actors` or a `delegation_grant_id`, because ignoring those would
+   * treat an agent as its user.
    */
   static fromJSON(this: void, json: unknown): DecisionQuery {
     return fromWire(json, WIRE_KEYS, (wire) => {

@@ -8,7 +8,7 @@ import { schemaOf, type ContractSchema } from '../../internal/values/schema.js';
 import { setField, ValueObject } from '../../internal/values/value-object.js';
 import { Aal, readAal } from '../assurance/aal.js';
 
-/** What an engine answered. Only `allow` is access. */
+/** An engine's answer. Only `allow` grants access. */
 export type DecisionOutcome = 'allow' | 'deny' | 'step_up';
 
 /** A rule that led to a decision. */
@@ -19,7 +19,7 @@ export interface DecisionMatch {
   readonly key: string;
 }
 
-/** What a {@link Decision} may say besides its outcome. */
+/** The optional details of a {@link Decision}. */
 export interface DecisionOptions {
   /** The engine's id for this decision, for audit trails. */
   readonly decisionId?: string | null | undefined;
@@ -29,13 +29,16 @@ export interface DecisionOptions {
   readonly matched?: readonly DecisionMatch[] | null | undefined;
   /** The conditions that did not hold. */
   readonly failedConditions?: readonly string[] | null | undefined;
-  /** Why, in words. */
+  /** The reasons for the decision, for people to read. */
   readonly explanation?: readonly string[] | null | undefined;
 }
 
-/** The wire form of a {@link Decision}. Never read access from it: use `Decision.granted`. */
+/**
+ * The wire form of a {@link Decision}. Do not decide access from these fields. Parse them, and test
+ * `Decision.granted`.
+ */
 export interface DecisionJSON {
-  /** True for a pending step-up too, so it does not mean access. */
+  /** This is also true while a step-up is pending, so it does not mean that access is granted. */
   readonly allowed: boolean;
   /** The decision's id. */
   readonly decision_id: string | null;
@@ -43,15 +46,15 @@ export interface DecisionJSON {
   readonly policy_version: number | null;
   /** Whether the subject must step up first. */
   readonly requires_step_up: boolean;
-  /** The level to reach. */
+  /** The AAL to reach. */
   readonly required_aal: Aal | null;
   /** The rules that led to it. */
   readonly matched: readonly DecisionMatch[];
   /** The conditions that did not hold. */
   readonly failed_conditions: readonly string[];
-  /** Why, in words. */
+  /** The reasons for the decision, for people to read. */
   readonly explanation: readonly string[];
-  /** Written only when the engine did not decide. */
+  /** Present only when the engine could not decide. */
   readonly unavailable?: true;
 }
 
@@ -74,7 +77,8 @@ type Verdict = DecisionOutcome | 'unavailable';
 const FACTORY = {};
 
 /**
- * An engine's answer. Test `granted`: the decision itself is always truthy.
+ * An engine's answer to a query. Always test `granted`, because the decision object itself is truthy even for
+ * a deny.
  *
  * @example
  * ```ts
@@ -88,9 +92,11 @@ const FACTORY = {};
 export class Decision extends ValueObject {
   /** `allow`, `deny` or `step_up`. */
   declare readonly outcome: DecisionOutcome;
-  /** True for `allow` alone. */
+  /** True only if the outcome is `allow`. */
   declare readonly granted: boolean;
-  /** The level to reach before asking again. It is set for `step_up` alone. */
+  /**
+   * The AAL that the subject must reach before asking again. It is `null` unless the outcome is `step_up`.
+   */
   declare readonly requiredAal: Aal | null;
   /** The engine's id for this decision. */
   declare readonly decisionId: string | null;
@@ -100,7 +106,7 @@ export class Decision extends ValueObject {
   declare readonly matched: readonly DecisionMatch[];
   /** The conditions that did not hold. */
   declare readonly failedConditions: readonly string[];
-  /** Why, in words. */
+  /** The reasons for the decision, for people to read. */
   declare readonly explanation: readonly string[];
 
   private constructor(key: unknown, verdict: Verdict, fields: Fields) {
@@ -119,34 +125,39 @@ export class Decision extends ValueObject {
     Object.freeze(this);
   }
 
-  /** True for a deny that stands in for an answer which the engine could not give. Answer HTTP 503, not 403. */
+  /** True for a deny that means the engine could not decide. Answer it with HTTP 503, not 403. */
   get unavailable(): boolean {
     return false;
   }
 
-  /** Grants access. */
+  /** Returns a decision that grants access. */
   static allow(options: DecisionOptions = {}): Decision {
     return new Decision(FACTORY, 'allow', readOptions(options, KEYS.options));
   }
 
-  /** Refuses access. */
+  /** Returns a decision that denies access. */
   static deny(options: DecisionOptions = {}): Decision {
     return new Decision(FACTORY, 'deny', readOptions(options, KEYS.options));
   }
 
-  /** Refuses access because the engine did not decide: its back end failed, or its answer was malformed. */
+  /**
+   * Returns a deny that means the engine could not decide, because its back end failed or sent something
+   * malformed.
+   */
   static unavailable(options: DecisionOptions = {}): Decision {
     return new Decision(FACTORY, 'unavailable', readOptions(options, KEYS.options));
   }
 
-  /** Refuses access until the subject reaches `requiredAal`, by default AAL2. */
+  /**
+   * Returns a decision that denies access until the subject reaches `requiredAal`, which is AAL2 by default.
+   */
   static stepUp(options: DecisionOptions & { readonly requiredAal?: Aal | null | undefined } = {}): Decision {
     return new Decision(FACTORY, 'step_up', readOptions(options, STEP_UP_KEYS.options));
   }
 
   /**
-   * Reads a server's parsed response body, with or without the `{ data }` envelope.
-   * It never throws: anything malformed is an unavailable deny whose `explanation` says why.
+   * Returns the decision in a server's parsed response body, with or without the `{ data }` envelope. It
+   * never throws. A malformed body becomes an unavailable deny whose `explanation` says why.
    */
   static fromResponse(this: void, body: unknown): Decision {
     try {
@@ -156,7 +167,7 @@ export class Decision extends ValueObject {
     }
   }
 
-  /** The wire form. */
+  /** Returns the wire form. */
   toJSON(): DecisionJSON {
     return {
       allowed: this.outcome !== 'deny',
@@ -171,7 +182,10 @@ export class Decision extends ValueObject {
     };
   }
 
-  /** Reads the wire form, or throws a {@link ContractError}. Only `allowed` is required. */
+  /**
+   * Returns the decision that a parsed wire form describes, or throws a {@link ContractError}. Only `allowed`
+   * is required.
+   */
   static fromJSON(this: void, json: unknown): Decision {
     return fromWire(
       json,
@@ -201,7 +215,7 @@ function readVerdict(wire: Fields): Verdict {
   const allowed = readBoolean(wire.allowed, 'allowed');
   const pending = readBoolean(wire.requires_step_up ?? false, 'requires_step_up');
   if (wire.unavailable === true)
-    return allowed ? refuse('unavailable', 'none beside a permit', 'true') : 'unavailable';
+    return allowed ? refuse('unavailable', 'no such key when allowed is true', 'true') : 'unavailable';
   if (!allowed) return 'deny';
   return pending ? 'step_up' : 'allow';
 }
@@ -215,6 +229,6 @@ function unwrap(body: unknown): unknown {
   if (!isPlainObject(body) || !Object.hasOwn(body, 'data')) return body;
   // With a verdict on both sides of the envelope, either could be the real one.
   if ('allowed' in body || 'requires_step_up' in body || body.unavailable === true)
-    refuse(ROOT, 'a decision inside or outside data', 'both');
+    refuse(ROOT, 'the decision either inside or outside the data envelope', 'one in each place');
   return body.data;
 }

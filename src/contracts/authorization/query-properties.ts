@@ -4,13 +4,16 @@ import type { ReadonlyJsonObject } from '../../internal/values/json.js';
 import { readMap } from '../../internal/values/read-container.js';
 import { readJsonObject } from '../../internal/values/read-json-object.js';
 
-/** The attributes of a query's parts, which AuthZEN sends beside the context. The name `iam` in each is reserved. */
+/**
+ * The attributes of a query's subject, action and resource, which AuthZEN sends separately from the context.
+ * The key `iam` is reserved in each.
+ */
 export interface QueryProperties {
-  /** Those of the subject, such as a department. */
+  /** Attributes of the subject, such as a department. */
   readonly subject: ReadonlyJsonObject;
-  /** Those of the action, such as an HTTP method. */
+  /** Attributes of the action, such as an HTTP method. */
   readonly action: ReadonlyJsonObject;
-  /** Those of the resource, such as its owner. */
+  /** Attributes of the resource, such as its owner. */
   readonly resource: ReadonlyJsonObject;
 }
 

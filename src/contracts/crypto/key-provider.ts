@@ -10,18 +10,18 @@ export interface WrappedKey {
 
 /** A new data key, in both of its forms. */
 export interface DataKey {
-  /** The key bytes. Use them and drop them; never store them. */
+  /** The key's bytes. Discard them after use, and never store them. */
   readonly plaintext: Uint8Array;
   /** The form to store. */
   readonly wrapped: WrappedKey;
 }
 
 /**
- * Guards the key-encryption key of envelope encryption, as a KMS does.
+ * Holds the key-encryption key for envelope encryption, as a key management service does.
  *
  * @remarks
- * - KEY-1: Unwrapping gives back the bytes that were wrapped, which the record does not show.
- * - KEY-2: Every generated key is fresh. So is every wrapping, unless the wrap is deterministic by design.
+ * - KEY-1: Unwrapping returns the bytes that were wrapped, and the stored record does not reveal them.
+ * - KEY-2: Every generated key is different. So is every wrapping of one key, unless the algorithm is deterministic by design.
  * - KEY-3: Unwrapping an altered or shortened ciphertext rejects.
  */
 export interface KeyProvider {
@@ -29,6 +29,6 @@ export interface KeyProvider {
   readonly wrapDataKey: (plaintext: Uint8Array) => Promise<WrappedKey>;
   /** Decrypts a data key. */
   readonly unwrapDataKey: (wrapped: WrappedKey) => Promise<Uint8Array>;
-  /** Makes a random data key and wraps it. */
+  /** Returns a new random data key, both as bytes and wrapped. */
   readonly generateDataKey: () => Promise<DataKey>;
 }

@@ -8,7 +8,7 @@ export interface EncryptedSecret {
   readonly key_id: string;
   /** That key's version. */
   readonly key_version: number;
-  /** The scope that can shred this value. */
+  /** The scope that this value belongs to. Shredding the scope makes the value unreadable. */
   readonly scope: string | null;
 }
 
@@ -16,13 +16,13 @@ export interface EncryptedSecret {
  * Encrypts secrets and personal data, and can make a whole scope unreadable.
  *
  * @remarks
- * - CIPHER-1: Decrypting gives back the text that was encrypted, which the record does not show.
- * - CIPHER-2: Every ciphertext is fresh.
+ * - CIPHER-1: Decrypting returns the string that was encrypted, and the stored record does not reveal it.
+ * - CIPHER-2: Every ciphertext is different, even for the same plaintext.
  * - CIPHER-3: Decrypting an altered or shortened ciphertext or data key rejects.
- * - CIPHER-4: `shred` makes what its scope holds unreadable for good, and spares the other scopes.
+ * - CIPHER-4: `shred` makes every value in its scope permanently unreadable, and does not affect other scopes.
  */
 export interface SecretCipher {
-  /** Encrypts text. Give a scope, such as a subject, to be able to shred it later. */
+  /** Encrypts a string. Pass a scope, such as a subject, if you may need to shred it later. */
   readonly encrypt: (plaintext: string, scope?: string | null) => Promise<EncryptedSecret>;
   /** Decrypts a stored record. */
   readonly decrypt: (value: EncryptedSecret) => Promise<string>;

@@ -12,24 +12,27 @@ export interface PublicJwk {
 }
 
 /**
- * Issues and verifies JWTs with an asymmetric key that can be rotated.
+ * Issues and verifies JSON Web Tokens (JWTs) with an asymmetric key that can be rotated.
  *
  * @remarks
- * - TOKEN-1: A token keeps its claims, and gets `iat`, `exp`, a fresh `jti` and a `kid` header.
+ * - TOKEN-1: A token keeps its claims, and gets `iat`, `exp`, a unique `jti` and a `kid` header.
  * - TOKEN-2: Parsing rejects a token from its `exp` on.
  * - TOKEN-3: Parsing rejects an altered or unsigned token, and one that another key signed.
  * - TOKEN-4: After `rotate`, new tokens carry the new `kid` and older ones verify until they expire.
- * - TOKEN-5: `jwks` and `verificationPem` give the public keys, under which its tokens verify, and no private part.
+ * - TOKEN-5: `jwks` and `verificationPem` return the public keys that verify the signer's tokens, and no private key material.
  */
 export interface TokenSigner {
   /** Signs a JWT that expires after `ttlSeconds`. The signer's `iat`, `exp` and `jti` replace any in `claims`. */
   readonly issue: (claims: TokenClaims, ttlSeconds: number) => Promise<string>;
-  /** Verifies the signature and the expiry, and gives the claims. */
+  /**
+   * Returns a token's claims, or rejects if its signature is wrong or it has expired. It need not check `aud`
+   * or `iss`.
+   */
   readonly parse: (jwt: string) => Promise<TokenClaims>;
-  /** The keys that verify tokens still in use. */
+  /** Returns the public keys that verify every token which has not expired. */
   readonly jwks: () => Promise<readonly PublicJwk[]>;
-  /** Starts signing with a new key, and gives its `kid`. */
+  /** Starts signing with a new key, and returns its `kid`. */
   readonly rotate: () => Promise<string>;
-  /** The active public key, as PEM. */
+  /** Returns the active public key in PEM format. */
   readonly verificationPem: () => Promise<string>;
 }

@@ -8,9 +8,12 @@ import { Aal, readAal } from '../assurance/aal.js';
 import { SubjectRef, type SubjectRefJSON } from '../support/subject-ref.js';
 import { FEATURE_KEYS, type FeatureKey } from './feature-key.js';
 
-/** What a {@link FeatureContext} is made from. A level that is left out cannot match its overrides. */
+/**
+ * The options of the {@link FeatureContext} constructor. If you omit a field, the overrides for that field do
+ * not apply.
+ */
 export interface FeatureContextOptions {
-  /** The feature asked about. */
+  /** The feature to look up. */
   readonly feature: FeatureKey;
   /** The organization whose settings apply. */
   readonly organizationId?: string | null | undefined;
@@ -20,7 +23,7 @@ export interface FeatureContextOptions {
   readonly roleKey?: string | null | undefined;
   /** The subject whose override applies. */
   readonly subject?: SubjectRef | null | undefined;
-  /** The actor's level, for a gate that needs step-up. Default: AAL1. */
+  /** The actor's AAL, for a feature whose permission requires a step-up. Default: AAL1. */
   readonly currentAal?: Aal | null | undefined;
 }
 
@@ -36,7 +39,7 @@ export interface FeatureContextJSON {
   readonly role_key: string | null;
   /** The subject. */
   readonly subject: SubjectRefJSON | null;
-  /** The actor's level. */
+  /** The actor's AAL. */
   readonly current_aal: Aal;
 }
 
@@ -50,12 +53,17 @@ const KEYS = /* @__PURE__ */ keysOf({
 });
 
 /**
- * Which feature is asked about, and where in the cascade.
+ * Names a governance feature, and the organization, application, role and subject whose settings apply to it.
+ *
+ * @example
+ * ```ts
+ * new FeatureContext({ feature: 'pim', organizationId: 'acme', roleKey: 'shop:admin' });
+ * ```
  *
  * @sealed
  */
 export class FeatureContext extends ValueObject {
-  /** The feature asked about. */
+  /** The feature to look up. */
   declare readonly feature: FeatureKey;
   /** The organization whose settings apply. */
   declare readonly organizationId: string | null;
@@ -65,10 +73,10 @@ export class FeatureContext extends ValueObject {
   declare readonly roleKey: string | null;
   /** The subject whose override applies. It need not be the actor. */
   declare readonly subject: SubjectRef | null;
-  /** The actor's level. */
+  /** The actor's AAL. */
   declare readonly currentAal: Aal;
 
-  /** Only `feature` is required. */
+  /** Only `feature` is required. Throws a {@link ContractError} if an option is malformed. */
   constructor(options: FeatureContextOptions) {
     super(FeatureContext);
     const fields = readOptions(options, KEYS.options);
@@ -81,7 +89,7 @@ export class FeatureContext extends ValueObject {
     Object.freeze(this);
   }
 
-  /** The wire form. */
+  /** Returns the wire form. */
   toJSON(): FeatureContextJSON {
     return {
       feature: this.feature,
@@ -93,7 +101,7 @@ export class FeatureContext extends ValueObject {
     };
   }
 
-  /** Reads the wire form, or throws a {@link ContractError}. */
+  /** Returns the value that a parsed wire form describes, or throws a {@link ContractError}. */
   static fromJSON(this: void, json: unknown): FeatureContext {
     return fromWire(
       json,

@@ -2,20 +2,24 @@ import type { SubjectRef } from '../support/subject-ref.js';
 import type { FeatureContext } from './feature-context.js';
 
 /**
- * The gate in front of every governance feature. A feature runs when it is both enabled and permitted.
+ * Decides whether a governance feature may run. It may when it is both enabled in the context and permitted
+ * for the actor.
  *
  * @remarks
- * - FEATURE-1: The most specific explicit setting wins: user, role, app, then the default, then off.
- * - FEATURE-2: `enabled` and `mode` resolve separately, and only `off` is disabled.
- * - FEATURE-3: Within a level, an organization's setting beats the platform's, in that organization alone.
- * - FEATURE-4: With no permission set, every actor is permitted. Otherwise the engine is asked once, for the actor, at the context's level and in its organization and application.
- * - FEATURE-5: A denial, a pending step-up or a failed engine is not permitted.
+ * - FEATURE-1: The most specific explicit setting wins: the user's, then the role's, then the application's, then the default. With none, the feature is off.
+ * - FEATURE-2: `enabled` and `mode` are resolved separately, and only the setting `off` disables a feature.
+ * - FEATURE-3: At each scope level, an organization's setting overrides the platform's, in that organization only.
+ * - FEATURE-4: If a feature has no permission, every actor is permitted. Otherwise the engine is asked once about the actor, with the context's AAL, organization and application.
+ * - FEATURE-5: The actor is not permitted if the engine denies, asks for a step-up, or fails.
  */
 export interface FeatureScope {
-  /** Whether the feature is switched on for this context. */
+  /** Returns whether the feature is switched on in this context. */
   readonly isEnabled: (context: FeatureContext) => Promise<boolean>;
-  /** Whether the actor may use the feature. It does not say that the feature is on. */
+  /**
+   * Returns whether the actor holds the feature's permission. It does not check that the feature is on, so
+   * call `isEnabled` too.
+   */
   readonly isPermitted: (context: FeatureContext, actor: SubjectRef) => Promise<boolean>;
-  /** The feature's mode, such as `off`, `detect` or `enforce`. Features may have modes of their own. */
+  /** Returns the feature's mode, such as `off`, `detect` or `enforce`. A feature may define other modes. */
   readonly mode: (context: FeatureContext) => Promise<string>;
 }

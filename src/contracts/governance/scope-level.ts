@@ -10,10 +10,10 @@ export const ScopeLevel = /* @__PURE__ */ Object.freeze({
   User: 'user',
 } as const);
 
-/** One of the levels of the cascade. */
+/** One of the levels at which a feature can be set. */
 export type ScopeLevel = (typeof ScopeLevel)[keyof typeof ScopeLevel];
 
-/** True for exactly the values of `ScopeLevel`. */
+/** Returns true if the value is one of the values of `ScopeLevel`. */
 export function isScopeLevel(value: unknown): value is ScopeLevel {
   return Object.values<unknown>(ScopeLevel).includes(value);
 }

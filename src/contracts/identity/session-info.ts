@@ -10,36 +10,39 @@ import { Aal } from '../assurance/aal.js';
 import { SubjectRef, type SubjectRefJSON } from '../support/subject-ref.js';
 import { SessionMeta, type SessionMetaJSON } from './session-meta.js';
 
-/** What a {@link SessionInfo} is made from. Each `Date` is copied. */
+/** The options of the {@link SessionInfo} constructor. Each `Date` is copied. */
 export interface SessionInfoOptions {
-  /** Names the session to its owner. It must be no session id, and no part of one. */
+  /**
+   * A public name for the session, as for a list of devices. It must not be the session id, or contain any
+   * part of it.
+   */
   readonly handle: string;
-  /** Whose session it is. */
+  /** The subject who is logged in. */
   readonly subject: SubjectRef;
-  /** What it started with. */
+  /** The settings that the session started with. */
   readonly meta: SessionMeta;
-  /** The login. */
+  /** The time of the login. */
   readonly startedAt: Date;
-  /** The last touch, or the login. */
+  /** The time of the last `touch`, or of the login if there was none. */
   readonly lastActiveAt: Date;
-  /** When a step-up last proved each level. Default: never. */
+  /** When a step-up last proved each AAL. Default: never. */
   readonly raisedAt?:
     { readonly aal2?: Date | null | undefined; readonly aal3?: Date | null | undefined } | null | undefined;
 }
 
 /** The wire form of a {@link SessionInfo}. Times are RFC 3339, with an offset, and are written in UTC. */
 export interface SessionInfoJSON {
-  /** Names the session to its owner. */
+  /** A public name for the session. */
   readonly handle: string;
-  /** Whose session it is. */
+  /** The subject who is logged in. */
   readonly subject: SubjectRefJSON;
-  /** What it started with. */
+  /** The settings that the session started with. */
   readonly meta: SessionMetaJSON;
-  /** The login. */
+  /** The time of the login. */
   readonly started_at: string;
-  /** The last touch, or the login. */
+  /** The time of the last `touch`, or of the login if there was none. */
   readonly last_active_at: string;
-  /** When a step-up last proved each level. */
+  /** When a step-up last proved each AAL. */
   readonly raised_at: { readonly aal2: string | null; readonly aal3: string | null };
 }
 
@@ -58,25 +61,39 @@ const setAal2 = /* @__PURE__ */ dateField('aal2');
 const setAal3 = /* @__PURE__ */ dateField('aal3');
 
 /**
- * What may be known, logged and shown of a live session. It holds no secret. Each read of a time gives a new `Date`.
+ * A description of a live session. It holds no secret, so it is safe to log and to show to its owner. Each
+ * read of a time returns a new `Date`.
+ *
+ * @example
+ * ```ts
+ * const now = new Date();
+ * const subject = new SubjectRef('user', 7);
+ * new SessionInfo({ handle: 'hdl_1', subject, meta: new SessionMeta(), startedAt: now, lastActiveAt: now });
+ * ```
  *
  * @sealed
  */
 export class SessionInfo extends ValueObject {
-  /** Names the session to its owner, for as long as it lives. Nobody can log in with it. */
+  /** A public name for the session, which never changes. Nobody can log in with it. */
   declare readonly handle: string;
-  /** Whose session it is. */
+  /** The subject who is logged in. */
   declare readonly subject: SubjectRef;
-  /** What it started with. `meta.aal` stays the level of the login. */
+  /**
+   * The settings that the session started with. `meta.aal` remains the AAL of the login, even after a
+   * step-up.
+   */
   declare readonly meta: SessionMeta;
-  /** The login. */
+  /** The time of the login. */
   declare readonly startedAt: Date;
-  /** The last touch, or the login. */
+  /** The time of the last `touch`, or of the login if there was none. */
   declare readonly lastActiveAt: Date;
-  /** When a step-up last proved each level. */
+  /** When a step-up last proved each AAL. */
   declare readonly raisedAt: { readonly aal2: Date | null; readonly aal3: Date | null };
 
-  /** The times may come in any order, since the machines that wrote them may disagree. */
+  /**
+   * Throws a {@link ContractError} if an option is malformed. The times may be in any order, because the
+   * clocks of different machines may disagree.
+   */
   constructor(options: SessionInfoOptions) {
     super(SessionInfo);
     const fields = readOptions(options, KEYS.options);
@@ -89,20 +106,24 @@ export class SessionInfo extends ValueObject {
     Object.freeze(this);
   }
 
-  /** The highest level proven, at the login or since, however long ago. */
+  /**
+   * The highest AAL that was proven at the login or after it, however long ago. For a recent one, use
+   * `aalSince`.
+   */
   get aal(): Aal {
     return levelSince(this, -Infinity);
   }
 
-  /** When the session dies unless it is touched. */
+  /** The time at which the session expires, unless it is touched before then. */
   get expiresAt(): Date {
     const idle = timeOf(this.lastActiveAt) + this.meta.idleTimeout * 1000;
     return new Date(Math.min(idle, timeOf(this.startedAt) + this.meta.absoluteTimeout * 1000));
   }
 
   /**
-   * The highest level proven at or after `time`, else AAL1, as for a `time` that is no valid `Date`.
-   * As a query's `currentAal`, it makes any engine ask for a fresh step-up.
+   * Returns the highest AAL that was proven at or after `time`. It returns AAL1 if there is none, or if
+   * `time` is not a valid `Date`. Pass the result as a query's `currentAal`, and the engine asks for a new
+   * step-up once the last one is too old.
    *
    * @example
    * ```ts
@@ -113,7 +134,7 @@ export class SessionInfo extends ValueObject {
     return levelSince(this, timeOf(time));
   }
 
-  /** The wire form. */
+  /** Returns the wire form. */
   toJSON(): SessionInfoJSON {
     const { aal2, aal3 } = this.raisedAt;
     return {
@@ -126,7 +147,7 @@ export class SessionInfo extends ValueObject {
     };
   }
 
-  /** Reads the wire form, or throws a {@link ContractError}. */
+  /** Returns the value that a parsed wire form describes, or throws a {@link ContractError}. */
   static fromJSON(this: void, json: unknown): SessionInfo {
     return fromWire(
       json,

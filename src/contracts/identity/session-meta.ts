@@ -7,9 +7,9 @@ import { schemaOf, type ContractSchema } from '../../internal/values/schema.js';
 import { ValueObject } from '../../internal/values/value-object.js';
 import { Aal, readAal } from '../assurance/aal.js';
 
-/** What a {@link SessionMeta} is made from. */
+/** The options of the {@link SessionMeta} constructor. */
 export interface SessionMetaOptions {
-  /** The level of the login. Default: AAL1. */
+  /** The AAL of the login. Default: AAL1. */
   readonly aal?: Aal | null | undefined;
   /** The organization that the session belongs to. */
   readonly organizationId?: string | null | undefined;
@@ -19,15 +19,15 @@ export interface SessionMetaOptions {
   readonly ipHash?: string | null | undefined;
   /** A hash of the user agent, made by the caller. */
   readonly userAgentHash?: string | null | undefined;
-  /** Whole seconds, from 1 to 400 days. Default: 1800. */
+  /** The idle timeout in seconds, from 1 to 34,560,000 (400 days). Default: 1,800. */
   readonly idleTimeout?: number | null | undefined;
-  /** Whole seconds, from 1 to 400 days. Default: 43200. */
+  /** The absolute timeout in seconds, from 1 to 34,560,000 (400 days). Default: 43,200. */
   readonly absoluteTimeout?: number | null | undefined;
 }
 
 /** The wire form of a {@link SessionMeta}. */
 export interface SessionMetaJSON {
-  /** The level of the login. */
+  /** The AAL of the login. */
   readonly aal: Aal;
   /** The organization. */
   readonly organization_id: string | null;
@@ -37,9 +37,9 @@ export interface SessionMetaJSON {
   readonly ip_hash: string | null;
   /** The hashed user agent. */
   readonly user_agent_hash: string | null;
-  /** Seconds. */
+  /** The timeout in seconds. */
   readonly idle_timeout: number;
-  /** Seconds. */
+  /** The timeout in seconds. */
   readonly absolute_timeout: number;
 }
 
@@ -54,12 +54,17 @@ const KEYS = /* @__PURE__ */ keysOf({
 });
 
 /**
- * What a session starts with. It holds hashes, never a raw IP address or user agent.
+ * The settings that a session starts with. It holds hashes, and never a raw IP address or user agent.
+ *
+ * @example
+ * ```ts
+ * new SessionMeta({ organizationId: 'acme', idleTimeout: 900 });
+ * ```
  *
  * @sealed
  */
 export class SessionMeta extends ValueObject {
-  /** The level of the login. */
+  /** The AAL of the login. */
   declare readonly aal: Aal;
   /** The organization that the session belongs to. */
   declare readonly organizationId: string | null;
@@ -69,12 +74,15 @@ export class SessionMeta extends ValueObject {
   declare readonly ipHash: string | null;
   /** The hashed user agent. */
   declare readonly userAgentHash: string | null;
-  /** Seconds after its last activity at which the session dies. */
+  /** The session expires this many seconds after its last activity. */
   declare readonly idleTimeout: number;
-  /** Seconds after its start at which the session dies, whatever its activity. */
+  /** The session expires this many seconds after its start, however active it is. */
   declare readonly absoluteTimeout: number;
 
-  /** Refuses a hash that holds an IP address or white space, without repeating it. */
+  /**
+   * Throws a {@link ContractError} if an option is malformed, or if a hash contains an IP address or white
+   * space. The message does not repeat the hash.
+   */
   constructor(options: SessionMetaOptions = {}) {
     super(SessionMeta);
     const fields = readOptions(options, KEYS.options);
@@ -88,7 +96,7 @@ export class SessionMeta extends ValueObject {
     Object.freeze(this);
   }
 
-  /** The wire form. */
+  /** Returns the wire form. */
   toJSON(): SessionMetaJSON {
     return {
       aal: this.aal,
@@ -101,7 +109,7 @@ export class SessionMeta extends ValueObject {
     };
   }
 
-  /** Reads the wire form, or throws a {@link ContractError}. */
+  /** Returns the value that a parsed wire form describes, or throws a {@link ContractError}. */
   static fromJSON(this: void, json: unknown): SessionMeta {
     return fromWire(
       json,
@@ -140,7 +148,7 @@ const MAX_TIMEOUT = 34_560_000;
 function readHash(value: unknown, place: Place): string {
   const hash = readSecret(value, place);
   return SEPARATOR.test(hash) && RAW_VALUE.test(hash)
-    ? refuse(place, 'a hash', 'a raw value (an IP address, or text with white space)')
+    ? refuse(place, 'a hash', 'a raw IP address or a string with white space')
     : hash;
 }
 
@@ -148,5 +156,5 @@ function readTimeout(value: unknown, place: Place): number {
   const seconds = Number.isInteger(value) ? (value as number) : 0;
   if (seconds >= 1 && seconds <= MAX_TIMEOUT) return seconds;
   const hint = seconds > MAX_TIMEOUT ? ', which looks like milliseconds' : '';
-  return refuse(place, 'whole seconds from 1 to 400 days', show(value) + hint);
+  return refuse(place, 'seconds as an integer from 1 to 34560000 (400 days)', show(value) + hint);
 }

@@ -5,33 +5,38 @@ import { schemaOf, type ContractSchema } from '../../internal/values/schema.js';
 import { ValueObject } from '../../internal/values/value-object.js';
 
 /**
- * A server-side session, by its id (the `sid`). The id is a secret: `console.log` hides it, but its text and its JSON
- * are the id.
+ * The id of a server-side session, as a cookie carries it. The id is a secret. `console.log` hides it, but
+ * `String()` and `JSON.stringify` return it.
+ *
+ * @example
+ * ```ts
+ * await sessions.touch(new SessionRef(cookie));
+ * ```
  *
  * @sealed
  */
 export class SessionRef extends ValueObject {
-  /** Opaque text of 1 to 255 characters. */
+  /** An opaque string of 1 to 255 characters. */
   declare readonly id: string;
 
-  /** Refuses a bad id without repeating it. */
+  /** Throws a {@link ContractError} if the id is malformed. The message does not repeat the id. */
   constructor(id: string) {
     super(SessionRef);
     this.id = readSecret(id, ROOT);
     Object.freeze(this);
   }
 
-  /** Gives the id. */
+  /** Returns the id. */
   override toString(): string {
     return this.id;
   }
 
-  /** The wire form: the id. */
+  /** Returns the wire form, which is the id. */
   toJSON(): string {
     return this.id;
   }
 
-  /** Reads the wire form, or throws a {@link ContractError}. */
+  /** Returns the value that a parsed wire form describes, or throws a {@link ContractError}. */
   static fromJSON(this: void, json: unknown): SessionRef {
     return new SessionRef(json as string);
   }

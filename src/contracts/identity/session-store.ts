@@ -4,25 +4,32 @@ import type { SessionInfo } from './session-info.js';
 import type { SessionRegistry } from './session-registry.js';
 
 /**
- * Sessions that can be read: a cookie becomes a subject, and a list of devices holds no secret.
+ * A {@link SessionRegistry} that can also describe a session. It finds the subject behind a cookie, records
+ * step-ups, and lists devices without revealing session ids.
  *
  * @remarks
- * - SESSIONSTORE-1: `find` gives a live session's subject, meta and times, and `null` for any other id.
- * - SESSIONSTORE-2: A handle names one session and never changes. It is no session id, and gives away no part of one.
- * - SESSIONSTORE-3: `raise` notes the time for that level, in that session alone, and keeps the rest.
- * - SESSIONSTORE-4: `raise` gives `null` for another subject's session or a dead one, which stays dead, even in a race.
- * - SESSIONSTORE-5: Raises and touches that race lose nothing.
- * - SESSIONSTORE-6: `describeForSubject` gives the subject's live sessions, once each, as `find` would.
- * - SESSIONSTORE-7: `revokeByHandle` is idempotent, and ends that session alone, only if it is the subject's.
- * - SESSIONSTORE-8: None of these four members is activity.
- * - SESSIONSTORE-9: When the store fails, each of these four rejects.
+ * - SESSIONSTORE-1: `find` returns a live session's subject, meta and times, and `null` for any other id.
+ * - SESSIONSTORE-2: A handle identifies one session and never changes. It is not a session id, and reveals no part of one.
+ * - SESSIONSTORE-3: `raise` records the current time for that AAL, in that session only, and changes nothing else.
+ * - SESSIONSTORE-4: `raise` returns `null` for another subject's session or an ended one. It never revives a session, even in a race.
+ * - SESSIONSTORE-5: When calls of `raise` and `touch` race, no update is lost.
+ * - SESSIONSTORE-6: `describeForSubject` yields each of the subject's live sessions exactly once, as `find` would return it.
+ * - SESSIONSTORE-7: `revokeByHandle` is idempotent. It ends only that session, and only if the session belongs to the subject.
+ * - SESSIONSTORE-8: `find`, `raise`, `describeForSubject` and `revokeByHandle` do not count as activity.
+ * - SESSIONSTORE-9: When the store fails, `find`, `raise`, `describeForSubject` and `revokeByHandle` reject.
  */
 export interface SessionStore extends SessionRegistry {
-  /** The live session with this raw id, as a cookie carries it. `null` means logged out, and a rejection an outage. */
+  /**
+   * Returns the live session with this raw id, or `null` if the user is not logged in. It rejects if the
+   * store fails.
+   */
   readonly find: (sessionId: string) => Promise<SessionInfo | null>;
-  /** Notes that `aal` was proven now, and gives the new info. There is nothing to note for AAL1. */
+  /**
+   * Records that the session has just proven `aal`, and returns the updated session, or `null` if it is not a
+   * live session of the subject. With AAL1 it records nothing, and only reads the session.
+   */
   readonly raise: (subject: SubjectRef, handle: string, aal: Aal) => Promise<SessionInfo | null>;
-  /** The subject's live sessions, in any order. */
+  /** Yields a description of each of the subject's live sessions, in any order. */
   readonly describeForSubject: (subject: SubjectRef) => AsyncIterable<SessionInfo>;
   /** Ends one of the subject's sessions. `handle` may come from a request. `reason` is for the audit trail. */
   readonly revokeByHandle: (subject: SubjectRef, handle: string, reason: string) => Promise<void>;

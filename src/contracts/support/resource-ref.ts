@@ -13,7 +13,7 @@ export interface ResourceRefJSON {
 }
 
 /**
- * What is acted on.
+ * A reference to the thing that a subject acts on, such as an order.
  *
  * @example
  * ```ts
@@ -25,10 +25,13 @@ export interface ResourceRefJSON {
 export class ResourceRef extends ValueObject {
   /** The kind of resource. It has no colon or white space. */
   declare readonly type: string;
-  /** Opaque text of 1 to 255 characters, never trimmed or case-folded. */
+  /** An opaque string of 1 to 255 characters. It is never trimmed, and its case matters. */
   declare readonly id: string;
 
-  /** A safe integer or a bigint id becomes text. Any other number is refused. */
+  /**
+   * Converts a safe integer or a bigint id to a string. Throws a {@link ContractError} for any other number,
+   * or for a malformed type or id.
+   */
   constructor(type: string, id: string | number | bigint) {
     super(ResourceRef);
     this.type = readRefType(type);
@@ -36,22 +39,25 @@ export class ResourceRef extends ValueObject {
     Object.freeze(this);
   }
 
-  /** Reads `type:id`. It splits at the first colon, so the id may hold more. */
+  /**
+   * Returns the reference that a `type:id` string names, or throws a {@link ContractError}. It splits at the
+   * first colon, so the id may contain more colons.
+   */
   static parse(text: string): ResourceRef {
     return new ResourceRef(...splitRef(text));
   }
 
-  /** Gives `type:id`. */
+  /** Returns `type:id`. */
   override toString(): string {
     return `${this.type}:${this.id}`;
   }
 
-  /** The wire form. */
+  /** Returns the wire form. */
   toJSON(): ResourceRefJSON {
     return { type: this.type, id: this.id };
   }
 
-  /** Reads the wire form, or throws a {@link ContractError}. */
+  /** Returns the value that a parsed wire form describes, or throws a {@link ContractError}. */
   static fromJSON(this: void, json: unknown): ResourceRef {
     try {
       const { type, id } = refFields(json);

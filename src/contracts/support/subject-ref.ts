@@ -20,7 +20,8 @@ export interface SubjectRefJSON {
 }
 
 /**
- * Who acts. `user:5` and `group:5` are different subjects.
+ * A reference to whoever acts, such as a user or a service account. `user:5` and `group:5` are different
+ * subjects.
  *
  * @example
  * ```ts
@@ -32,10 +33,13 @@ export interface SubjectRefJSON {
 export class SubjectRef extends ValueObject {
   /** The kind of subject. It has no colon or white space. */
   declare readonly type: SubjectType;
-  /** Opaque text of 1 to 255 characters, never trimmed or case-folded. */
+  /** An opaque string of 1 to 255 characters. It is never trimmed, and its case matters. */
   declare readonly id: string;
 
-  /** A safe integer or a bigint id becomes text. Any other number is refused. */
+  /**
+   * Converts a safe integer or a bigint id to a string. Throws a {@link ContractError} for any other number,
+   * or for a malformed type or id.
+   */
   constructor(type: SubjectType, id: string | number | bigint) {
     super(SubjectRef);
     this.type = readRefType(type);
@@ -43,22 +47,25 @@ export class SubjectRef extends ValueObject {
     Object.freeze(this);
   }
 
-  /** Reads `type:id`. It splits at the first colon, so the id may hold more. */
+  /**
+   * Returns the reference that a `type:id` string names, or throws a {@link ContractError}. It splits at the
+   * first colon, so the id may contain more colons.
+   */
   static parse(text: string): SubjectRef {
     return new SubjectRef(...splitRef(text));
   }
 
-  /** Gives `type:id`. */
+  /** Returns `type:id`. */
   override toString(): string {
     return `${this.type}:${this.id}`;
   }
 
-  /** The wire form. */
+  /** Returns the wire form. */
   toJSON(): SubjectRefJSON {
     return { type: this.type, id: this.id };
   }
 
-  /** Reads the wire form, or throws a {@link ContractError}. */
+  /** Returns the value that a parsed wire form describes, or throws a {@link ContractError}. */
   static fromJSON(this: void, json: unknown): SubjectRef {
     try {
       const { type, id } = refFields(json);

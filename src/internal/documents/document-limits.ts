@@ -10,5 +10,5 @@ export function checkSize(bytes: number): void {
 
 export function checkContainers(count: number): void {
   if (count > MAX_CONTAINERS)
-    refuse(ROOT, `at most ${MAX_CONTAINERS} objects and lists`, 'more', 'limit_exceeded');
+    refuse(ROOT, `at most ${MAX_CONTAINERS} objects and arrays`, 'more', 'limit_exceeded');
 }

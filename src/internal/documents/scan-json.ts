@@ -62,7 +62,7 @@ class Scanner {
     if (!this.#skip(LITERAL)) this.#fail('a JSON value');
     const literal = this.#text.slice(start, this.#offset);
     if (this.#exactIntegers && /^-?\d{16,}$/.test(literal) && String(Number(literal)) !== literal) {
-      this.#fail('text in quotes', 'an integer that is too long to keep exactly', start);
+      this.#fail('a quoted string', 'an integer that is too long to keep exactly', start);
     }
   }
 

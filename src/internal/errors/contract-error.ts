@@ -35,16 +35,16 @@ export interface ContractErrorOptions {
   readonly cause?: unknown;
 }
 
-/** One fault in an input. */
+/** One problem in an input. */
 export interface ContractIssue {
-  /** The keys that lead to the fault. Empty when it is the input as a whole. */
+  /** The keys that lead to the problem. It is empty if the problem is the input as a whole. */
   readonly path: readonly (string | number)[];
-  /** What was expected and what came. The wording may change in any release. */
+  /** What was expected and what was received. The wording may change in any release. */
   readonly message: string;
 }
 
 /**
- * The one error that this package throws.
+ * The error that this package throws for bad input, a limit, or an unsupported operation.
  *
  * @example
  * ```ts
@@ -56,14 +56,14 @@ export class ContractError extends Error {
   override readonly name: string = 'ContractError';
   /** The stable kind of error. Branch on this and on `reason`, never on the message. */
   declare readonly code: ContractErrorCode;
-  /** The faults found, 100 at most. */
+  /** The problems that were found, up to 100. */
   declare readonly issues: readonly ContractIssue[];
   /** Tells this error apart from others with the same code. Most errors have none. */
   declare readonly reason?: ContractErrorReason;
   /** The most seconds for which the same call can keep failing, as for a `Retry-After` header. Only a rate limit sets it. */
   declare readonly retryAfter?: number;
 
-  /** Takes a list of issues, or one message about the input as a whole. */
+  /** Accepts an array of issues, or one message about the input as a whole. */
   constructor(
     code: ContractErrorCode,
     issues: string | readonly ContractIssue[],

@@ -2,7 +2,13 @@ import { show } from '../errors/describe.js';
 import { refuse } from '../errors/refuse.js';
 
 /**
- * A `Clock` that moves only when told to.
+ * A `Clock` that moves only when you call `advance`.
+ *
+ * @example
+ * ```ts
+ * const clock = new ManualClock();
+ * clock.advance(60_000);
+ * ```
  *
  * @sealed
  */

@@ -1,7 +1,10 @@
 import type { ReadonlyJsonObject } from '../values/json.js';
 import { own } from '../values/own.js';
 
-/** Whom a rule of a {@link Policy} is for, and where. A place that is left out means everywhere. */
+/**
+ * The subject that a rule of a {@link Policy} is for, and where the rule applies. If you omit the
+ * organization, the application or the resource, the rule applies to all of them.
+ */
 export interface PolicyScope {
   /** `type:id`. */
   readonly subject: string;
@@ -9,7 +12,7 @@ export interface PolicyScope {
   readonly organizationId?: string;
   /** The application. */
   readonly applicationKey?: string;
-  /** `type:id`, or a bare id. */
+  /** The resource as `type:id`, or an id without a type. */
   readonly resource?: string;
 }
 
@@ -17,11 +20,12 @@ export interface PolicyScope {
 export interface Policy {
   /** Permissions that subjects hold directly. */
   readonly grants: readonly (PolicyScope & { readonly permission: string })[];
-  /** Permissions that subjects are refused, whatever else they hold. */
+  /** Permissions that subjects are denied, whatever else they hold. */
   readonly denies: readonly (PolicyScope & { readonly permission: string })[];
   /**
-   * Denies that apply when the query's `context[attribute]` is greater than `above`. When the attribute is missing or is no number,
-   * the condition cannot be evaluated, and the deny applies too. The checks use them only for a harness that sets `conditionalDenies`.
+   * Denies that apply when the query's `context[attribute]` is greater than `above`. If the attribute is
+   * missing or is not a number, the condition cannot be evaluated, and the deny applies too. The checks use
+   * these only for a harness that sets `conditionalDenies`.
    */
   readonly conditionalDenies?: readonly {
     /** `type:id`. */
@@ -42,7 +46,7 @@ export interface Policy {
     readonly relation: string;
     readonly resource: string;
   })[];
-  /** The level that a permission needs, where that is more than AAL1. */
+  /** The AAL that a permission needs, where that is more than AAL1. */
   readonly requiredAal: Readonly<Record<string, 'aal2' | 'aal3'>>;
 }
 

@@ -37,5 +37,5 @@ export function isList(value: unknown): value is object {
 /** Reads a list, in either of PHP's shapes. */
 export function readList(value: unknown, place: Place): readonly unknown[] {
   if (Array.isArray(value)) return value;
-  return isList(value) ? Object.values(value) : refuse(place, 'a list', kindOf(value));
+  return isList(value) ? Object.values(value) : refuse(place, 'an array', kindOf(value));
 }

@@ -16,11 +16,11 @@ export function readBoolean(value: unknown, place: Place): boolean {
   return typeof value === 'boolean' ? value : refuse(place, 'true or false', show(value));
 }
 
-/** Reads a whole number from 0. */
+/** Reads an integer from 0. */
 export function readCount(value: unknown, place: Place): number {
   // Adding 0 turns -0 into the 0 that JSON writes.
   if (Number.isSafeInteger(value) && (value as number) >= 0) return (value as number) + 0;
-  return refuse(place, 'a whole number from 0', show(value));
+  return refuse(place, 'an integer from 0', show(value));
 }
 
 /** Reads one of a few words. */

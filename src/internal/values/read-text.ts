@@ -19,7 +19,7 @@ export function readName(value: unknown, place: Place, describe: (value: unknown
   if (isName(value)) return value;
   return refuse(
     place,
-    'text of 1 to 255 characters with no control characters',
+    'a string of 1 to 255 characters with no control characters',
     describe(value),
     isTooLong(value) ? 'limit_exceeded' : 'invalid_value',
   );
@@ -31,18 +31,18 @@ export function readSecret(value: unknown, place: Place): string {
 }
 
 function describeSecret(value: unknown): string {
-  return typeof value === 'string' ? 'other text' : kindOf(value);
+  return typeof value === 'string' ? 'another string' : kindOf(value);
 }
 
 /** As `readName`, and takes the integer keys of a database as text. */
 export function readId(value: unknown, place: Place): string {
   if (typeof value !== 'number' && typeof value !== 'bigint') return readName(value, place);
   if (typeof value === 'number' && !Number.isSafeInteger(value))
-    refuse(place, 'text or a safe integer', show(value));
+    refuse(place, 'a string or a safe integer', show(value));
   return readName(String(value), place);
 }
 
 /** Reads free text, which may be empty. */
 export function readString(value: unknown, place: Place): string {
-  return typeof value === 'string' ? value : refuse(place, 'text', kindOf(value));
+  return typeof value === 'string' ? value : refuse(place, 'a string', kindOf(value));
 }

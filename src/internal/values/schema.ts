@@ -3,8 +3,8 @@ import type { ContractIssue } from '../errors/contract-error.js';
 import { asContractError } from '../errors/refuse.js';
 
 /**
- * A Standard Schema v1, as Hono, tRPC and form libraries take it.
- * Its `validate` is synchronous and never throws.
+ * A Standard Schema (version 1), which Hono, tRPC and many form libraries accept as a validator. Its
+ * `validate` is synchronous and never throws.
  */
 export interface ContractSchema<Input, Output> {
   /** The Standard Schema properties. */

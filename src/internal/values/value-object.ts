@@ -13,10 +13,13 @@ export abstract class ValueObject {
   /** The class name. As a literal type, it keeps plain objects and other values out. */
   abstract get [Symbol.toStringTag](): string;
 
-  /** The wire form. */
+  /** Returns the wire form. */
   abstract toJSON(): unknown;
 
-  /** True when `other` is of the same class, from any copy of the package, and has the same content. */
+  /**
+   * Returns true if `other` is of the same class and has the same content, even if it comes from another copy
+   * of the package.
+   */
   equals(other: unknown): boolean {
     return brandOf(other) === brandOf(this) && JSON.stringify(other) === JSON.stringify(this);
   }
