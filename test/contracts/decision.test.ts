@@ -79,7 +79,7 @@ test.each([
   [{ allowed: true, explanation: ['a', 1] }, 'explanation.1:'],
   [{ allowed: true, explanation: { 0: 'a', b1: 'b' } }, 'explanation: expected an array, got object'],
   [{ allowed: true, explanation: { '1b': 'a' } }, 'explanation:'],
-  [{ allowed: false, data: { allowed: true } }, 'inside or outside data, got one in each place'],
+  [{ allowed: false, data: { allowed: true } }, 'data envelope, got one in each place'],
   [{ requires_step_up: true, data: { allowed: true } }, 'got one in each place'],
   [{ data: { data: { allowed: true } } }, 'allowed:'],
   [{ allowed: true, unavailable: true }, 'unavailable: expected no such key'],
