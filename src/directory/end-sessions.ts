@@ -1,39 +1,68 @@
 import { SubjectRef, type SessionInfo, type SessionStore } from '../contracts/index.js';
 import { normalizeEmail } from '../internal/values/ascii.js';
-import type { MemberRow } from './directory-sync-store.js';
+import { firstThose, type Failures } from './failures.js';
 import type { Target } from './settle-member.js';
+import type { Verdict } from './sync-rules.js';
 
 export type Sessions = Pick<SessionStore, 'describeForSubject' | 'revokeByHandle'>;
 
-/** Ends the sessions of a member who has left, except those that they may be using in another organization. */
+/**
+ * Ends the sessions of members who have left, except those that they may be using in another organization.
+ * It returns the members for whom that is done.
+ */
 export async function endSessions(
-  member: MemberRow,
+  absent: readonly Verdict[],
   sessions: Sessions,
   { store, organizationId }: Target,
+  failures: Failures,
+): Promise<ReadonlySet<Verdict>> {
+  const members = firstThose(absent, ({ member }) => member.absent_at === null);
+
+  // This pass never asks the directory store, so its outage spares none of these sessions.
+  const others = new Map<Verdict, SessionInfo[]>();
+  const endedOurs = await failures.inTurn(members, async (verdict) => {
+    const { member } = verdict;
+    // A session with no organization may be this one's, until the member is marked absent and can only log in elsewhere.
+    const isOurs = ({ meta }: SessionInfo): boolean =>
+      meta.organizationId === null ? member.absent_at === null : meta.organizationId === organizationId;
+    // The list is read to its end first, since a revocation could shift the store's pages.
+    const live: SessionInfo[] = [];
+    try {
+      for await (const info of sessions.describeForSubject(subjectOf(verdict))) live.push(info);
+    } finally {
+      if (!live.every(isOurs))
+        others.set(
+          verdict,
+          live.filter((info) => !isOurs(info)),
+        );
+      await revokeEach(sessions, verdict, live.filter(isOurs));
+    }
+  });
+
+  const endedOthers = await failures.inTurn([...others.keys()], async (verdict) => {
+    const { email, user_id } = verdict.member;
+    const worksElsewhere = await store.transaction(normalizeEmail(email), (transaction) =>
+      transaction.hasOtherMembership(organizationId, user_id),
+    );
+    if (!worksElsewhere) await revokeEach(sessions, verdict, others.get(verdict) ?? []);
+  });
+  return new Set([...endedOurs.keys()].filter((verdict) => !others.has(verdict) || endedOthers.has(verdict)));
+}
+
+function subjectOf({ member }: Verdict): SubjectRef {
+  return new SubjectRef('user', member.user_id);
+}
+
+/** Tries every session, and then throws the first error. */
+async function revokeEach(
+  sessions: Sessions,
+  verdict: Verdict,
+  infos: readonly SessionInfo[],
 ): Promise<void> {
-  const subject = new SubjectRef('user', member.user_id);
-  // The list is read to its end first, since a revocation could shift the store's pages.
-  const live: SessionInfo[] = [];
-  for await (const info of sessions.describeForSubject(subject)) live.push(info);
-
-  // A session with no organization may be this one's, until the member is marked absent and can only log in elsewhere.
-  const isOurs = ({ meta }: SessionInfo): boolean =>
-    meta.organizationId === null ? member.absent_at === null : meta.organizationId === organizationId;
-  const end = async (infos: readonly SessionInfo[]): Promise<void> => {
-    const errors: unknown[] = [];
-    for (const { handle } of infos)
-      await sessions
-        .revokeByHandle(subject, handle, 'directory_sync_removed')
-        .catch((error: unknown) => errors.push(error));
-    if (errors.length > 0) throw errors[0];
-  };
-
-  // These end before the directory store is asked anything, so its failure cannot spare them.
-  await end(live.filter(isOurs));
-  const others = live.filter((info) => !isOurs(info));
-  if (others.length === 0) return;
-  const worksElsewhere = await store.transaction(normalizeEmail(member.email), (transaction) =>
-    transaction.hasOtherMembership(organizationId, member.user_id),
-  );
-  if (!worksElsewhere) await end(others);
+  const errors: unknown[] = [];
+  for (const { handle } of infos)
+    await sessions
+      .revokeByHandle(subjectOf(verdict), handle, 'directory_sync_removed')
+      .catch((error: unknown) => errors.push(error));
+  if (errors.length > 0) throw errors[0];
 }

@@ -41,3 +41,8 @@ export class Failures {
     this.#notify({ code: 'write_failed', userId, error });
   }
 }
+
+/** Moves the urgent members to the front, where a run of failures for others cannot make the sync give up on them. */
+export function firstThose(verdicts: readonly Verdict[], isUrgent: (verdict: Verdict) => boolean): Verdict[] {
+  return [...verdicts.filter(isUrgent), ...verdicts.filter((verdict) => !isUrgent(verdict))];
+}

@@ -8,13 +8,21 @@ import type { DirectoryConfig } from './directory-config.js';
 import type { DirectorySource } from './directory-source.js';
 import type { DirectorySyncStore } from './directory-sync-store.js';
 import { endSessions, type Sessions } from './end-sessions.js';
-import { Failures } from './failures.js';
+import { Failures, firstThose } from './failures.js';
 import { readListing, readMembers } from './read-lists.js';
 import { checkRemovals } from './removal-limit.js';
 import { settleMember, type Settlement } from './settle-member.js';
 import { isSyncStore, readSetup, refusePlainStore } from './setup.js';
 import { noticesOf, type DirectorySyncNotice, type Notify } from './sync-notices.js';
-import { changeFor, changesRoles, isRenamed, isUnlisted, match, type Verdict } from './sync-rules.js';
+import {
+  changeFor,
+  changesRoles,
+  isRemoval,
+  isRenamed,
+  isUnlisted,
+  match,
+  type Verdict,
+} from './sync-rules.js';
 
 /** The options of {@link syncDirectory}. */
 export interface SyncDirectoryOptions {
@@ -98,20 +106,29 @@ export async function syncDirectory(options: SyncDirectoryOptions): Promise<Dire
   const absent = verdicts.filter(isUnlisted);
   // Sessions end first, so that an outage of the directory store spares none of them.
   const loggedOut =
-    sessions === null || dryRun
-      ? null
-      : await failures.inTurn(newestFirst(absent), ({ member }) => endSessions(member, sessions, target));
+    sessions === null || dryRun ? null : await endSessions(absent, sessions, target, failures);
 
-  const due = verdicts.filter((verdict) => needsWrite(verdict) || (wantsNotices && isRenamed(verdict)));
-  const settled = await failures.inTurn(due, async (verdict) => {
+  async function settle(verdict: Verdict, on = target): Promise<Settlement> {
     const keepsSessions = isUnlisted(verdict) && loggedOut?.has(verdict) === false;
-    const settlement = await settleMember(verdict, target, keepsSessions);
+    const settlement = await settleMember(verdict, on, keepsSessions);
     if (settlement.isConflict && !verdict.hasRival)
       notify({ code: 'conflict', userId: verdict.member.user_id });
     return settlement;
-  });
+  }
+  const due = verdicts.filter(needsWrite);
+  const settled = await failures.inTurn(
+    firstThose(due, (verdict) => isRemoval(changeFor(verdict))),
+    settle,
+  );
+
+  // Only the store knows whether a new email is another user's. Asking for the sake of a notice must not change the result.
+  const renamed = wantsNotices
+    ? verdicts.filter((verdict) => isRenamed(verdict) && !needsWrite(verdict))
+    : [];
+  await new Failures(notify).inTurn(renamed, (verdict) => settle(verdict, { ...target, dryRun: true }));
+
   failures.throwFirst();
-  return resultOf(settled, absent);
+  return resultOf(due, settled, absent);
 }
 
 function readSessions(value: unknown, place: Place): Sessions {
@@ -123,21 +140,20 @@ function needsWrite(verdict: Verdict): boolean {
   return change.columns !== null || changesRoles(change);
 }
 
-/** Those who have just left go first, so that failures for former staff cannot make the sync give up on them. */
-function newestFirst(absent: readonly Verdict[]): Verdict[] {
-  const isMarked = ({ member }: Verdict): number => Number(member.absent_at !== null);
-  return [...absent].sort((a, b) => isMarked(a) - isMarked(b));
-}
-
 function resultOf(
+  due: readonly Verdict[],
   settled: ReadonlyMap<Verdict, Settlement>,
   absent: readonly Verdict[],
 ): DirectorySyncResult {
-  const changed = [...settled]
-    .filter(([, settlement]) => changesRoles(settlement))
-    .map(([{ member }, { added, revoked }]) =>
-      Object.freeze({ userId: member.user_id, added: Object.freeze(added), revoked: Object.freeze(revoked) }),
-    );
+  const changed = due.flatMap((verdict) => {
+    const { added = [], revoked = [] } = settled.get(verdict) ?? {};
+    const change = {
+      userId: verdict.member.user_id,
+      added: Object.freeze(added),
+      revoked: Object.freeze(revoked),
+    };
+    return changesRoles(change) ? Object.freeze(change) : [];
+  });
   return Object.freeze({
     changed: Object.freeze(changed),
     absent: Object.freeze(absent.map(({ member }) => member.user_id)),

@@ -101,3 +101,14 @@ test('notices come even above the removal limit, and a callback that fails chang
   for (const onNotice of [() => expect.fail(), async () => expect.fail(), () => new Promise(() => null)])
     expect(await sync({ onNotice })).toEqual({ changed: [], absent: [] });
 });
+
+test('a look-up that is made only for a notice does not make the sync reject', async () => {
+  const { store, sync } = await company(entry('ada'));
+  const codes: string[] = [];
+  const result = await sync({
+    source: listing([entry('ada', { email: 'countess@example.test' })]),
+    store: { ...store, transaction: () => Promise.reject(new Error('down')) },
+    onNotice: ({ code }) => codes.push(code),
+  });
+  expect([result, codes.at(-1)]).toEqual([{ changed: [], absent: [] }, 'write_failed']);
+});

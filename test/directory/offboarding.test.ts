@@ -139,3 +139,33 @@ test('a store may run each transaction twice', async () => {
   expect((await sync(options)).changed).toHaveLength(2);
   expect([(await login('u1', options)).status, rolesOf('usr_2')]).toEqual(['linked', ['lead']]);
 });
+
+test('an outage of the directory store spares no session in this organization, whatever others there are', async () => {
+  const { sync, failingFor, logIn, sessionsOf } = await afterLayoffs(26);
+  for (const id of ids(2, 26)) await logIn(id, 'acme', 'globex');
+  await expect(sync({ store: failingFor(() => true) })).rejects.toBe(DOWN);
+  expect(await Promise.all(ids(2, 26).map(sessionsOf))).toEqual(Array(25).fill(['globex']));
+});
+
+test('grants that fail each night do not keep a later member from being offboarded', async () => {
+  const { sync, failingFor, rolesOf } = await afterLayoffs(21);
+  const config = configOf({ group_map: { staff: ['clerk', 'lead'] } });
+  await expect(
+    sync({ source: listing(staff(20)), config, store: failingFor((number) => number <= 20) }),
+  ).rejects.toBe(DOWN);
+  expect(rolesOf('usr_21')).toEqual([]);
+});
+
+test('a failure for one session, or at the end of their list, spares none of the others', async () => {
+  const { sync, sessions, logIn, sessionsOf } = await afterLayoffs(2);
+  await logIn('usr_2', 'acme', 'globex', null);
+  vi.spyOn(sessions, 'revokeByHandle').mockRejectedValueOnce(DOWN);
+  await expect(sync()).rejects.toBe(DOWN);
+  expect(await sessionsOf('usr_2')).toEqual(['acme']);
+  async function* describeForSubject(subject: SubjectRef) {
+    yield* sessions.describeForSubject(subject);
+    throw DOWN;
+  }
+  await expect(sync({ sessions: { ...sessions, describeForSubject } })).rejects.toBe(DOWN);
+  expect(await sessionsOf('usr_2')).toEqual([]);
+});
