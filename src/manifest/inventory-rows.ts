@@ -20,7 +20,7 @@ export interface Row extends Entry {
 
 export interface RoleRow extends Row {
   /** `null` when the row does not say. */
-  readonly permissions: readonly Entry[] | null;
+  readonly permissions: readonly Row[] | null;
 }
 
 const NO_COLUMNS: Fields = {};

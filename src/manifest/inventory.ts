@@ -15,7 +15,7 @@ import {
   type Row,
 } from './inventory-rows.js';
 import { joinTables, readGrant, type Grant } from './join-tables.js';
-import { liveReferences } from './soft-deletes.js';
+import { isDeletedReference, liveReferences } from './soft-deletes.js';
 import { teamReader } from './team-column.js';
 import { MAX_PERMISSIONS, MAX_ROLES } from './parse-manifest.js';
 
@@ -111,8 +111,7 @@ function assemble(lists: Lists): Inventory {
   const { held, dangling, deleted } = joinTables(lists.permissions ?? [], roles, grants ?? []);
   const used = [...permissions, ...roles].flatMap(({ guard, isDeleted }) => (isDeleted ? [] : (guard ?? [])));
   const [teamOf, isLive] = [teamReader(roles), liveReferences(permissions)];
-  // With no list of permissions, the deleted ones among these are declared, and so are reported already.
-  const inline = lists.permissions === null ? [] : roles.flatMap((role) => role.permissions ?? []);
+  const inline = roles.flatMap((role) => role.permissions ?? []);
   return {
     permissions,
     roles: roles.map((role) => ({
@@ -127,7 +126,7 @@ function assemble(lists: Lists): Inventory {
     })),
     directPermissions: namesOfDirect(lists),
     danglingGrants: dangling,
-    deletedGrants: [...deleted, ...inline.filter(({ isDeleted }) => isDeleted).map(({ name }) => name)],
+    deletedGrants: [...deleted, ...inline.filter(isDeletedReference).map(({ name }) => name)],
     guards: [...new Set([...lists.guards, ...used])],
   };
 }

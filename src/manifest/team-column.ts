@@ -1,7 +1,7 @@
 import { idOf, type RoleRow } from './inventory-rows.js';
 
-const NOT_A_TEAM = /^(id|uuid|ulid|name|guard|guard_name)$|_(at|by)(_id)?$/;
-const FOREIGN_KEY = /_(id|uuid|ulid)$|[a-z]Id$/;
+const NOT_A_TEAM = /^(id|uuid|ulid|name|guard|guard_name)$|_at$|^(created|updated|deleted)_by/;
+const LIKE_A_TEAM = /_(id|uuid|ulid)$|[a-z](Id|ID)$|^(team|tenant|org|company|workspace|account|owne[dr])/;
 // A table has a few dozen columns at most. This keeps the work linear for one that has thousands.
 const MAX_COLUMNS = 100;
 
@@ -13,7 +13,7 @@ export function teamReader(roles: readonly RoleRow[]): (role: RoleRow) => string
 
 /**
  * Spatie lets two roles share a name and a guard only in different teams, so the team's column is the one that tells such rows
- * apart. Among equals a foreign key wins, and then the column with the fewest values, since a team has several roles.
+ * apart. Among equals a foreign key or a team-like name wins, and then the column with the fewest values, since a team has several roles.
  */
 function teamColumn(roles: readonly RoleRow[]): string | undefined {
   const filled = new Set(
@@ -29,10 +29,10 @@ function teamColumn(roles: readonly RoleRow[]): string | undefined {
     .map((key) => ({
       key,
       separated: count(({ name, guard, columns }) => [name, guard, idOf(columns[key])]) - names,
-      isForeignKey: Number(FOREIGN_KEY.test(key)),
+      isLikely: Number(LIKE_A_TEAM.test(key)),
       values: count(({ columns }) => idOf(columns[key])),
     }))
-    .filter(({ separated, isForeignKey }) => separated + isForeignKey > 0)
-    .sort((a, b) => b.separated - a.separated || b.isForeignKey - a.isForeignKey || a.values - b.values);
+    .filter(({ separated, isLikely }) => separated + isLikely > 0)
+    .sort((a, b) => b.separated - a.separated || b.isLikely - a.isLikely || a.values - b.values);
   return best?.key;
 }

@@ -75,12 +75,32 @@ test('a deleted role and a deleted grant are left out too, and a permission that
   });
 });
 
+test('a role with no guard keeps a permission that is deleted only in another guard', () => {
+  const permissions = [
+    { name: 'edit', guard: 'api', ...GONE },
+    { name: 'edit', guard: 'web' },
+  ];
+  const { roles } = generateManifest(
+    { permissions, roles: [{ name: 'a', permissions: ['edit'] }] },
+    { guard: 'web' },
+  ).manifest;
+  expect(roles).toEqual([{ key: 'a', permissions: ['edit'] }]);
+});
+
+test('a grant whose pivot is deleted is left out, and its permission is kept', () => {
+  expect(summaryOf([{ name: 'clerk', permissions: [{ name: 'wipe', pivot: GONE }] }])).toEqual({
+    permissions: ['wipe'],
+    roles: { clerk: [] },
+    deleted: ['wipe'],
+  });
+});
+
 const teamsOf = (roles: object[]) =>
   generateManifest(roles.map((role) => ({ permissions: ['view'], ...role })))
     .findings.filter(({ code }) => ['several_teams', 'roles_merged'].includes(code))
     .map(({ code, teams }) => teams ?? code);
 
-test.each(['team_id', 'company_id', 'tenantId', 'school', 'org_uuid'])(
+test.each(['team_id', 'company_id', 'tenantId', 'school', 'owned_by', 'org_uuid'])(
   'one role under two values of %s is under several teams',
   (column) => {
     const roles = ['admin', 'admin', 'clerk'].map((name, index) => ({
@@ -99,6 +119,7 @@ test.each(['team_id', 'company_id', 'tenantId', 'school', 'org_uuid'])(
 test('a foreign key counts between spellings too, and another column does not', () => {
   const spelledWith = (column: string) =>
     ['Admin', 'admin'].map((name, index) => ({ name, [column]: index }));
+  for (const column of ['tenant', 'companyID']) expect(teamsOf(spelledWith(column))).toEqual([['0', '1']]);
   expect([teamsOf(spelledWith('company_id')), teamsOf(spelledWith('label'))]).toEqual([
     [['0', '1']],
     ['roles_merged'],
