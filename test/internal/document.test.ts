@@ -232,11 +232,13 @@ test.each([
   '\nPHP Warning:  Module "intl" is already loaded\r\n@',
   '<br />\n<b>Deprecated</b>: something<br />\n@',
   '[24-Dec-2026 10:00:00 UTC] PHP Deprecated: something\n@',
-  '   DEPRECATED  something on line 3.@',
+  '   DEPRECATED  something on line 3.\n@',
+  '\u001b[33mDeprecated\u001b[0m: something\n@',
+  '2026-12-24 10:00 WARN something\n@',
   '@\nDeprecated: something on line 7\n',
   '@[24-Dec-2026 10:00:00 UTC] PHP Deprecated: something',
 ])('the error for %j says that other text surrounds the JSON', (template) => {
-  for (const json of [JSON.stringify(MANIFEST), JSON.stringify([MANIFEST], null, 2)])
+  for (const json of [JSON.stringify(MANIFEST), JSON.stringify([MANIFEST], null, 2), '[\n"a"]'])
     expect(refusal(() => parseManifest(template.replace('@', json))).message).toMatch(
       /line \d.*other text that surrounds the JSON/,
     );

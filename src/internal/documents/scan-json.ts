@@ -46,8 +46,9 @@ class Scanner {
   document(): void {
     if (this.#peek() === '') this.#fail('a JSON document', 'empty text');
     this.#value();
-    if (this.#peek() !== '')
-      this.#fail('the end of the JSON', this.#describe(/^[a-z<]|^\[[\w -]+:/i.test(this.#rest())));
+    if (this.#peek() === '') return;
+    const isNotice = /^(\p{Cc}?\[[\w -]+[:;m]|[a-z<])/iu.test(this.#text.slice(this.#offset));
+    this.#fail('the end of the JSON', this.#describe(isNotice || undefined));
   }
 
   #value(): void {
@@ -126,10 +127,6 @@ class Scanner {
     return found;
   }
 
-  #rest(): string {
-    return this.#text.slice(this.#offset);
-  }
-
   #describe(isSurrounded = startsWithOtherText(this.#text, this.#offset)): string {
     return describeAt(this.#text, this.#offset, isSurrounded);
   }
@@ -143,7 +140,7 @@ class Scanner {
 function startsWithOtherText(text: string, offset: number): boolean {
   const read = text.slice(0, offset).trimStart();
   if (/[\n"]/.test(read)) return false;
-  return (read === '' ? /\{\s*"/ : /^(\{\s*"|\[\s*\{)/m).test(text.slice(offset + 1));
+  return (read === '' ? /\{\s*"|^\[\s*"/m : /^(\{\s*"|\[\s*[{"])/m).test(text.slice(offset + 1));
 }
 
 /** Names what stands at an offset. It shows one character at most, since a config may hold secrets. */
@@ -157,7 +154,8 @@ function describeAt(text: string, offset: number, isSurrounded: boolean): string
   if (/^['‘’“”]/.test(rest)) return 'a single or curly quote';
   if (/^[\r\n]/.test(rest)) return 'a line break';
   if (text.slice(0, 4).includes('\0')) return 'UTF-16 that was read as UTF-8 (pass the bytes of the file)';
-  if (isSurrounded && code > 32 && code < 127)
+  // A notice for a terminal starts with the escape character.
+  if (isSurrounded && (code === 0x1b || (code > 32 && code < 127)))
     return 'other text that surrounds the JSON, such as a PHP notice (remove it)';
   if (code > 32 && code < 127) return quote(rest.charAt(0));
   return `the character ${codePointOf(rest)}`;
