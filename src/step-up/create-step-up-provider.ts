@@ -10,6 +10,7 @@ import {
   type FactorPayload,
   type StepUpProvider,
 } from '../contracts/index.js';
+import { show } from '../internal/errors/describe.js';
 import { randomId } from '../internal/values/random-id.js';
 import { readValue } from '../internal/values/read-scalar.js';
 import { isContainer } from '../internal/values/same-json.js';
@@ -130,6 +131,10 @@ async function answer(setup: Setup, id: unknown, payload: FactorPayload): Promis
 
   // Of right answers that race, only the first finds the challenge still there.
   const spent: unknown = await challenges.delete(key);
+  if (typeof spent !== 'boolean') {
+    const issue = { path: ['challenges', 'delete'], message: `expected true or false, got ${show(spent)}` };
+    setup.onError(new ContractError('invalid_value', [issue], { reason: 'adapter_failed' }));
+  }
   if (spent !== true) return null;
   await Promise.all([guesses.clear(), begins.clear()]);
   // Raised last, so that a call which rejects before it has let nobody in.

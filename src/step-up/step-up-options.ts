@@ -32,7 +32,7 @@ export interface CreateStepUpProviderOptions {
   readonly maxAal?: Aal | null | undefined;
   /** Default: the system clock. */
   readonly clock?: Clock | null | undefined;
-  /** Called with what the factor threw, when that made an answer fail. It cannot change the result. */
+  /** Called when an answer fails because the factor threw, or because an adapter returned a malformed verdict. It cannot change the result. */
   readonly onError?: ((error: unknown) => unknown) | null | undefined;
   /** The seconds for which a challenge can be answered. Default: 300. */
   readonly challengeTimeout?: number | null | undefined;
@@ -52,6 +52,7 @@ export interface Setup {
   readonly sessions: CreateStepUpProviderOptions['sessions'];
   readonly challenges: ChallengeStore;
   readonly factor: Factor;
+  readonly onError: (error: unknown) => void;
   readonly method: string;
   readonly maxAal: Aal;
   readonly clock: Clock;
@@ -85,10 +86,12 @@ export function readSetup(options: CreateStepUpProviderOptions): Setup {
     readAdapter(sessions, member, 'sessions');
   for (const member of ['put', 'get', 'increment', 'delete'] as const)
     readAdapter(challenges, member, 'challenges');
+  const onError = readOnError(fields.onError);
   return {
     sessions,
     challenges,
-    factor: readFactor(options.factor, readOnError(fields.onError)),
+    factor: readFactor(options.factor, onError),
+    onError,
     method: readName(fields.method, 'method'),
     maxAal: readMaxAal(fields.maxAal),
     clock: readAdapter(fields.clock ?? Date, 'now', 'clock'),

@@ -75,3 +75,9 @@ test('an answer reads one session, and none while the subject is locked', async 
   await totp.verify(id, RIGHT);
   expect(reads.map(({ mock }) => mock.calls)).toEqual([[], []]);
 });
+
+test('a store whose delete returns a number of rows fails the answer, and onError is told why', async () => {
+  const { challenges, guess, errors } = await platform();
+  Object.assign(challenges, { delete: async () => 1 });
+  expect([await guess(RIGHT), errors]).toMatchObject([false, [{ reason: 'adapter_failed' }]]);
+});
