@@ -12,7 +12,18 @@ import {
   type AuthorizationEngineHarness,
   type EngineOffer,
 } from './engine-harness.js';
-import { allow, AS_EDITOR, deny, EDITS, expectAnswer, queryOf, VIEW, VIEWS } from './engine-probes.js';
+import {
+  allow,
+  AS_EDITOR,
+  CLERK,
+  deny,
+  EDITS,
+  expectAnswer,
+  queryOf,
+  subject,
+  VIEW,
+  VIEWS,
+} from './engine-probes.js';
 
 const LISTS = {
   listSubjects: (engine: AuthorizationEngine): AsyncIterable<unknown> =>
@@ -34,14 +45,14 @@ export function failureChecks<Adapter extends AuthorizationEngine>(
   const cannotBreak = lacks(harness, 'breakBackend');
   const hasLists = abilitiesOf(harness).offers.includes('lists');
   /** The engine has read a grant, and fails to read what restricts it. */
-  const midCall = (what: string, offer: EngineOffer, restriction: Partial<Policy>): Check =>
+  const midCall = (what: string, needs: EngineOffer[], restriction: Partial<Policy>): Check =>
     check(
       'ENGINE-7',
       `a failure in the middle of a check loses no ${what}`,
-      [offer],
+      needs,
       { grants: [VIEWS], ...restriction },
-      async (engine) => {
-        const query = queryOf(deny());
+      async (engine, { place }) => {
+        const query = queryOf(deny(place));
         async function expectRefusal(name: string, call: Promise<Decision | undefined>): Promise<void> {
           const { granted } = expectValue(`the result of ${name}`, (await call) ?? null, Decision);
           expectSame(
@@ -78,8 +89,14 @@ export function failureChecks<Adapter extends AuthorizationEngine>(
       },
       cannotBreak,
     ),
-    midCall('deny', 'denies', { denies: [VIEWS] }),
-    midCall('step-up', 'stepUp', { requiredAal: { [VIEW]: 'aal2' } }),
+    midCall('deny', ['denies'], { denies: [VIEWS] }),
+    midCall('deny of a role’s permission', ['denies', 'roles'], {
+      ...CLERK,
+      grants: [],
+      roleGrants: [{ subject, role: 'shop:clerk' }],
+      denies: [VIEWS],
+    }),
+    midCall('step-up', ['stepUp'], { requiredAal: { [VIEW]: 'aal2' } }),
     check(
       'ENGINE-10',
       'lists reject while the back end is down',

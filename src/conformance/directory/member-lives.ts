@@ -4,7 +4,7 @@ import { large, type Check, type Define } from '../kit/check.js';
 import { collect, expectMembers, expectRejection, expectSame } from '../kit/expect.js';
 import { writeDuring } from '../kit/schedules.js';
 import { crowdOf, expectList, ID, join, line, OTHER, ownerOf, setId } from './member-probes.js';
-import { addMember, EMAIL, grant, LATER, revoke, THEN } from './store-probes.js';
+import { addMember, EMAIL, grant, grantsOf, LATER, revoke, THEN } from './store-probes.js';
 
 export function laterChecks(check: Define<DirectorySyncStore>): Check[] {
   const markAbsent = (
@@ -33,6 +33,8 @@ export function laterChecks(check: Define<DirectorySyncStore>): Check[] {
         );
         await markAbsent(store, ada, null);
         await expectList(store, 'org_1', [line(ada, EMAIL, { roles: ['a'], absent_at: LATER })]);
+        const grants = await store.transaction(EMAIL, (transaction) => grantsOf(transaction, ada));
+        expectMembers('findActiveGrants for an absent member', grants, ['directory role a', 'manual role a']);
       },
     ),
     check(
@@ -79,6 +81,14 @@ export function pagingCheck(check: Define<DirectorySyncStore>): Check {
             await transaction.updateMember('org_1', first, { directory_id: 'zoe', absent_at: LATER });
             await transaction.updateUser(first, { email: 'zoe@example.test', email_verified_at: LATER });
           }),
+        'a revocation': (first) =>
+          store.transaction(EMAIL, (transaction) => revoke(transaction, first, ['a', 'b'])),
+        'a grant': (first) =>
+          store.transaction(EMAIL, (transaction) =>
+            transaction.insertGrants(
+              ['c', 'd', 'e', 'f'].map((privilege_key) => grant(first, { privilege_key })),
+            ),
+          ),
         'a new member': () => join(store, EMAIL),
       };
       for (const [what, write] of Object.entries(writes)) {

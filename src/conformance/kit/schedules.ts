@@ -76,8 +76,13 @@ export async function atOnceAndInTurn<Item>(
 export async function breakUnder<T>(breakBackend: () => unknown, call: () => Promise<T>): Promise<T[]> {
   const results: T[] = [];
   const attempt = (): Promise<unknown> => settle(async () => results.push(await call()));
+  const startedAt = Date.now();
+  await attempt();
+  // A remote back end takes longer than the fixed pauses, so some calls also start at each tenth of the time that one takes.
+  const tenth = Math.floor((Date.now() - startedAt) / 10);
   const attempts: Promise<unknown>[] = [];
   for (const [count, pause] of [
+    [tenth > 0 ? 10 : 0, () => new Promise((wake) => setTimeout?.(wake, tenth))],
     [3, PAUSES.millisecond],
     [6, PAUSES.tick],
     [8, PAUSES.turn],

@@ -1,3 +1,4 @@
+import { setTimeout } from 'node:timers/promises';
 import { Decision, DecisionQuery } from 'iam-contracts';
 import { batchAuthorizationEngineChecks, type Policy } from 'iam-contracts/conformance';
 import { MemoryAuthorizationEngine } from 'iam-contracts/testing';
@@ -15,6 +16,7 @@ export const batches = faulty(
     'denies all past the first 1,000': 'BATCH-2',
     'rejects when the back end is down': 'BATCH-3',
     'allows when a batch fails to read the denies': 'ENGINE-7',
+    'allows when a slow batch fails to read the denies': 'ENGINE-7',
     'gives plain denies when the back end is down': 'BATCH-3',
     'gives a plain deny from check when the back end is down': 'BATCH-3',
   },
@@ -48,6 +50,12 @@ export const batches = faulty(
           await roundTrip();
           if ((await engine.checkAll(queries))[0]?.unavailable) return direct.checkAll(queries);
         }
+        if (has('allows when a slow batch fails to read the denies') && !decisions[0]?.unavailable) {
+          const isUp = () =>
+            setTimeout(20).then(async () => !(await engine.checkAll(queries))[0]?.unavailable);
+          if (!(await isUp())) return queries.map(() => Decision.unavailable());
+          if (!(await isUp())) return direct.checkAll(queries);
+        }
         if (has('gives the allows first'))
           return [...decisions].sort((a, b) => Number(b.granted) - Number(a.granted));
         return decisions.map((decision, at) => {
@@ -69,6 +77,6 @@ export const batches = faulty(
       create,
       offers: ['roles', 'relations', 'denies', 'stepUp'],
       breakBackend: (engine) => engine.breakBackend(),
-    }).filter(({ name }) => /^BATCH|a level too low|loses no deny|a deny overrides a grant,/.test(name));
+    }).filter(({ name }) => /^BATCH|a level too low|loses no deny$|a deny overrides a grant,/.test(name));
   },
 );

@@ -15,6 +15,7 @@ export const syncStores = faulty(
     'keeps ids unique only among present members': 'SYNCSTORE-3',
     'counts only memberships that are not absent': 'SYNCSTORE-5',
     'finds no grants when the read fails': 'STORE-1',
+    'finds no grants of an absent member': 'SYNCSTORE-1',
     'does not undo an update': 'SYNCSTORE-2',
     'ignores the case of an id': 'SYNCSTORE-3',
     'finds an id in any organization': 'SYNCSTORE-3',
@@ -66,10 +67,12 @@ export const syncStores = faulty(
           ),
           insertMembership: async (row: object) => memberships.push({ ...row }),
           insertGrants: async (rows: object[]) => grants.push(...rows.map((row) => ({ ...row }))),
-          async findActiveGrants() {
+          async findActiveGrants(_: string, id: string) {
+            const isAbsent = memberships.some((row) => row.user_id === id && row.absent_at);
+            if (isAbsent && has('finds no grants of an absent member')) return [];
             if (state.broken && !has('finds no grants when the read fails'))
               throw new Error('connection lost');
-            return state.broken ? [] : grants;
+            return state.broken ? [] : grants.filter((row) => row.subject_id === id && !row.revoked_at);
           },
           async revokeGrants({ privilege_keys, revoked_at }: any) {
             for (const row of grants)
