@@ -13,8 +13,8 @@ const MAY_IMPORT = {
   ...Object.fromEntries(TEST_ENTRIES.map((folder) => [folder, ['contracts', ...RULE_SETS]])),
 };
 
-/** The rooms of two folders, and the other rooms there that each may import. */
-const ROOMS = {
+/** The subfolders of two folders, and the siblings that each may import. */
+const SUBFOLDERS = {
   internal: {
     errors: [],
     values: ['errors'],
@@ -55,11 +55,11 @@ function entryPatterns(folder) {
   ];
 }
 
-function roomPattern(folder, room) {
-  const allowed = ROOMS[folder][room];
+function subfolderPattern(folder, subfolder) {
+  const allowed = SUBFOLDERS[folder][subfolder];
   return {
     regex: `^\\.\\./(?!${['\\.\\.', ...allowed].join('/|')}/)|/${folder}/`,
-    message: `Of the other rooms, ${room} may import ${allowed.join(' and ') || 'none'}.`,
+    message: `Of its sibling folders, ${subfolder} may import ${allowed.join(' and ') || 'none'}.`,
   };
 }
 
@@ -71,8 +71,8 @@ const restrict = (folder, patterns) => ({
 const importRules = [
   ...Object.keys(MAY_IMPORT).flatMap((folder) => [
     restrict(folder, entryPatterns(folder)),
-    ...Object.keys(ROOMS[folder] ?? {}).map((room) =>
-      restrict(`${folder}/${room}`, [...entryPatterns(folder), roomPattern(folder, room)]),
+    ...Object.keys(SUBFOLDERS[folder] ?? {}).map((subfolder) =>
+      restrict(`${folder}/${subfolder}`, [...entryPatterns(folder), subfolderPattern(folder, subfolder)]),
     ),
   ]),
   {
@@ -94,7 +94,16 @@ const importRules = [
 export default defineConfig(
   // The last three need their own dependencies, so `npm run lint:packages` installs and lints them.
   {
-    ignores: ['**/dist', '**/temp', 'reports', '.stryker-tmp', 'bench', 'examples/adapters', 'examples/app'],
+    ignores: [
+      '**/dist',
+      '**/temp',
+      'site',
+      'reports',
+      '.stryker-tmp',
+      'bench',
+      'examples/adapters',
+      'examples/app',
+    ],
   },
   js.configs.recommended,
   {

@@ -18,7 +18,7 @@ export type DirectoryReason =
   | 'email_taken_non_directory'
   | 'invalid_credentials';
 
-/** The wire form of a {@link (DirectoryOutcome:type)}. */
+/** The wire form of a `DirectoryOutcome`. */
 export interface DirectoryOutcomeJSON {
   /** What happened. */
   readonly status: 'provisioned' | 'linked' | 'pending' | 'conflict' | 'denied';
