@@ -41,7 +41,7 @@ async function sessionOf(cookie: string): Promise<SessionInfo> {
 const { subject: ada, aal } = await sessionOf(session.id);
 console.log(`2. Her cookie leads to ${String(ada)}, at ${aal}.`);
 
-// 3. A refund takes a second factor from the last five minutes.
+// 3. A refund needs a second factor from the last five minutes.
 const permission = 'shop:orders.refund';
 const engine = new memory.MemoryAuthorizationEngine({
   roles: { 'shop:clerk': [permission, 'iam:pim.use'] },
@@ -71,18 +71,18 @@ const features = { pim: { permission: 'iam:pim.use', roles: { 'shop:clerk': { en
 const scope = new memory.MemoryFeatureScope({ features, engine });
 const context = new FeatureContext({ feature: 'pim', roleKey: 'shop:clerk' });
 const open = (await scope.isEnabled(context)) && (await scope.isPermitted(context, ada));
-console.log(`5. Is PIM open to her as a clerk? ${open}.`);
+console.log(`5. May she use privileged identity management as a clerk? ${open}.`);
 
 // 6. The same values are Laravel IAM's wire format, where `allowed: true` alone is not access.
 const query = DecisionQuery.fromJSON({ subject: { type: 'user', id: ada.id }, permission, context: [] });
 console.log(
-  `6. The PHP client's query, at ${query.currentAal}, gets ${(await engine.check(query)).outcome}. The PHP server's answers:`,
+  `6. A query in Laravel IAM's JSON, at ${query.currentAal}, gets ${(await engine.check(query)).outcome}. Its server's answers are read like this:`,
 );
 for (const data of [{ allowed: true }, { allowed: false }, { allowed: true, requires_step_up: true }]) {
   console.log(`   ${JSON.stringify(data)} is ${Decision.fromResponse({ data }).outcome}`);
 }
 
-// 7. This registry compiles, but a logout that fails in the store looks like one that worked.
+// 7. This registry compiles, but it has a bug: a logout that fails in the store looks like a success.
 const checks = sessionRegistryChecks({
   create({ clock }) {
     const registry = new memory.MemorySessionRegistry({ clock });
@@ -92,4 +92,4 @@ const checks = sessionRegistryChecks({
   },
   breakBackend: (registry) => registry.breakBackend(),
 });
-console.log(`7. The conformance kit catches a faulty adapter:\n${formatReport(await runChecks(checks))}`);
+console.log(`7. The conformance kit catches a bug in an adapter:\n${formatReport(await runChecks(checks))}`);
