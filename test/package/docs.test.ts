@@ -1,11 +1,12 @@
-import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import ts from 'typescript';
 import { expect, test } from 'vitest';
 import { run } from '../../scripts/install-packed.js';
 import { compile } from '../support/compile.js';
 
-const pages = ['README.md', ...readdirSync('docs').map((name) => `docs/${name}`)];
+const pages = [...readdirSync('.'), ...readdirSync('docs').map((name) => `docs/${name}`)].filter((path) =>
+  path.endsWith('.md'),
+);
 const examples = pages.flatMap((page) =>
   [...readFileSync(page, 'utf8').matchAll(/^```(?:ts|typescript)\n([^]*?)^```/gm)].map(([, code], index) => ({
     name: `${page.replace(/\W/g, '-')}-${index + 1}`,
@@ -33,9 +34,7 @@ test.each(examples.filter(({ code }) => !/^declare /m.test(code)))(
   },
 );
 
-test.each(pages)('the links of %s lead to files', (page) => {
-  const links = [...readFileSync(page, 'utf8').matchAll(/\]\((?!https?:|#)([^)#]+)/g)].map(
-    ([, link]) => link!,
-  );
-  expect(links.filter((link) => !existsSync(join(dirname(page), link)))).toEqual([]);
+test('the site has every page of the manual', () => {
+  const { projectDocuments } = JSON.parse(readFileSync('typedoc.json', 'utf8'));
+  expect(['README.md', ...projectDocuments].sort()).toEqual([...pages].sort());
 });
