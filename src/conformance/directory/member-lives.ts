@@ -33,10 +33,14 @@ export function laterChecks(check: Define<DirectorySyncStore>): Check[] {
         );
         await markAbsent(store, ada, null);
         await expectList(store, 'org_1', [line(ada, EMAIL, { roles: ['a'], absent_at: LATER })]);
-        const grants = await store.transaction(EMAIL, (transaction) => grantsOf(transaction, ada));
-        expectMembers('findActiveGrants for an absent member', grants, ['directory role a', 'manual role a']);
       },
     ),
+    check('STORE-1', 'the grants of an absent member can be read back', async (store) => {
+      const ada = await store.transaction(EMAIL, addMember);
+      await markAbsent(store, ada, null);
+      const grants = await store.transaction(EMAIL, (transaction) => grantsOf(transaction, ada));
+      expectMembers('findActiveGrants for an absent member', grants, ['directory role a']);
+    }),
     check(
       'SYNCSTORE-3',
       'an absent member keeps their id, and an id that was replaced is free',

@@ -15,7 +15,7 @@ export const syncStores = faulty(
     'keeps ids unique only among present members': 'SYNCSTORE-3',
     'counts only memberships that are not absent': 'SYNCSTORE-5',
     'finds no grants when the read fails': 'STORE-1',
-    'finds no grants of an absent member': 'SYNCSTORE-1',
+    'finds no grants of an absent member': 'STORE-1',
     'does not undo an update': 'SYNCSTORE-2',
     'ignores the case of an id': 'SYNCSTORE-3',
     'finds an id in any organization': 'SYNCSTORE-3',
@@ -154,7 +154,7 @@ export const syncStores = faulty(
       return { state, transaction, listMembers };
     }
     return directorySyncStoreChecks({ create, breakBackend: ({ state }) => (state.broken = true) }).filter(
-      ({ name }) => /^SYNCSTORE|a statement that/.test(name),
+      ({ name }) => /^SYNCSTORE|a statement that|an absent member/.test(name),
     );
   },
 );
