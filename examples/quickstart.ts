@@ -52,7 +52,15 @@ async function mayRefund(cookie: string): Promise<Decision> {
   const info = await sessionOf(cookie);
   const currentAal = info.aalSince(new Date(Date.now() - 5 * 60_000));
   const { organizationId } = info.meta;
-  return engine.check(new DecisionQuery({ subject: info.subject, permission, organizationId, currentAal }));
+  return engine.check(
+    new DecisionQuery({
+      subject: info.subject,
+      permission,
+      organizationId,
+      applicationKey: 'shop',
+      currentAal,
+    }),
+  );
 }
 const { outcome, requiredAal } = await mayRefund(session.id);
 console.log(`3. May she refund an order? ${outcome}: she needs ${requiredAal ?? 'nothing'}.`);

@@ -19,6 +19,7 @@ export function orderRoutes({ engine, methodsOf, clock }: Services): Hono<Logged
       subject: session.subject,
       permission,
       organizationId: session.meta.organizationId,
+      applicationKey: 'shop',
       resource: new ResourceRef('order', id),
       currentAal: freshAal(session, clock),
     });
