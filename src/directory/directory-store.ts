@@ -100,7 +100,7 @@ export interface DirectoryTransaction {
  * - STORE-1: What was written can be read back, in that transaction and in later ones, and only under its exact keys.
  * - STORE-2: A transaction is all or nothing. If its `work` rejects, the transaction rejects and keeps no write.
  * - STORE-3: Two transactions for one email do not interleave, even before the user exists.
- * - STORE-4: `revokeGrants` affects only the active grants that match in every field, and keeps their rows.
+ * - STORE-4: `revokeGrants` affects only the active grants that match its argument's organization, subject, privilege and source, and keeps their rows.
  */
 export interface DirectoryStore {
   /**

@@ -51,7 +51,7 @@ export interface DirectorySyncTransaction extends DirectoryTransaction {
  * - SYNCSTORE-2: An update can be read back, changes no other row, and is rolled back with its transaction.
  * - SYNCSTORE-3: A directory id is compared exactly, and belongs to at most one member in each organization. A write that would duplicate it rejects.
  * - SYNCSTORE-4: Transactions that lock the same directory id, or the same member, do not interleave, even if their emails differ.
- * - SYNCSTORE-5: `hasOtherMembership` counts that user's memberships of other organizations, whatever their source.
+ * - SYNCSTORE-5: `hasOtherMembership` counts that user's memberships of other organizations, whatever their `source` column says.
  * - SYNCSTORE-6: When the store fails, `listMembers` rejects.
  */
 export interface DirectorySyncStore extends DirectoryStore {

@@ -5,9 +5,9 @@
  *
  * @remarks
  * - CHALLENGESTORE-1: `get` returns the string that was last put under that exact key, and `null` for any other key.
- * - CHALLENGESTORE-2: From its `expiresAt` on, every member treats an entry as absent.
- * - CHALLENGESTORE-3: `increment` adds one and returns the count, and `get` returns that count as a string. No race loses or repeats a count.
- * - CHALLENGESTORE-4: A count starts at 1 with the given `expiresAt`, and later increments do not change that expiry.
+ * - CHALLENGESTORE-2: At and after its `expiresAt`, every member treats an entry as absent.
+ * - CHALLENGESTORE-3: `increment` adds one and returns the count, and `get` returns that count as a string. Concurrent increments are all counted, and each returns a different count.
+ * - CHALLENGESTORE-4: The first `increment` of a key returns 1 and sets the entry's `expiresAt`. Later increments do not change that expiry.
  * - CHALLENGESTORE-5: `delete` removes only that entry. It returns `true` for the one call that removed it, even in a race.
  * - CHALLENGESTORE-6: When the store fails, every member rejects.
  */

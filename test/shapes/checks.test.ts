@@ -41,3 +41,15 @@ test('the TSDoc, the checks and the manual have the same rules', () => {
     documented,
   );
 });
+
+test('the signatures in the manual are those of the API reports', () => {
+  const bare = (code: string) => code.replace(/\/\/.*|readonly (?=\w+\??:)|[\s,;]/g, '');
+  const reports = bare(
+    readdirSync('etc')
+      .map((name) => readFileSync(`etc/${name}`, 'utf8'))
+      .join(''),
+  );
+  const shown = readFileSync('docs/interfaces.md', 'utf8').match(/^interface [^]*?^\}/gm) ?? [];
+  expect(shown.length).toBeGreaterThan(20);
+  expect(shown.filter((code) => !reports.includes(bare(code)))).toEqual([]);
+});

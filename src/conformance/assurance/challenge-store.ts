@@ -180,7 +180,7 @@ function countChecks(check: Define<ChallengeStore>): Check[] {
     ),
     check(
       'CHALLENGESTORE-4',
-      'a count expires when its first increment said, and then starts anew',
+      'a count keeps the expiry of its first increment, and starts again from 1 after it',
       async (store, { clock }) => {
         for (const window of ['first', 'second']) {
           expectSame(

@@ -9,7 +9,7 @@ import type { Aal } from './aal.js';
  * - ASSURANCE-1: For a live session of the subject, `currentAal` returns that session's own AAL.
  * - ASSURANCE-2: For an ended or unknown session, `currentAal` returns AAL1.
  * - ASSURANCE-3: For another subject's session, `currentAal` returns AAL1.
- * - ASSURANCE-4: `supports` returns `true` or `false` for every AAL.
+ * - ASSURANCE-4: `supports` says whether sessions can reach an AAL, and returns `true` or `false` for each of them.
  */
 export interface AssuranceProvider {
   /**

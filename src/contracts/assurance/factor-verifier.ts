@@ -12,7 +12,7 @@ export type FactorPayload = Readonly<Record<string, unknown>>;
  *
  * @remarks
  * - FACTOR-1: `verify` returns `true` only for a valid proof of that subject.
- * - FACTOR-2: A proof works only once, however it is formatted, even in a race. Using a time-based code also invalidates older codes.
+ * - FACTOR-2: A proof works only once, even in a race, and even if it is sent again in another form, such as with spaces added. Using a time-based code also invalidates older codes.
  * - FACTOR-3: `verify` returns `false` for a malformed payload.
  */
 export interface FactorVerifier {

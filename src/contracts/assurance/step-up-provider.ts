@@ -14,7 +14,7 @@ import type { StepUpResult } from './step-up-result.js';
  * - STEPUP-2: A challenge succeeds only before it expires.
  * - STEPUP-3: A challenge succeeds only for its own subject, and only while its session is live.
  * - STEPUP-4: A success sets the session to the higher of its current AAL and the required AAL, and changes no other session.
- * - STEPUP-5: `verify` returns a failed result at AAL1, and changes no AAL, for a wrong answer, an unknown id, or a verifier that fails or returns anything but `true`.
+ * - STEPUP-5: `verify` fails for a wrong answer, an unknown id, or a verifier that fails or returns anything but `true`. The result's `aal` is then AAL1, and no session changes.
  * - STEPUP-6: `require` rejects for an ended session, and for another subject's session.
  * - STEPUP-7: `require` rejects with the code `unsupported` for an AAL that its factor cannot prove.
  * - STEPUP-8: Once a challenge has had 100 wrong answers, the right answer fails too. A provider may set a lower limit.

@@ -17,12 +17,12 @@ export interface ListOptions {
  * - ENGINE-2: A deny overrides any allow.
  * - ENGINE-3: The same query on the same policy has the same outcome.
  * - ENGINE-4: A grant never applies to a subject with another type or id.
- * - ENGINE-5: A grant applies only within the organization, application and resource that it names. Where it names none, it applies to all.
+ * - ENGINE-5: A grant applies only within the organization, application and resource that it names. A grant that leaves one of the three out is not limited by that one.
  * - ENGINE-6: If the subject's AAL is too low, the outcome is `step_up`, but only where the subject would otherwise be allowed.
  * - ENGINE-7: When the back end fails, `check` returns a deny, which should be `Decision.unavailable`.
  * - ENGINE-8: A query with a `relation` is also allowed when the subject holds that relation on the resource. Denies and required AALs still apply.
  * - ENGINE-9: `listSubjects` and `listResources` yield exactly the subjects or resources that have the relation, once each.
- * - ENGINE-10: A list rejects if it fails, and rejects with the code `unsupported` if the engine does not offer lists. In neither case does it just end empty.
+ * - ENGINE-10: A list rejects if it fails, and rejects with the code `unsupported` if the engine does not offer lists. It must not look like an empty list in either case.
  */
 export interface AuthorizationEngine {
   /**

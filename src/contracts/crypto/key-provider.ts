@@ -21,7 +21,7 @@ export interface DataKey {
  *
  * @remarks
  * - KEY-1: Unwrapping returns the bytes that were wrapped, and the stored record does not reveal them.
- * - KEY-2: Every generated key is different. So is every wrapping of one key, unless the algorithm is deterministic by design.
+ * - KEY-2: Every generated key is different. Wrapping one key twice returns different ciphertexts, unless the algorithm is deterministic by design.
  * - KEY-3: Unwrapping an altered or shortened ciphertext rejects.
  */
 export interface KeyProvider {

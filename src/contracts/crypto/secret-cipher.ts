@@ -18,7 +18,7 @@ export interface EncryptedSecret {
  * @remarks
  * - CIPHER-1: Decrypting returns the string that was encrypted, and the stored record does not reveal it.
  * - CIPHER-2: Every ciphertext is different, even for the same plaintext.
- * - CIPHER-3: Decrypting an altered or shortened ciphertext or data key rejects.
+ * - CIPHER-3: Decrypting rejects if the ciphertext or the data key has been altered or shortened.
  * - CIPHER-4: `shred` makes every value in its scope permanently unreadable, and does not affect other scopes.
  */
 export interface SecretCipher {

@@ -16,7 +16,7 @@ export interface PublicJwk {
  *
  * @remarks
  * - TOKEN-1: A token keeps its claims, and gets `iat`, `exp`, a unique `jti` and a `kid` header.
- * - TOKEN-2: Parsing rejects a token from its `exp` on.
+ * - TOKEN-2: Parsing rejects a token at and after its `exp`.
  * - TOKEN-3: Parsing rejects an altered or unsigned token, and one that another key signed.
  * - TOKEN-4: After `rotate`, new tokens carry the new `kid` and older ones verify until they expire.
  * - TOKEN-5: `jwks` and `verificationPem` return the public keys that verify the signer's tokens, and no private key material.

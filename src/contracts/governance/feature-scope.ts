@@ -8,7 +8,7 @@ import type { FeatureContext } from './feature-context.js';
  * @remarks
  * - FEATURE-1: The most specific explicit setting wins: the user's, then the role's, then the application's, then the default. With none, the feature is off.
  * - FEATURE-2: `enabled` and `mode` are resolved separately, and only the setting `off` disables a feature.
- * - FEATURE-3: At each scope level, an organization's setting overrides the platform's, in that organization only.
+ * - FEATURE-3: At each scope level, an organization's own setting overrides the setting for all organizations, in that organization only.
  * - FEATURE-4: If a feature has no permission, every actor is permitted. Otherwise the engine is asked once about the actor, with the context's AAL, organization and application.
  * - FEATURE-5: The actor is not permitted if the engine denies, asks for a step-up, or fails.
  */

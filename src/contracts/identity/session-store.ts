@@ -10,7 +10,7 @@ import type { SessionRegistry } from './session-registry.js';
  * @remarks
  * - SESSIONSTORE-1: `find` returns a live session's subject, meta and times, and `null` for any other id.
  * - SESSIONSTORE-2: A handle identifies one session and never changes. It is not a session id, and reveals no part of one.
- * - SESSIONSTORE-3: `raise` records the current time for that AAL, in that session only, and changes nothing else.
+ * - SESSIONSTORE-3: `raise` records the current time as the session's last step-up to the given AAL. It changes nothing else, and no other session.
  * - SESSIONSTORE-4: `raise` returns `null` for another subject's session or an ended one. It never revives a session, even in a race.
  * - SESSIONSTORE-5: When calls of `raise` and `touch` race, no update is lost.
  * - SESSIONSTORE-6: `describeForSubject` yields each of the subject's live sessions exactly once, as `find` would return it.
