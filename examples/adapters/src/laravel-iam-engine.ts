@@ -1,4 +1,5 @@
-import { ContractError, Decision, type AuthorizationEngine } from 'iam-contracts';
+import { ContractError, Decision, type AuthorizationEngine, type DecisionQuery } from 'iam-contracts';
+import { paddedPath } from './laravel-trimming.js';
 import type { OnError } from './on-error.js';
 import { postJson } from './post-json.js';
 import { remoteDecisions } from './remote-decisions.js';
@@ -9,7 +10,7 @@ export interface LaravelIamOptions {
   readonly url: string;
   /**
    * This service's bearer token, which needs `iam:decisions.check`, and for a query with `explain` `iam:decisions.explain`.
-   * One lasts 15 minutes, so give a function that renews it.
+   * Its client must not be bound to a tenant. A token lasts 15 minutes, so pass a function that renews it.
    */
   readonly token: string | (() => string | Promise<string>);
   readonly timeoutMs?: number;
@@ -32,12 +33,16 @@ export function laravelIamEngine({
   return {
     async check(query) {
       try {
+        const padded = paddedPath(query);
+        if (padded !== undefined)
+          return Decision.deny({
+            explanation: [`${padded} starts or ends with a blank character, which Laravel IAM would remove`],
+          });
         const bearer =
           typeof token === 'string' ? token : await timely('the token', timeoutMs, Promise.resolve(token()));
         const body = await postJson({
-          // The server ignores `explain` in the body.
-          url: `${url}/api/iam/v1/decisions/${query.explain ? 'explain' : 'check'}`,
-          // It refuses a post with no key, and for a used key repeats its old answer.
+          url: routeFor(url, query),
+          // The server requires a key, and repeats its old answer for a key that it has seen.
           headers: { authorization: `Bearer ${bearer}`, 'idempotency-key': crypto.randomUUID() },
           body: query,
           timeoutMs,
@@ -50,4 +55,10 @@ export function laravelIamEngine({
     listSubjects: noList,
     listResources: noList,
   };
+}
+
+/** The server ignores `explain` in the body. Version 1.4.0 reads the tenant from the body, and later ones from the URL. */
+function routeFor(url: string, { explain, organizationId }: DecisionQuery): string {
+  const tenant = organizationId === null ? '' : `?organization=${encodeURIComponent(organizationId)}`;
+  return `${url.replace(/\/+$/, '')}/api/iam/v1/decisions/${explain ? 'explain' : 'check'}${tenant}`;
 }

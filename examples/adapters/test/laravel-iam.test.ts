@@ -1,31 +1,51 @@
-// Laravel IAM does not run here, so this is a stand-in, and a replay of the PHP's recorded answers.
+// Laravel IAM cannot be installed for the tests, so they use a stand-in and its recorded answers.
 import { readFileSync } from 'node:fs';
 import { Decision, DecisionQuery, SubjectRef } from 'iam-contracts';
-import { authorizationEngineChecks } from 'iam-contracts/conformance';
+import { authorizationEngineChecks, runChecks } from 'iam-contracts/conformance';
 import { ManualClock, MemoryAuthorizationEngine } from 'iam-contracts/testing';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { laravelIamEngine, type LaravelIamOptions } from '../src/laravel-iam-engine.js';
 import { conforms, timeoutMs } from './support/conforms.js';
 import { serve } from './support/http.js';
-import { serveLaravelIam } from './support/laravel-iam.js';
+import { serveLaravelIam, TRIMMED } from './support/laravel-iam.js';
 
 const vectors = (name: string): any[] =>
   JSON.parse(readFileSync(`../../test/fixtures/vectors/${name}.json`, 'utf8'));
 
-conforms(
-  'AuthorizationEngine',
-  'a Laravel IAM stand-in',
-  authorizationEngineChecks({
+/** `encode` is applied to each string of the policy and of every query. */
+const checksWith = (encode: (text: string) => string) => {
+  const encoded = (data: unknown) =>
+    JSON.parse(JSON.stringify(data), (_, part) => (typeof part === 'string' ? encode(part) : part));
+  return authorizationEngineChecks({
     async create({ policy }) {
-      const server = await serveLaravelIam(new MemoryAuthorizationEngine(policy));
-      return { ...server, ...laravelIamEngine({ url: server.url, token: 't' }) };
+      const server = await serveLaravelIam(new MemoryAuthorizationEngine(encoded(policy)));
+      const engine = laravelIamEngine({ url: server.url, token: 't' });
+      return {
+        ...server,
+        ...engine,
+        check: (query: DecisionQuery) => engine.check(DecisionQuery.fromJSON(encoded(query))),
+      };
     },
     offers: ['roles', 'relations', 'denies', 'stepUp'],
+    maxAal: 'aal2',
     breakBackend: (engine) => engine.stop(),
     dispose: (engine) => engine.stop(),
     timeoutMs,
-  }),
+  });
+};
+
+conforms(
+  'AuthorizationEngine',
+  'a Laravel IAM stand-in, with spaces encoded',
+  checksWith((text) => text.replaceAll(' ', '%20')),
 );
+
+test('without that encoding, four checks fail, and each because an id that ends in a space is denied', async () => {
+  const { results } = await runChecks(checksWith((text) => text));
+  expect(results.filter(({ status }) => status === 'failed').map(({ message }) => message)).toEqual(
+    Array(4).fill(expect.stringMatching(/\w ", .* to be "allow", got "deny"$/)),
+  );
+});
 
 test.each(vectors('decisions'))(
   'Laravel IAM’s recorded answer %# is granted: $granted',
@@ -40,14 +60,21 @@ test.each(vectors('decisions'))(
     expect([decision.granted, decision.toJSON(), seen]).toEqual([
       granted,
       body.data,
-      [`/api/iam/v1/decisions/${asked.explain ? 'explain' : 'check'}`, 'Bearer t', asked],
+      [
+        `/api/iam/v1/decisions/${asked.explain ? 'explain' : 'check'}?organization=${asked.organization}`,
+        'Bearer t',
+        asked,
+      ],
     ]);
   },
 );
 
-async function start(options: Partial<LaravelIamOptions> = {}, isLive?: (token: string) => boolean) {
+async function start(options: Partial<LaravelIamOptions> = {}, isLive = (token: string) => token === 't') {
   const [check, onError] = [vi.fn(async () => Decision.allow()), vi.fn()];
-  const { url, stop } = await serveLaravelIam({ check }, isLive);
+  const { url, stop } = await serveLaravelIam(
+    { check },
+    { clientOf: (token) => (isLive(token) ? { may: ['check', 'explain'] } : undefined) },
+  );
   onTestFinished(stop);
   const engine = laravelIamEngine({ url, token: 't', onError, ...options });
   const ask = (more: object = {}) =>
@@ -72,9 +99,28 @@ test('a policy that is older than the query asks for allows nothing', async () =
   expect(onError).toHaveBeenCalledTimes(2);
 });
 
-test('a query with explain gets an explanation', async () => {
-  const { ask } = await start();
-  expect([(await ask()).explanation, (await ask({ explain: true })).explanation]).toEqual([[], ['because']]);
+test('only a query with explain uses the route that needs the permission to explain', async () => {
+  const { check, ask } = await start();
+  await ask();
+  await ask({ explain: true });
+  expect(check.mock.calls).toMatchObject([[{ explain: false }], [{ explain: true }]]);
+});
+
+test('a string with any character that Laravel trims, at either end, is denied without asking', async () => {
+  const { check, ask } = await start();
+  for (const blank of TRIMMED)
+    for (const zone of [`${blank}eu`, `eu${blank}`])
+      expect(await ask({ context: { to: [{ zone }] } })).toMatchObject({
+        outcome: 'deny',
+        explanation: [expect.stringContaining('context.to.0.zone')],
+      });
+  for (const field of ['permission', 'organizationId', 'applicationKey', 'resource', 'relation'])
+    expect((await ask({ [field]: 'a\u200b' })).outcome).toBe('deny');
+  expect((await ask({ subject: new SubjectRef('user\u200b', 7) })).outcome).toBe('deny');
+  expect(check).not.toHaveBeenCalled();
+  expect((await ask({ context: { note: 'a b ❤️' }, properties: { subject: { name: ' a' } } })).granted).toBe(
+    true,
+  );
 });
 
 test('a token is renewed after its 900 seconds, and a callback that hangs is an outage', async () => {
