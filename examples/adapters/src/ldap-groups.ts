@@ -1,5 +1,6 @@
 // Groups are read from their members, since `memberOf` lacks nested and primary groups, and may never have been filled in.
 import { AndFilter, EqualityFilter, FilterParser, OrFilter, PresenceFilter, type Filter } from 'ldapts';
+import { mayBeBelow, resolverAmong } from './ldap-names.js';
 import { sidOf, type LdapSchema } from './ldap-schema.js';
 import type { LdapEntry, Search } from './ldap-session.js';
 
@@ -7,6 +8,8 @@ import type { LdapEntry, Search } from './ldap-session.js';
 export interface Groups {
   readonly containing: (members: readonly string[]) => Promise<string[]>;
   readonly withSid: (sid: string) => Promise<string | undefined>;
+  /** Returns the first of a user's `memberOf` values that is below the base, but is not one of the groups found. */
+  readonly missing: (memberOf: readonly string[], found: Iterable<string>) => Promise<string | undefined>;
   /** Whether any group shows its members. */
   readonly areReadable: () => Promise<boolean>;
 }
@@ -34,32 +37,48 @@ export function askedGroups(search: Search, baseDn: string, { groupFilter, membe
       return found;
     },
     withSid: async (value) => (await find(new EqualityFilter({ attribute: 'objectSid', value })))[0],
+    missing: missingBelow(search, baseDn),
     areReadable: async () => (await find(new PresenceFilter({ attribute: member }))).length > 0,
   };
 }
 
-/** For a listing: one search for all groups. */
+/** For a listing: one search for all groups. `users` are the DNs of the users who are listed. */
 export async function loadedGroups(
   search: Search,
   baseDn: string,
   { groupFilter, member, primaryGroup }: LdapSchema,
+  users: readonly string[],
 ): Promise<Groups> {
-  const [byMember, bySid] = [new Map<string, string[]>(), new Map<string, string>()];
-  for (const group of await search(
+  const groups = await search(
     baseDn,
     FilterParser.parseString(groupFilter),
     primaryGroup ? [member, 'objectSid'] : [member],
-  )) {
+  );
+  const resolve = resolverAmong(search, [...users, ...groups.map(({ dn }) => dn)]);
+  const [byMember, bySid] = [new Map<string, string[]>(), new Map<string, string>()];
+  for (const group of groups) {
     if (primaryGroup) bySid.set(sidOf(group), group.dn);
-    for (const key of group.texts(member).map(keyOf)) {
-      if (!byMember.has(key)) byMember.set(key, []);
-      byMember.get(key)?.push(group.dn);
+    for (const value of group.texts(member)) {
+      const dn = await resolve(value);
+      if (dn === undefined) continue;
+      if (!byMember.has(dn)) byMember.set(dn, []);
+      byMember.get(dn)?.push(group.dn);
     }
   }
+  const areReadable = groups.some((group) => group.texts(member).length > 0);
   return {
-    containing: async (members) => members.flatMap((dn) => byMember.get(keyOf(dn)) ?? []),
+    containing: async (members) => members.flatMap((dn) => byMember.get(dn) ?? []),
     withSid: async (sid) => bySid.get(sid),
-    areReadable: async () => byMember.size > 0,
+    missing: missingBelow(search, baseDn),
+    areReadable: async () => areReadable,
+  };
+}
+
+function missingBelow(search: Search, baseDn: string): Groups['missing'] {
+  return async (memberOf, found) => {
+    const resolve = resolverAmong(search, found);
+    for (const dn of memberOf) if ((await resolve(dn)) === undefined && mayBeBelow(dn, baseDn)) return dn;
+    return undefined;
   };
 }
 
@@ -70,10 +89,12 @@ export async function groupsOf(
   { memberOf, primaryGroup }: LdapSchema,
 ): Promise<string[]> {
   const found = new Set(await groups.containing([user.dn]));
-  const keys = new Set([...found].map(keyOf));
-  const hidden = (memberOf === null ? [] : user.texts(memberOf)).find((dn) => !keys.has(keyOf(dn)));
-  if (hidden !== undefined)
-    throw new Error(`${user.dn} is said to be in ${hidden}, which does not show that member`);
+  const missing = await groups.missing(memberOf === null ? [] : user.texts(memberOf), found);
+  if (missing !== undefined)
+    throw new Error(
+      `${user.dn} has a memberOf of ${missing}, but that group does not list them. ` +
+        `Let the service account read the group's members. If the user was renamed, correct the group, and turn on OpenLDAP's refint overlay`,
+    );
   if (primaryGroup) {
     const primary = await groups.withSid(primaryGroup(user));
     if (primary === undefined) throw new Error(`the primary group of ${user.dn} cannot be read`);
@@ -85,9 +106,4 @@ export async function groupsOf(
   for (let level = [...found]; level.length > 0;)
     level = (await groups.containing(level)).filter((dn) => found.size < found.add(dn).size);
   return [...found].sort();
-}
-
-/** A server writes each DN in one syntax, but keeps the case and the inner blanks that it was given. */
-function keyOf(dn: string): string {
-  return dn.normalize('NFKC').toLowerCase().replace(/ +/g, ' ');
 }

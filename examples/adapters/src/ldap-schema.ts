@@ -13,10 +13,12 @@ export interface LdapSchema {
   readonly member: string;
   /** A user's attribute that names their groups. It only shows up a group that cannot be read; `null` turns that off. */
   readonly memberOf: string | null;
-  /** What `isUsable` and `primaryGroup` read. */
+  /** The attributes that the functions below read. */
   readonly moreAttributes: readonly string[];
   /** False for an account that is disabled or expired. A lock-out after wrong passwords does not count. */
   readonly isUsable: (user: LdapEntry, now: number) => boolean;
+  /** True for an account whose password still binds, but may be used only to set a new one. It cannot log in, and is still listed. */
+  readonly mustResetPassword?: (user: LdapEntry) => boolean;
   /** The `objectSid` of the group that a user is in without being its `member`. */
   readonly primaryGroup?: (user: LdapEntry) => string;
 }
@@ -55,13 +57,14 @@ export const OPENLDAP: LdapSchema = {
   id: 'entryUUID',
   member: 'member',
   memberOf: 'memberOf',
-  moreAttributes: ['pwdAccountLockedTime', 'pwdStartTime', 'pwdEndTime', 'shadowExpire'],
+  moreAttributes: ['pwdAccountLockedTime', 'pwdStartTime', 'pwdEndTime', 'pwdReset', 'shadowExpire'],
   isUsable: (user, now) =>
-    // This one time means "until an administrator says otherwise".
-    !user.texts('pwdAccountLockedTime').includes('000001010000Z') &&
+    // A lock in the year 0 lasts until an administrator lifts it.
+    !user.texts('pwdAccountLockedTime').some((time) => time.startsWith('0000')) &&
     user.texts('pwdStartTime').every((time) => timeOf(time) <= now) &&
     user.texts('pwdEndTime').every((time) => now < timeOf(time)) &&
     user.texts('shadowExpire').every((day) => day === '-1' || now < Number(day) * 86_400_000),
+  mustResetPassword: (user) => user.texts('pwdReset').includes('TRUE'),
 };
 
 /** An id as text. A GUID is written as Windows shows it, with its first three parts reversed. */

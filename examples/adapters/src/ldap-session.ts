@@ -17,8 +17,13 @@ export interface LdapEntry {
   readonly bytes: (attribute: string) => Buffer | undefined;
 }
 
-/** Gives all that matches, or rejects. */
-export type Search = (baseDn: string, filter: Filter, attributes: readonly string[]) => Promise<LdapEntry[]>;
+/** Returns all that matches, or rejects. The scope `base` reads only the entry at `baseDn`. */
+export type Search = (
+  baseDn: string,
+  filter: Filter,
+  attributes: readonly string[],
+  scope?: 'base' | 'sub',
+) => Promise<LdapEntry[]>;
 
 const PAGE_SIZE = 500;
 const BINARY = ['objectGUID', 'objectSid'];
@@ -44,19 +49,21 @@ export async function withSession<T>(
     return client;
   }
 
-  async function everyPage(...[baseDn, filter, attributes]: Parameters<Search>): Promise<Entry[]> {
-    // ldapts takes an empty page for the last, though a server may have more. If a search ends so, one with other pages must not.
+  /** ldapts stops at an empty page, although the server may have more. So a search that ends with one is repeated. */
+  async function everyPage(
+    ...[baseDn, filter, attributes, scope = 'sub']: Parameters<Search>
+  ): Promise<Entry[]> {
+    const options = { scope, filter, attributes: [...attributes], explicitBufferAttributes: BINARY };
     for (const pageSize of [PAGE_SIZE, PAGE_SIZE - 1]) {
       const pages: Entry[][] = [];
-      const options = {
-        filter,
-        attributes: [...attributes],
-        explicitBufferAttributes: BINARY,
+      for await (const { searchEntries } of bound().searchPaginated(baseDn, {
+        ...options,
         paged: { pageSize },
-      };
-      for await (const { searchEntries } of bound().searchPaginated(baseDn, options))
+      }))
         pages.push(searchEntries);
-      if (pages.length === 1 || pages.at(-1)?.length !== 0) return pages.flat();
+      if (pages.at(-1)?.length !== 0) return pages.flat();
+      // Without paging, the server either returns every entry or fails at its size limit.
+      if (pages.length === 1) return (await bound().search(baseDn, options)).searchEntries;
     }
     throw new Error('the directory ends its pages early');
   }

@@ -84,7 +84,7 @@ export function ldapSource(options: LdapOptions): LdapSource {
 
   async function lookUp(
     username: string,
-    isTheirs: (dn: string) => Promise<boolean>,
+    isTheirs: (entry: LdapEntry) => Promise<boolean>,
   ): Promise<DirectoryUser | null> {
     if (!isCredential(username)) return null;
     return withSession(options, bindDn, bindPassword, async (search) => {
@@ -94,7 +94,7 @@ export function ldapSource(options: LdapOptions): LdapSource {
         new EqualityFilter({ attribute: name, value: username }),
       );
       if (entry === undefined || twin !== undefined || !schema.isUsable(entry, clock.now())) return null;
-      return (await isTheirs(entry.dn)) ? userOf(entry, askedGroups(search, baseDn, schema)) : null;
+      return (await isTheirs(entry)) ? userOf(entry, askedGroups(search, baseDn, schema)) : null;
     });
   }
 
@@ -108,21 +108,28 @@ export function ldapSource(options: LdapOptions): LdapSource {
   }
 
   return {
-    authenticate: async (username, password) =>
-      isCredential(password) ? lookUp(username, (dn) => binds(dn, password)) : null,
+    async authenticate(username, password) {
+      if (!isCredential(password)) return null;
+      return lookUp(
+        username,
+        async (entry) => (await binds(entry.dn, password)) && schema.mustResetPassword?.(entry) !== true,
+      );
+    },
     find: (username) => lookUp(username, async () => true),
     async *list() {
-      const [entries, groups] = await withSession(
-        options,
-        bindDn,
-        bindPassword,
-        async (search) =>
-          [
-            await usersWhere(search, new PresenceFilter({ attribute: name })),
-            await loadedGroups(search, baseDn, schema),
-          ] as const,
-      );
-      for (const entry of entries) if (schema.isUsable(entry, clock.now())) yield await userOf(entry, groups);
+      yield* await withSession(options, bindDn, bindPassword, async (search) => {
+        const entries = await usersWhere(search, new PresenceFilter({ attribute: name }));
+        const groups = await loadedGroups(
+          search,
+          baseDn,
+          schema,
+          entries.map(({ dn }) => dn),
+        );
+        const users: DirectoryUser[] = [];
+        for (const entry of entries)
+          if (schema.isUsable(entry, clock.now())) users.push(await userOf(entry, groups));
+        return users;
+      });
     },
   };
 }

@@ -10,6 +10,7 @@ import { OPENLDAP } from '../src/ldap-schema.js';
 import { ldapSource } from '../src/ldap-source.js';
 import { collect, conforms, timeoutMs } from './support/conforms.js';
 import { directoryCases, HOOKS, person, platformOn } from './support/directory-cases.js';
+import { BASE } from './support/ldap.js';
 import { startOpenLdap } from './support/openldap.js';
 
 type Server = Awaited<ReturnType<typeof startOpenLdap>>;
@@ -119,4 +120,73 @@ test('a listing that the server caps, or whose pages end early, rejects', async 
     yield { searchEntries: [], searchReferences: [] };
   });
   await expect(collect(ldap.list())).rejects.toThrow('ends its pages early');
+});
+
+test.each([
+  ['ada', 'ᵃda'],
+  ['straße', 'STRAẞE'],
+])(
+  '%s and %s are two entries, and the listing gives each the groups that a login does',
+  async (one, other) => {
+    const ldap = await start(
+      [person(one, 'Admins'), person(other, 'Ops')].map((user, index) => ({
+        ...user,
+        email: `${index}@example.test`,
+      })),
+    );
+    const logins = [await ldap.authenticate(one, 'pw'), await ldap.authenticate(other, 'pw')];
+    expect(logins.map((user) => user?.groups)).toEqual([[`cn=Admins,${BASE}`], [`cn=Ops,${BASE}`]]);
+    expect(await collect(ldap.list())).toEqual(logins);
+  },
+);
+
+test('a group does not pass its parents to a group with a similar name', async () => {
+  const ldap = await start([person('ada', 'admins'), person('bob', 'ᵃdmins')]);
+  await ldap.addGroup('All', [ldap.groupDn('ADMINS')]);
+  const listed = await collect(ldap.list());
+  expect(listed.map(({ groups }) => groups.includes(`cn=All,${BASE}`))).toEqual([true, false]);
+});
+
+test('a group outside baseDn is ignored, although memberOf names it', async () => {
+  const ldap = await start([person('ada', 'Ops')]);
+  const baseDn = `ou=groups,${BASE}`;
+  await ldap.admin.create(baseDn, { objectClass: 'organizationalUnit', ou: 'groups' });
+  await ldap.admin.create(`cn=Night,${baseDn}`, {
+    objectClass: 'groupOfNames',
+    cn: 'Night',
+    member: ldap.userDn('ada'),
+  });
+  const source = ldapSource({ ...ldap.options, baseDn: 'OU=Groups, DC=example, DC=test', userBaseDn: BASE });
+  const users = [await source.authenticate('ada', 'pw'), ...(await collect(source.list()))];
+  expect(users.map((user) => user?.groups)).toEqual(Array(2).fill([`cn=Night,${baseDn}`]));
+});
+
+test('a group that still lists a renamed user by their old name fails with the entry and the remedy', async () => {
+  const ldap = await start([person('ada', 'Ops'), person('bob', 'Ops')]);
+  await ldap.admin.client.modifyDN(ldap.userDn('ada'), `uid=ida,${BASE}`);
+  await expect(collect(ldap.list())).rejects.toThrow(/uid=ida,.*cn=Ops,.*refint/);
+});
+
+test('a user who must reset their password cannot log in, but has not left', async () => {
+  const ldap = await start([person('ada', 'Ops')]);
+  await ldap.admin.replace(ldap.userDn('ada'), { pwdReset: 'TRUE' });
+  expect([await ldap.authenticate('ada', 'pw'), (await collect(ldap.list())).length]).toEqual([null, 1]);
+});
+
+test('a permanent lock counts however its time is written', async () => {
+  const times = ['000001010000Z', '00000101000000Z', '0000010100Z', '00000101000000.0Z'];
+  const ldap = await start([...times.map((_, index) => person(`u${index}`, 'Ops')), person('ada', 'Ops')]);
+  for (const [index, pwdAccountLockedTime] of times.entries())
+    await ldap.admin.replace(ldap.userDn(`u${index}`), { pwdAccountLockedTime });
+  expect((await collect(ldap.list())).map(({ username }) => username)).toEqual(['ada']);
+});
+
+test('an empty first page loses no entry', async () => {
+  const ldap = await start([person('ada', 'Ops')]);
+  // slapd never sends such a page, so this does what ldapts does when it gets one.
+  const pages = vi.spyOn(Client.prototype, 'searchPaginated').mockImplementation(async function* () {
+    yield { searchEntries: [], searchReferences: [] };
+  });
+  onTestFinished(() => pages.mockRestore());
+  expect(await collect(ldap.list())).toMatchObject([{ username: 'ada', groups: [`cn=Ops,${BASE}`] }]);
 });
