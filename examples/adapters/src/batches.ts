@@ -1,4 +1,5 @@
 import type { Decision } from 'iam-contracts';
+import { isTimeout } from './timely.js';
 
 export interface Batching<Item> {
   /** Whether an item may join a batch that has some already. */
@@ -27,8 +28,7 @@ export async function inBatches<Item>(
       decisions.push(...(await decide(batch)));
     } catch (error) {
       const decision = failed(error);
-      if (error instanceof Error && error.name === 'TimeoutError')
-        return items.map((_, index) => decisions[index] ?? decision);
+      if (isTimeout(error)) return items.map((_, index) => decisions[index] ?? decision);
       decisions.push(...batch.map(() => decision));
     }
   }

@@ -1,59 +1,49 @@
 import type { Clock } from 'iam-contracts';
-import { createClient, createCluster } from 'redis';
 import type { OnError } from './on-error.js';
-import { timely } from './timely.js';
+import { isTimeout, timely } from './timely.js';
 
 /** A connected client of the `redis` package, to one server or to a cluster. */
 export interface Redis {
   readonly eval: (lua: string, options: { keys: string[]; arguments: string[] }) => Promise<unknown>;
+  /**
+   * Called when a script has timed out. `connectRedis` then drops its connections and reloads the slots, since a
+   * master that hangs may have been replaced, and would answer from old data when it wakes.
+   */
+  readonly onTimeout?: () => void;
 }
 
 export interface RedisOptions {
   readonly redis: Redis;
-  readonly clock?: Clock;
+  /** For tests. By default the time is the server's, so that processes whose clocks differ agree on what has expired. */
+  readonly clock?: Clock | undefined;
   readonly timeoutMs?: number;
-  /** Hears why `active` was `false` when Redis failed. Every other member rejects. */
+  /** Called with the cause when `active` returns `false` because Redis failed. Every other member rejects. */
   readonly onError?: OnError;
 }
 
-/** Connects to the server at `url`, or to its whole cluster. It connects again after a failure, which `onError` hears of. */
-export async function connectRedis(
-  url: string,
-  onError: (error: unknown) => void,
-): Promise<Redis & { destroy: () => void }> {
-  const probe = createClient({ url, socket: { reconnectStrategy: false } }).on('error', () => null);
-  const isCluster = (await (await probe.connect()).info('cluster')).includes('cluster_enabled:1');
-  const { username, password, socket } = probe.options;
-  probe.destroy();
-  // A queued command would run long after its caller was told that it failed.
-  const defaults = { disableOfflineQueue: true };
-  const everyNode = {
-    ...defaults,
-    ...(username && { username }),
-    ...(password && { password }),
-    ...(socket?.tls === true && { socket: { tls: true as const } }),
-  };
-  const client = isCluster
-    ? createCluster({ rootNodes: [{ url }], defaults: everyNode })
-    : createClient({ url, ...defaults });
-  client.on('error', onError);
-  await client.connect();
-  return client;
-}
+const NOW = `
+  local now = tonumber(table.remove(ARGV))
+  if not now then
+    local time = redis.call('TIME')
+    now = time[1] * 1000 + math.floor(time[2] / 1000)
+  end
+`;
 
 /**
- * Runs a script, which is atomic, with the clock's time in `now`. It rejects when Redis fails or is late.
+ * Runs a script, which is atomic, with the time in `now`. It rejects when Redis fails or is late.
  * On a cluster, the keys must share a slot. Values come as arguments, and are never pasted into the script.
  */
 export async function script(
-  { redis, clock = Date, timeoutMs = 1000 }: RedisOptions,
+  { redis, clock, timeoutMs = 1000 }: RedisOptions,
   lua: string,
   keys: string[],
   ...args: (string | number)[]
 ): Promise<unknown> {
-  const call = redis.eval(`local now = tonumber(table.remove(ARGV))\n${lua}`, {
-    keys,
-    arguments: [...args, clock.now()].map(String),
-  });
-  return timely('Redis', timeoutMs, call);
+  const call = redis.eval(NOW + lua, { keys, arguments: [...args, clock?.now() ?? ''].map(String) });
+  try {
+    return await timely('Redis', timeoutMs, call);
+  } catch (error) {
+    if (isTimeout(error)) redis.onTimeout?.();
+    throw error;
+  }
 }

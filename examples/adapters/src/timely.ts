@@ -8,3 +8,7 @@ export function timely<T>(server: string, timeoutMs: number, call: Promise<T>): 
     void call.then(resolve, reject).finally(() => clearTimeout(timer));
   });
 }
+
+export function isTimeout(error: unknown): boolean {
+  return error instanceof Error && error.name === 'TimeoutError';
+}

@@ -14,7 +14,7 @@ import { passkeyMethod } from '../../adapters/src/passkey-method.js';
 import { redisChallengeStore } from '../../adapters/src/redis-challenge-store.js';
 import { redisFactorStore } from '../../adapters/src/redis-factor-store.js';
 import { redisSessionStore } from '../../adapters/src/redis-session-store.js';
-import { connectRedis } from '../../adapters/src/redis.js';
+import { connectRedis } from '../../adapters/src/redis-connection.js';
 import { totpMethod } from '../../adapters/src/totp-method.js';
 import type { Services } from './services.js';
 
@@ -87,7 +87,8 @@ async function storesOf(
       challenges: new MemoryChallengeStore({ clock }),
       factors: memoryFactorStore(),
     };
-  const options = { redis: await connectRedis(url, onError), clock };
+  // Unless a test moves the time, every process goes by the clock of Redis.
+  const options = { redis: await connectRedis(url, onError), clock: clock === Date ? undefined : clock };
   return {
     sessions: redisSessionStore(options),
     challenges: redisChallengeStore(options),

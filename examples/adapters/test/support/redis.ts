@@ -2,7 +2,7 @@ import { execFile } from 'node:child_process';
 import { setTimeout } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { createClient } from 'redis';
-import { connectRedis } from '../../src/redis.js';
+import { connectRedis } from '../../src/redis-connection.js';
 import { findProgram, freePort, launch, tempFolder } from './server.js';
 
 const program = (name: string) => findProgram(name, 'sudo apt-get install redis-server');
@@ -38,7 +38,7 @@ async function startNode(settings: string[]) {
   return node;
 }
 
-/** Starts one server, or a cluster of several. */
+/** Starts one server, or a cluster of several. In a cluster of six, each master has a replica. */
 export async function startRedis(size = 1, ...settings: string[]) {
   const nodes: Awaited<ReturnType<typeof startNode>>[] = [];
   const clients: { destroy: () => void }[] = [];
@@ -55,7 +55,14 @@ export async function startRedis(size = 1, ...settings: string[]) {
   }
   if (size > 1) {
     const addresses = nodes.map(({ port }) => `127.0.0.1:${port}`);
-    await promisify(execFile)(program('redis-cli'), ['--cluster', 'create', ...addresses, '--cluster-yes']);
+    await promisify(execFile)(program('redis-cli'), [
+      '--cluster',
+      'create',
+      ...addresses,
+      '--cluster-replicas',
+      size === 6 ? '1' : '0',
+      '--cluster-yes',
+    ]);
     while (
       !(await onEach((node) => node.send('CLUSTER', 'INFO'))).every((info) =>
         String(info).includes('cluster_state:ok'),
@@ -67,6 +74,7 @@ export async function startRedis(size = 1, ...settings: string[]) {
   const { url } = nodes[0]!;
   return {
     url,
+    nodes,
     close,
     async connect() {
       const client = await connectRedis(url, () => null);
