@@ -1,15 +1,19 @@
 import { Decision, type BatchAuthorizationEngine, type DecisionQuery } from 'iam-contracts';
 import * as authzen from 'iam-contracts/authzen';
-import { authZenLists, type Search } from './authzen-lists.js';
+import { authZenLists, type Search, type SearchRoute } from './authzen-lists.js';
 import { inBatches } from './batches.js';
 import type { OnError } from './on-error.js';
 import { postJson } from './post-json.js';
 import { remoteDecisions } from './remote-decisions.js';
-import { timely } from './timely.js';
+import { isTimeout, timely } from './timely.js';
+
+type Route = 'evaluation' | 'evaluations' | SearchRoute;
 
 export interface AuthZenOptions {
   /** The server's address, without `/access/v1`. */
   readonly url: string;
+  /** The full URL of each route that is not at its usual place. `evaluations: null` says that there is no batch route. */
+  readonly endpoints?: { readonly [Name in Route]?: Name extends 'evaluations' ? string | null : string };
   readonly headers?: Readonly<Record<string, string>>;
   readonly timeoutMs?: number;
   /** Without it, the lists are unsupported. */
@@ -38,9 +42,13 @@ interface Item {
 // Well within what a server on `iam-contracts/authzen` takes, and what is usual for a body.
 const MAX_ITEMS = 100;
 const MAX_CHARACTERS = 90_000;
+// How many queries are in flight at once on a server that has no batch route.
+const CONCURRENCY = 10;
+const NO_SUCH_ROUTE = ['HTTP 404', 'HTTP 405', 'HTTP 501'];
 
 export function authZenEngine({
   url,
+  endpoints = {},
   headers = {},
   timeoutMs = 2000,
   search,
@@ -48,8 +56,14 @@ export function authZenEngine({
   onError,
 }: AuthZenOptions): BatchAuthorizationEngine {
   const { answered, failed } = remoteDecisions('the AuthZEN server', onError);
-  const post = (route: string, body: object): Promise<unknown> =>
-    postJson({ url: `${url}/access/v1/${route}`, headers, body, timeoutMs });
+  const post = (route: Route, body: object): Promise<unknown> =>
+    postJson({
+      url: endpoints[route] ?? `${url.replace(/\/+$/, '')}/access/v1/${route}`,
+      headers,
+      body,
+      timeoutMs,
+    });
+  let hasBatchRoute = endpoints.evaluations !== null;
 
   async function itemOf(query: DecisionQuery): Promise<Item | Decision> {
     const plain = authzen.toEvaluationRequest(query);
@@ -73,7 +87,26 @@ export function authZenEngine({
   const adapted = (body: unknown, item: Item | undefined): unknown =>
     dialect && item ? dialect.response(body, item.request) : body;
 
-  async function decide(batch: readonly Item[]): Promise<readonly Decision[]> {
+  async function decideOne(item: Item): Promise<Decision> {
+    const body = await post('evaluation', item.request);
+    return answered(item.query, authzen.fromEvaluationResponse(adapted(body, item)));
+  }
+
+  /** A failure affects only its own query, but a timeout ends the batch. */
+  async function decideEach(batch: readonly Item[]): Promise<readonly Decision[]> {
+    const orFailed = (error: unknown): Decision => {
+      if (isTimeout(error)) throw error;
+      return failed(error);
+    };
+    const decisions: Decision[] = [];
+    while (decisions.length < batch.length) {
+      const some = batch.slice(decisions.length, decisions.length + CONCURRENCY);
+      decisions.push(...(await Promise.all(some.map((item) => decideOne(item).catch(orFailed)))));
+    }
+    return decisions;
+  }
+
+  async function decideTogether(batch: readonly Item[]): Promise<readonly Decision[]> {
     const body = (await post('evaluations', {
       ...dialect?.defaults,
       evaluations: batch.map(({ request }) => request),
@@ -84,15 +117,22 @@ export function authZenEngine({
     return queries.map((query, index) => answered(query, decisions[index] as Decision));
   }
 
+  async function decide(batch: readonly Item[]): Promise<readonly Decision[]> {
+    if (!hasBatchRoute) return decideEach(batch);
+    try {
+      return await decideTogether(batch);
+    } catch (error) {
+      if (!(error instanceof Error && NO_SUCH_ROUTE.includes(error.name))) throw error;
+      hasBatchRoute = false;
+      return decideEach(batch);
+    }
+  }
+
   return {
     async check(query) {
       try {
         const item = await itemOf(query);
-        if (item instanceof Decision) return item;
-        return answered(
-          query,
-          authzen.fromEvaluationResponse(adapted(await post('evaluation', item.request), item)),
-        );
+        return item instanceof Decision ? item : await decideOne(item);
       } catch (error) {
         return failed(error);
       }

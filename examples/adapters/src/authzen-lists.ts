@@ -9,8 +9,10 @@ export interface Search {
   readonly maxPages?: number;
 }
 
+export type SearchRoute = 'search/subject' | 'search/resource';
+
 export function authZenLists(
-  post: (route: string, body: object) => Promise<unknown>,
+  post: (route: SearchRoute, body: object) => Promise<unknown>,
   search: Search | undefined,
 ): Omit<AuthorizationEngine, 'check'> {
   const maxPages = search?.maxPages ?? 1000;

@@ -87,3 +87,40 @@ test('a search that is answered with another type rejects, and gives nothing of 
   ])
     await expect(list[Symbol.asyncIterator]().next()).rejects.toThrow('a search for order gave folder');
 });
+
+/** A server that allows each even subject at one path, and has no other route. */
+async function serveOnly(path: string, status = 404) {
+  const paths: unknown[] = [];
+  const { url, stop } = await serve(async ({ subject }, request) => {
+    paths.push(request.url);
+    if (request.url !== path) return [status, {}];
+    return subject.id === '3' ? [500, {}] : [200, { decision: subject.id % 2 === 0 }];
+  });
+  onTestFinished(stop);
+  return { url, paths };
+}
+const numbered = Array.from(
+  { length: 250 },
+  (_, id) => new DecisionQuery({ ...query, subject: new SubjectRef('user', id) }),
+);
+
+test.each([404, 405, 501])('when the batch route answers %i, each query is sent alone', async (status) => {
+  const { url, paths } = await serveOnly('/access/v1/evaluation', status);
+  const decisions = await authZenEngine({ url, timeoutMs }).checkAll(numbered);
+  expect(decisions.map(({ granted, unavailable }) => [granted, unavailable])).toEqual(
+    numbered.map((_, id) => [id % 2 === 0, id === 3]),
+  );
+  expect(paths).toHaveLength(numbered.length + 1);
+});
+
+test('a URL may end in a slash, and each endpoint may have a URL of its own', async () => {
+  const usual = await serveOnly('/access/v1/evaluation');
+  expect((await authZenEngine({ url: `${usual.url}/` }).check(numbered[0]!)).granted).toBe(true);
+
+  const { url, paths } = await serveOnly('/decide');
+  const endpoints = { evaluation: `${url}/decide`, evaluations: null, 'search/resource': `${url}/find` };
+  const engine = authZenEngine({ url, endpoints, search });
+  expect(await engine.checkAll(numbered.slice(0, 2))).toMatchObject([{ granted: true }, { granted: false }]);
+  await expect(collect(engine.listResources(query.subject, 'editor'))).rejects.toThrow();
+  expect(paths).toEqual(['/decide', '/decide', '/find']);
+});
