@@ -1,4 +1,4 @@
-import { Hono, type Context } from 'hono';
+import { Hono, type Context, type Next } from 'hono';
 import { bearerAuth } from 'hono/bearer-auth';
 import { bodyLimit } from 'hono/body-limit';
 import { HTTPException } from 'hono/http-exception';
@@ -12,6 +12,7 @@ import {
 } from 'iam-contracts';
 import * as authzen from 'iam-contracts/authzen';
 import { tell, type OnError } from './on-error.js';
+import { nameIn, pageTokenAfter } from './page-token.js';
 
 type Many<Item> = AsyncIterable<Item> | Iterable<Item>;
 type Candidates<Search, Item> = (search: Search) => Many<Item>;
@@ -57,14 +58,19 @@ export function authZenServer(options: AuthZenServerOptions): Hono {
     return decision;
   }
 
-  /** The candidates that evaluate to a permit, in order. A token names the last that was given, so a change skips none. */
+  /** The candidates that evaluate to a permit, in order. */
   async function page<Item extends SubjectRef | ResourceRef | string>(
     candidates: Many<Item>,
     type: string | null,
     { pageToken, limit }: Pick<authzen.ActionSearch, 'pageToken' | 'limit'>,
     queryFor: (item: Item) => DecisionQuery,
   ): Promise<authzen.SearchPage<Item>> {
-    const [after, size] = [pageToken?.slice(1) ?? '', Math.min(limit ?? PAGE_SIZE, PAGE_SIZE)];
+    const after = pageToken ? nameIn(pageToken) : '';
+    if (after === undefined)
+      throw new HTTPException(400, { message: 'page.token: expected a token from an earlier page' });
+    const size = Math.min(limit ?? PAGE_SIZE, PAGE_SIZE);
+    // With a token, a client that asks for no results would ask for ever.
+    if (size === 0) return { results: [], nextToken: null };
     const byName = new Map<string, Item>();
     for await (const item of candidates)
       if (String(item) > after && (typeof item === 'string' || item.type === type))
@@ -80,7 +86,7 @@ export function authZenServer(options: AuthZenServerOptions): Hono {
     }
     return {
       results: found.slice(0, size),
-      nextToken: found.length > size ? `>${String(found[size - 1] ?? after)}` : null,
+      nextToken: found.length > size ? pageTokenAfter(String(found[size - 1])) : null,
     };
   }
 
@@ -110,7 +116,7 @@ export function authZenServer(options: AuthZenServerOptions): Hono {
 
   app
     .basePath(`${base}/access/v1`)
-    .use(bearerAuth({ token: [...tokens] }), bodyLimit({ maxSize: MAX_BYTES }))
+    .use(onlyBearer, bearerAuth({ token: [...tokens] }), bodyLimit({ maxSize: MAX_BYTES }))
     .post('/evaluation', async (c) =>
       c.json(authzen.toEvaluationResponse(await check(await read(c, authzen.fromEvaluationRequest)))),
     )
@@ -147,10 +153,18 @@ export function authZenServer(options: AuthZenServerOptions): Hono {
   return app;
 }
 
+/** Hono answers 400 to any other credentials, but AuthZEN wants 401 for a client that is not authenticated. */
+async function onlyBearer(c: Context, next: Next): Promise<Response | undefined> {
+  if (!/^Bearer +[\w.~+/-]+=*$/i.test(c.req.header('Authorization') ?? ''))
+    return c.text('Unauthorized', 401, { 'WWW-Authenticate': 'Bearer realm=""' });
+  await next();
+  return undefined;
+}
+
 /** Only what fails in here is the client's fault. */
 async function read<T>(c: Context, parse: (body: unknown) => T): Promise<Awaited<T>> {
   if (!/^application\/json\s*(;|$)/i.test(c.req.header('Content-Type') ?? ''))
-    throw new HTTPException(415, { message: 'expected application/json' });
+    throw new HTTPException(400, { message: 'expected application/json' });
   const bytes = await c.req.arrayBuffer();
   try {
     return await parse(JSON.parse(new TextDecoder('utf-8', { fatal: true }).decode(bytes)));

@@ -93,7 +93,10 @@ test.each(['evaluation', 'evaluations', 'search/subject', 'search/resource', 'se
       [200, ASKED],
       [401, ASKED, { authorization: 'Bearer wrong' }],
       [401, '{', { authorization: '' }],
-      [415, ASKED, { 'content-type': 'application/jsonp' }],
+      [401, ASKED, { authorization: 'Basic YTpi' }],
+      [401, ASKED, { authorization: 'Bearer a b' }],
+      [400, ASKED, { 'content-type': 'application/jsonp' }],
+      [400, ASKED, { 'content-type': 'text/plain' }],
       [400, ''],
       [400, 'null'],
       [400, Buffer.from(JSON.stringify({ ...ASKED, context: { a: 'é' } }), 'latin1')],
@@ -171,7 +174,16 @@ test('pages are full, hold each result once, and skip none when an earlier one g
   const tokens = [0, 1, 2].map(
     async (limit) => (await ask('search/action', { ...ASKED, page: { limit } })).page.next_token,
   );
-  expect((await Promise.all(tokens)).map(Boolean)).toEqual([true, true, false]);
+  expect((await Promise.all(tokens)).map(Boolean)).toEqual([false, true, false]);
+});
+
+test('a page token that the server did not write is HTTP 400', async () => {
+  const { ask, post } = await start();
+  const { next_token } = (await ask('search/action', { ...ASKED, page: { limit: 1 } })).page;
+  const statuses = [next_token, 'zzz', '>zzz', next_token.slice(1), `${next_token}A`].map(
+    async (token) => (await post('search/action', { ...ASKED, page: { token } })).status,
+  );
+  expect(await Promise.all(statuses)).toEqual([200, 400, 400, 400, 400]);
 });
 
 test('an outage is never a shorter list or the client’s fault', async () => {
