@@ -16,9 +16,20 @@ type Question = v1.CheckBulkPermissionsRequestItem;
 
 // A query asks up to 18 questions, so a call has fewer than 1,000.
 const MAX_QUERIES = 50;
-// SpiceDB refuses a whole call for one context over 4,096 bytes, so one that may be so large goes alone.
-const isSmall = ({ context }: DecisionQuery): boolean => JSON.stringify(context).length < 500;
+const MAX_ID_BYTES = 1024;
 const { NO_PERMISSION, HAS_PERMISSION } = v1.CheckPermissionResponse_Permissionship;
+
+/** SpiceDB rejects a whole call for one context over 4,096 bytes or one id that is too long, so such a query goes alone. */
+function isSmall({ context, subject, resource, organizationId }: DecisionQuery): boolean {
+  const objects = [
+    subjectOf(subject).object,
+    resource instanceof ResourceRef ? resourceOf(resource, organizationId) : undefined,
+  ];
+  return (
+    JSON.stringify(context).length < 500 &&
+    objects.every((object) => (object?.objectId.length ?? 0) <= MAX_ID_BYTES)
+  );
+}
 
 /** A query's context goes to the caveats. The newest policy always answers, whatever `minPolicyVersion` is. */
 export function spiceDbEngine(options: SpiceDbOptions): BatchAuthorizationEngine {

@@ -205,6 +205,22 @@ describe('with caveats and wildcards', () => {
     expect(onError).toHaveBeenCalledOnce();
   });
 
+  test('an id that is too long for SpiceDB makes only its own query unavailable', async () => {
+    const long = '🔑'.repeat(127) + '订';
+    const usual = { subject: ada, permission: 'refund', context: { amount: 1, country: 'NL' } };
+    const queries = [
+      usual,
+      { ...usual, subject: new SubjectRef('订'.repeat(60), '订'.repeat(255)) },
+      usual,
+      { ...usual, organizationId: long, relation: 'editor', resource: new ResourceRef('order', long) },
+      usual,
+    ].map((options) => new DecisionQuery(options));
+    const decisions = await (await engineOf()).checkAll(queries);
+    expect(decisions.map(({ granted, unavailable }) => [granted, unavailable])).toEqual(
+      queries.map((_, index) => [index % 2 === 0, index % 2 === 1]),
+    );
+  });
+
   test('a list that holds everyone, or depends on a caveat, is unsupported', async () => {
     const engine = await engineOf();
     const lists = [
