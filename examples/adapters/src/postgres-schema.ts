@@ -1,8 +1,14 @@
-/** Adds what a `DirectorySyncStore` needs to the tables of 1.0.0. It changes no row, and may be run again. */
+/**
+ * Adds what a `DirectorySyncStore` needs to the tables of 1.0.0. It changes no row, and may be run again. Logins wait
+ * while it waits for its lock, so it fails after a second if another transaction is using `memberships`.
+ */
 export const MIGRATION = `
-  ALTER TABLE memberships ADD COLUMN IF NOT EXISTS directory_id text, ADD COLUMN IF NOT EXISTS absent_at timestamptz;
-  CREATE UNIQUE INDEX IF NOT EXISTS memberships_directory_id ON memberships (organization_id, directory_id);
-  CREATE INDEX IF NOT EXISTS memberships_user_id ON memberships (user_id);`;
+  DO $$ BEGIN
+    SET LOCAL lock_timeout = '1s';
+    ALTER TABLE memberships ADD COLUMN IF NOT EXISTS directory_id text, ADD COLUMN IF NOT EXISTS absent_at timestamptz;
+    CREATE UNIQUE INDEX IF NOT EXISTS memberships_directory_id ON memberships (organization_id, directory_id);
+    CREATE INDEX IF NOT EXISTS memberships_user_id ON memberships (user_id);
+  END $$;`;
 
 /** For an empty database. */
 export const SCHEMA = `

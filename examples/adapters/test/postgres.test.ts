@@ -180,3 +180,15 @@ test('awkward usernames, groups and roles stay text in every filter and query, a
     await loginWithDirectory({ connector: hasty, username: '*', password: 'pw *', config: mapped, store }),
   ).toMatchObject({ status: 'denied', unavailable: true });
 });
+
+test('the migration gives up behind an open reader, so that logins do not queue behind it', async () => {
+  const reader = await newPool().connect();
+  await reader.query('BEGIN; SELECT FROM memberships');
+  try {
+    await expect(newPool({ query_timeout: 10_000 }).query(MIGRATION)).rejects.toThrow('lock timeout');
+    expect((await provisionDirectoryUser({ user, config, store })).status).toBe('provisioned');
+  } finally {
+    await reader.query('ROLLBACK');
+    reader.release();
+  }
+});
