@@ -187,3 +187,23 @@ test('policies see a query’s properties, and none sets a role, a scope or one 
       cases.map(([expected]) => expected),
     );
 });
+
+test('a step-up rule prompts a user whom a deny would stop anyway, unless its condition excludes them', async () => {
+  const { url, stop } = await startCerbos([
+    rule('*', 'ALLOW', 'true'),
+    stepUpRule('view', 'aal2', 'true'),
+    stepUpRule('edit', 'aal2', '!("suspended" in P.roles)'),
+    ...['view', 'edit'].map((action) => rule(action, 'DENY', '"suspended" in P.roles')),
+  ]);
+  onTestFinished(stop);
+  const outcome = async (role: string, permission: string) => {
+    const engine = authZenEngine({ url, dialect: cerbosDialect(async () => [role]) });
+    return (await engine.check(new DecisionQuery({ subject: new SubjectRef('user', 7), permission })))
+      .outcome;
+  };
+  expect([
+    await outcome('suspended', 'view'),
+    await outcome('suspended', 'edit'),
+    await outcome('clerk', 'edit'),
+  ]).toEqual(['step_up', 'deny', 'step_up']);
+});
