@@ -42,11 +42,11 @@ export function assuranceProviderChecks<Adapters extends AssuranceAdapters>(
     check(
       'ASSURANCE-1',
       'each session of a subject has its own level',
-      async ({ sessions, assurance }, { room }) => {
+      async ({ sessions, assurance }, { maxSessions }) => {
         const started: { aal: Aal; session: SessionRef }[] = [];
         for (const level of [Aal.AAL2, Aal.AAL3, Aal.AAL1]) {
           started.push({ aal: level, session: await start(sessions, { aal: level }) });
-          for (const { aal, session } of started.slice(-room)) {
+          for (const { aal, session } of started.slice(-maxSessions)) {
             await sessions.touch(session);
             expectSame(
               `the level of a session started at ${aal}`,

@@ -2,7 +2,7 @@
 import type { SessionMetaOptions, SessionRef, SessionRegistry, SessionStore } from '../../contracts/index.js';
 import type { ManualClock } from '../../internal/test-aids/manual-clock.js';
 import { ADA, SECOND } from '../kit/probes.js';
-import type { Room } from './session-harness.js';
+import type { SessionLimit } from './session-harness.js';
 import { start } from './session-probes.js';
 
 /** The calls that end a session of ADA. Each is given the session first, so that it can look up its handle before a race. */
@@ -47,14 +47,14 @@ export interface Doomed {
   readonly session: SessionRef;
   /** Such as `after revokeSession`. */
   readonly how: string;
-  /** Ends it. Where there is room, ADA then logs in again, which must not bring it back; that gives her live sessions. */
+  /** Ends it. If her limit allows it, ADA then logs in again, which must not bring it back; that gives her live sessions. */
   readonly end: () => Promise<SessionRef[]>;
 }
 
 /** Runs a probe once for each ending. It moves the clock. */
 export async function eachEnding(
   registry: SessionRegistry,
-  { clock, room }: Room & { readonly clock: ManualClock },
+  { clock, maxSessions }: SessionLimit & { readonly clock: ManualClock },
   probe: (doomed: Doomed) => Promise<void>,
   meta: SessionMetaOptions = {},
 ): Promise<void> {
@@ -78,7 +78,7 @@ export async function eachEnding(
     async function end(): Promise<SessionRef[]> {
       await revoke?.();
       clock.advance(1);
-      if (room > 1) later.push(await start(registry, meta));
+      if (maxSessions > 1) later.push(await start(registry, meta));
       return later;
     }
     await probe({ session, how, end });

@@ -6,7 +6,7 @@ import { ADA, BOB, SECOND } from '../kit/probes.js';
 import { breakDuring, breakUnder, RACES, settle, throughFailure } from '../kit/schedules.js';
 import { original } from '../kit/trace.js';
 import { revocations, revokedSessions } from './endings.js';
-import { roomOf, type SessionRegistryHarness } from './session-harness.js';
+import { maxSessionsOf, type SessionRegistryHarness } from './session-harness.js';
 import { crowd, expectActive, start } from './session-probes.js';
 
 /** SESSION-3, SESSION-9, and SESSION-12 in an outage. */
@@ -113,7 +113,7 @@ export function failureChecks<Adapter extends SessionRegistry>(
       'SESSION-12',
       'a list that the store’s failure hits is whole, or rejects',
       large(async (registry, { clock }) => {
-        const { length } = await crowd(registry, roomOf(harness));
+        const { length } = await crowd(registry, maxSessionsOf(harness));
         clock.advance(SECOND);
         const during = await breakDuring(
           () => harness.breakBackend?.(original(registry)),

@@ -21,22 +21,22 @@ export interface SessionRegistryHarness<Adapter> extends SessionHarness<Adapter>
   readonly restoreBackend?: ((adapter: Adapter) => unknown) | undefined;
 }
 
-/** `room` is how many sessions a subject may have at once. */
-export type Room = { readonly room: number };
+/** `maxSessions` is how many sessions a subject may have at once. */
+export type SessionLimit = { readonly maxSessions: number };
 
 /** Makes a check that `needs` a subject's last few sessions to be live. Default: the last one. */
 export type DefineOnSessions<Adapter, Context = unknown> = (
   rule: string,
   title: string,
-  probe: Probe<Adapter, Context & Room>,
+  probe: Probe<Adapter, Context & SessionLimit>,
   needs?: number,
 ) => Check;
 
-export function roomOf(harness: Pick<SessionHarness<never>, 'maxSessions'>): number {
-  const { maxSessions: room = Infinity } = harness;
-  return room >= 1 && Math.floor(room) === room
-    ? room
-    : refuse('maxSessions', 'an integer from 1', show(room));
+export function maxSessionsOf(harness: Pick<SessionHarness<never>, 'maxSessions'>): number {
+  const { maxSessions = Infinity } = harness;
+  return maxSessions >= 1 && Math.floor(maxSessions) === maxSessions
+    ? maxSessions
+    : refuse('maxSessions', 'an integer from 1', show(maxSessions));
 }
 
 const SESSION_READS: Reads<SessionStore> = {
@@ -57,11 +57,11 @@ export function checksOnSessions<Adapter extends object, Context, Fitted>(
   reads: Reads = {},
 ): DefineOnSessions<Fitted, Context> {
   const define = checksOnBoth(harness, given, { ...SESSION_READS, ...reads });
-  const room = roomOf(harness);
+  const maxSessions = maxSessionsOf(harness);
   const note =
-    room > MANY
+    maxSessions > MANY
       ? null
-      : `maxSessions is ${room}, so no list or revocation is tested on more sessions than that`;
+      : `maxSessions is ${maxSessions}, so no list or revocation is tested on more sessions than that`;
   return (rule, title, probe, needs = 1) =>
     noted(
       define(
@@ -69,23 +69,25 @@ export function checksOnSessions<Adapter extends object, Context, Fitted>(
         title,
         around<Probe<Adapter, Context>>(probe, (adapter, context) =>
           probe(
-            fit(adapter, (registry) => within(room, registry)),
-            { ...context, room },
+            fit(adapter, (registry) => within(maxSessions, registry)),
+            { ...context, maxSessions },
           ),
         ),
-        needs > room ? `it needs ${needs} sessions of one subject, and maxSessions is ${room}` : null,
+        needs > maxSessions
+          ? `it needs ${needs} sessions of one subject, and maxSessions is ${maxSessions}`
+          : null,
       ),
       () => [note],
     );
 }
 
 /** Ends a subject's oldest session before a start would pass the cap. What the adapter does at its cap is its own affair. */
-function within<Registry extends SessionRegistry>(room: number, registry: Registry): Registry {
-  if (room === Infinity) return registry;
+function within<Registry extends SessionRegistry>(maxSessions: number, registry: Registry): Registry {
+  if (maxSessions === Infinity) return registry;
   const queues = new Map<string, Promise<SessionRef>[]>();
   const start: SessionRegistry['start'] = (subject, meta) => {
     const queue = queues.get(String(subject)) ?? [];
-    const oldest = queue.length < room ? undefined : queue.shift();
+    const oldest = queue.length < maxSessions ? undefined : queue.shift();
     const cleared = oldest?.then(({ id }) => registry.revokeSession(id, 'logout')) ?? Promise.resolve();
     const started = cleared.then(() => registry.start(subject, meta));
     queues.set(String(subject), [...queue, started]);

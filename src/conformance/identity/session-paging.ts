@@ -3,7 +3,7 @@ import { checksOn, large, nothing, type Check } from '../kit/check.js';
 import { expectMembers } from '../kit/expect.js';
 import { MANY, SECOND, times } from '../kit/probes.js';
 import { inWaves, writeDuring } from '../kit/schedules.js';
-import { roomOf, type SessionRegistryHarness } from './session-harness.js';
+import { maxSessionsOf, type SessionRegistryHarness } from './session-harness.js';
 import { start } from './session-probes.js';
 
 /** One way to list ADA's sessions, by id or by handle. */
@@ -19,12 +19,12 @@ export function pagingCheck<Adapter extends SessionRegistry>(
   harness: SessionRegistryHarness<Adapter>,
   { rule, member, list, nameOf }: Listing<Adapter>,
 ): Check {
-  const room = roomOf(harness);
+  const maxSessions = maxSessionsOf(harness);
   return checksOn(harness, nothing)(
     rule,
     'a write during a list hides no session, and repeats none',
     large(async (registry, { clock }) => {
-      const started = await inWaves(times(Math.min(MANY, Math.max(1, room - 1)), String), () =>
+      const started = await inWaves(times(Math.min(MANY, Math.max(1, maxSessions - 1)), String), () =>
         start(registry),
       );
       const live = new Map(

@@ -55,12 +55,12 @@ export async function expectListed(
   expectMembers(`listForSubject for "${String(subject)}" ${when}`, listed, ids, label);
 }
 
-/** Starts as many sessions of ADA as there is `room` for, up to more than a page. Between them lie others that last a second. */
-export async function crowd(registry: SessionRegistry, room: number): Promise<SessionRef[]> {
+/** Starts as many sessions of ADA as `maxSessions` allows, up to more than a page. Between them lie others that last a second. */
+export async function crowd(registry: SessionRegistry, maxSessions: number): Promise<SessionRef[]> {
   // The first 120 are all brief, which leaves a page with no live session.
   const isBrief = times(
-    Math.min(room, 120 + MANY * 1.2),
-    (index) => room > MANY && (index < 120 || index % 6 === 1),
+    Math.min(maxSessions, 120 + MANY * 1.2),
+    (index) => maxSessions > MANY && (index < 120 || index % 6 === 1),
   );
   const sessions = await inWaves(isBrief, (brief) => start(registry, brief ? { idleTimeout: 1 } : {}));
   return sessions.filter((_, index) => isBrief[index] === false);

@@ -64,23 +64,27 @@ export function sessionRegistryChecks<Adapter extends SessionRegistry>(
       }),
     ),
     ...lifetimeChecks(check),
-    check('SESSION-8', 'revoking ends one session, and can be repeated', async (registry, { room }) => {
-      const [first, target] = [await crowd(registry, Math.min(1, room - 2)), await start(registry)];
-      const others = [
-        ...first,
-        ...(await crowd(registry, Math.min(1, room - 1))),
-        await start(registry, {}, BOB),
-      ];
-      await expectActive(registry, target, true, 'before revoking');
-      for (const when of ['after revoking', 'after revoking twice']) {
-        await registry.revokeSession(target.id, 'logout');
-        await expectActive(registry, target, false, when);
-      }
-      for (const id of [...UNKNOWN_IDS, ...others.flatMap((other) => nearIds(other.id))])
-        await registry.revokeSession(id, 'logout');
-      for (const other of others)
-        await expectActive(registry, other, true, 'for a session that was not revoked');
-    }),
+    check(
+      'SESSION-8',
+      'revoking ends one session, and can be repeated',
+      async (registry, { maxSessions }) => {
+        const [first, target] = [await crowd(registry, Math.min(1, maxSessions - 2)), await start(registry)];
+        const others = [
+          ...first,
+          ...(await crowd(registry, Math.min(1, maxSessions - 1))),
+          await start(registry, {}, BOB),
+        ];
+        await expectActive(registry, target, true, 'before revoking');
+        for (const when of ['after revoking', 'after revoking twice']) {
+          await registry.revokeSession(target.id, 'logout');
+          await expectActive(registry, target, false, when);
+        }
+        for (const id of [...UNKNOWN_IDS, ...others.flatMap((other) => nearIds(other.id))])
+          await registry.revokeSession(id, 'logout');
+        for (const other of others)
+          await expectActive(registry, other, true, 'for a session that was not revoked');
+      },
+    ),
     ...failureChecks(harness),
     pagingCheck(harness, {
       rule: 'SESSION-12',

@@ -6,7 +6,7 @@ import { ADA, SECOND } from '../kit/probes.js';
 import { breakDuring, breakUnder, settle, throughFailure } from '../kit/schedules.js';
 import { original } from '../kit/trace.js';
 import { revokedSessions } from './endings.js';
-import { checksOnSessions, roomOf, type SessionRegistryHarness } from './session-harness.js';
+import { checksOnSessions, maxSessionsOf, type SessionRegistryHarness } from './session-harness.js';
 import { pagingCheck } from './session-paging.js';
 import { crowd, expectActive } from './session-probes.js';
 import { sessionRegistryChecks } from './session-registry.js';
@@ -114,7 +114,7 @@ export function sessionStoreChecks<Adapter extends SessionStore>(
       'SESSIONSTORE-9',
       'a description that the store’s failure hits is whole, or rejects',
       large(async (store, { clock }) => {
-        const { length } = await crowd(store, roomOf(harness));
+        const { length } = await crowd(store, maxSessionsOf(harness));
         clock.advance(SECOND);
         const list = await breakDuring(
           () => harness.breakBackend?.(original(store)),

@@ -31,9 +31,9 @@ export function subjectChecks(check: DefineOnSessions<SessionRegistry>): Check[]
     check(
       'SESSION-11',
       'revoking a subject ends every session that it has',
-      large(async (registry, { clock, room }) => {
+      large(async (registry, { clock, maxSessions }) => {
         const early = await start(registry, { idleTimeout: 60, organizationId: 'org_1', aal: 'aal2' });
-        const many = await crowd(registry, room - 3);
+        const many = await crowd(registry, maxSessions - 3);
         await start(registry, { idleTimeout: 1, absoluteTimeout: 1 });
         clock.advance(50 * SECOND);
         await registry.touch(early);
@@ -109,10 +109,10 @@ export function subjectChecks(check: DefineOnSessions<SessionRegistry>): Check[]
     check(
       'SESSION-12',
       'a list holds every live session once',
-      large(async (registry, { clock, room }) => {
+      large(async (registry, { clock, maxSessions }) => {
         await expectListed(registry, ADA, [], 'before any login');
         const first = await start(registry, { idleTimeout: 60, organizationId: 'org_1' });
-        const sessions = [first, ...(await crowd(registry, room - 1))];
+        const sessions = [first, ...(await crowd(registry, maxSessions - 1))];
         for (const when of ['after a touch', 'after two touches']) {
           clock.advance(50 * SECOND);
           await registry.touch(first);

@@ -9,7 +9,7 @@ import type { ManualClock } from '../../internal/test-aids/manual-clock.js';
 import { ADA, BOB, SECOND } from '../kit/probes.js';
 import { settle } from '../kit/schedules.js';
 import { diceOf, type Dice, type Move } from '../kit/walk.js';
-import type { Room } from './session-harness.js';
+import type { SessionLimit } from './session-harness.js';
 import { start } from './session-probes.js';
 
 /** A session as the rules say that it is. Times are epoch milliseconds. */
@@ -35,7 +35,7 @@ export interface SessionWalk {
 
 export async function sessionWalk(
   registry: SessionRegistry,
-  { clock, room }: Room & { readonly clock: ManualClock },
+  { clock, maxSessions }: SessionLimit & { readonly clock: ManualClock },
 ): Promise<SessionWalk> {
   const dice = diceOf(1);
   const all: Modelled[] = [];
@@ -54,7 +54,7 @@ export async function sessionWalk(
       absoluteTimeout: dice.pick([40, 90, 7200]),
     };
     // Under a cap, `start` ends the oldest.
-    const oldest = ownedBy(subject).at(-Math.min(room, 1e9));
+    const oldest = ownedBy(subject).at(-Math.min(maxSessions, 1e9));
     if (oldest !== undefined) oldest.isRevoked = true;
     const [name, now] = [`session ${all.length + 1}`, clock.now()];
     all.push({

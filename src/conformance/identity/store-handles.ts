@@ -15,8 +15,8 @@ export function handleChecks(check: DefineOnSessions<SessionStore>): Check[] {
     check(
       'SESSIONSTORE-2',
       'each session keeps a handle that no other has had',
-      async (store, { clock, room }) => {
-        const early = await together(Math.min(room, 10), () => known(store));
+      async (store, { clock, maxSessions }) => {
+        const early = await together(Math.min(maxSessions, 10), () => known(store));
         clock.advance(SECOND);
         for (const { session, info } of early) {
           await store.touch(session);

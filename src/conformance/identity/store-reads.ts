@@ -124,10 +124,10 @@ export function describeChecks(check: DefineOnSessions<SessionStore>): Check[] {
     check(
       'SESSIONSTORE-6',
       'a description holds every live session once, as it is now',
-      large(async (store, { clock, room }) => {
+      large(async (store, { clock, maxSessions }) => {
         await expectDescribed(store, ADA, [], 'before any login');
         const { session, info } = await known(store, FULL_META);
-        const sessions = [session, ...(await crowd(store, room - 1))];
+        const sessions = [session, ...(await crowd(store, maxSessions - 1))];
         await collect(store.describeForSubject(ADA));
         clock.advance(50 * SECOND);
         await store.touch(session);
