@@ -9,10 +9,12 @@ export type Resolve = (dn: string) => Promise<string | undefined>;
 /** The known DNs must be spelled as a search returned them. Only a DN that resembles one of them costs a search. */
 export function resolverAmong(search: Search, known: Iterable<string>): Resolve {
   const exact = new Set(known);
-  const resemblances = new Set([...exact].map(looseKey));
+  // Nearly every DN matches exactly, and a listing makes a resolver for each user, so these are made on demand.
+  let resemblances: Set<string> | undefined;
   const asked = new Map<string, string | undefined>();
   return async (dn) => {
     if (exact.has(dn)) return dn;
+    resemblances ??= new Set([...exact].map(looseKey));
     if (!resemblances.has(looseKey(dn))) return undefined;
     if (!asked.has(dn)) asked.set(dn, await spellingOf(search, dn));
     const spelling = asked.get(dn);
