@@ -92,19 +92,7 @@ const importRules = [
 ];
 
 export default defineConfig(
-  // The last three need their own dependencies, so `npm run lint:packages` installs and lints them.
-  {
-    ignores: [
-      '**/dist',
-      '**/temp',
-      'site',
-      'reports',
-      '.stryker-tmp',
-      'bench',
-      'examples/adapters',
-      'examples/app',
-    ],
-  },
+  { ignores: ['**/dist', '**/temp', 'site', 'reports', '.stryker-tmp'] },
   js.configs.recommended,
   {
     files: ['**/*.ts'],
@@ -140,7 +128,7 @@ export default defineConfig(
         'error',
         {
           patterns: [
-            { regex: '/adapters/|^iam-contracts/testing$', message: 'Only wiring.ts knows the adapters.' },
+            { regex: '^iam-contracts(-adapters/|/testing$)', message: 'Only wiring.ts knows the adapters.' },
           ],
         },
       ],
@@ -148,7 +136,7 @@ export default defineConfig(
   },
   {
     // Tests hand the code what its types forbid, and need no annotations.
-    files: ['**/test/**/*.ts'],
+    files: ['**/test/**/*.ts', 'packages/test-support/*.ts'],
     rules: Object.fromEntries(
       [
         'explicit-function-return-type',

@@ -1,5 +1,5 @@
 /**
- * Rolls each entry's declarations up into `dist/` with api-extractor.
+ * Rolls up the declarations of the package in the current folder, one file in `dist/` for each entry.
  * `--check` also fails on a stale report in `etc/`, and `--update` rewrites the reports.
  */
 import { Extractor, ExtractorConfig } from '@microsoft/api-extractor';
@@ -13,7 +13,12 @@ const { values: flags } = parseArgs({ options: { check: { type: 'boolean' }, upd
 const reporting = flags.check === true || flags.update === true;
 
 // The rollups made so far, laid out as an installed package so that api-extractor leaves them external.
-const INSTALLED = 'temp/types/node_modules/iam-contracts';
+const INSTALLED = `temp/types/node_modules/${(readJson('package.json') as { name: string }).name}`;
+const { fileNames, options } = ts.parseJsonConfigFileContent(readJson('tsconfig.json'), ts.sys, resolve('.'));
+
+function readJson(path: string): unknown {
+  return JSON.parse(readFileSync(path, 'utf8'));
+}
 
 /**
  * Makes one entry import another by its public name. An inlined second copy of a class could not be
@@ -27,8 +32,6 @@ function importByName(file: string, text: string): string {
 }
 
 function emitDeclarations(): void {
-  const config: unknown = JSON.parse(readFileSync('tsconfig.json', 'utf8'));
-  const { fileNames, options } = ts.parseJsonConfigFileContent(config, ts.sys, '.');
   const emit = {
     noEmit: false,
     declaration: true,
@@ -46,17 +49,24 @@ function emitDeclarations(): void {
 
 function rollUp({ folder, name, specifier }: Entry): boolean {
   const mainEntryPointFilePath = resolve(`temp/types/${folder}/index.d.ts`);
-  const base = ExtractorConfig.loadFile('api-extractor.json');
+  const base = ExtractorConfig.loadFile(resolve(import.meta.dirname, '../api-extractor.json'));
   const config = ExtractorConfig.prepare({
     configObjectFullPath: resolve('api-extractor.json'),
     packageJsonFullPath: resolve('package.json'),
     configObject: {
       ...base,
+      projectFolder: resolve('.'),
       mainEntryPointFilePath,
       compiler: {
         overrideTsconfig: {
           files: [mainEntryPointFilePath],
-          compilerOptions: { module: 'NodeNext', target: 'ES2022', lib: ['ES2022'], types: [], strict: true },
+          compilerOptions: {
+            module: 'NodeNext',
+            target: 'ES2022',
+            lib: ['ES2022'],
+            types: options.types,
+            strict: true,
+          },
         },
       },
       apiReport: { ...base.apiReport, enabled: reporting, reportFileName: specifier.replace('/', '-') },
@@ -80,7 +90,7 @@ function rollUp({ folder, name, specifier }: Entry): boolean {
 rmSync('temp/types', { recursive: true, force: true });
 mkdirSync(`${INSTALLED}/dist`, { recursive: true });
 copyFileSync('package.json', `${INSTALLED}/package.json`);
-// A nameless package scope, or `iam-contracts` would resolve to this checkout itself.
+// A nameless package scope, or the package's name would resolve to this checkout itself.
 writeFileSync('temp/types/package.json', '{ "type": "module" }');
 emitDeclarations();
 if (!ENTRIES.map(rollUp).every(Boolean)) process.exitCode = 1;

@@ -1,6 +1,7 @@
-import { readdirSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
 
-/** One entry point of the package. */
+/** One entry point of a package. */
 export interface Entry {
   /** Its folder under `src/`. */
   readonly folder: string;
@@ -10,15 +11,21 @@ export interface Entry {
   readonly specifier: string;
 }
 
-/** Every folder under `src/` but `internal`, in an order in which each comes after those that it imports. */
-export const ENTRIES: readonly Entry[] = readdirSync('src')
-  .filter((folder) => folder !== 'internal')
-  .sort((a, b) => tier(a) - tier(b))
-  .map((folder) =>
-    folder === 'contracts'
-      ? { folder, name: 'index', specifier: 'iam-contracts' }
-      : { folder, name: folder, specifier: `iam-contracts/${folder}` },
-  );
+/** Returns every folder under a package's `src/` but `internal`. Each comes after those that it imports. */
+export function entriesOf(root: string): Entry[] {
+  const { name } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8')) as { name: string };
+  return readdirSync(join(root, 'src'))
+    .filter((folder) => folder !== 'internal')
+    .sort((a, b) => tier(a) - tier(b))
+    .map((folder) =>
+      folder === 'contracts'
+        ? { folder, name: 'index', specifier: name }
+        : { folder, name: folder, specifier: `${name}/${folder}` },
+    );
+}
+
+/** The entry points of the package in the current folder. */
+export const ENTRIES: readonly Entry[] = entriesOf('.');
 
 function tier(folder: string): number {
   if (folder === 'contracts') return 0;

@@ -1,1 +1,1 @@
-export { default } from '../adapters/vitest.config.js';
+export { default } from 'iam-contracts-test-support/vitest.config.js';

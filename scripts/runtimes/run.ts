@@ -8,7 +8,7 @@ import { ENTRIES } from '../entries.js';
 import { installPacked } from '../install-packed.js';
 
 const { folder } = installPacked();
-const tool = (path: string): string => resolve('scripts/runtimes/node_modules', path);
+const tool = (path: string): string => resolve('tools/node_modules', path);
 const write = (name: string, text: string): void => writeFileSync(join(folder, name), text);
 const env = {
   ...process.env,

@@ -6,6 +6,7 @@ const {
   PORT = '3000',
   ORIGIN = `http://localhost:${PORT}`,
   REDIS_URL,
+  MASTER_KEY,
   AUTHZEN_URL,
   AUTHZEN_TOKEN,
   CERBOS_URL,
@@ -14,10 +15,10 @@ const {
 const services = await wire({
   origin: new URL(ORIGIN).origin,
   redisUrl: REDIS_URL,
+  masterKey: MASTER_KEY,
   authZenUrl: AUTHZEN_URL,
   authZenToken: AUTHZEN_TOKEN,
   cerbosUrl: CERBOS_URL,
-  clock: Date,
   log: console.log,
 });
 serve({ fetch: createApp(services).fetch, hostname: '127.0.0.1', port: Number(PORT) }, () =>

@@ -1,5 +1,11 @@
 // The one file that knows which adapters are in use.
-import type { BatchAuthorizationEngine, Clock, SessionStore, StepUpProvider } from 'iam-contracts';
+import type {
+  BatchAuthorizationEngine,
+  Clock,
+  SecretCipher,
+  SessionStore,
+  StepUpProvider,
+} from 'iam-contracts';
 import { createStepUpProvider, type ChallengeStore } from 'iam-contracts/step-up';
 import {
   MemoryAuthorizationEngine,
@@ -7,18 +13,23 @@ import {
   MemoryDirectorySource,
   MemorySessionRegistry,
 } from 'iam-contracts/testing';
-import { authZenEngine } from '../../adapters/src/authzen-engine.js';
-import { cerbosDialect } from '../../adapters/src/cerbos-dialect.js';
-import { memoryFactorStore, type FactorStore } from '../../adapters/src/factor-store.js';
-import { passkeyMethod } from '../../adapters/src/passkey-method.js';
-import { redisChallengeStore } from '../../adapters/src/redis-challenge-store.js';
-import { redisFactorStore } from '../../adapters/src/redis-factor-store.js';
-import { redisSessionStore } from '../../adapters/src/redis-session-store.js';
-import { connectRedis } from '../../adapters/src/redis-connection.js';
-import { totpMethod } from '../../adapters/src/totp-method.js';
+import { authZenEngine, cerbosDialect } from 'iam-contracts-adapters/authzen';
+import { passkeyMethod } from 'iam-contracts-adapters/passkey';
+import {
+  connectRedis,
+  redisChallengeStore,
+  redisFactorStore,
+  redisSessionStore,
+} from 'iam-contracts-adapters/redis';
+import { memoryFactorStore, totpMethod, type FactorStore } from 'iam-contracts-adapters/totp';
+import { webCryptoCipher, webCryptoKeyProvider } from 'iam-contracts-adapters/webcrypto';
 import type { Services } from './services.js';
 
-export interface Settings extends Pick<Services, 'origin' | 'clock' | 'log'> {
+export interface Settings extends Pick<Services, 'origin' | 'log'> {
+  /** For tests. Without it, the stores go by the time of Redis. */
+  readonly clock?: Clock;
+  /** 32 random bytes in base64, which encrypt the secrets of authenticator apps. */
+  readonly masterKey?: string | undefined;
   readonly redisUrl?: string | undefined;
   readonly authZenUrl?: string | undefined;
   readonly authZenToken?: string | undefined;
@@ -43,16 +54,16 @@ export const POLICY = {
 } as const;
 
 export async function wire(settings: Settings): Promise<Services> {
-  const { origin, clock, log } = settings;
+  const { origin, clock = Date, log } = settings;
   // As JSON, since a message may repeat a client's text, line ends and all.
   const onError = (error: unknown): void => log(JSON.stringify(String(error)));
-  const { sessions, challenges, factors } = await storesOf(settings.redisUrl, clock, onError);
+  const { sessions, challenges, factors } = await storesOf(settings, onError);
 
   const stepUps = new Map<string, StepUpProvider>();
   const enrolments = new Map<string, StepUpProvider>();
   const methods = {
-    passkey: passkeyMethod(factors, 'Shop', origin, onError),
-    totp: totpMethod(factors, 'Shop', clock),
+    passkey: passkeyMethod({ store: factors, rpName: 'Shop', origin, clock, onError }),
+    totp: totpMethod({ store: factors, issuer: 'Shop', cipher: cipherOf(settings), clock }),
   };
   for (const [method, { factor, enrolment }] of Object.entries(methods)) {
     const shared = { sessions, challenges, clock, onError };
@@ -77,23 +88,28 @@ export async function wire(settings: Settings): Promise<Services> {
 }
 
 async function storesOf(
-  url: string | undefined,
-  clock: Clock,
+  { redisUrl, clock }: Settings,
   onError: (error: unknown) => void,
 ): Promise<{ sessions: SessionStore; challenges: ChallengeStore; factors: FactorStore }> {
-  if (!url)
+  if (!redisUrl)
     return {
       sessions: new MemorySessionRegistry({ clock }),
       challenges: new MemoryChallengeStore({ clock }),
       factors: memoryFactorStore(),
     };
-  // Unless a test moves the time, every process goes by the clock of Redis.
-  const options = { redis: await connectRedis(url, onError), clock: clock === Date ? undefined : clock };
+  const options = { redis: await connectRedis(redisUrl, onError), clock };
   return {
     sessions: redisSessionStore(options),
     challenges: redisChallengeStore(options),
     factors: redisFactorStore(options),
   };
+}
+
+function cipherOf({ masterKey, redisUrl, log }: Settings): SecretCipher {
+  if (!masterKey && redisUrl)
+    log('MASTER_KEY is not set, so secrets are encrypted with a key that everyone knows.');
+  const key = masterKey ? Buffer.from(masterKey, 'base64') : Buffer.from('this key is for trials, and open');
+  return webCryptoCipher(webCryptoKeyProvider(key));
 }
 
 function engineOf({ authZenUrl, authZenToken, cerbosUrl }: Settings): BatchAuthorizationEngine {

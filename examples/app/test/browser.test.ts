@@ -1,9 +1,9 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
+import { findProgram } from 'iam-contracts-test-support/server';
 import { chromium } from 'playwright-core';
 import { expect, onTestFinished, test } from 'vitest';
-import { findProgram } from '../../adapters/test/support/server.js';
 import { startShop } from './support/shop.js';
 import { codeOf, PASSWORD, visitor } from './support/visitor.js';
 

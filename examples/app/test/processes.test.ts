@@ -1,9 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { MemoryAuthorizationEngine } from 'iam-contracts/testing';
+import { authZenServer } from 'iam-contracts-authzen-server';
+import { startCerbos } from 'iam-contracts-test-support/cerbos';
+import { serveFetch } from 'iam-contracts-test-support/http';
+import { startRedis } from 'iam-contracts-test-support/redis';
 import { afterAll, beforeAll, beforeEach, describe, expect, onTestFinished, test } from 'vitest';
-import { serveAuthZen } from '../../adapters/test/support/authzen.js';
-import { startCerbos } from '../../adapters/test/support/cerbos.js';
-import { startRedis } from '../../adapters/test/support/redis.js';
 import { POLICY } from '../src/wiring.js';
 import { startShop } from './support/shop.js';
 import { expectNoIdIn, ORIGIN, visitor } from './support/visitor.js';
@@ -143,12 +144,18 @@ describe('two processes, over a Redis cluster and Cerbos', () => {
 });
 
 test('on one Redis and a plain AuthZEN server, a refund works until either is gone', async () => {
-  const [redis, engine] = [await startRedis(), await serveAuthZen(new MemoryAuthorizationEngine(POLICY))];
+  const token = crypto.randomUUID();
+  const server = authZenServer({
+    engine: new MemoryAuthorizationEngine(POLICY),
+    url: 'https://pdp.example.test',
+    tokens: [token],
+  });
+  const [redis, engine] = [await startRedis(), await serveFetch(server.fetch)];
   const shop = await startShop({
     ORIGIN,
     REDIS_URL: redis.url,
     AUTHZEN_URL: engine.url,
-    AUTHZEN_TOKEN: engine.token,
+    AUTHZEN_TOKEN: token,
   });
   onTestFinished(() => Promise.all([shop.stop(), redis.close()]).then(engine.stop));
   const ada = visitor(shop.send);

@@ -1,7 +1,7 @@
 import { SessionMeta, SubjectRef } from 'iam-contracts';
 import { ManualClock, MemoryAuthorizationEngine } from 'iam-contracts/testing';
+import { authenticator } from 'iam-contracts-test-support/authenticator';
 import { afterAll, describe, expect, test } from 'vitest';
-import { authenticator } from '../../adapters/test/support/authenticator.js';
 import { createApp } from '../src/app.js';
 import { POLICY, wire } from '../src/wiring.js';
 import { codeOf, expectNoIdIn, ORIGIN, visitor } from './support/visitor.js';

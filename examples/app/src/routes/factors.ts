@@ -46,6 +46,7 @@ async function challenge(
     return c.json(await provider.require(c.var.session.subject, purpose, new SessionRef(sessionIdOf(c))));
   } catch (error) {
     if (!(error instanceof ContractError)) throw error;
+    if (error.reason === 'too_many_factors') return refuse(c, 409, 'You have too many factors of this kind.');
     if (error.code === 'limit_exceeded')
       return refuse(c, 429, 'Too many tries. Wait, or use another factor.');
     return error.code === 'unsupported'

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { freePort, launch, tempFolder } from '../../../adapters/test/support/server.js';
+import { freePort, launch, tempFolder } from 'iam-contracts-test-support/server';
 import type { Send } from './visitor.js';
 
 /** Starts the application as a process of its own, with only these settings. */

@@ -1,6 +1,6 @@
+import { authenticator } from 'iam-contracts-test-support/authenticator';
 import { generate } from 'otplib';
 import { expect } from 'vitest';
-import { authenticator } from '../../../adapters/test/support/authenticator.js';
 
 export const ORIGIN = 'https://shop.example';
 export const PASSWORD = 'open sesame';

@@ -1,0 +1,75 @@
+import {
+  ContractError,
+  type ChallengeFactor,
+  type FactorVerifier,
+  type ReadonlyJsonObject,
+  type SubjectRef,
+} from 'iam-contracts';
+import { withFunctions } from './options.js';
+
+/** One second factor that a subject has enrolled, such as a passkey. */
+export interface EnrolledFactor {
+  /** Identifies the factor. It is no secret, so a page may use it to offer a removal. */
+  readonly id: string;
+  /** Its kind, such as `passkey` or `totp`. */
+  readonly method: string;
+  /** When it was enrolled, or `null` if version 1.1.0 stored it. */
+  readonly createdAt: Date | null;
+  /** What its method needs to check an answer. It may hold a secret, so never show or log it. */
+  readonly data: ReadonlyJsonObject;
+}
+
+/**
+ * Stores the subjects' second factors. An application calls `list` and `remove`, and the methods call the rest.
+ * Every member rejects when the store fails. Only this package implements it, and a later release may add members.
+ *
+ * @sealed
+ */
+export interface FactorStore {
+  /** Returns the subject's factors, the oldest first. */
+  readonly list: (subject: SubjectRef) => Promise<readonly EnrolledFactor[]>;
+  /** Removes one of the subject's factors, and returns whether they had it. Ask for a recent step-up first. */
+  readonly remove: (subject: SubjectRef, id: string) => Promise<boolean>;
+  /**
+   * Adds a factor, unless its id is in use or the subject now has more than `known` factors. So an enrolment that
+   * began with no factor, and therefore with no step-up, can add only the first. It returns whether it added it.
+   */
+  readonly add: (subject: SubjectRef, factor: EnrolledFactor, known: number) => Promise<boolean>;
+  /** Replaces the subject's factor that has the same id. It never brings back one that was removed. */
+  readonly update: (subject: SubjectRef, factor: EnrolledFactor) => Promise<void>;
+  /** Raises a factor's counter to `value`. It returns whether that is higher than before, or the counter was 0. */
+  readonly advance: (subject: SubjectRef, factor: EnrolledFactor, value: number) => Promise<boolean>;
+}
+
+/**
+ * One kind of second factor, over a {@link FactorStore}.
+ *
+ * @sealed
+ */
+export interface FactorMethod {
+  /** Checks a subject's answer. Pass it to a step-up as its `factor`. */
+  readonly factor: FactorVerifier | ChallengeFactor;
+  /**
+   * Adds a factor when it is answered correctly. Pass it to a step-up with a `method` of its own and
+   * `maxAal: 'aal1'`, so that enrolling does not raise the session. If the subject already has a factor, ask for a
+   * recent step-up before you begin, or a stolen password could enrol another.
+   */
+  readonly enrolment: ChallengeFactor;
+}
+
+export const aFactorStore = withFunctions('list', 'remove', 'add', 'update', 'advance');
+
+export function withMethod(factors: readonly EnrolledFactor[], method: string): EnrolledFactor[] {
+  return factors.filter((factor) => factor.method === method);
+}
+
+export function assertRoom(factors: readonly EnrolledFactor[], method: string, max: number): void {
+  if (withMethod(factors, method).length >= max)
+    throw new ContractError(
+      'limit_exceeded',
+      `the subject has ${max} ${method} factors, and must remove one first`,
+      {
+        reason: 'too_many_factors',
+      },
+    );
+}

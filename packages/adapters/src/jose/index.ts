@@ -1,0 +1,8 @@
+/**
+ * Signs and verifies JSON Web Tokens. It needs the package `jose`.
+ *
+ * @packageDocumentation
+ */
+
+export type { SigningKeyStore } from './key-store.js';
+export { joseSigner, type JoseOptions, type JoseSigner } from './signer.js';

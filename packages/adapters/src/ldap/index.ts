@@ -1,0 +1,11 @@
+/**
+ * Checks passwords and lists users in OpenLDAP or Active Directory. It needs the package `ldapts`.
+ *
+ * @packageDocumentation
+ */
+
+export { ldapConnector, type LdapConnectorOptions } from './connector.js';
+export type { LdapEntry } from './entry.js';
+export type { LdapOptions } from './options.js';
+export { ACTIVE_DIRECTORY, OPENLDAP, type LdapSchema } from './schema.js';
+export { ldapSource, type LdapSource } from './source.js';

@@ -1,0 +1,85 @@
+import type { ConnectionOptions } from 'node:tls';
+import type { Clock } from 'iam-contracts';
+import { FilterParser } from 'ldapts';
+import {
+  aBoolean,
+  aFunction,
+  anObject,
+  arrayOf,
+  aString,
+  aUrl,
+  invalid,
+  nullable,
+  objectWith,
+  optional,
+  SHARED,
+  type Rule,
+  type Rules,
+} from '../internal/options.js';
+import type { LdapSchema } from './schema.js';
+
+/** The options of {@link ldapSource}. */
+export interface LdapOptions {
+  /** The server's URL. Use `ldaps://` for any other host than this one, because a login sends the password. */
+  readonly url: string;
+  /** Node's TLS options, such as `{ ca }` for a certificate from your own authority. */
+  readonly tlsOptions?: ConnectionOptions | undefined;
+  /** How long each request, such as one page, may take in milliseconds. Default: 5,000. */
+  readonly timeoutMs?: number | undefined;
+  /** {@link ACTIVE_DIRECTORY} or {@link OPENLDAP}. Spread one of them to change a part. */
+  readonly schema: LdapSchema;
+  /** The distinguished name (DN) of a service account that may read the users and all groups. */
+  readonly bindDn: string;
+  /** The password of the service account. */
+  readonly bindPassword: string;
+  /** The DN below which all groups are, including nested and primary ones. In Active Directory, pass the domain. */
+  readonly baseDn: string;
+  /** The DN below which the users are. Default: `baseDn`. */
+  readonly userBaseDn?: string | undefined;
+  /** Whether the directory's emails can be trusted. Pass `true` only if users cannot edit their own. */
+  readonly emailVerified: boolean;
+  /**
+   * Returns a user's own address when they have several. By default they then have none, because the order means
+   * nothing and an alias may be shared.
+   */
+  readonly pickEmail?: ((addresses: readonly string[], username: string) => string | undefined) | undefined;
+  /** Decides which accounts have expired. Default: the system clock. */
+  readonly clock?: Clock | undefined;
+}
+
+const aFilter: Rule = (value, path) => {
+  aString(value, path);
+  try {
+    FilterParser.parseString(value as string);
+  } catch (error) {
+    throw invalid(path, `expected an LDAP filter (${(error as Error).message})`);
+  }
+};
+
+export const RULES: Rules<LdapOptions> = {
+  url: aUrl('ldaps', 'ldap'),
+  tlsOptions: optional(anObject),
+  timeoutMs: SHARED.timeoutMs,
+  schema: objectWith<LdapSchema>({
+    userFilter: aFilter,
+    groupFilter: aFilter,
+    username: aString,
+    email: aString,
+    displayName: aString,
+    id: aString,
+    member: aString,
+    memberOf: nullable(aString),
+    moreAttributes: arrayOf(aString),
+    isUsable: aFunction,
+    mustResetPassword: optional(aFunction),
+    primaryGroup: optional(aFunction),
+  }),
+  bindDn: aString,
+  // With an empty password, a bind is anonymous, and succeeds.
+  bindPassword: aString,
+  baseDn: aString,
+  userBaseDn: optional(aString),
+  emailVerified: aBoolean,
+  pickEmail: optional(aFunction),
+  clock: SHARED.clock,
+};

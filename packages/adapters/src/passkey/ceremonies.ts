@@ -1,0 +1,110 @@
+// WebAuthn level 3, sections 7.1 and 7.2. The library makes most checks, and this file adds those that it leaves to us.
+// Each function throws on a wrong answer, and the library also checks the payload's shape.
+import {
+  verifyAuthenticationResponse,
+  verifyRegistrationResponse,
+  type AuthenticationResponseJSON,
+  type RegistrationResponseJSON,
+} from '@simplewebauthn/server';
+import type { FactorPayload } from 'iam-contracts';
+import { aUrl, rule, type Rule } from '../internal/options.js';
+import type { Passkey } from './passkey.js';
+
+/** What a right answer says about its passkey now. */
+export interface Use {
+  readonly counter: number;
+  readonly backupEligible: boolean;
+  readonly backedUp: boolean;
+}
+
+const MAX_ID_BYTES = 1023;
+
+/** The browser's origin is compared exactly, so a trailing slash would fail every answer. */
+export const anOrigin: Rule = (value, path) => {
+  aUrl('https', 'http')(value, path);
+  rule(
+    'an origin such as https://shop.example, with no path or trailing slash',
+    () => new URL(value as string).origin === value,
+  )(value, path);
+};
+
+export const rpIdOf = (origin: string): string => new URL(origin).hostname;
+
+/** Returns how the options of a ceremony name a passkey. */
+export function descriptorOf({ id, transports }: Passkey): { id: string; transports?: string[] } {
+  return { id, ...(transports && { transports: [...transports] }) };
+}
+
+export async function verifyRegistration(
+  payload: FactorPayload,
+  origin: string,
+  challenge: string,
+): Promise<Passkey> {
+  const answer = payload as unknown as RegistrationResponseJSON;
+  const result = await verifyRegistrationResponse({ response: answer, ...expected(origin, challenge) });
+  if (!result.verified) throw new Error('the attestation is wrong');
+  assertNotFramed(answer);
+  const { credential, credentialDeviceType, credentialBackedUp } = result.registrationInfo;
+  if (Buffer.byteLength(credential.id, 'base64url') > MAX_ID_BYTES)
+    throw new Error(`the credential's id is over ${MAX_ID_BYTES} bytes`);
+  return {
+    id: credential.id,
+    publicKey: Buffer.from(credential.publicKey).toString('base64url'),
+    counter: credential.counter,
+    transports: transportsIn(credential.transports),
+    backupEligible: credentialDeviceType === 'multiDevice',
+    backedUp: credentialBackedUp,
+  };
+}
+
+export async function verifyAssertion(
+  payload: FactorPayload,
+  origin: string,
+  challenge: string,
+  passkey: Passkey,
+): Promise<Use> {
+  const answer = payload as unknown as AuthenticationResponseJSON;
+  const publicKey = new Uint8Array(Buffer.from(passkey.publicKey, 'base64url'));
+  const { verified, authenticationInfo: info } = await verifyAuthenticationResponse({
+    response: answer,
+    ...expected(origin, challenge),
+    credential: { id: passkey.id, publicKey, counter: passkey.counter ?? 0 },
+  });
+  if (!verified) throw new Error('the signature is wrong');
+  assertNotFramed(answer);
+  // A credential that is not discoverable may send no handle.
+  const { userHandle } = answer.response;
+  if (userHandle && userHandle !== (passkey.userHandle ?? userHandle))
+    throw new Error('the user handle is not the one that the passkey was registered with');
+  const backupEligible = info.credentialDeviceType === 'multiDevice';
+  if (backupEligible !== (passkey.backupEligible ?? backupEligible))
+    throw new Error('the backup eligibility of the passkey has changed');
+  return { counter: info.newCounter, backupEligible, backedUp: info.credentialBackedUp };
+}
+
+function expected(
+  origin: string,
+  challenge: string,
+): Record<'expectedChallenge' | 'expectedOrigin' | 'expectedRPID', string> & {
+  requireUserVerification: true;
+} {
+  return {
+    expectedChallenge: challenge,
+    expectedOrigin: origin,
+    expectedRPID: rpIdOf(origin),
+    requireUserVerification: true,
+  };
+}
+
+/** Another site could frame our page, and trick the user into answering. */
+function assertNotFramed({ response }: AuthenticationResponseJSON | RegistrationResponseJSON): void {
+  const data = JSON.parse(Buffer.from(response.clientDataJSON, 'base64url').toString()) as FactorPayload;
+  if (data.crossOrigin === true || data.topOrigin !== undefined)
+    throw new Error('the answer came from a frame inside another site');
+}
+
+/** Nothing signs the transports, so a client could send anything. A name that we do not know is kept. */
+function transportsIn(value: unknown): string[] {
+  const isName = (name: unknown): name is string => typeof name === 'string' && /^[a-z\d-]{1,32}$/.test(name);
+  return Array.isArray(value) ? value.filter(isName).slice(0, 16) : [];
+}

@@ -1,0 +1,87 @@
+import { generateAuthenticationOptions } from '@simplewebauthn/server';
+import { ContractError, type ChallengeFactor, type FactorPayload, type SubjectRef } from 'iam-contracts';
+import { tell, type OnError } from '../internal/on-error.js';
+import { aFunction, readOptions, SHARED, type Rules } from '../internal/options.js';
+import { anOrigin, descriptorOf, rpIdOf, verifyAssertion, type Use } from './ceremonies.js';
+import type { Passkey } from './passkey.js';
+
+/** The options of {@link passkeyFactor}. */
+export interface PasskeyOptions {
+  /** Where the browser sees your pages, such as `https://shop.example`. Passkeys are bound to its host. */
+  readonly origin: string;
+  /** Returns the subject's passkeys. */
+  readonly passkeysOf: (subject: SubjectRef) => Promise<readonly Passkey[]>;
+  /**
+   * Records a passkey's signature count in one atomic step, and returns whether it is higher than the last. If it is
+   * not, the key may have been cloned. A synced passkey always counts 0, so return `true` for 0 after 0.
+   */
+  readonly claimCount: (subject: SubjectRef, passkeyId: string, count: number) => Promise<boolean>;
+  /** Called with the reason why an answer failed. A wrong `origin` otherwise looks like any wrong answer. */
+  readonly onError?: ((error: unknown) => unknown) | undefined;
+}
+
+const RULES: Rules<PasskeyOptions> = {
+  origin: anOrigin,
+  passkeysOf: aFunction,
+  claimCount: aFunction,
+  onError: SHARED.onError,
+};
+
+/**
+ * Returns a `ChallengeFactor` for passkeys that you register and store yourself. Otherwise, use
+ * {@link passkeyMethod}. Its options are for `navigator.credentials.get`, and its payload is the JSON form of what
+ * that returns.
+ *
+ * @throws A `ContractError` if an option is malformed.
+ *
+ * @example
+ * ```ts
+ * const factor = passkeyFactor({ origin: 'https://shop.example', passkeysOf, claimCount });
+ * ```
+ */
+export function passkeyFactor(options: PasskeyOptions): ChallengeFactor {
+  const { claimCount, ...rest } = readOptions(options, RULES);
+  return factorOn({ ...rest, claim: (subject, { id }, { counter }) => claimCount(subject, id, counter) });
+}
+
+interface Storage<Key extends Passkey> {
+  readonly origin: string;
+  readonly onError?: OnError | undefined;
+  readonly passkeysOf: (subject: SubjectRef) => Promise<readonly Key[]>;
+  /** Records a right answer, and returns whether its count is acceptable. */
+  readonly claim: (subject: SubjectRef, passkey: Key, use: Use) => Promise<boolean>;
+}
+
+export function factorOn<Key extends Passkey>({
+  origin,
+  onError,
+  passkeysOf,
+  claim,
+}: Storage<Key>): ChallengeFactor {
+  return {
+    async begin(subject) {
+      const allowCredentials = (await passkeysOf(subject)).map(descriptorOf);
+      if (allowCredentials.length === 0) throw new ContractError('unsupported', 'the subject has no passkey');
+      const options = await generateAuthenticationOptions({
+        rpID: rpIdOf(origin),
+        allowCredentials,
+        userVerification: 'required',
+      });
+      return { options, state: options.challenge };
+    },
+    async finish(subject, payload, state) {
+      const passkey = (await passkeysOf(subject)).find(
+        ({ id }) => id === (payload as FactorPayload | null)?.id,
+      );
+      if (passkey === undefined) return false;
+      const use = await verifyAssertion(payload, origin, state, passkey).catch(
+        (error: unknown) => (tell(onError, error), null),
+      );
+      if (use === null) return false;
+      const isFresh = await claim(subject, passkey, use);
+      if (!isFresh)
+        tell(onError, new Error('the signature count did not rise, so the passkey may have been cloned'));
+      return isFresh;
+    },
+  };
+}

@@ -1,0 +1,42 @@
+import type { ChallengeStore } from 'iam-contracts/step-up';
+import { readOptions } from '../internal/options.js';
+import { RULES, script, type RedisOptions } from './script.js';
+
+// The time in the entry decides; its TTL only cleans up.
+const PRELUDE = `
+  local key = KEYS[1]
+  local live = now < tonumber(redis.call('HGET', key, 'expires_at') or 0)
+  local function put(value, expires_at)
+    redis.call('HSET', key, 'value', value, 'expires_at', expires_at)
+    redis.call('PEXPIRE', key, math.ceil(expires_at - now) + 60000)
+  end
+`;
+
+const INCREMENT = `
+  if not live then put(0, ARGV[1]) end
+  return redis.call('HINCRBY', key, 'value', 1)`;
+
+/**
+ * Returns a `ChallengeStore` on one Redis server or a cluster. Set `maxmemory-policy noeviction`, because evicting
+ * a count of wrong answers gives an attacker more guesses.
+ *
+ * @throws A `ContractError` if an option is malformed.
+ *
+ * @example
+ * ```ts
+ * const challenges = redisChallengeStore({ redis });
+ * ```
+ */
+export function redisChallengeStore(options: RedisOptions): ChallengeStore {
+  const settings = readOptions(options, RULES);
+  const run = (lua: string, key: string, ...args: (string | number)[]): Promise<unknown> =>
+    script(settings, PRELUDE + lua, [`iam:step-up:${key}`], ...args);
+  return {
+    async put(key, value, expiresAt) {
+      await run('put(ARGV[1], ARGV[2])', key, value, expiresAt);
+    },
+    get: async (key) => (await run(`return live and redis.call('HGET', key, 'value')`, key)) as string | null,
+    increment: async (key, expiresAt) => (await run(INCREMENT, key, expiresAt)) as number,
+    delete: async (key) => (await run(`redis.call('DEL', key) return live`, key)) === 1,
+  };
+}

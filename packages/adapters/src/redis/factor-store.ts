@@ -1,0 +1,99 @@
+import type { ReadonlyJsonObject, SubjectRef } from 'iam-contracts';
+import type { EnrolledFactor, FactorStore } from '../internal/factor-store.js';
+import { readOptions } from '../internal/options.js';
+import { RULES, script, type RedisOptions } from './script.js';
+
+/** A factor as JSON, with its data beside these keys. */
+type Row = ReadonlyJsonObject & {
+  readonly method: string;
+  readonly id?: string;
+  readonly createdAt?: string;
+};
+
+// Version 1.1.0 stored authenticator apps without an id, and the newest replaced the others but left their rows. So only
+// the last such row counts. Its id, and the name of its counter, is this.
+const OLD_APP = 'totp';
+
+const PRELUDE = `
+  local key, id, replaced, current = KEYS[1], ARGV[1], {}, {}
+  local rows = redis.call('LRANGE', key, 0, -1)
+  local found, seen = nil, {}
+  for index = #rows, 1, -1 do
+    local own = cjson.decode(rows[index]).id or '${OLD_APP}'
+    table.insert(seen[own] and replaced or current, 1, rows[index])
+    if own == id and not seen[own] then found = rows[index] end
+    seen[own] = true
+  end
+  local function prune() for _, row in ipairs(replaced) do redis.call('LREM', key, 1, row) end end
+`;
+
+const ADD = `return not found and #current <= tonumber(ARGV[3]) and redis.call('RPUSH', key, ARGV[2]) > 0`;
+const REMOVE = `prune() return found ~= nil and redis.call('LREM', key, 1, found) > 0`;
+const UPDATE = `
+  prune()
+  for index, row in ipairs(current) do
+    if row == found then redis.call('LSET', key, index - 1, ARGV[2]) end
+  end
+  return found ~= nil`;
+
+const ADVANCE = `
+  local value, last = tonumber(ARGV[2]), tonumber(redis.call('HGET', KEYS[1], ARGV[1]) or 0)
+  redis.call('HSET', KEYS[1], ARGV[1], math.max(value, last))
+  return value > last or last == 0`;
+
+// On a cluster, the key that reserves an id for one subject is on another server than that subject's factors.
+const RESERVE = `return redis.call('SET', KEYS[1], ARGV[1], 'NX') ~= false`;
+const RELEASE = `return redis.call('GET', KEYS[1]) == ARGV[1] and redis.call('DEL', KEYS[1])`;
+
+/**
+ * Returns a {@link FactorStore} on one Redis server or a cluster. Redis must persist its data and never evict it,
+ * because anyone with a subject's password can enrol a factor once the subject has none.
+ *
+ * @throws A `ContractError` if an option is malformed.
+ *
+ * @example
+ * ```ts
+ * const factors = redisFactorStore({ redis });
+ * ```
+ */
+export function redisFactorStore(options: RedisOptions): FactorStore {
+  const settings = readOptions(options, RULES);
+  const onRows = (lua: string, subject: SubjectRef, ...args: (string | number)[]): Promise<unknown> =>
+    script(settings, PRELUDE + lua, [`iam:factors:${String(subject)}`], ...args);
+  const onOwner = (lua: string, subject: SubjectRef, id: string): Promise<unknown> =>
+    script(settings, lua, [`iam:factor-owner:${id}`], String(subject));
+
+  return {
+    list: async (subject) => ((await onRows('return current', subject)) as string[]).map(fromRow),
+    // The counter stays, so that an answer which is being checked cannot be used twice.
+    async remove(subject, id) {
+      const isRemoved = (await onRows(REMOVE, subject, id)) === 1;
+      if (isRemoved) await onOwner(RELEASE, subject, id);
+      return isRemoved;
+    },
+    async add(subject, factor, known) {
+      if ((await onOwner(RESERVE, subject, factor.id)) !== 1) return false;
+      const isAdded = (await onRows(ADD, subject, factor.id, toRow(factor), known)) === 1;
+      if (!isAdded) await onOwner(RELEASE, subject, factor.id);
+      return isAdded;
+    },
+    async update(subject, factor) {
+      const isUpdated = (await onRows(UPDATE, subject, factor.id, toRow(factor))) === 1;
+      // Version 1.1.0 reserved no ids.
+      if (isUpdated && factor.id !== OLD_APP) await onOwner(RESERVE, subject, factor.id);
+    },
+    async advance(subject, { method, id }, value) {
+      const name = id === OLD_APP ? OLD_APP : `${method} ${id}`;
+      return (await script(settings, ADVANCE, [`iam:factor-counters:${String(subject)}`], name, value)) === 1;
+    },
+  };
+}
+
+function toRow({ id, method, createdAt, data }: EnrolledFactor): string {
+  return JSON.stringify({ ...data, method, id, createdAt: createdAt ?? undefined });
+}
+
+function fromRow(json: string): EnrolledFactor {
+  const { method, id = OLD_APP, createdAt, ...data } = JSON.parse(json) as Row;
+  return { id, method, createdAt: createdAt === undefined ? null : new Date(createdAt), data };
+}

@@ -1,0 +1,58 @@
+import type { Clock } from 'iam-contracts';
+import { SHARED, withFunctions, type Rules } from '../internal/options.js';
+import { isTimeout, timely } from '../internal/timely.js';
+
+/** A connected client, pool or cluster client of the package `redis`, or what {@link connectRedis} returns. */
+export interface RedisClient {
+  /** Runs a Lua script. */
+  readonly eval: (lua: string, options: { keys: string[]; arguments: string[] }) => Promise<unknown>;
+  /**
+   * Called when a script has timed out. {@link connectRedis} then reconnects, because a master that hangs may have
+   * been replaced, and would answer from old data when it wakes.
+   */
+  readonly onTimeout?: (() => void) | undefined;
+}
+
+/** The options of each Redis store. */
+export interface RedisOptions {
+  /**
+   * The connection. Create your own client with `disableOfflineQueue: true`, or a command may run long after its
+   * caller was told that it failed.
+   */
+  readonly redis: RedisClient;
+  /** For tests. By default the time is the server's, so that all processes agree on what has expired. */
+  readonly clock?: Clock | undefined;
+  /** How long each call may take, in milliseconds. Default: 1,000. */
+  readonly timeoutMs?: number | undefined;
+  /** Called with the cause when `active` returns `false` because Redis failed. Every other member rejects. */
+  readonly onError?: ((error: unknown) => unknown) | undefined;
+}
+
+export const RULES: Rules<RedisOptions> = { redis: withFunctions('eval'), ...SHARED };
+
+const NOW = `
+  local now = tonumber(table.remove(ARGV))
+  if not now then
+    local time = redis.call('TIME')
+    now = time[1] * 1000 + math.floor(time[2] / 1000)
+  end
+`;
+
+/**
+ * Runs a script, which is atomic, with the time in `now`. It rejects when Redis fails or is late.
+ * On a cluster, the keys must share a slot. Values come as arguments, and are never pasted into the script.
+ */
+export async function script(
+  { redis, clock, timeoutMs = 1000 }: RedisOptions,
+  lua: string,
+  keys: string[],
+  ...args: (string | number)[]
+): Promise<unknown> {
+  const call = redis.eval(NOW + lua, { keys, arguments: [...args, clock?.now() ?? ''].map(String) });
+  try {
+    return await timely('Redis', timeoutMs, call);
+  } catch (error) {
+    if (isTimeout(error)) redis.onTimeout?.();
+    throw error;
+  }
+}

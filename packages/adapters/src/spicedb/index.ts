@@ -1,0 +1,9 @@
+/**
+ * Asks SpiceDB for decisions. It needs the package `@authzed/authzed-node`.
+ *
+ * @packageDocumentation
+ */
+
+export type { SpiceDbOptions } from './client.js';
+export { spiceDbEngine } from './engine.js';
+export { placed, resourceOf, SCHEMA, subjectOf, type Place } from './schema.js';

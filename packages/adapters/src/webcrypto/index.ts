@@ -1,0 +1,8 @@
+/**
+ * Encrypts secrets under your own master keys, with Node's Web Crypto API. It needs no other package.
+ *
+ * @packageDocumentation
+ */
+
+export { webCryptoCipher, type ScopeKeys } from './cipher.js';
+export { webCryptoKeyProvider, type KeyRing } from './key-provider.js';

@@ -1,0 +1,92 @@
+import { DecisionQuery, SessionMeta, StepUpPurpose, SubjectRef } from 'iam-contracts';
+import { loginWithDirectory, parseDirectoryConfig } from 'iam-contracts/directory';
+import { createAssuranceProvider, createStepUpProvider } from 'iam-contracts/step-up';
+import { authZenEngine, cerbosDialect } from 'iam-contracts-adapters/authzen';
+import { postgresDirectoryStore } from 'iam-contracts-adapters/postgres';
+import { redisChallengeStore, redisSessionStore } from 'iam-contracts-adapters/redis';
+import { rule, startCerbos, stepUpRule } from 'iam-contracts-test-support/cerbos';
+import { startOpenLdap } from 'iam-contracts-test-support/openldap';
+import { startPostgres } from 'iam-contracts-test-support/postgres';
+import { startRedis } from 'iam-contracts-test-support/redis';
+import { expect, onTestFinished, test } from 'vitest';
+import { totp } from './support/totp.js';
+
+test('an OpenLDAP login, rows in PostgreSQL, a Redis session, a TOTP step-up and a Cerbos decision', async () => {
+  const permission = 'shop:orders.refund';
+  const isClerk = '"shop:clerk" in P.roles';
+  const connector = await startOpenLdap([
+    { username: 'ada', password: 'secret', email: 'Ada@example.test', groups: ['Sales, EU'] },
+  ]);
+  onTestFinished(connector.close);
+  const { pool, close } = await startPostgres();
+  onTestFinished(close);
+  const server = await startRedis();
+  onTestFinished(server.close);
+  const cerbos = await startCerbos([
+    rule(permission, 'ALLOW', isClerk),
+    stepUpRule(permission, 'aal2', isClerk),
+  ]);
+  onTestFinished(cerbos.stop);
+
+  const config = parseDirectoryConfig({
+    organization_id: 'acme',
+    group_base_dn: 'dc=example,dc=test',
+    group_map: { 'Sales, EU': 'shop:clerk' },
+  });
+  const login = () =>
+    loginWithDirectory({
+      connector,
+      username: 'ada',
+      password: 'secret',
+      config,
+      store: postgresDirectoryStore(pool),
+    });
+  const first = await login();
+  expect(first).toMatchObject({ status: 'provisioned', roles: ['shop:clerk'] });
+  expect((await pool.query('SELECT id, email FROM users')).rows).toEqual([
+    { id: first.userId, email: 'ada@example.test' },
+  ]);
+
+  const ada = new SubjectRef('user', first.userId!);
+  const redis = await server.connect();
+  const sessions = redisSessionStore({ redis });
+  const session = await sessions.start(ada, new SessionMeta());
+  const dialect = cerbosDialect(async ({ subject }) => {
+    const sql = `SELECT privilege_key FROM grants WHERE organization_id = 'acme' AND subject_type = $1 AND subject_id = $2 AND revoked_at IS NULL`;
+    return (await pool.query(sql, [subject.type, subject.id])).rows.map((row) => row.privilege_key);
+  });
+  async function ask() {
+    const currentAal = await createAssuranceProvider({ sessions }).currentAal(ada, session);
+    return authZenEngine({ url: cerbos.url, dialect }).check(
+      new DecisionQuery({
+        subject: ada,
+        permission,
+        organizationId: 'acme',
+        resource: 'order:1',
+        currentAal,
+      }),
+    );
+  }
+  expect(await ask()).toMatchObject({ outcome: 'step_up', requiredAal: 'aal2' });
+
+  const verifier = totp();
+  const stepUp = createStepUpProvider({
+    sessions,
+    challenges: redisChallengeStore({ redis }),
+    factor: verifier,
+    method: 'totp',
+  });
+  const challenge = await stepUp.require(ada, new StepUpPurpose({ action: permission }), session);
+  expect(await stepUp.verify(challenge.id, await verifier.prove(ada))).toMatchObject({
+    success: true,
+    aal: 'aal2',
+  });
+  expect((await ask()).outcome).toBe('allow');
+
+  await connector.leave('ada', 'Sales, EU');
+  expect(await login()).toMatchObject({ status: 'linked', userId: ada.id, roles: [] });
+  expect((await pool.query('SELECT revoked_reason FROM grants')).rows).toEqual([
+    { revoked_reason: 'directory_sync_removed' },
+  ]);
+  expect((await ask()).outcome).toBe('deny');
+});

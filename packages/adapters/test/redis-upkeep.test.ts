@@ -1,0 +1,102 @@
+import { SessionMeta, SubjectRef, type SessionRef } from 'iam-contracts';
+import { ManualClock } from 'iam-contracts/testing';
+import { redisSessionStore } from 'iam-contracts-adapters/redis';
+import { collect, timeoutMs } from 'iam-contracts-test-support/conforms';
+import { startRedis } from 'iam-contracts-test-support/redis';
+import { expect, onTestFinished, test } from 'vitest';
+
+const ada = new SubjectRef('user', 7);
+
+async function start(...settings: string[]) {
+  const server = await startRedis(1, ...settings);
+  onTestFinished(server.close);
+  const clock = new ManualClock();
+  const sessions = redisSessionStore({ redis: await server.connect(), clock, timeoutMs });
+  const logins = (count: number, meta = new SessionMeta()) =>
+    Promise.all(Array.from({ length: count }, () => sessions.start(ada, meta)));
+  const live = async (all: SessionRef[]) =>
+    (await Promise.all(all.map(({ id }) => sessions.active(id)))).filter(Boolean).length;
+  return {
+    send: async (...command: string[]) => (await server.send(...command))[0],
+    clock,
+    sessions,
+    logins,
+    live,
+  };
+}
+
+test('whichever key is evicted, no session outlives a revocation, nor comes back with a later login', async () => {
+  const { send, sessions, logins, live } = await start();
+  await logins(1);
+  const keys: string[] = await send('KEYS', '*');
+  expect(keys).toHaveLength(2);
+  for (const key of keys) {
+    const before = await logins(200);
+    await send('DEL', key);
+    const after = await logins(1);
+    expect([await live(before), await collect(sessions.listForSubject(ada))]).toEqual([0, after]);
+    await send('DEL', key);
+    await sessions.revokeAllForSubject(ada, 'offboarded');
+    expect([await live([...before, ...after]), await send('DBSIZE')]).toEqual([0, 0]);
+  }
+});
+
+test('under volatile-lru, revoking all still ends every session', async () => {
+  const { send, sessions, logins, live } = await start(
+    '--maxmemory',
+    '4mb',
+    '--maxmemory-policy',
+    'volatile-lru',
+  );
+  const all: SessionRef[] = [];
+  for (let round = 0; round < 20; round++) {
+    all.push(...(await logins(10)));
+    for (let filler = 0; filler < 10; filler++)
+      await send('SET', `${round}:${filler}`, 'x'.repeat(50_000), 'EX', '600');
+  }
+  expect(await send('INFO', 'stats')).toMatch(/evicted_keys:[1-9]/);
+  all.push(...(await logins(1)));
+  expect(await live(all)).toBeGreaterThan(0);
+  await sessions.revokeAllForSubject(ada, 'offboarded');
+  expect(await live(all)).toBe(0);
+});
+
+test('beside 5,000 dead sessions, each call sends Redis the same commands as beside 500', async () => {
+  const { send, clock, sessions, logins } = await start(
+    '--slowlog-log-slower-than',
+    '0',
+    '--slowlog-max-len',
+    '100000',
+  );
+  async function workBeside(dead: number) {
+    await logins(dead, new SessionMeta({ idleTimeout: 1 }));
+    clock.advance(1000);
+    await send('SLOWLOG', 'RESET');
+    const session = await sessions.start(ada, new SessionMeta());
+    const { handle } = (await sessions.find(session.id))!;
+    await sessions.touch(session);
+    await sessions.raise(ada, handle, 'aal2');
+    expect([
+      await collect(sessions.listForSubject(ada)),
+      await collect(sessions.describeForSubject(ada)),
+    ]).toMatchObject([[session], [{ handle }]]);
+    await sessions.revokeByHandle(ada, handle, 'logout');
+    await sessions.revokeAllForSubject(ada, 'offboarded');
+    const log: [number, number, number, string[]][] = await send('SLOWLOG', 'GET', '-1');
+    return log.map(([, , , [name, ...args]]) => `${name} with ${args.length}`);
+  }
+  const commands = await workBeside(500);
+  expect(await workBeside(5000)).toEqual(commands);
+  // These take time for each member of a key, in one command.
+  expect(commands.join()).toMatch(/UNLINK/);
+  expect(commands.join()).not.toMatch(/\b(DEL|HGETALL|HKEYS|HVALS|ZREMRANGEBYSCORE)\b/);
+});
+
+test('logins clear dead sessions away', async () => {
+  const { send, clock, logins } = await start();
+  await logins(100, new SessionMeta({ idleTimeout: 1 }));
+  clock.advance(1000);
+  await logins(5);
+  const [deaths, rows] = ((await send('KEYS', '*')) as string[]).sort();
+  expect([await send('ZCARD', deaths!), await send('HLEN', rows!)]).toEqual([5, 5]);
+});

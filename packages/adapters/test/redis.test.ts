@@ -1,0 +1,133 @@
+import { SessionMeta, StepUpPurpose, SubjectRef, type Clock, type FactorVerifier } from 'iam-contracts';
+import {
+  assuranceProviderChecks,
+  challengeStoreChecks,
+  sessionStoreChecks,
+  stepUpProviderChecks,
+} from 'iam-contracts/conformance';
+import { createAssuranceProvider, createStepUpProvider } from 'iam-contracts/step-up';
+import {
+  redisChallengeStore,
+  redisSessionStore,
+  type RedisClient,
+  type RedisOptions,
+} from 'iam-contracts-adapters/redis';
+import { AWKWARD, collect, conforms, timeoutMs } from 'iam-contracts-test-support/conforms';
+import { startRedis } from 'iam-contracts-test-support/redis';
+import { createClient, createClientPool, createCluster } from 'redis';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
+
+const ada = new SubjectRef('user', 7);
+const refund = new StepUpPurpose({ action: 'refund' });
+// It takes any answer any number of times, so only Redis can stop a second success.
+const lenient = { verify: async () => true };
+
+function platform(options: RedisOptions, factor: FactorVerifier = lenient) {
+  const [sessions, challenges] = [redisSessionStore(options), redisChallengeStore(options)];
+  const stepUp = createStepUpProvider({ sessions, challenges, factor, method: 'totp', clock: options.clock });
+  return { sessions, challenges, stepUp, assurance: createAssuranceProvider({ sessions }) };
+}
+
+describe.each([
+  ['Redis', 1],
+  ['a Redis cluster', 3],
+])('%s', (engine, size) => {
+  let server: Awaited<ReturnType<typeof startRedis>>;
+  let redis: RedisClient;
+  let other: RedisClient;
+  beforeAll(async () => {
+    server = await startRedis(size);
+    [redis, other] = [await server.connect(), await server.connect()];
+  });
+  afterAll(() => server.close());
+
+  /** The checks share the servers, which fail by refusing every script. */
+  function harness<Adapter>(pick: (all: ReturnType<typeof platform>) => Adapter) {
+    type Given = { clock: Clock; verifier?: FactorVerifier };
+    const on = (client: RedisClient, { clock, verifier }: Given) =>
+      pick(platform({ redis: client, clock, timeoutMs }, verifier));
+    const restore = () => server.send('ACL', 'SETUSER', 'default', '+eval');
+    return {
+      create: (given: Given) => server.send('FLUSHALL').then(() => on(redis, given)),
+      secondInstance: (_: Adapter, given: Given) => on(other, given),
+      breakBackend: () => server.send('ACL', 'SETUSER', 'default', '-eval'),
+      restoreBackend: restore,
+      dispose: restore,
+      timeoutMs,
+    };
+  }
+
+  conforms('SessionStore', engine, sessionStoreChecks(harness(({ sessions }) => sessions)));
+  conforms('ChallengeStore', engine, challengeStoreChecks(harness(({ challenges }) => challenges)));
+  conforms('AssuranceProvider', engine, assuranceProviderChecks(harness((all) => all)));
+  conforms('StepUpProvider', engine, stepUpProviderChecks(harness((all) => all)));
+
+  test('the application’s own client works too', async () => {
+    const { url } = server;
+    for (const own of size > 1
+      ? [createCluster({ rootNodes: [{ url }] })]
+      : [createClient({ url }), createClient({ url, RESP: 2 }), createClientPool({ url })]) {
+      await own.connect();
+      onTestFinished(() => own.destroy());
+      const { sessions, stepUp } = platform({ redis: own, timeoutMs });
+      const session = await sessions.start(ada, new SessionMeta());
+      await stepUp.verify((await stepUp.require(ada, refund, session)).id, {});
+      expect((await redisSessionStore({ redis }).find(session.id))?.aal).toBe('aal2');
+    }
+  });
+
+  test('twenty answers to one challenge, over separate connections, give one success', async () => {
+    const others = await Promise.all(
+      Array.from({ length: 20 }, async () => platform({ redis: await server.connect(), timeoutMs })),
+    );
+    const { sessions, stepUp } = platform({ redis, timeoutMs });
+    for (let round = 0; round < 10; round++) {
+      const subject = new SubjectRef('user', `racer-${round}`);
+      const { id } = await stepUp.require(subject, refund, await sessions.start(subject, new SessionMeta()));
+      const results = await Promise.all(others.map((one) => one.stepUp.verify(id, {})));
+      expect(results.filter(({ success }) => success)).toHaveLength(1);
+    }
+  });
+
+  test('awkward ids stay text, the keys lie on every server, and each expires', async () => {
+    await server.send('FLUSHALL');
+    const { sessions, stepUp } = platform({ redis, timeoutMs });
+    for (const subject of [...AWKWARD, '{a}', '}{', 'a/b', '🔑'].map((id) => new SubjectRef('user', id))) {
+      const session = await sessions.start(subject, new SessionMeta({ organizationId: subject.id }));
+      await stepUp.require(subject, refund, session);
+      expect((await stepUp.verify((await stepUp.require(subject, refund, session)).id, {})).success).toBe(
+        true,
+      );
+      expect(await collect(sessions.describeForSubject(subject))).toMatchObject([
+        { subject, meta: { organizationId: subject.id } },
+      ]);
+    }
+    for (const info of await server.send('INFO', 'keyspace'))
+      expect(String(info)).toMatch(/keys=(\d+),expires=\1,/);
+  });
+
+  test.each(['freeze', 'stop'] as const)(
+    'after a %s, nothing is active and all else rejects',
+    async (how) => {
+      const own = await startRedis(size);
+      onTestFinished(own.close);
+      const options = { redis: await own.connect(), timeoutMs, onError: vi.fn() };
+      const before = platform(options);
+      const session = await before.sessions.start(ada, new SessionMeta({ aal: 'aal2' }));
+      const { id } = await before.stepUp.require(ada, refund, session);
+      await own[how]();
+      const { sessions, assurance, stepUp } = platform({ ...options, timeoutMs: 200 });
+      const calls = [
+        sessions.find(session.id),
+        assurance.currentAal(ada, session),
+        stepUp.verify(id, {}),
+        sessions.revokeSession(session.id, 'logout'),
+      ];
+      expect((await Promise.allSettled(calls)).map(({ status }) => status)).toEqual(
+        Array(4).fill('rejected'),
+      );
+      expect(await sessions.active(session.id)).toBe(false);
+      expect(options.onError.mock.calls).toEqual([[expect.any(Error)]]);
+    },
+  );
+});

@@ -1,0 +1,16 @@
+import { readdirSync } from 'node:fs';
+import { defineConfig } from 'tsup';
+
+const subpaths = readdirSync('src').filter((folder) => folder !== 'internal');
+
+export default defineConfig({
+  entry: Object.fromEntries(subpaths.map((folder) => [folder, `src/${folder}/index.ts`])),
+  format: ['esm', 'cjs'],
+  target: 'node20',
+  removeNodeProtocol: false,
+  // Each subpath is then one file, which loads no other subpath's client library.
+  splitting: false,
+  treeshake: true,
+  clean: true,
+  silent: true,
+});

@@ -1,0 +1,53 @@
+import { execFileSync } from 'node:child_process';
+import { chownSync, existsSync, readdirSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { SCHEMA } from 'iam-contracts-adapters/postgres';
+import pg from 'pg';
+import { findProgram, freePort, launch, tempFolder } from './server.js';
+
+const DEBIAN = '/usr/lib/postgresql';
+
+export async function startPostgres(schema = SCHEMA) {
+  const folders = existsSync(DEBIAN)
+    ? readdirSync(DEBIAN).map((version) => join(DEBIAN, version, 'bin'))
+    : [];
+  const program = findProgram('postgres', 'sudo apt-get install postgresql', ...folders);
+  const [folder, port] = [tempFolder(), await freePort()];
+  // PostgreSQL refuses to run as root.
+  const idOf = (flag: string) => Number(execFileSync('id', [flag, 'postgres']));
+  const options = process.getuid?.() === 0 ? { uid: idOf('-u'), gid: idOf('-g') } : {};
+  if (options.uid) chownSync(folder, options.uid, options.gid);
+  execFileSync(
+    join(dirname(program), 'initdb'),
+    ['-D', folder, '-U', 'iam', '-A', 'trust', '-E', 'UTF8', '--no-locale', '--no-sync'],
+    { ...options, cwd: folder, stdio: 'pipe' },
+  );
+
+  const pools: pg.Pool[] = [];
+  function newPool(settings: pg.PoolConfig = {}) {
+    const made = new pg.Pool({
+      host: '127.0.0.1',
+      port,
+      user: 'iam',
+      database: 'postgres',
+      max: 10,
+      ...settings,
+    });
+    pools.push(made.on('error', () => null));
+    return made;
+  }
+  const pool = newPool({ max: 50 });
+  const server = await launch({
+    command: [program, '-D', folder, '-h', '127.0.0.1', '-p', `${port}`, '-k', '', '-F'],
+    folder,
+    options,
+    stopSignal: 'SIGQUIT',
+    ready: () => pool.query(schema),
+  });
+  return {
+    pool,
+    newPool,
+    stop: server.stop,
+    close: () => Promise.all(pools.map((one) => one.end())).then(server.stop),
+  };
+}

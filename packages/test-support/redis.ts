@@ -1,0 +1,92 @@
+import { execFile } from 'node:child_process';
+import { setTimeout } from 'node:timers/promises';
+import { promisify } from 'node:util';
+import { connectRedis } from 'iam-contracts-adapters/redis';
+import { createClient } from 'redis';
+import { findProgram, freePort, launch, tempFolder } from './server.js';
+
+const program = (name: string) => findProgram(name, 'sudo apt-get install redis-server');
+
+async function startNode(settings: string[]) {
+  const port = await freePort();
+  const url = `redis://127.0.0.1:${port}`;
+  /** Sends one command, on a connection of its own. */
+  async function send(...command: string[]): Promise<any> {
+    const client = await createClient({ url, socket: { reconnectStrategy: false } })
+      .on('error', () => null)
+      .connect();
+    return client.sendCommand(command).finally(() => client.destroy());
+  }
+  const command = [
+    program('redis-server'),
+    '--bind',
+    '127.0.0.1',
+    '--port',
+    `${port}`,
+    '--save',
+    '',
+    ...settings,
+  ];
+  const setup = { command, folder: tempFolder(), ready: () => send('PING') };
+  const node = {
+    ...(await launch(setup)),
+    port,
+    url,
+    send,
+    restart: async () => void Object.assign(node, await launch(setup)),
+  };
+  return node;
+}
+
+/** Starts one server, or a cluster of several. In a cluster of six, each master has a replica. */
+export async function startRedis(size = 1, ...settings: string[]) {
+  const nodes: Awaited<ReturnType<typeof startNode>>[] = [];
+  const clients: { destroy: () => void }[] = [];
+  const onEach = <T>(act: (node: (typeof nodes)[number]) => T) =>
+    Promise.all(nodes.map(async (node) => act(node)));
+  async function close() {
+    for (const client of clients.splice(0)) client.destroy();
+    await onEach((node) => node.stop());
+  }
+
+  while (nodes.length < size) {
+    const cluster = size > 1 ? ['--cluster-enabled', 'yes', '--cluster-port', `${await freePort()}`] : [];
+    nodes.push(await startNode([...cluster, ...settings]));
+  }
+  if (size > 1) {
+    const addresses = nodes.map(({ port }) => `127.0.0.1:${port}`);
+    await promisify(execFile)(program('redis-cli'), [
+      '--cluster',
+      'create',
+      ...addresses,
+      '--cluster-replicas',
+      size === 6 ? '1' : '0',
+      '--cluster-yes',
+    ]);
+    while (
+      !(await onEach((node) => node.send('CLUSTER', 'INFO'))).every((info) =>
+        String(info).includes('cluster_state:ok'),
+      )
+    )
+      await setTimeout(50);
+  }
+
+  const { url } = nodes[0]!;
+  return {
+    url,
+    nodes,
+    close,
+    async connect() {
+      const client = await connectRedis(url, () => null);
+      clients.push(client);
+      return client;
+    },
+    /** Sends a command to each server. */
+    send: (...command: string[]) => onEach((node) => node.send(...command)),
+    stop: () => onEach((node) => node.stop()),
+    crash: () => onEach((node) => node.crash()),
+    restart: () => onEach((node) => node.restart()),
+    freeze: () => onEach((node) => node.freeze()),
+    thaw: () => onEach((node) => node.thaw()),
+  };
+}

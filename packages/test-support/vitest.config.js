@@ -1,0 +1,13 @@
+import { defineConfig } from 'vitest/config';
+
+export default defineConfig({
+  test: {
+    include: ['test/*.test.ts'],
+    // Our packages are used as they are built, not through Vite.
+    server: { deps: { external: [/\/dist\/[^/]+\.js$/] } },
+    // The tests mostly wait for their servers.
+    maxWorkers: 2,
+    testTimeout: 90_000,
+    hookTimeout: 90_000,
+  },
+});
