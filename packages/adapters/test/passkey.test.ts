@@ -1,0 +1,161 @@
+import { StepUpPurpose, SubjectRef } from 'iam-contracts';
+import { challengeFactorChecks } from 'iam-contracts/conformance';
+import { memoryFactorStore, passkeyFactor, passkeyMethod } from 'iam-contracts-adapters/passkey';
+import { authenticator, type Overrides } from 'iam-contracts-test-support/authenticator';
+import { conforms, timeoutMs } from 'iam-contracts-test-support/conforms';
+import { expect, test, vi } from 'vitest';
+import { begin, meet } from './support/enrol.js';
+
+const origin = 'https://shop.example';
+const ada = new SubjectRef('user', 7);
+
+function create(
+  devices = new Map<string, ReturnType<typeof authenticator>>(),
+  counts = new Map<string, number>(),
+) {
+  const onError = vi.fn();
+  return {
+    ...passkeyFactor({
+      origin,
+      passkeysOf: async (subject) => [devices.get(String(subject))?.passkey ?? []].flat(),
+      async claimCount(_, id, count) {
+        const last = counts.get(id) ?? 0;
+        counts.set(id, Math.max(last, count));
+        return count > last || last === 0;
+      },
+      onError,
+    }),
+    onError,
+    stored: [devices, counts] as const,
+    enrol: (subject: SubjectRef) => devices.set(String(subject), authenticator(origin)),
+    deviceOf: (subject: SubjectRef) => devices.get(String(subject))!,
+  };
+}
+
+conforms(
+  'ChallengeFactor',
+  'SimpleWebAuthn',
+  challengeFactorChecks({
+    create: () => create(),
+    secondInstance: ({ stored }) => create(...stored),
+    enrol: (factor, subject) => factor.enrol(subject),
+    prove: (factor, subject, options) => factor.deviceOf(subject).get(options),
+    timeoutMs,
+  }),
+);
+
+test('an answer needs the enrolled key, this site, a verified user and a count that rises', async () => {
+  const factor = create();
+  factor.enrol(ada);
+  const { get, passkey } = factor.deviceOf(ada);
+  async function finish(answer: (options: object) => Record<string, unknown>) {
+    const { options, state } = await factor.begin(ada, new StepUpPurpose({ action: 'refund' }));
+    return factor.finish(ada, answer(options), state);
+  }
+  const wrong: Parameters<typeof finish>[0][] = [
+    (options) => ({ ...authenticator(origin).get(options), id: passkey.id, rawId: passkey.id }),
+    (options) => get(options, { origin: 'https://shop.example.test' }),
+    (options) => get({ ...options, rpId: 'example' }),
+    (options) => get(options, { verified: false }),
+    () => ({ id: passkey.id }),
+    () => null as any,
+  ];
+  for (const answer of wrong) expect(await finish(answer)).toBe(false);
+  expect(String(factor.onError.mock.calls)).toContain('origin "https://shop.example.test"');
+
+  const results = [];
+  for (const count of [0, 0, 5, 5, 0, 6]) results.push(await finish((options) => get(options, { count })));
+  expect(results).toEqual([true, true, true, false, false, true]);
+});
+
+function start() {
+  const [store, onError] = [memoryFactorStore(), vi.fn()];
+  const { factor, enrolment } = passkeyMethod({ store, rpName: 'Shop', origin, onError });
+  const device = authenticator(origin);
+  return {
+    store,
+    factor,
+    enrolment,
+    device,
+    why: () => String(onError.mock.lastCall),
+    enrol: (overrides: Overrides = {}, which = device, subject = ada) =>
+      meet(enrolment, subject, (options) => which.create(options, overrides)),
+    stepUp: (overrides: Overrides) => meet(factor, ada, (options) => device.get(options, overrides)),
+  };
+}
+
+test('a registration asks for a discoverable credential, and its whole record is kept and used', async () => {
+  const { store, factor, enrolment, device, enrol, stepUp } = start();
+  const transports = ['hybrid', 'a-later-one'];
+  await enrol({ count: 4, backupEligible: true, transports: [...transports, 7, 'x'.repeat(1000)] });
+  const { options } = await begin(enrolment, ada);
+  const { id, publicKey } = device.passkey;
+  const record = {
+    publicKey,
+    counter: 4,
+    transports,
+    backupEligible: true,
+    backedUp: false,
+    userHandle: options.user.id,
+  };
+  expect(await store.list(ada)).toEqual([
+    { id, method: 'passkey', createdAt: expect.any(Date), data: record },
+  ]);
+  expect(options).toMatchObject({
+    authenticatorSelection: { residentKey: 'preferred' },
+    excludeCredentials: [{ id, transports }],
+  });
+  expect((await begin(factor, ada)).options.allowCredentials).toMatchObject([{ id, transports }]);
+
+  const synced = { backupEligible: true, backedUp: true };
+  expect([await stepUp({ ...synced, count: 4 }), await stepUp({ ...synced, count: 5 })]).toEqual([
+    false,
+    true,
+  ]);
+  expect((await store.list(ada))[0]!.data).toEqual({ ...record, backedUp: true });
+});
+
+test.each<[Overrides, RegExp]>([
+  [{ userHandle: 'c29tZW9uZSBlbHNl' }, /user handle/],
+  [{ backupEligible: true }, /backup eligibility/],
+  [{ backedUp: true }, /backed up/],
+  [{ client: { crossOrigin: true } }, /frame/],
+  [{ count: 1 }, /cloned/],
+])('an answer with %j fails, and onError is told why', async (overrides, reason) => {
+  const { enrol, stepUp, why } = start();
+  expect([await enrol(), await stepUp({}), await stepUp(overrides), why()]).toEqual([
+    true,
+    true,
+    false,
+    expect.stringMatching(reason),
+  ]);
+  expect([await stepUp({ userHandle: null }), await stepUp({ client: { crossOrigin: false } })]).toEqual([
+    true,
+    true,
+  ]);
+});
+
+test.each<[Overrides, number, RegExp]>([
+  [{ client: { crossOrigin: true } }, 16, /frame/],
+  [{ client: { topOrigin: 'https://other.example' } }, 16, /frame/],
+  [{ verified: false }, 16, /verification/],
+  [{}, 1024, /1023 bytes/],
+])('a registration with %j and an id of %i bytes fails', async (overrides, idBytes, reason) => {
+  const { store, enrol, why } = start();
+  expect([
+    await enrol(overrides, authenticator(origin, 'seed', idBytes)),
+    why(),
+    await store.list(ada),
+  ]).toEqual([false, expect.stringMatching(reason), []]);
+});
+
+test('one credential does not enrol for two subjects, and a subject has twenty at most', async () => {
+  const { enrol, device, why } = start();
+  expect([await enrol(), await enrol({}, device, new SubjectRef('user', 8)), why()]).toEqual([
+    true,
+    false,
+    expect.stringContaining('already enrolled'),
+  ]);
+  for (let count = 1; count < 20; count++) await enrol({}, authenticator(origin));
+  await expect(enrol({}, authenticator(origin))).rejects.toMatchObject({ reason: 'too_many_factors' });
+});

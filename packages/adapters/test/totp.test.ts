@@ -1,0 +1,116 @@
+import { createHmac } from 'node:crypto';
+import { SubjectRef, type FactorVerifier } from 'iam-contracts';
+import { factorVerifierChecks } from 'iam-contracts/conformance';
+import { ManualClock } from 'iam-contracts/testing';
+import { memoryFactorStore, totpMethod } from 'iam-contracts-adapters/totp';
+import { conforms, timeoutMs } from 'iam-contracts-test-support/conforms';
+import { expect, test } from 'vitest';
+import { begin, newCipher } from './support/enrol.js';
+import { codeOf, totp } from './support/totp.js';
+
+const ada = new SubjectRef('user', 7);
+
+conforms(
+  'FactorVerifier',
+  'otplib',
+  factorVerifierChecks({
+    create: ({ clock }) => totp(clock),
+    secondInstance: ({ stored }, { clock }) => totp(clock, stored),
+    prove: (app, subject, device) => app.prove(subject, device),
+    timeStepMs: 30_000,
+    timeoutMs,
+  }),
+);
+
+test('an 80-bit TOTP secret works, and a shorter one says why it does not', async () => {
+  const app = totp({ now: () => 30_000 });
+  // RFC 4226, for the step 1. The secret is "Hello!" and four bytes more.
+  const mac = createHmac('sha1', Buffer.from('48656c6c6f21deadbeef', 'hex'))
+    .update(Buffer.from('0000000000000001', 'hex'))
+    .digest();
+  const code = String((mac.readUInt32BE(mac[19]! & 15) & 0x7fffffff) % 1e6).padStart(6, '0');
+  app.stored.secrets.set('user:7', 'JBSWY3DPEHPK3PXP');
+  expect(await app.verify(ada, { code })).toBe(true);
+  app.stored.secrets.set('user:7', 'JBSWY3DP');
+  await expect(app.verify(ada, { code })).rejects.toThrow(/at least/);
+});
+
+test.each([
+  [-60, false],
+  [-59, true],
+  [2, true],
+  [30, true],
+  [31, false],
+])(
+  'in the last second of a step, a phone whose clock is %i seconds off is accepted: %s',
+  async (seconds, isAccepted) => {
+    const now = 1_800_000_029_000;
+    const app = totp({ now: () => now });
+    expect(await app.verify(ada, await app.prove(ada, { now: () => now + seconds * 1000 }))).toBe(isAccepted);
+  },
+);
+
+function start() {
+  const [store, clock] = [memoryFactorStore(), new ManualClock()];
+  /** The method with a cipher of its own, and a function that enrols an app and returns its display. */
+  function method() {
+    const { factor, enrolment } = totpMethod({ store, issuer: 'Shop', cipher: newCipher(), clock });
+    async function addApp() {
+      const { options, finish } = await begin(enrolment, ada);
+      const code = () => codeOf(options.secret, clock.now());
+      expect(await finish(await code())).toBe(true);
+      return code;
+    }
+    const verify = async (code: () => ReturnType<typeof codeOf>) =>
+      (factor as FactorVerifier).verify(ada, await code());
+    return { enrolment, addApp, verify };
+  }
+  return { store, clock, method, ...method() };
+}
+
+test('a new app enrols in the step of the last step-up, and then each app’s code works once', async () => {
+  const { clock, addApp, verify } = start();
+  const first = await addApp();
+  expect(await verify(first)).toBe(false);
+  clock.advance(30_000);
+  expect(await verify(first)).toBe(true);
+  const second = await addApp();
+  clock.advance(30_000);
+  expect([await verify(second), await verify(first), await verify(second), await verify(first)]).toEqual([
+    true,
+    true,
+    false,
+    false,
+  ]);
+});
+
+test('a subject has three apps at most, and one that is removed stops working', async () => {
+  const { store, clock, enrolment, addApp, verify } = start();
+  const apps = [await addApp(), await addApp(), await addApp()];
+  await expect(begin(enrolment, ada)).rejects.toMatchObject({
+    code: 'limit_exceeded',
+    reason: 'too_many_factors',
+  });
+  await store.remove(ada, (await store.list(ada))[1]!.id);
+  apps.push(await addApp());
+  clock.advance(30_000);
+  expect(await Promise.all(apps.map(verify))).toEqual([true, false, true, true]);
+});
+
+test('neither the enrolment’s state nor the store holds the secret', async () => {
+  const { store, clock, enrolment } = start();
+  const { options, state, finish } = await begin(enrolment, ada);
+  expect([await finish({ code: 'wrong' }), await store.list(ada)]).toEqual([false, []]);
+  expect(await finish(await codeOf(options.secret, clock.now()))).toBe(true);
+  expect(state + JSON.stringify(await store.list(ada))).not.toContain(options.secret);
+});
+
+test('a secret that cannot be decrypted is an error, unless another app matches', async () => {
+  const { clock, method, addApp } = start();
+  const lost = await addApp();
+  const rekeyed = method();
+  const kept = await rekeyed.addApp();
+  clock.advance(30_000);
+  await expect(rekeyed.verify(lost)).rejects.toThrow();
+  expect(await rekeyed.verify(kept)).toBe(true);
+});
