@@ -1,0 +1,147 @@
+// The fixtures hold what the example adapters of 1.1.0 wrote to real servers. Never edit them.
+import { readFileSync } from 'node:fs';
+import {
+  SessionRef,
+  StepUpPurpose,
+  SubjectRef,
+  type FactorPayload,
+  type FactorVerifier,
+} from 'iam-contracts';
+import { DirectoryUser, parseDirectoryConfig, provisionDirectoryUser } from 'iam-contracts/directory';
+import { createStepUpProvider } from 'iam-contracts/step-up';
+import { passkeyMethod } from 'iam-contracts-adapters/passkey';
+import { MIGRATION, postgresDirectoryStore } from 'iam-contracts-adapters/postgres';
+import { redisChallengeStore, redisFactorStore, redisSessionStore } from 'iam-contracts-adapters/redis';
+import { totpMethod } from 'iam-contracts-adapters/totp';
+import { authenticator } from 'iam-contracts-test-support/authenticator';
+import { collect, timeoutMs } from 'iam-contracts-test-support/conforms';
+import { startPostgres } from 'iam-contracts-test-support/postgres';
+import { startRedis } from 'iam-contracts-test-support/redis';
+import { afterAll, beforeEach, describe, expect, onTestFinished, test } from 'vitest';
+import { meet, newCipher } from './support/enrol.js';
+import { codeOf } from './support/totp.js';
+
+const read = (name: string) => readFileSync(`test/fixtures/${name}`, 'utf8');
+
+// Ada enrolled an app, a passkey and an app that replaced the first, and stepped up with both. Eve is locked out.
+describe('the Redis rows of 1.1.0', async () => {
+  const { now, origin, ids, session, secrets, open, commands } = JSON.parse(read('redis-1.1.0.json'));
+  const [ada, bob, eve] = ['ada', 'bob', 'eve'].map((id) => new SubjectRef('user', id)) as [
+    SubjectRef,
+    SubjectRef,
+    SubjectRef,
+  ];
+  const server = await startRedis();
+  afterAll(server.close);
+  beforeEach(async () => {
+    for (const command of [['FLUSHALL'], ...commands]) await server.send(...command);
+  });
+
+  const clock = { now: () => now as number };
+  const options = { redis: await server.connect(), clock, timeoutMs };
+  const [sessions, challenges, store] = [
+    redisSessionStore(options),
+    redisChallengeStore(options),
+    redisFactorStore(options),
+  ];
+  const totp = totpMethod({ store, issuer: 'Shop', cipher: newCipher(), clock });
+  const passkey = passkeyMethod({ store, rpName: 'Shop', origin });
+  const factors: any = {
+    totp: totp.factor,
+    passkey: passkey.factor,
+    'new totp': totp.enrolment,
+    'new passkey': passkey.enrolment,
+  };
+  const provider = (method: string) =>
+    createStepUpProvider({ sessions, challenges, clock, method, factor: factors[method] });
+  const device = authenticator(origin, 'ada');
+  const accepts = async (secret: string, time: number) =>
+    (totp.factor as FactorVerifier).verify(ada, await codeOf(secret, time));
+  const rowsOfAda = async () => String(await server.send('LRANGE', 'iam:factors:user:ada', '0', '-1'));
+
+  test('nobody is logged out or back in, and a lock holds', async () => {
+    expect(
+      JSON.parse(JSON.stringify([await sessions.find(ids.ada), await sessions.find(ids.revoked)])),
+    ).toEqual([session, null]);
+    await expect(
+      provider('totp').require(eve, new StepUpPurpose({ action: 'a' }), new SessionRef(ids.eve)),
+    ).rejects.toMatchObject({ reason: 'locked' });
+    await sessions.revokeAllForSubject(ada, 'logout');
+    expect([await sessions.active(ids.ada), await sessions.active(ids.bob)]).toEqual([false, true]);
+  });
+
+  test('challenges that were open can be answered', async () => {
+    const answer = async ({ id, method }: any, payload: FactorPayload) =>
+      (await provider(method).verify(id, payload)).success;
+    expect([
+      await answer(open.passkey, device.get(open.passkey.options, { count: 8 })),
+      await answer(open.newPasskey, authenticator(origin).create(open.newPasskey.options)),
+      await answer(open.newApp, await codeOf(open.newApp.options.secret, now)),
+    ]).toEqual([true, true, true]);
+    expect(JSON.stringify(await store.list(bob))).toContain('ciphertext');
+  });
+
+  test('the newest app still works, its used code does not, and its secret is encrypted on first use', async () => {
+    expect((await store.list(ada)).map(({ method, createdAt }) => [method, createdAt])).toEqual([
+      ['passkey', null],
+      ['totp', null],
+    ]);
+    const next = now + 30_000;
+    expect([
+      await accepts(secrets.replaced, next),
+      await accepts(secrets.current, now),
+      await accepts(secrets.current, next),
+    ]).toEqual([false, false, true]);
+    expect(await rowsOfAda()).not.toMatch(new RegExp(`${secrets.replaced}|${secrets.current}`));
+    expect(await accepts(secrets.current, next)).toBe(false);
+    await server.send('DEL', 'iam:factor-counters:user:ada');
+    expect([await accepts(secrets.current, next), (await store.list(ada)).length]).toEqual([true, 2]);
+  });
+
+  test('removing the app does not bring back the one that it replaced', async () => {
+    expect(await store.remove(ada, (await store.list(ada))[1]!.id)).toBe(true);
+    expect([await accepts(secrets.replaced, now + 30_000), await store.list(ada)]).toMatchObject([
+      false,
+      [{ method: 'passkey' }],
+    ]);
+  });
+
+  test('the passkey keeps its count, and once used cannot enrol for another subject', async () => {
+    const stepUp = (count: number) =>
+      meet(passkey.factor, ada, (given) =>
+        device.get(given, { count, backupEligible: true, userHandle: 'bmV2ZXIgc3RvcmVk' }),
+      );
+    expect([await stepUp(7), await stepUp(8), await meet(passkey.enrolment, bob, device.create)]).toEqual([
+      false,
+      true,
+      false,
+    ]);
+  });
+});
+
+test('the PostgreSQL rows of 1.1.0 need no migration, and survive one', async () => {
+  const { pool, close } = await startPostgres(read('postgres-1.1.0.sql'));
+  onTestFinished(close);
+  const store = postgresDirectoryStore(pool);
+  const members = async () =>
+    (await collect(store.listMembers('acme'))).sort((a, b) => a.email.localeCompare(b.email));
+  const before = await members();
+  expect(before).toMatchObject([
+    { email: 'ada@example.test', directory_id: 'id-ada', absent_at: null, roles: ['shop:operator'] },
+    { email: 'bob@example.test', directory_id: 'id-bob', absent_at: expect.any(String), roles: [] },
+  ]);
+  const user = new DirectoryUser({
+    username: 'ada',
+    email: 'ada@example.test',
+    emailVerified: true,
+    groups: ['Ops'],
+    directoryId: 'id-ada',
+  });
+  const config = parseDirectoryConfig({ organization_id: 'acme', group_map: { Ops: 'shop:operator' } });
+  expect(await provisionDirectoryUser({ user, config, store })).toMatchObject({
+    status: 'linked',
+    userId: before[0]!.user_id,
+  });
+  await pool.query(MIGRATION);
+  expect(await members()).toEqual(before);
+});
