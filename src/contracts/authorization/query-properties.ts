@@ -2,7 +2,7 @@ import { refuse, ROOT, under } from '../../internal/errors/refuse.js';
 import { readOptions } from '../../internal/values/fields.js';
 import type { ReadonlyJsonObject } from '../../internal/values/json.js';
 import { readMap } from '../../internal/values/read-container.js';
-import { readJsonObject } from '../../internal/values/read-json-object.js';
+import { EMPTY_OBJECT, readJsonObject } from '../../internal/values/read-json-object.js';
 
 /**
  * The attributes of a query's subject, action and resource, which AuthZEN sends separately from the context.
@@ -40,5 +40,5 @@ export const NO_PROPERTIES = /* @__PURE__ */ readProperties({});
 export function optionalProperties(value: unknown): QueryProperties | null {
   if (value === undefined || value === null) return null;
   const properties = under('properties', readProperties, value);
-  return Object.values(properties).some((part: object) => Object.keys(part).length > 0) ? properties : null;
+  return Object.values(properties).some((part) => part !== EMPTY_OBJECT) ? properties : null;
 }
