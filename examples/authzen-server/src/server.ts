@@ -1,4 +1,4 @@
-import { Hono, type Context, type Next } from 'hono';
+import { Hono, type Context, type MiddlewareHandler } from 'hono';
 import { bearerAuth } from 'hono/bearer-auth';
 import { bodyLimit } from 'hono/body-limit';
 import { HTTPException } from 'hono/http-exception';
@@ -11,9 +11,8 @@ import {
   type SubjectRef,
 } from 'iam-contracts';
 import * as authzen from 'iam-contracts/authzen';
-import { nameIn, pageTokenAfter } from './page-token.js';
+import { createPager, type Many } from './search.js';
 
-type Many<Item> = AsyncIterable<Item> | Iterable<Item>;
 type Candidates<Search, Item> = (search: Search) => Many<Item>;
 
 export interface AuthZenServerOptions {
@@ -34,7 +33,6 @@ export interface AuthZenServerOptions {
 }
 
 const MAX_BYTES = 1024 * 1024;
-const PAGE_SIZE = 100;
 const NOT_DECIDED = 'the engine did not decide';
 
 /** Puts an engine behind every route of AuthZEN 1.0. Serve its `fetch` over TLS. */
@@ -58,37 +56,15 @@ export function authZenServer(options: AuthZenServerOptions): Hono {
     return decision;
   }
 
-  /** The candidates that evaluate to a permit, in order. */
-  async function page<Item extends SubjectRef | ResourceRef | string>(
-    candidates: Many<Item>,
-    type: string | null,
-    { pageToken, limit }: Pick<authzen.ActionSearch, 'pageToken' | 'limit'>,
-    queryFor: (item: Item) => DecisionQuery,
-  ): Promise<authzen.SearchPage<Item>> {
-    const after = pageToken ? nameIn(pageToken) : '';
-    if (after === undefined)
-      throw new HTTPException(400, { message: 'page.token: expected a token from an earlier page' });
-    const size = Math.min(limit ?? PAGE_SIZE, PAGE_SIZE);
-    // With a token, a client that asks for no results would ask for ever.
-    if (size === 0) return { results: [], nextToken: null };
-    const byName = new Map<string, Item>();
-    for await (const item of candidates)
-      if (String(item) > after && (typeof item === 'string' || item.type === type))
-        byName.set(String(item), item);
-    const left = [...byName].sort(([a], [b]) => (a < b ? -1 : 1)).map(([, item]) => item);
-    const found: Item[] = [];
-    while (left.length > 0 && found.length <= size) {
-      const some = left.splice(0, PAGE_SIZE + 1);
-      const decisions = await engine.checkAll(some.map(queryFor).map(related));
+  const page = createPager();
+  const decideEach =
+    <Item>(queryFor: (item: Item) => DecisionQuery) =>
+    async (items: readonly Item[]): Promise<readonly Decision[]> => {
+      const decisions = await engine.checkAll(items.map(queryFor).map(related));
       const cause = decisions.find(({ unavailable }) => unavailable);
       if (cause) throw new Error(NOT_DECIDED, { cause });
-      found.push(...some.filter((_, index) => decisions[index]?.granted === true));
-    }
-    return {
-      results: found.slice(0, size),
-      nextToken: found.length > size ? pageTokenAfter(String(found[size - 1])) : null,
+      return decisions;
     };
-  }
 
   const app = new Hono();
   app.use(async (c, next) => {
@@ -116,7 +92,7 @@ export function authZenServer(options: AuthZenServerOptions): Hono {
 
   app
     .basePath(`${base}/access/v1`)
-    .use(onlyBearer, bearerAuth({ token: [...tokens] }), bodyLimit({ maxSize: MAX_BYTES }))
+    .use(authenticate(tokens), bodyLimit({ maxSize: MAX_BYTES }))
     .post('/evaluation', async (c) =>
       c.json(authzen.toEvaluationResponse(await check(await read(c, authzen.fromEvaluationRequest)))),
     )
@@ -129,36 +105,42 @@ export function authZenServer(options: AuthZenServerOptions): Hono {
     )
     .post('/search/subject', async (c) => {
       const search = await read(c, authzen.fromSubjectSearchRequest);
-      const { relation: permission, resource, subjectType } = search;
-      const queryFor = (subject: SubjectRef): DecisionQuery =>
-        new DecisionQuery({ ...factsOf(search), subject, permission, resource });
-      return c.json(authzen.toSearchResponse(await page(subjects(search), subjectType, search, queryFor)));
+      const { relation: permission, resource, subjectType: type } = search;
+      const decide = decideEach(
+        (subject: SubjectRef) => new DecisionQuery({ ...factsOf(search), subject, permission, resource }),
+      );
+      return c.json(
+        authzen.toSearchResponse(await page({ search, type, candidates: () => subjects(search), decide })),
+      );
     })
     .post('/search/resource', async (c) => {
       const search = await read(c, authzen.fromResourceSearchRequest);
-      const { subject, relation: permission, resourceType } = search;
-      const queryFor = (resource: ResourceRef): DecisionQuery =>
-        new DecisionQuery({ ...factsOf(search), subject, permission, resource });
-      return c.json(authzen.toSearchResponse(await page(resources(search), resourceType, search, queryFor)));
+      const { subject, relation: permission, resourceType: type } = search;
+      const decide = decideEach(
+        (resource: ResourceRef) => new DecisionQuery({ ...factsOf(search), subject, permission, resource }),
+      );
+      return c.json(
+        authzen.toSearchResponse(await page({ search, type, candidates: () => resources(search), decide })),
+      );
     })
     .post('/search/action', async (c) => {
-      const { pageToken, limit, ...rest } = await read(c, authzen.fromActionSearchRequest);
-      const queryFor = (permission: string): DecisionQuery => new DecisionQuery({ ...rest, permission });
+      const search = await read(c, authzen.fromActionSearchRequest);
+      const { pageToken, limit, ...rest } = search;
+      const decide = decideEach((permission: string) => new DecisionQuery({ ...rest, permission }));
       return c.json(
         authzen.toActionSearchResponse(
-          await page([...actions, ...relations], null, { pageToken, limit }, queryFor),
+          await page({ search, type: null, candidates: () => [...actions, ...relations], decide }),
         ),
       );
     });
   return app;
 }
 
-/** Hono answers 400 to any other credentials, but AuthZEN wants 401 for a client that is not authenticated. */
-async function onlyBearer(c: Context, next: Next): Promise<Response | undefined> {
-  if (!/^Bearer +[\w.~+/-]+=*$/i.test(c.req.header('Authorization') ?? ''))
-    return c.text('Unauthorized', 401, { 'WWW-Authenticate': 'Bearer realm=""' });
-  await next();
-  return undefined;
+/** Hono answers 400 to other kinds of credentials, but AuthZEN wants 401 for any client that is not authenticated. */
+function authenticate(tokens: readonly string[]): MiddlewareHandler {
+  const bearer = bearerAuth({ token: [...tokens] });
+  return (c, next) =>
+    bearer(c, next).catch(() => c.text('Unauthorized', 401, { 'WWW-Authenticate': 'Bearer realm=""' }));
 }
 
 /** Only what fails in here is the client's fault. */

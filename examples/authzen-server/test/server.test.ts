@@ -177,6 +177,56 @@ test('pages are full, hold each result once, and skip none when an earlier one g
   expect((await Promise.all(tokens)).map(Boolean)).toEqual([false, true, false]);
 });
 
+test('a search of 10,000 candidates lists them once, shares its context, and checks at most 1,000 for a page', async () => {
+  const all = Array.from({ length: 10_000 }, (_, id) => new ResourceRef('order', id));
+  const [resources, contexts, checks] = [vi.fn(() => all), new Set(), [] as number[]];
+  async function checkAll(queries: readonly DecisionQuery[]) {
+    checks.push(checks.pop()! + queries.length);
+    for (const { context } of queries) contexts.add(context);
+    return queries.map(({ resource }) =>
+      String(resource).endsWith('999') ? Decision.allow() : Decision.deny(),
+    );
+  }
+  const { ask } = await start({ resources, engine: { ...new MemoryAuthorizationEngine(), checkAll } });
+  const [context, seen] = [{ list: Array(6000).fill(1234) }, [] as string[]];
+  let token = '';
+  do {
+    checks.push(0);
+    const { results, page } = await ask('search/resource', { ...ASKED, context, page: { token } });
+    seen.push(...results.map(({ id }: any) => id));
+    token = page.next_token;
+  } while (token !== '');
+  expect(seen).toEqual(
+    all
+      .map(({ id }) => id)
+      .filter((id) => id.endsWith('999'))
+      .sort(),
+  );
+  expect([checks, contexts.size, resources.mock.calls.length]).toEqual([Array(10).fill(1000), 10, 1]);
+});
+
+test('another process continues a search, and each page asks the engine anew', async () => {
+  const [one, two] = [await start(), await start()];
+  const { next_token: token } = (await one.ask('search/action', { ...ASKED, page: { limit: 1 } })).page;
+  expect(await two.found('action', { page: { token } })).toEqual(['view']);
+  one.memory.breakBackend();
+  expect((await one.post('search/action', { ...ASKED, page: { token } })).status).toBe(503);
+});
+
+test('a search with endless candidates fails, and onError is told why', async () => {
+  const onError = vi.fn();
+  const { post } = await start({
+    onError,
+    *resources() {
+      for (let id = 0; ; id++) yield new ResourceRef('order', id);
+    },
+  });
+  expect([(await post('search/resource', ASKED)).status, String(onError.mock.calls)]).toEqual([
+    503,
+    expect.stringContaining('over 100000 candidates'),
+  ]);
+});
+
 test('a page token that the server did not write is HTTP 400', async () => {
   const { ask, post } = await start();
   const { next_token } = (await ask('search/action', { ...ASKED, page: { limit: 1 } })).page;
