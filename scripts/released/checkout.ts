@@ -1,16 +1,26 @@
-import { copyFileSync, existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { join, resolve } from 'node:path';
-import { installPacked, run } from '../install-packed.js';
+import {
+  copyFileSync,
+  existsSync,
+  mkdirSync,
+  readFileSync,
+  rmSync,
+  symlinkSync,
+  unlinkSync,
+  writeFileSync,
+} from 'node:fs';
+import { basename, join, resolve } from 'node:path';
+import { ADAPTERS } from '../entries.js';
+import { pack, run } from '../install-packed.js';
 
-/** The files of the released commit, in which `iam-contracts` is today's packed package. */
+/** The files of the released commit, in which our packages are today's packed ones. */
 export interface Checkout {
   readonly folder: string;
-  /** What a user could import from that release. */
-  readonly specifiers: readonly string[];
+  /** What a user could import from each package of that release, and the folder from which it can be imported. */
+  readonly packages: readonly { readonly from: string; readonly specifiers: readonly string[] }[];
 }
 
-/** The examples that are packages of their own. */
-export const EXAMPLES = ['examples/adapters', 'examples/app'];
+/** The examples that are packages of their own. Those that a release lacks are skipped. */
+export const EXAMPLES = ['examples/adapters', 'examples/app', 'examples/authzen-server'];
 
 /** Takes the assertions that pin an exact shape out of a release that did not keep them in `test/shapes/`. */
 const SHAPES_PATCH = '.ci/released-shapes.patch';
@@ -24,26 +34,43 @@ export function checkOut(commit: string): Checkout {
   run('tar', ['-xf', 'release.tar'], folder);
   if (existsSync(SHAPES_PATCH)) run('git', ['apply', '--directory=temp/released', SHAPES_PATCH]);
 
-  const { name, exports } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8')) as {
-    name: string;
-    exports: object;
-  };
-  for (const example of EXAMPLES.map((path) => join(folder, path)).filter(existsSync)) {
-    run('npm', ['ci', '--ignore-scripts', '--omit=optional', '--no-audit', '--prefer-offline'], example);
-    rmSync(join(example, 'node_modules', name));
+  const projects = ['packages', ...EXAMPLES]
+    .map((path) => join(folder, path))
+    .filter((path) => existsSync(join(path, 'package.json')));
+  for (const project of projects) {
+    const command = existsSync(join(project, 'package-lock.json')) ? 'ci' : 'install';
+    const optional = project.endsWith('packages') ? [] : ['--omit=optional'];
+    run('npm', [command, '--ignore-scripts', '--no-audit', '--prefer-offline', ...optional], project);
   }
 
-  // Under its own name, the release would import itself.
-  writeFileSync(join(folder, 'package.json'), '{ "private": true, "type": "module" }');
-  const consumer = installPacked();
-  run('npm', ['install', '--offline', '--no-audit', consumer.tarball], folder);
-  rmSync(consumer.folder, { recursive: true });
+  // The adapters go into the folder that has their client libraries.
+  const packages = [
+    { source: '.', from: folder },
+    { source: ADAPTERS, from: join(folder, 'packages') },
+  ]
+    .filter(({ source }) => existsSync(join(folder, source, 'package.json')))
+    .map(({ source, from }) => ({ from, specifiers: swapIn(source, folder, from, projects) }));
 
-  const subpaths = Object.keys(exports);
   // The released tests read a published JSON file by its path.
-  for (const file of subpaths.filter((subpath) => subpath.endsWith('.schema.json'))) {
-    const packed = join(folder, 'node_modules', name, file);
-    if (existsSync(packed)) copyFileSync(packed, join(folder, file));
+  for (const specifier of packages[0]?.specifiers.filter((name) => name.endsWith('.schema.json')) ?? []) {
+    const packed = join(folder, 'node_modules', specifier);
+    if (existsSync(packed)) copyFileSync(packed, join(folder, basename(specifier)));
   }
-  return { folder, specifiers: subpaths.map((subpath) => name + subpath.slice(1)) };
+  return { folder, packages };
+}
+
+/** Puts today's build of one package in place of the released one, and returns the release's specifiers. */
+function swapIn(source: string, folder: string, from: string, projects: readonly string[]): string[] {
+  const manifest = join(folder, source, 'package.json');
+  const { name, exports } = JSON.parse(readFileSync(manifest, 'utf8')) as { name: string; exports: object };
+  // Under its own name, the release would import itself.
+  writeFileSync(manifest, '{ "private": true, "type": "module" }');
+
+  const installed = join(from, 'node_modules', name);
+  const links = projects.map((project) => join(project, 'node_modules', name)).filter(existsSync);
+  for (const link of links) unlinkSync(link);
+  mkdirSync(installed, { recursive: true });
+  run('tar', ['-xf', pack(source, folder), '--strip-components=1'], installed);
+  for (const link of links.filter((path) => path !== installed)) symlinkSync(installed, link);
+  return Object.keys(exports).map((subpath) => name + subpath.slice(1));
 }

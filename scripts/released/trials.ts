@@ -3,6 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { copyFileSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join, relative, resolve } from 'node:path';
 import type { JsonTestResults } from 'vitest/reporters';
+import { ADAPTERS } from '../entries.js';
 import { EXAMPLES, type Checkout } from './checkout.js';
 
 export interface Result {
@@ -16,22 +17,24 @@ function attempt(name: string, folder: string, args: readonly string[]): Result 
   return { name, failure: status === 0 ? null : stdout + stderr };
 }
 
-export function loadEntries({ folder, specifiers }: Checkout): Result[] {
+export function loadEntries({ packages }: Checkout): Result[] {
   // Only a late Node 20 can `require` an ES module.
   const flags = ['--no-experimental-require-module'].filter((flag) =>
     process.allowedNodeEnvironmentFlags.has(flag),
   );
-  return specifiers.flatMap((specifier) => {
-    const attributes = specifier.endsWith('.json') ? `, { with: { type: 'json' } }` : '';
-    return [
-      attempt(`import ${specifier}`, folder, ['-e', `import('${specifier}'${attributes})`]),
-      attempt(`require ${specifier}`, folder, [...flags, '-e', `require('${specifier}')`]),
-    ];
-  });
+  return packages.flatMap(({ from, specifiers }) =>
+    specifiers.flatMap((specifier) => {
+      const attributes = specifier.endsWith('.json') ? `, { with: { type: 'json' } }` : '';
+      return [
+        attempt(`import ${specifier}`, from, ['-e', `import('${specifier}'${attributes})`]),
+        attempt(`require ${specifier}`, from, [...flags, '-e', `require('${specifier}')`]),
+      ];
+    }),
+  );
 }
 
-export function compileExamples({ folder, specifiers }: Checkout): Result[] {
-  const modules = specifiers.filter((specifier) => !specifier.endsWith('.json'));
+export function compileExamples({ folder, packages }: Checkout): Result[] {
+  const modules = packages[0]?.specifiers.filter((specifier) => !specifier.endsWith('.json')) ?? [];
   const imports = modules.map((specifier, index) => `export * as entry${index} from '${specifier}';`);
   writeFileSync(join(folder, 'examples/entries.cts'), imports.join('\n'));
   const compilerOptions = { strict: true, module: 'node16', types: [], noEmit: true, skipLibCheck: true };
@@ -53,12 +56,28 @@ const SHAPES = 'test/shapes/**';
 
 export function runTests({ folder }: Checkout): Result[] {
   copyFileSync(new URL('any-wording.ts', import.meta.url), join(folder, 'any-wording.ts'));
-  const test = {
+  const ofRoot = runVitest(folder, '.', {
     include: ['test/**/*.test.ts'],
     exclude: [...NOT_PUBLIC, SHAPES],
-    setupFiles: ['test/support/seed.ts', 'any-wording.ts'],
-    testTimeout: 120_000,
-  };
+    setupFiles: ['test/support/seed.ts', join(folder, 'any-wording.ts')],
+  });
+  if (!existsSync(join(folder, ADAPTERS))) return ofRoot;
+  const ofAdapters = runVitest(folder, ADAPTERS, {
+    include: ['test/*.test.ts'],
+    // Samba takes many minutes, and OpenLDAP's tests use the same exports.
+    exclude: ['test/samba.test.ts'],
+    setupFiles: [join(folder, 'any-wording.ts')],
+    // A suite may gain checks, so its counts need not match the released manual.
+    env: { RELEASE_GATE: '1' },
+    maxWorkers: 2,
+  });
+  return [...ofRoot, ...ofAdapters];
+}
+
+/** Runs the tests of the package at `path` in the release. */
+function runVitest(release: string, path: string, settings: object): Result[] {
+  const folder = join(release, path);
+  const test = { ...settings, testTimeout: 120_000, hookTimeout: 120_000 };
   writeFileSync(join(folder, 'released.config.js'), `export default ${JSON.stringify({ test })};`);
   const vitest = attempt('vitest', folder, [
     resolve('node_modules/vitest/vitest.mjs'),
@@ -68,8 +87,8 @@ export function runTests({ folder }: Checkout): Result[] {
     throw new Error(`the tests did not run\n${vitest.failure ?? ''}`);
 
   const { testResults } = JSON.parse(readFileSync(join(folder, 'results.json'), 'utf8')) as JsonTestResults;
-  const results = testResults.flatMap(({ name: path, message, assertionResults }): Result[] => {
-    const file = relative(folder, path);
+  const results = testResults.flatMap(({ name: absolute, message, assertionResults }): Result[] => {
+    const file = relative(release, absolute);
     const tests = assertionResults.map(({ ancestorTitles, title, status, failureMessages }) => ({
       name: [file, ...ancestorTitles, title].join(' > '),
       failure: status === 'passed' ? null : failureMessages?.join('\n') || status,

@@ -5,11 +5,12 @@ import { dirname, join, resolve } from 'node:path';
 import { afterAll, expect, onTestFinished } from 'vitest';
 import { run } from '../../scripts/install-packed.js';
 
-/** A git repository whose one commit, which it takes for released, has some paths of this checkout. */
-export function releasedCopy(paths: readonly string[]) {
+/** A git repository whose one commit, which counts as released, has some paths of this checkout and some more files. */
+export function releasedCopy(paths: readonly string[], files: Record<string, string> = {}) {
   const folder = mkdtempSync(join(tmpdir(), 'iam-release-'));
   afterAll(() => rmSync(folder, { recursive: true }));
   for (const path of paths) cpSync(path, join(folder, path), { recursive: true });
+  for (const [path, text] of Object.entries(files)) write(path, text);
   const author = ['-c', 'user.name=test', '-c', 'user.email=test@example.test', '-c', 'commit.gpgsign=false'];
   for (const args of [
     ['init', '-q'],
