@@ -1,6 +1,7 @@
 /** Builds the manual and the API reference as a site. It fails on a broken link or an undocumented export. */
+import { basename, dirname } from 'node:path';
 import { Application, DeclarationReflection, ReflectionKind, type ProjectReflection } from 'typedoc';
-import { ENTRIES } from './entries.js';
+import { entriesOf } from './entries.js';
 
 const app = await Application.bootstrap();
 const project = await app.convert();
@@ -32,7 +33,12 @@ function hasComment(item: DeclarationReflection): boolean {
 /** By default, a module is named after its folder and a page after its file. */
 function nameForReaders(project: ProjectReflection): void {
   for (const module of project.getChildrenByKind(ReflectionKind.Module))
-    module.name = ENTRIES.find(({ folder }) => folder === module.name)?.specifier ?? module.name;
+    module.name = specifierAt(module.name) ?? module.name;
   for (const page of project.documents ?? [])
     page.name = /^# (.+)/.exec(page.content[0]?.text ?? '')?.[1] ?? page.name;
+}
+
+/** Returns what a user imports for a path such as `packages/adapters/src/redis`. */
+function specifierAt(path: string): string | undefined {
+  return entriesOf(dirname(dirname(path))).find(({ folder }) => folder === basename(path))?.specifier;
 }

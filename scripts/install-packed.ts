@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { cpSync, existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 
 /** A project outside the checkout that depends on the package. The caller removes it. */
 export interface Consumer {
@@ -9,7 +9,7 @@ export interface Consumer {
   readonly tarball: string;
 }
 
-/** Runs a program to its end and gives what it printed. A failure throws, with the output in the message. */
+/** Runs a program to its end and returns what it printed. A failure throws, with the output in the message. */
 export function run(program: string, args: readonly string[], cwd = '.'): string {
   try {
     return execFileSync(program, args, { cwd, encoding: 'utf8', stdio: 'pipe' });
@@ -26,21 +26,29 @@ export function emptyProject(): string {
   return folder;
 }
 
-/** Packs the current build and installs the tarball into an empty project. */
+/** Packs the current build of the package in `source` into the folder `destination`, and returns the tarball's path. */
+export function pack(source: string, destination: string): string {
+  // npm warns a user about a `prepare` script, which only a git install needs. So it packs a copy that has no scripts.
+  const { scripts, devDependencies, ...manifest } = JSON.parse(
+    readFileSync(join(source, 'package.json'), 'utf8'),
+  ) as Record<string, unknown>;
+  const copy = emptyProject();
+  try {
+    writeFileSync(join(copy, 'package.json'), `${JSON.stringify(manifest, null, 2)}\n`);
+    if (existsSync('LICENSE')) cpSync('LICENSE', join(copy, 'LICENSE'));
+    for (const path of [...(manifest.files as string[]), 'README.md'])
+      if (existsSync(join(source, path))) cpSync(join(source, path), join(copy, path), { recursive: true });
+    const printed = run('npm', ['pack', '--silent', '--pack-destination', resolve(destination)], copy);
+    return resolve(destination, printed.trim().split('\n').at(-1) ?? '');
+  } finally {
+    rmSync(copy, { recursive: true });
+  }
+}
+
+/** Packs the current build of the root package, and installs the tarball into an empty project. */
 export function installPacked(): Consumer {
   const folder = emptyProject();
-  // npm 10 runs `prepare` in spite of `--ignore-scripts`, which would build anew under the feet of other tests.
-  const copy = join(folder, 'unpacked');
-  const { scripts, ...manifest } = JSON.parse(readFileSync('package.json', 'utf8')) as {
-    scripts: unknown;
-    files: string[];
-  };
-  for (const path of [...manifest.files, 'README.md', 'LICENSE'].filter(existsSync))
-    cpSync(path, join(copy, path), { recursive: true });
-  writeFileSync(join(copy, 'package.json'), JSON.stringify(manifest, null, 2));
-  const printed = run('npm', ['pack', '--silent', '--pack-destination', folder], copy);
-  rmSync(copy, { recursive: true });
-  const tarball = join(folder, printed.trim().split('\n').at(-1) ?? '');
+  const tarball = pack('.', folder);
   run('npm', ['install', '--offline', '--no-audit', tarball], folder);
   return { folder, tarball };
 }

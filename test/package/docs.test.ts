@@ -7,12 +7,17 @@ import { compile } from '../support/compile.js';
 const pages = [...readdirSync('.'), ...readdirSync('docs').map((name) => `docs/${name}`)].filter((path) =>
   path.endsWith('.md'),
 );
-const examples = pages.flatMap((page) =>
-  [...readFileSync(page, 'utf8').matchAll(/^```(?:ts|typescript)\n([^]*?)^```/gm)].map(([, code], index) => ({
-    name: `${page.replace(/\W/g, '-')}-${index + 1}`,
-    code: code!,
-  })),
-);
+const examples = pages
+  .flatMap((page) =>
+    [...readFileSync(page, 'utf8').matchAll(/^```(?:ts|typescript)\n([^]*?)^```/gm)].map(
+      ([, code], index) => ({
+        name: `${page.replace(/\W/g, '-')}-${index + 1}`,
+        code: code!,
+      }),
+    ),
+  )
+  // The adapters' own tests compile these, since they need the client libraries.
+  .filter(({ code }) => !code.includes("from 'iam-contracts-adapters/"));
 const errors = compile(Object.fromEntries(examples.map(({ name, code }) => [name, code])), {
   types: ['node'],
   skipLibCheck: true,

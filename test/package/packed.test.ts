@@ -1,10 +1,11 @@
-import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { dirname, join, resolve } from 'node:path';
+import { join, resolve } from 'node:path';
 import { buildSync, transformSync } from 'esbuild';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { ENTRIES } from '../../scripts/entries.js';
 import { installPacked, run, type Consumer } from '../../scripts/install-packed.js';
+import { linksIn } from '../../scripts/links.js';
 import { DOUBLES_CHECKS } from '../conformance/doubles.js';
 
 let consumer: Consumer;
@@ -26,31 +27,9 @@ test('it installs alone', () => {
 });
 
 test('every link in its pages leads to a file and a heading that it contains', () => {
-  const root = join(consumer.folder, 'node_modules/iam-contracts');
-  const read = (path: string) => readFileSync(join(root, path), 'utf8').replace(/^```[^]*?^```/gm, '');
-  const anchorsOf = (path: string) =>
-    [...read(path).matchAll(/^#+ (.*)/gm)].map(([, heading]) =>
-      heading!
-        .toLowerCase()
-        .replace(/[^\w -]/g, '')
-        .replaceAll(' ', '-'),
-    );
-  const links = readdirSync(root, { recursive: true, encoding: 'utf8' })
-    .filter((path) => path.endsWith('.md'))
-    .flatMap((page) =>
-      [...read(page).matchAll(/\]\((?!https?:)([^)#]*)#?([^)]*)\)/g)].map(([, file, anchor]) => ({
-        page,
-        target: file ? join(dirname(page), file) : page,
-        anchor,
-      })),
-    );
+  const links = linksIn(join(consumer.folder, 'node_modules/iam-contracts'));
   expect(links.length).toBeGreaterThan(50);
-  expect(
-    links.filter(
-      ({ target, anchor }) =>
-        !existsSync(join(root, target)) || (anchor && !anchorsOf(target).includes(anchor)),
-    ),
-  ).toEqual([]);
+  expect(links.filter(({ isAlive }) => !isAlive)).toEqual([]);
 });
 
 test('the import copy and the require copy take each other’s values and errors', () => {

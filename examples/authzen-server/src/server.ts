@@ -1,4 +1,4 @@
-import { Hono, type Context, type MiddlewareHandler } from 'hono';
+import { Hono, type Context, type Env, type MiddlewareHandler } from 'hono';
 import { bearerAuth } from 'hono/bearer-auth';
 import { bodyLimit } from 'hono/body-limit';
 import { HTTPException } from 'hono/http-exception';
@@ -137,7 +137,7 @@ export function authZenServer(options: AuthZenServerOptions): Hono {
 }
 
 /** Hono answers 400 to other kinds of credentials, but AuthZEN wants 401 for any client that is not authenticated. */
-function authenticate(tokens: readonly string[]): MiddlewareHandler {
+function authenticate(tokens: readonly string[]): MiddlewareHandler<Env> {
   const bearer = bearerAuth({ token: [...tokens] });
   return (c, next) =>
     bearer(c, next).catch(() => c.text('Unauthorized', 401, { 'WWW-Authenticate': 'Bearer realm=""' }));

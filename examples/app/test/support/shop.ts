@@ -3,13 +3,16 @@ import { pathToFileURL } from 'node:url';
 import { freePort, launch, tempFolder } from 'iam-contracts-test-support/server';
 import type { Send } from './visitor.js';
 
+// `npm run test:tarballs` names a copy of the shop that has installed the packed packages.
+const { SHOP_FOLDER = '.' } = process.env;
+
 /** Starts the application as a process of its own, with only these settings. */
 export async function startShop(settings: Record<string, string> = {}) {
   const port = await freePort();
   const send: Send = (path, init) => fetch(`http://127.0.0.1:${port}${path}`, init);
-  const tsx = pathToFileURL(resolve('node_modules/tsx/dist/loader.mjs')).href;
+  const tsx = pathToFileURL(resolve(SHOP_FOLDER, 'node_modules/tsx/dist/loader.mjs')).href;
   const server = await launch({
-    command: [process.execPath, '--import', tsx, resolve('src/main.ts')],
+    command: [process.execPath, '--import', tsx, resolve(SHOP_FOLDER, 'src/main.ts')],
     folder: tempFolder(),
     options: { env: { PORT: `${port}`, ...settings } },
     ready: async () => send('/login', {}),

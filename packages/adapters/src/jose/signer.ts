@@ -99,11 +99,11 @@ export async function joseSigner(options: JoseOptions): Promise<JoseSigner> {
       await keys.remove(kid);
     },
     verificationPem: async () =>
-      String(
-        createPublicKey({ key: { ...publicJwkOf(await newest()) }, format: 'jwk' }).export({
+      createPublicKey({ key: { ...publicJwkOf(await newest()) }, format: 'jwk' })
+        .export({
           type: 'spki',
           format: 'pem',
-        }),
-      ),
+        })
+        .toString(),
   };
 }

@@ -1,0 +1,61 @@
+import { spawnSync } from 'node:child_process';
+import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { expect, test } from 'vitest';
+
+/** The names that an example in a doc comment may use without defining them. */
+const GIVEN = `
+  declare const ada: import('iam-contracts').SubjectRef;
+  declare const cipher: import('iam-contracts').SecretCipher;
+  declare const claimCount: import('iam-contracts-adapters/passkey').PasskeyOptions['claimCount'];
+  declare const claimStep: import('iam-contracts-adapters/totp').TotpOptions['claimStep'];
+  declare const factors: import('iam-contracts-adapters/redis').FactorStore;
+  declare const keyStore: import('iam-contracts-adapters/jose').SigningKeyStore;
+  declare const ldapOptions: import('iam-contracts-adapters/ldap').LdapOptions;
+  declare const masterKey: Buffer;
+  declare const passkeysOf: import('iam-contracts-adapters/passkey').PasskeyOptions['passkeysOf'];
+  declare const password: string;
+  declare const pool: import('pg').Pool;
+  declare const redis: import('redis').RedisClientType;
+  declare const renewToken: () => Promise<string>;
+  declare const secretOf: import('iam-contracts-adapters/totp').TotpOptions['secretOf'];
+  declare const spiceDb: import('@authzed/authzed-node').v1.ZedClientInterface;`;
+
+const read = (path: string) => readFileSync(path, 'utf8');
+
+async function examplesIn(subpath: string) {
+  const specifier = `iam-contracts-adapters/${subpath}`;
+  const imports = `import { ${Object.keys(await import(specifier)).join()} } from '${specifier}';\n`;
+  return [...read(`dist/${subpath}.d.ts`).matchAll(/@example\s+\* ```ts\n([^]*?)```/g)].map(
+    ([, code]) => imports + code!.replace(/^ *\* ?/gm, ''),
+  );
+}
+
+test('every example of the adapters in the manual and in a doc comment compiles', async () => {
+  const ofManual = [
+    'README.md',
+    '../../README.md',
+    ...readdirSync('../../docs').map((name) => `../../docs/${name}`),
+  ]
+    .flatMap((page) => [...read(page).matchAll(/^```ts\n([^]*?)^```/gm)].map(([, code]) => code!))
+    .filter((code) => code.includes("from 'iam-contracts-adapters/"));
+  const ofComments = await Promise.all(
+    readdirSync('src')
+      .filter((name) => name !== 'internal')
+      .map(examplesIn),
+  );
+  expect([ofManual, ...ofComments].filter((codes) => codes.length === 0)).toEqual([]);
+
+  rmSync('temp/examples', { recursive: true, force: true });
+  mkdirSync('temp/examples', { recursive: true });
+  for (const [index, code] of [ofManual, ...ofComments].flat().entries())
+    writeFileSync(`temp/examples/${index}.ts`, code);
+  writeFileSync('temp/examples/given.d.ts', GIVEN);
+  writeFileSync(
+    'temp/examples/tsconfig.json',
+    JSON.stringify({ extends: '../../tsconfig.json', include: ['.'] }),
+  );
+  expect(spawnSync('npx', ['--no', '--', 'tsc', '-p', 'temp/examples'], { encoding: 'utf8' })).toMatchObject({
+    stdout: '',
+    status: 0,
+  });
+});
