@@ -3,8 +3,8 @@ import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
 import { cpSync, existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
-import { ADAPTERS, entriesOf } from './entries.js';
-import { emptyProject, run } from './install-packed.js';
+import { entriesOf } from './entries.js';
+import { ADAPTERS, emptyProject, run } from './install-packed.js';
 import { linksIn } from './links.js';
 
 interface Manifest {

@@ -1,9 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 
-/** The folder of the adapters' package. */
-export const ADAPTERS = 'packages/adapters';
-
 /** One entry point of a package. */
 export interface Entry {
   /** Its folder under `src/`. */

@@ -3,6 +3,9 @@ import { cpSync, existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } 
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 
+/** The folder of the adapters' package. */
+export const ADAPTERS = 'packages/adapters';
+
 /** A project outside the checkout that depends on the package. The caller removes it. */
 export interface Consumer {
   readonly folder: string;

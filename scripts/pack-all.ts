@@ -1,8 +1,7 @@
 /** Writes the tarball of each published package into a folder. */
 import { mkdirSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { ADAPTERS } from './entries.js';
-import { pack } from './install-packed.js';
+import { ADAPTERS, pack } from './install-packed.js';
 
 const [folder, ...extra] = process.argv.slice(2);
 if (folder === undefined || extra.length > 0) {

@@ -9,8 +9,7 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
-import { ADAPTERS } from '../entries.js';
-import { pack, run } from '../install-packed.js';
+import { ADAPTERS, pack, run } from '../install-packed.js';
 
 /** The files of the released commit, in which our packages are today's packed ones. */
 export interface Checkout {

@@ -3,7 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { copyFileSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join, relative, resolve } from 'node:path';
 import type { JsonTestResults } from 'vitest/reporters';
-import { ADAPTERS } from '../entries.js';
+import { ADAPTERS } from '../install-packed.js';
 import { EXAMPLES, type Checkout } from './checkout.js';
 
 export interface Result {

@@ -44,15 +44,16 @@ test.each([
   expect(await brokenRules(file, `import '${path}';`)).toEqual(['no-restricted-imports']);
 });
 
+const importsOf = (file: string) =>
+  ts
+    .preProcessFile(readFileSync(file, 'utf8'))
+    .importedFiles.filter(({ fileName }) => fileName.startsWith('.'))
+    .map(({ fileName }) => join(dirname(file), fileName.replace(/\.js$/, '.ts')));
+
 test('no file of the source or the scripts imports itself in a circle, not even for a type', () => {
-  const files = ['src', 'scripts'].flatMap((folder) =>
+  const files = ['src', 'scripts', 'packages/adapters/src'].flatMap((folder) =>
     ts.sys.readDirectory(folder, ['.ts'], ['**/node_modules']),
   );
-  const importsOf = (file: string) =>
-    ts
-      .preProcessFile(readFileSync(file, 'utf8'))
-      .importedFiles.filter(({ fileName }) => fileName.startsWith('.'))
-      .map(({ fileName }) => join(dirname(file), fileName.replace(/\.js$/, '.ts')));
   // A file that imports none of the remaining ones is in no circle.
   const left = new Map(files.map((file) => [normalize(file), importsOf(file)]));
   for (let size = Infinity; left.size < size;) {
@@ -61,4 +62,18 @@ test('no file of the source or the scripts imports itself in a circle, not even 
   }
   expect(files.length).toBeGreaterThan(100);
   expect([...left.keys()]).toEqual([]);
+});
+
+test('nothing imports another package by a relative path', () => {
+  const packageOf = (path: string) => /^(packages|examples)\/[^/]+\//.exec(path)?.[0] ?? 'the root';
+  const files = ts.sys
+    .readDirectory('.', ['.ts', '.js'], ['**/node_modules', '**/dist', '**/temp', 'site'])
+    .map(normalize);
+  const crossings = files.flatMap((file) =>
+    importsOf(file)
+      .filter((other) => packageOf(other) !== packageOf(file))
+      .map((other) => `${file} imports ${other}`),
+  );
+  expect(files).toContain('examples/app/src/wiring.ts');
+  expect(crossings).toEqual([]);
 });
