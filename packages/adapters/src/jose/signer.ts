@@ -99,11 +99,9 @@ export async function joseSigner(options: JoseOptions): Promise<JoseSigner> {
       await keys.remove(kid);
     },
     verificationPem: async () =>
-      createPublicKey({ key: { ...publicJwkOf(await newest()) }, format: 'jwk' })
-        .export({
-          type: 'spki',
-          format: 'pem',
-        })
-        .toString(),
+      createPublicKey({ key: { ...publicJwkOf(await newest()) }, format: 'jwk' }).export({
+        type: 'spki',
+        format: 'pem',
+      }),
   };
 }
