@@ -18,6 +18,7 @@ export type { Clock } from './support/clock.js';
 export { ResourceRef, type ResourceRefJSON } from './support/resource-ref.js';
 export { SubjectRef, type SubjectRefJSON, type SubjectType } from './support/subject-ref.js';
 
+export type { Principal } from './identity/principal.js';
 export { SessionInfo, type SessionInfoJSON, type SessionInfoOptions } from './identity/session-info.js';
 export { SessionMeta, type SessionMetaJSON, type SessionMetaOptions } from './identity/session-meta.js';
 export { SessionRef } from './identity/session-ref.js';
@@ -57,6 +58,12 @@ export {
   type DecisionOptions,
   type DecisionOutcome,
 } from './authorization/decision.js';
+export type { DelegatedAuthorizationEngine } from './authorization/delegated-authorization-engine.js';
+export {
+  DelegationChain,
+  type DelegationChainJSON,
+  type DelegationChainOptions,
+} from './authorization/delegation-chain.js';
 
 export {
   FeatureContext,

@@ -3,6 +3,7 @@ import {
   Aal,
   Decision,
   DecisionQuery,
+  DelegationChain,
   FeatureContext,
   FeatureKey,
   ResourceRef,
@@ -173,6 +174,17 @@ export const VALUES: Row[] = [
     arbitrary: arbitraryQuery,
   },
   { name: 'Decision', Value: Decision, arbitrary: arbitraryDecision },
+  {
+    name: 'DelegationChain',
+    Value: DelegationChain,
+    args: () => [{ actors: [user()] }],
+    arbitrary: fc
+      .record({
+        actors: fc.uniqueArray(subject, { minLength: 1, maxLength: 16, selector: String }),
+        grantId: maybe(name),
+      })
+      .map((options) => new DelegationChain(options)),
+  },
   {
     name: 'DirectoryUser',
     Value: DirectoryUser,
