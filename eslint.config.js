@@ -2,7 +2,7 @@ import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import tseslint from 'typescript-eslint';
 
-const RULE_SETS = ['step-up', 'cascade', 'manifest', 'directory', 'authzen'];
+const RULE_SETS = ['guard', 'step-up', 'cascade', 'manifest', 'directory', 'authzen'];
 const TEST_ENTRIES = ['conformance', 'testing'];
 
 /** The entries that each folder of `src/` may import, besides `internal`. */

@@ -14,6 +14,7 @@ const GIVEN = `
     const store: import('iam-contracts/directory').DirectorySyncStore;
     const config: import('iam-contracts/directory').DirectoryConfig;
     const info: import('iam-contracts').SessionInfo;
+    const claims: import('iam-contracts').TokenClaims;
     const cookie: string;
     const password: string;
   }

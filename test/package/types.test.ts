@@ -9,6 +9,9 @@ const PRELUDE = `
   import type { ChallengeFactor, SessionInfo, SessionRegistry, SessionStore } from 'iam-contracts';
   import { createAssuranceProvider } from 'iam-contracts/step-up';
   import type { Manifest, PermissionOf } from 'iam-contracts/manifest';
+  import { principalFromClaims, type Guard } from 'iam-contracts/guard';
+  import type { Principal } from 'iam-contracts';
+  declare const guard: Guard, principal: Principal;
   const loose = { app: { key: 'shop' }, permissions: [{ key: 'view' }] };
   const manifest = {
     schema: 'laravel-iam.manifest.v2', app: { key: 'shop', name: 'Shop' }, roles: [],
@@ -100,6 +103,36 @@ const MISUSES: Record<string, [bad: string, code: number, good: string]> = {
     `const begin: ChallengeFactor['begin'] = async () => ({ options: {} });`,
     2322,
     `interface Options { id?: string } declare const options: Options; const begin: ChallengeFactor['begin'] = async () => ({ options, state: 's' });`,
+  ],
+  'a resource without its tenant': [
+    `guard.check(principal, { permission: 'p', resource: 'order:1' });`,
+    2345,
+    `guard.check(null, { permission: 'p', resource: 'order:1', organizationId: null }); guard.check(principal, { permission: 'p' });`,
+  ],
+  'a resource whose tenant may be undefined': [
+    `declare const order: { org?: string }; guard.filter(principal, [order], ({ org }) => ({ permission: 'p', resource: 'order:1', organizationId: org }));`,
+    2322,
+    `declare const order: { org: string }; guard.filter(principal, [order], ({ org }) => ({ permission: 'p', resource: 'order:1', organizationId: org }));`,
+  ],
+  'a level in a requirement': [
+    `guard.check(principal, { permission: 'p', currentAal: 'aal2' });`,
+    2353,
+    `guard.check(principal, { permission: 'p', minAal: 'aal2' });`,
+  ],
+  'a session as a principal': [
+    `guard.check(info, { permission: 'p' });`,
+    2345,
+    `guard.check({ ...principal, scopes: [] }, { permission: 'p' });`,
+  ],
+  'granted on a filtered list': [
+    `(await guard.filter(principal, [1], () => ({ permission: 'p' }))).granted;`,
+    2339,
+    `(await guard.filter(principal, [1], () => ({ permission: 'p' }))).items[0]?.toFixed();`,
+  ],
+  'a token whose tenant may be undefined': [
+    `principalFromClaims({}, { subjectOf: () => user, organizationOf: () => new Map<string, string>().get('a') });`,
+    2322,
+    `principalFromClaims({}, { subjectOf: () => user, organizationOf: () => null });`,
   ],
   'an unknown feature': [`const f: FeatureKey = 'pam';`, 2322, `const f: FeatureKey = 'pim';`],
 };

@@ -1,0 +1,32 @@
+// Writes the header `WWW-Authenticate` of RFC 6750 and RFC 9470. Only what these patterns accept gets into it.
+import { show } from '../internal/errors/describe.js';
+import { refuse, type Place } from '../internal/errors/refuse.js';
+
+// Printable ASCII without a quote or a backslash. An item of a list has no space either.
+const REALM = /^[ !#-[\]-~]+$/;
+const ITEM = /^[!#-[\]-~]+$/;
+
+export function readRealm(value: unknown, place: Place): string {
+  return typeof value === 'string' && REALM.test(value)
+    ? value
+    : refuse(place, 'printable ASCII with no quote or backslash', show(value));
+}
+
+export function readAcr(value: unknown, place: Place): string {
+  return typeof value === 'string' && ITEM.test(value)
+    ? value
+    : refuse(place, 'printable ASCII with no space, quote or backslash', show(value));
+}
+
+/** A parameter is a list of items. An item that cannot be written is left out, and so is a parameter with none. */
+export function challenge(
+  realm: string,
+  parameters: Readonly<Record<string, readonly string[]>> = {},
+): string {
+  let header = `Bearer realm="${realm}"`;
+  for (const [name, items] of Object.entries(parameters)) {
+    const value = [...new Set(items)].filter((item) => ITEM.test(item)).join(' ');
+    if (value !== '') header += `, ${name}="${value}"`;
+  }
+  return header;
+}

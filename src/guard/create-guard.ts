@@ -1,0 +1,51 @@
+import { askOne } from './ask-engine.js';
+import { filter } from './filter.js';
+import { readSetup, type CreateGuardOptions } from './guard-options.js';
+import type { Guard } from './guard.js';
+import { readPrincipal } from './read-principal.js';
+import { questionOf, readRequirement } from './requirement.js';
+import { afterEngine, beforeEngine, invalidToken, unauthenticated } from './rules.js';
+import { recordOf } from './verdict-record.js';
+
+/**
+ * Returns a guard, which checks a principal's tenant, scopes and assurance level, asks the engine, and says how to
+ * answer over HTTP.
+ *
+ * @throws A `ContractError` if an option is malformed.
+ *
+ * @example
+ * ```ts
+ * const guard = createGuard({ engine, onError: console.error });
+ * const verdict = await guard.check(principalFromSession(info), { permission: 'shop:orders.view' });
+ * const response = verdict.granted ? Response.json([]) : new Response(null, verdict);
+ * ```
+ */
+export function createGuard(options: CreateGuardOptions): Guard {
+  const setup = readSetup(options);
+  return Object.freeze<Guard>({
+    async check(given, requirement) {
+      const principal = readPrincipal(given);
+      const question = questionOf(
+        principal,
+        readRequirement(requirement),
+        setup.maxStepUpAge,
+        setup.clock.now(),
+      );
+      const verdict =
+        principal === null
+          ? unauthenticated(setup)
+          : (beforeEngine(setup, principal, question) ??
+            afterEngine(
+              setup,
+              principal,
+              question,
+              await askOne(setup, question.query, principal.delegation),
+            ));
+      setup.onVerdict?.(recordOf(principal, question, verdict));
+      return verdict;
+    },
+    filter: async (principal, items, requirementOf) =>
+      filter(setup, readPrincipal(principal), items, requirementOf),
+    invalidToken: () => invalidToken(setup),
+  });
+}

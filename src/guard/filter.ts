@@ -1,0 +1,73 @@
+import type { Decision, Principal } from '../contracts/index.js';
+import { kindOf } from '../internal/errors/describe.js';
+import { refuse, under } from '../internal/errors/refuse.js';
+import { askAll } from './ask-engine.js';
+import type { Setup } from './guard-options.js';
+import type { FilterResult } from './guard.js';
+import { readArray } from './read-principal.js';
+import { questionOf, readRequirement, type Question, type Requirement } from './requirement.js';
+import { afterEngine, beforeEngine, unauthenticated } from './rules.js';
+import { sharedFacts } from './shared-facts.js';
+import { recordOf } from './verdict-record.js';
+import type { Verdict } from './verdict.js';
+
+export async function filter<Item>(
+  setup: Setup,
+  principal: Principal | null,
+  given: readonly Item[],
+  requirementOf: (item: Item) => Requirement,
+): Promise<FilterResult<Item>> {
+  // A copy, so that a change to the array cannot move another item under a verdict.
+  const items = readArray(given, 'items', (item) => item as Item);
+  if (typeof requirementOf !== 'function') refuse('requirementOf', 'a function', kindOf(requirementOf));
+  const questions = questionsOf(setup, principal, items, requirementOf);
+  const verdicts =
+    principal === null
+      ? questions.map(() => unauthenticated(setup))
+      : await verdictsOn(setup, principal, questions);
+  for (const [index, question] of questions.entries())
+    setup.onVerdict?.(recordOf(principal, question, verdicts[index] as Verdict));
+
+  const refusal = principal === null ? (verdicts[0] ?? unauthenticated(setup)) : refusalAmong(verdicts);
+  const granted = refusal === null ? items.filter((_, index) => verdicts[index]?.granted === true) : [];
+  return Object.freeze({ items: Object.freeze(granted), verdicts: Object.freeze(verdicts), refusal });
+}
+
+function questionsOf<Item>(
+  { maxStepUpAge, clock }: Setup,
+  principal: Principal | null,
+  items: readonly Item[],
+  requirementOf: (item: Item) => Requirement,
+): Question[] {
+  const [facts, now] = [sharedFacts(), clock.now()];
+  function read(requirement: unknown): Question {
+    const fields = readRequirement(requirement);
+    const question = questionOf(principal, facts.reuse(fields), maxStepUpAge, now);
+    facts.remember(fields, question.query);
+    return question;
+  }
+  const questions = items.map((item, index) => under(index, read, requirementOf(item)));
+  facts.assertUnchanged();
+  return questions;
+}
+
+async function verdictsOn(
+  setup: Setup,
+  principal: Principal,
+  questions: readonly Question[],
+): Promise<Verdict[]> {
+  const early = questions.map((question) => beforeEngine(setup, principal, question));
+  const queries = questions.filter((_, index) => early[index] === null).map(({ query }) => query);
+  const decisions = await askAll(setup, queries, principal.delegation);
+  let next = 0;
+  return questions.map(
+    (question, index) =>
+      early[index] ?? afterEngine(setup, principal, question, decisions[next++] as Decision),
+  );
+}
+
+/** A shorter list would hide an outage, and an empty one would hide that the client can do something about it. */
+function refusalAmong(verdicts: readonly Verdict[]): Verdict | null {
+  const isList = verdicts.some(({ granted, reason }) => granted || reason === 'denied');
+  return verdicts.find(({ reason }) => reason === 'unavailable') ?? (isList ? null : (verdicts[0] ?? null));
+}

@@ -1,0 +1,62 @@
+import type {
+  AuthorizationEngine,
+  BatchAuthorizationEngine,
+  Clock,
+  DelegatedAuthorizationEngine,
+} from '../contracts/index.js';
+import { readListener, readOnError } from '../internal/errors/on-error.js';
+import { readOptions } from '../internal/values/fields.js';
+import { readAdapter } from '../internal/values/read-adapter.js';
+import { optional } from '../internal/values/read-scalar.js';
+import { readString } from '../internal/values/read-text.js';
+import { readRealm } from './challenge.js';
+import { readCallback } from './read-callback.js';
+import { readArray } from './read-principal.js';
+import { readMaxAge } from './requirement.js';
+import type { VerdictRecord } from './verdict-record.js';
+
+/** The options of {@link createGuard}. */
+export interface CreateGuardOptions {
+  /** Makes the decisions. The guard also uses its `checkAll` and `checkDelegated`, if it has them. */
+  readonly engine: Pick<AuthorizationEngine, 'check'> &
+    Partial<BatchAuthorizationEngine & DelegatedAuthorizationEngine>;
+  /** The `realm` of the header `WWW-Authenticate`. Default: `api`. */
+  readonly realm?: string | null | undefined;
+  /** The seconds for which a proven AAL counts. It is an integer from 1, or `Infinity`. Default: 300. */
+  readonly maxStepUpAge?: number | null | undefined;
+  /** Returns the scopes of which any one covers a permission. By default, that is the permission itself. */
+  readonly scopesFor?: ((permission: string) => readonly string[]) | null | undefined;
+  /** Default: the system clock. */
+  readonly clock?: Clock | null | undefined;
+  /** Called once for each requirement, for your audit log. It is not awaited, and cannot change the verdict. */
+  readonly onVerdict?: ((record: VerdictRecord) => unknown) | null | undefined;
+  /** Called with the cause when a verdict is `unavailable`, once for each `check` or `filter`. It cannot change the verdict. */
+  readonly onError?: ((error: unknown) => unknown) | null | undefined;
+}
+
+/** The options, checked and with their defaults. */
+export interface Setup {
+  readonly engine: CreateGuardOptions['engine'];
+  readonly realm: string;
+  readonly maxStepUpAge: number;
+  readonly scopesFor: (permission: string) => readonly string[];
+  readonly clock: Clock;
+  readonly onVerdict: ((record: VerdictRecord) => void) | null;
+  readonly onError: (error: unknown) => void;
+}
+
+const OPTIONS = ['engine', 'realm', 'maxStepUpAge', 'scopesFor', 'clock', 'onVerdict', 'onError'];
+
+export function readSetup(options: CreateGuardOptions): Setup {
+  const fields = readOptions(options, OPTIONS) as Partial<CreateGuardOptions>;
+  const scopesFor = fields.scopesFor ?? ((permission: string) => [permission]);
+  return {
+    engine: readAdapter(options.engine, 'check', 'engine'),
+    realm: readRealm(fields.realm ?? 'api', 'realm'),
+    maxStepUpAge: readMaxAge(fields.maxStepUpAge ?? 300, 'maxStepUpAge'),
+    scopesFor: readCallback(scopesFor, 'scopesFor', (scopes, place) => readArray(scopes, place, readString)),
+    clock: readAdapter(fields.clock ?? Date, 'now', 'clock'),
+    onVerdict: optional((listener) => readListener(listener, 'onVerdict'), fields.onVerdict, 'onVerdict'),
+    onError: readOnError(fields.onError),
+  };
+}

@@ -1,0 +1,44 @@
+import type { Principal } from '../contracts/index.js';
+import type { Requirement } from './requirement.js';
+import type { Verdict } from './verdict.js';
+
+/**
+ * Decides how to answer a request. {@link createGuard} returns one.
+ *
+ * @sealed
+ */
+export interface Guard {
+  /**
+   * Returns the verdict on one requirement. Pass `null` as the principal if the request has no credential. It rejects
+   * with a `ContractError` if an argument is malformed, but never because the engine failed.
+   */
+  readonly check: (principal: Principal | null, requirement: Requirement) => Promise<Verdict>;
+  /**
+   * Returns the items whose requirement is granted. Test the result's `refusal` before you use them. Requirements may
+   * share one context object, as long as you do not change it meanwhile. It rejects as `check` does.
+   */
+  readonly filter: <Item>(
+    principal: Principal | null,
+    items: readonly Item[],
+    requirementOf: (item: Item) => Requirement,
+  ) => Promise<FilterResult<Item>>;
+  /** Returns the 401 verdict for a token that you could not verify. */
+  readonly invalidToken: () => Verdict;
+}
+
+/**
+ * What a guard's `filter` returns. It has no `granted`, because that could be mistaken for "all were granted".
+ *
+ * @sealed
+ */
+export interface FilterResult<Item> {
+  /** The granted items, in order. It is empty if there is a `refusal`. */
+  readonly items: readonly Item[];
+  /** One verdict for each item that was passed in, in order. */
+  readonly verdicts: readonly Verdict[];
+  /**
+   * The verdict to send instead of a list, or `null`. There is one if there is no principal, if any item is
+   * `unavailable`, or if every item was refused for another reason than `denied`.
+   */
+  readonly refusal: Verdict | null;
+}

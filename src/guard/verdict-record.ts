@@ -1,0 +1,56 @@
+import type { Aal, Principal } from '../contracts/index.js';
+import type { Question } from './requirement.js';
+import type { Verdict, VerdictReason } from './verdict.js';
+
+/**
+ * One line of an audit log. It is flat JSON, and holds no secret and nothing from a query's context.
+ *
+ * @sealed
+ */
+export interface VerdictRecord {
+  /** The principal's subject as `type:id`, or `null` if there was no principal. */
+  readonly subject: string | null;
+  /** Who was calling for the subject, as `type:id`, or `null` if the subject was. */
+  readonly actor: string | null;
+  /** The id of the consent that the actor cited. */
+  readonly delegation_grant_id: string | null;
+  /** The tenant that the principal was bound to. */
+  readonly principal_organization_id: string | null;
+  /** The AAL that counted for this request. */
+  readonly aal: Aal;
+  /** The permission that was required. */
+  readonly permission: string;
+  /** The resource, as `type:id` or as an id without a type. */
+  readonly resource: string | null;
+  /** The tenant in which the permission was required. */
+  readonly organization_id: string | null;
+  /** The application in which the permission was required. */
+  readonly application_key: string | null;
+  /** Whether the request could go ahead. */
+  readonly granted: boolean;
+  /** The verdict's reason. */
+  readonly reason: VerdictReason;
+  /** The engine's id for its decision, if it gave one. */
+  readonly decision_id: string | null;
+}
+
+export function recordOf(
+  principal: Principal | null,
+  { query }: Question,
+  { granted, reason, decision }: Verdict,
+): VerdictRecord {
+  return Object.freeze({
+    subject: principal?.subject.toString() ?? null,
+    actor: principal?.delegation?.actors[0].toString() ?? null,
+    delegation_grant_id: principal?.delegation?.grantId ?? null,
+    principal_organization_id: principal?.organizationId ?? null,
+    aal: query.currentAal,
+    permission: query.permission,
+    resource: query.resource?.toString() ?? null,
+    organization_id: query.organizationId,
+    application_key: query.applicationKey,
+    granted,
+    reason,
+    decision_id: decision?.decisionId ?? null,
+  });
+}
