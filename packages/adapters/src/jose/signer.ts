@@ -99,9 +99,11 @@ export async function joseSigner(options: JoseOptions): Promise<JoseSigner> {
       await keys.remove(kid);
     },
     verificationPem: async () =>
-      createPublicKey({ key: { ...publicJwkOf(await newest()) }, format: 'jwk' }).export({
-        type: 'spki',
-        format: 'pem',
-      }),
+      createPublicKey({ key: { ...publicJwkOf(await newest()) }, format: 'jwk' })
+        .export({
+          type: 'spki',
+          format: 'pem',
+        })
+        .toString(),
   };
 }
