@@ -5,10 +5,11 @@ import {
   SessionMeta,
   StepUpPurpose,
   SubjectRef,
-  type SessionInfo,
+  type Principal,
 } from 'iam-contracts';
 import { formatReport, runChecks, sessionRegistryChecks } from 'iam-contracts/conformance';
 import { loginWithDirectory, parseDirectoryConfig } from 'iam-contracts/directory';
+import { createGuard, principalFromSession } from 'iam-contracts/guard';
 import { createStepUpProvider } from 'iam-contracts/step-up';
 import * as memory from 'iam-contracts/testing';
 
@@ -33,13 +34,14 @@ const session = await sessions.start(
   new SubjectRef('user', login.userId),
   new SessionMeta({ organizationId: 'acme' }),
 );
-async function sessionOf(cookie: string): Promise<SessionInfo> {
+async function principalOf(cookie: string): Promise<Principal | null> {
   const info = await sessions.find(cookie);
-  if (info === null) throw new Error('logged out');
-  return info;
+  return info && principalFromSession(info);
 }
-const { subject: ada, aal } = await sessionOf(session.id);
-console.log(`2. Her cookie leads to ${String(ada)}, at ${aal}.`);
+const principal = await principalOf(session.id);
+if (principal === null) throw new Error('logged out');
+const ada = principal.subject;
+console.log(`2. Her cookie leads to ${String(ada)}, at ${principal.aal}.`);
 
 // 3. A refund needs a second factor from the last five minutes.
 const permission = 'shop:orders.refund';
@@ -48,22 +50,9 @@ const engine = new memory.MemoryAuthorizationEngine({
   roleGrants: login.roles.map((role) => ({ subject: String(ada), role })),
   requiredAal: { [permission]: 'aal2' },
 });
-async function mayRefund(cookie: string): Promise<Decision> {
-  const info = await sessionOf(cookie);
-  const currentAal = info.aalSince(new Date(Date.now() - 5 * 60_000));
-  const { organizationId } = info.meta;
-  return engine.check(
-    new DecisionQuery({
-      subject: info.subject,
-      permission,
-      organizationId,
-      applicationKey: 'shop',
-      currentAal,
-    }),
-  );
-}
-const { outcome, requiredAal } = await mayRefund(session.id);
-console.log(`3. May she refund an order? ${outcome}: she needs ${requiredAal ?? 'nothing'}.`);
+const guard = createGuard({ engine });
+const { status, reason, requiredAal } = await guard.check(principal, { permission });
+console.log(`3. May she refund an order? HTTP ${status}, ${reason}: she needs ${requiredAal ?? 'nothing'}.`);
 
 // 4. She answers a challenge, and asks again.
 const factor = new memory.MemoryChallengeFactor({ enrolled: [ada] });
@@ -72,7 +61,8 @@ const stepUp = createStepUpProvider({ sessions, challenges, factor, method: 'pas
 const challenge = await stepUp.require(ada, new StepUpPurpose({ action: permission, requiredAal }), session);
 const result = await stepUp.verify(challenge.id, factor.prove(ada, challenge.options));
 console.log(`4. She answers a ${challenge.method} challenge and reaches ${result.aal}.`);
-console.log(`   May she refund now? granted: ${(await mayRefund(session.id)).granted}.`);
+const { granted } = await guard.check(await principalOf(session.id), { permission });
+console.log(`   May she refund now? granted: ${granted}.`);
 
 // 5. A governance feature is on for her role alone.
 const features = { pim: { permission: 'iam:pim.use', roles: { 'shop:clerk': { enabled: 'on' } } } };

@@ -13,7 +13,7 @@ async function post(path: string, body: object = {}, mayStepUp = true): Promise<
   });
   if (response.ok) return response;
   const { message, methods = [] } = (await response.json()) as { message: string; methods?: string[] };
-  const [, aal] = /acr_values="(\w+)"/.exec(response.headers.get('www-authenticate') ?? '') ?? [];
+  const [, aal] = /acr_values="(\w+)/.exec(response.headers.get('www-authenticate') ?? '') ?? [];
   if (aal === undefined || methods.length === 0 || !mayStepUp) throw new Error(message);
   await stepUp(await ask(message, methods), aal);
   return post(path, body, false);

@@ -4,7 +4,7 @@ import { HTTPException } from 'hono/http-exception';
 import { matchedRoutes } from 'hono/route';
 import { secureHeaders } from 'hono/secure-headers';
 import { assets } from './assets.js';
-import { refuse } from './routes/answers.js';
+import { OUTAGE, refuse } from './routes/answers.js';
 import { deviceRoutes } from './routes/devices.js';
 import { factorRoutes } from './routes/factors.js';
 import { loginRoutes, requireSession } from './routes/login.js';
@@ -36,9 +36,9 @@ export function createApp(services: Services): Hono<LoggedIn> {
     .notFound((c) => refuse(c, 404, 'There is no such page.'))
     .onError((error, c) => {
       if (error instanceof HTTPException) return error.getResponse();
-      // A store or the engine did not answer. That is no verdict on the user, so the cookie stays.
+      // A store did not answer. That is no verdict on the user, so the cookie stays.
       services.log(String(error));
-      return refuse(c, 503, 'The shop cannot answer right now. Try again in a moment.');
+      return refuse(c, 503, OUTAGE);
     });
 }
 

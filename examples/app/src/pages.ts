@@ -6,6 +6,7 @@ type Html = ReturnType<typeof html>;
 
 export interface Order {
   readonly id: string;
+  readonly organizationId: string;
   readonly item: string;
   /** The reason that was given, once it is refunded. */
   refundedFor: string | null;

@@ -7,7 +7,8 @@ import { POLICY, wire } from '../src/wiring.js';
 import { codeOf, expectNoIdIn, ORIGIN, visitor } from './support/visitor.js';
 
 const MINUTE = 60_000;
-const STEP_UP = 'Bearer error="insufficient_user_authentication", acr_values="aal2", max_age="300"';
+const STEP_UP =
+  'Bearer realm="shop", error="insufficient_user_authentication", acr_values="aal2 aal3", max_age="300"';
 const lines: string[] = [];
 afterAll(() => expectNoIdIn(lines.join('\n')));
 
@@ -230,19 +231,24 @@ test('a user’s text stays text', async () => {
   }
 });
 
-test('a deny in the tenant of the session applies', async () => {
-  const services = await wire({ origin: ORIGIN, clock: Date, log: (line) => lines.push(line) });
-  const denies = POLICY.grants.map((grant) => ({ ...grant, organizationId: 'globex' }));
-  const app = createApp({ ...services, engine: new MemoryAuthorizationEngine({ ...POLICY, denies }) });
-  for (const [organizationId, isAllowed] of [
-    ['globex', false],
-    ['acme', true],
-  ] as const) {
-    const meta = new SessionMeta({ organizationId, aal: 'aal2' });
-    const { id } = await services.sessions.start(new SubjectRef('user', 'ada'), meta);
+test.each([
+  ['acme', 'globex', true],
+  ['acme', 'acme', false],
+  [null, 'acme', false],
+  ['globex', 'initech', false],
+])(
+  'a session of %s, with a deny in %s, may see and refund acme’s order: %s',
+  async (organizationId, denied, isAllowed) => {
+    const services = await wire({ origin: ORIGIN, log: (line) => lines.push(line) });
+    const denies = POLICY.grants.map((grant) => ({ ...grant, organizationId: denied }));
+    const app = createApp({ ...services, engine: new MemoryAuthorizationEngine({ ...POLICY, denies }) });
+    const { id } = await services.sessions.start(
+      new SubjectRef('user', 'ada'),
+      new SessionMeta({ organizationId, aal: 'aal2' }),
+    );
     const headers = { cookie: `__Host-session=${id}`, origin: ORIGIN };
     const page = await (await app.request('/orders', { headers })).text();
     const refund = await app.request('/orders/1/refund', { method: 'POST', headers });
     expect([page.includes('Teapot'), refund.status]).toEqual([isAllowed, isAllowed ? 204 : 403]);
-  }
-});
+  },
+);

@@ -1,17 +1,11 @@
 // How the routes say no.
 import type { Context } from 'hono';
-import type { Aal, Clock, SessionInfo } from 'iam-contracts';
+import type { Verdict } from 'iam-contracts/guard';
 import { loginPage, messagePage } from '../pages.js';
 
-/** How long a step-up counts, in seconds. */
-const MAX_AGE = 300;
+export const OUTAGE = 'The shop cannot answer right now. Try again in a moment.';
 
-/** The level that a session proved within `MAX_AGE`. */
-export function freshAal(session: SessionInfo, clock: Clock): Aal {
-  return session.aalSince(new Date(clock.now() - MAX_AGE * 1000));
-}
-
-/** A page for a browser that navigates, and JSON for a script. */
+/** Returns a page for a browser that navigates, and JSON for a script. */
 export async function refuse(
   c: Context,
   status: 400 | 401 | 403 | 404 | 409 | 429 | 503,
@@ -22,11 +16,16 @@ export async function refuse(
   return c.html(status === 401 ? loginPage(message) : messagePage(message), status);
 }
 
-/** The answer of RFC 9470. The client steps up with one of the `methods`, and sends its request again. */
-export function askForStepUp(c: Context, aal: Aal, methods: readonly string[]): Response {
-  const error = 'insufficient_user_authentication';
-  c.header('WWW-Authenticate', `Bearer error="${error}", acr_values="${aal}", max_age="${MAX_AGE}"`);
+/** Sends a guard's refusal. After a step-up with one of the `methods`, the client repeats its request. */
+export async function refuseBy(
+  c: Context,
+  { reason, status, headers }: Verdict,
+  methods: () => Promise<readonly string[]>,
+): Promise<Response> {
+  if (reason === 'unavailable') return refuse(c, 503, OUTAGE);
+  if (reason !== 'step_up') return refuse(c, 403, 'You may not do that.');
+  const held = [...new Set(await methods())];
   const message =
-    methods.length > 0 ? 'Confirm that it is you.' : 'This takes a second factor. Add one under Factors.';
-  return c.json({ error, message, methods: [...new Set(methods)] }, 401);
+    held.length > 0 ? 'Confirm that it is you.' : 'This needs a second factor. Add one under Factors.';
+  return c.json({ error: 'insufficient_user_authentication', message, methods: held }, status, headers);
 }

@@ -1,7 +1,7 @@
 import { Hono, type Context } from 'hono';
 import {
-  aalSatisfies,
   ContractError,
+  Decision,
   isAal,
   SessionRef,
   StepUpPurpose,
@@ -9,13 +9,17 @@ import {
   type FactorPayload,
   type StepUpProvider,
 } from 'iam-contracts';
+import { createGuard, principalFromSession } from 'iam-contracts/guard';
 import { factorsPage } from '../pages.js';
 import type { LoggedIn, Services } from '../services.js';
-import { askForStepUp, freshAal, refuse } from './answers.js';
+import { refuse, refuseBy } from './answers.js';
 import { sessionIdOf } from './login.js';
 import { fields } from './request.js';
 
 export function factorRoutes({ stepUps, enrolments, methodsOf, clock }: Services): Hono<LoggedIn> {
+  // Every user may manage their own factors, so this guard checks only the assurance level.
+  const guard = createGuard({ engine: { check: async () => Decision.allow() }, realm: 'shop', clock });
+
   return new Hono<LoggedIn>()
     .post('/step-up/:method', async (c) => {
       const { aal = 'aal2' } = await fields(c);
@@ -28,8 +32,12 @@ export function factorRoutes({ stepUps, enrolments, methodsOf, clock }: Services
     .post('/factors/:method', async (c) => {
       // Otherwise a stolen password or cookie could bring a second factor of its own.
       const methods = await methodsOf(c.var.session.subject);
-      if (methods.length > 0 && !aalSatisfies(freshAal(c.var.session, clock), 'aal2'))
-        return askForStepUp(c, 'aal2', methods);
+      const minAal = methods.length > 0 ? 'aal2' : 'aal1';
+      const verdict = await guard.check(principalFromSession(c.var.session), {
+        permission: 'shop:factors.add',
+        minAal,
+      });
+      if (!verdict.granted) return refuseBy(c, verdict, async () => methods);
       return challenge(c, enrolments.get(c.req.param('method')), 'aal1');
     })
     .post('/factors/:method/answer', (c) => answer(c, enrolments.get(c.req.param('method'))));

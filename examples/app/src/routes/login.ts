@@ -21,7 +21,10 @@ export function loginRoutes({ directory, sessions }: Services): Hono {
       const user = await directory.authenticate(username, password);
       if (user === null) return refuse(c, 401, `No user "${username}" has that password.`);
       await sessions.revokeSession(sessionIdOf(c), 'a new login');
-      const { id } = await sessions.start(new SubjectRef('user', user.username), new SessionMeta());
+      const { id } = await sessions.start(
+        new SubjectRef('user', user.username),
+        new SessionMeta({ organizationId: 'acme' }),
+      );
       setCookie(c, COOKIE, id, { path: '/', secure: true, httpOnly: true, sameSite: 'Lax' });
       return c.redirect('/orders', 303);
     });

@@ -1,60 +1,49 @@
 import { Hono } from 'hono';
-import { DecisionQuery, ResourceRef, type Decision, type SessionInfo } from 'iam-contracts';
+import { createGuard, principalFromSession, type Requirement } from 'iam-contracts/guard';
 import { ordersPage, type Order } from '../pages.js';
 import type { LoggedIn, Services } from '../services.js';
-import { askForStepUp, freshAal, refuse } from './answers.js';
+import { refuse, refuseBy } from './answers.js';
 import { textFields } from './request.js';
 
-export function orderRoutes({ engine, methodsOf, clock }: Services): Hono<LoggedIn> {
+export function orderRoutes({ engine, methodsOf, clock, log }: Services): Hono<LoggedIn> {
+  const guard = createGuard({
+    engine,
+    realm: 'shop',
+    clock,
+    onError: (error) => log(JSON.stringify(String(error))),
+  });
   // These stand for your database. Each process has its own.
   const orders: Order[] = ['Teapot', 'Desk lamp', 'Bicycle bell', 'Gold watch'].map((item, index) => ({
     id: `${index + 1}`,
+    organizationId: 'acme',
     item,
     refundedFor: null,
   }));
-
-  // The subject, the tenant and the level come from the session, never from the request.
-  const query = (session: SessionInfo, permission: string, { id }: Order): DecisionQuery =>
-    new DecisionQuery({
-      subject: session.subject,
-      permission,
-      organizationId: session.meta.organizationId,
-      applicationKey: 'shop',
-      resource: new ResourceRef('order', id),
-      currentAal: freshAal(session, clock),
-    });
+  const on = ({ id, organizationId }: Order, permission: string): Requirement => ({
+    permission,
+    resource: `order:${id}`,
+    organizationId,
+  });
 
   return new Hono<LoggedIn>()
     .get('/orders', async (c) => {
       const { session } = c.var;
-      const decisions = (
-        await engine.checkAll(orders.map((order) => query(session, 'shop:orders.view', order)))
-      ).map(decided);
-      return c.html(
-        ordersPage(
-          session,
-          orders.filter((_, index) => decisions[index]?.granted === true),
-        ),
+      const { items, refusal } = await guard.filter(principalFromSession(session), orders, (order) =>
+        on(order, 'shop:orders.view'),
       );
+      return refusal
+        ? refuseBy(c, refusal, () => methodsOf(session.subject))
+        : c.html(ordersPage(session, items));
     })
     .post('/orders/:id/refund', async (c) => {
       const { session } = c.var;
       const order = orders.find(({ id }) => id === c.req.param('id'));
       if (order === undefined) return refuse(c, 404, 'There is no such order.');
       const { reason = '' } = await textFields(c);
-      const { granted, requiredAal } = decided(
-        await engine.check(query(session, 'shop:orders.refund', order)),
-      );
-      if (requiredAal !== null) return askForStepUp(c, requiredAal, await methodsOf(session.subject));
-      if (!granted) return refuse(c, 403, 'You may not refund this order.');
+      const verdict = await guard.check(principalFromSession(session), on(order, 'shop:orders.refund'));
+      if (!verdict.granted) return refuseBy(c, verdict, () => methodsOf(session.subject));
       if (order.refundedFor !== null) return refuse(c, 409, 'This order is refunded already.');
       order.refundedFor = reason;
       return c.body(null, 204);
     });
-}
-
-/** An engine that did not decide is an outage. It must look neither like a 403 nor like a shorter list. */
-function decided(decision: Decision): Decision {
-  if (decision.unavailable) throw new Error(decision.explanation.join('; '));
-  return decision;
 }
