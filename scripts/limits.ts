@@ -3,6 +3,7 @@ import {
   ContractError,
   Decision,
   DecisionQuery,
+  DelegationChain,
   SessionInfo,
   StepUpChallenge,
   SubjectRef,
@@ -42,6 +43,12 @@ function mapOf(bytes: number, prefix: string, value: string): string {
 
 const LIMITS: readonly [name: string, limit: number, far: number, run: (size: number) => unknown][] = [
   ['characters of an id', 255, 1e8, (size) => new SubjectRef('user', '订'.repeat(size))],
+  [
+    'actors of a delegation chain',
+    16,
+    1e6,
+    (size) => DelegationChain.fromJSON({ actors: times(size, (id) => `agent:${id}`) }),
+  ],
   [
     'characters of a handle',
     255,

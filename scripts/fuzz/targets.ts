@@ -10,6 +10,7 @@ import {
   parseDirectoryConfig,
   rolesForGroups,
 } from 'iam-contracts/directory';
+import { principalFromClaims } from 'iam-contracts/guard';
 import { formatFindings, generateManifest, parseManifest, suggestRisk } from 'iam-contracts/manifest';
 import { createStepUpProvider } from 'iam-contracts/step-up';
 import { MemoryChallengeFactor, MemoryChallengeStore, MemorySessionRegistry } from 'iam-contracts/testing';
@@ -67,6 +68,35 @@ export const DOCUMENTS: Target[] = [
   ],
 ];
 const OTHERS: Target[] = [
+  [
+    'principalFromClaims',
+    (claims) =>
+      principalFromClaims(claims, {
+        subjectOf: ({ sub }) => new root.SubjectRef('user', sub as string),
+        organizationOf: ({ org }) => org as string,
+        acrValues: { aal2: ['mfa'] },
+      }),
+    [
+      {
+        iss: 'a',
+        sub: '7',
+        org: 'acme',
+        scope: 'a b',
+        acr: 'mfa',
+        iat: 2,
+        auth_time: 1,
+        token_use: 'access',
+      },
+      {
+        iss: 'a',
+        sub: '7',
+        org: null,
+        scp: ['a'],
+        pds_dgr: 'g',
+        act: { sub: 'agent:a', iss: 'a', act: { sub: 'agent:b' } },
+      },
+    ],
+  ],
   ['SubjectRef.parse', (text) => root.SubjectRef.parse(text), ['user:urn:demo:7']],
   ['ResourceRef.parse', (text) => root.ResourceRef.parse(text), ['order:eu:1']],
   [

@@ -15,6 +15,7 @@ import {
   rolesForGroups,
   syncDirectory,
 } from 'iam-contracts/directory';
+import { createGuard, principalFromClaims } from 'iam-contracts/guard';
 import { generateManifest, suggestRisk } from 'iam-contracts/manifest';
 import { MemoryDirectorySource, MemoryDirectoryStore } from 'iam-contracts/testing';
 import { DOUBLES_CHECKS } from './doubles.js';
@@ -58,7 +59,13 @@ export async function smoke() {
     Decision.allow(),
   );
   const started_at = '2030-01-01T01:00:00+01:00';
+  const principal = principalFromClaims(
+    { scope: 'shop:view', act: { sub: 'agent:mailer' } },
+    { subjectOf: () => query.subject, organizationOf: () => null, acrValues: { aal2: ['mfa'] } },
+  );
+  const engine = { check: async () => Decision.allow(), checkDelegated: async () => Decision.stepUp() };
   const facts = {
+    guard: (await createGuard({ engine }).check(principal, { permission: 'shop:view' })).reason === 'step_up',
     root: Decision.fromResponse({ data: { allowed: true, requires_step_up: true } }).outcome === 'step_up',
     session:
       SessionInfo.fromJSON({
