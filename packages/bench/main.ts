@@ -1,12 +1,13 @@
-/** Measures the built package. Name parts to run only those: `peers`, `growth`. */
+/** Measures the built package. Name parts to run only those: `peers`, `growth`, `guard`. */
 import { availableParallelism, cpus } from 'node:os';
 import { growth } from './growth.js';
+import { guardSpeed } from './guard.js';
 import { againstPeers } from './speed.js';
 
 const chosen = process.argv.slice(2);
 console.log(
   `Node ${process.version}, ${availableParallelism()} cores of ${cpus()[0]?.model ?? 'an unknown CPU'}`,
 );
-for (const [name, part] of Object.entries({ peers: againstPeers, growth })) {
+for (const [name, part] of Object.entries({ peers: againstPeers, growth, guard: guardSpeed })) {
   if (chosen.length === 0 || chosen.includes(name)) await part();
 }
