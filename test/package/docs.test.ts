@@ -16,8 +16,8 @@ const examples = pages
       }),
     ),
   )
-  // The adapters' own tests compile these, since they need the client libraries.
-  .filter(({ code }) => !code.includes("from 'iam-contracts-adapters/"));
+  // `packages/recipes` has the tests of the examples that import other packages.
+  .filter(({ code }) => !/ from '(?!iam-contracts['/]|node:)/.test(code));
 const errors = compile(Object.fromEntries(examples.map(({ name, code }) => [name, code])), {
   types: ['node'],
   skipLibCheck: true,

@@ -30,24 +30,18 @@ async function examplesIn(subpath: string) {
   );
 }
 
-test('every example of the adapters in the manual and in a doc comment compiles', async () => {
-  const ofManual = [
-    'README.md',
-    '../../README.md',
-    ...readdirSync('../../docs').map((name) => `../../docs/${name}`),
-  ]
-    .flatMap((page) => [...read(page).matchAll(/^```ts\n([^]*?)^```/gm)].map(([, code]) => code!))
-    .filter((code) => code.includes("from 'iam-contracts-adapters/"));
+test('the example in the README, and each one in a doc comment, compiles', async () => {
+  const ofReadme = [...read('README.md').matchAll(/^```ts\n([^]*?)^```/gm)].map(([, code]) => code!);
   const ofComments = await Promise.all(
     readdirSync('src')
       .filter((name) => name !== 'internal')
       .map(examplesIn),
   );
-  expect([ofManual, ...ofComments].filter((codes) => codes.length === 0)).toEqual([]);
+  expect([ofReadme, ...ofComments].filter((codes) => codes.length === 0)).toEqual([]);
 
   rmSync('temp/examples', { recursive: true, force: true });
   mkdirSync('temp/examples', { recursive: true });
-  for (const [index, code] of [ofManual, ...ofComments].flat().entries())
+  for (const [index, code] of [ofReadme, ...ofComments].flat().entries())
     writeFileSync(`temp/examples/${index}.ts`, code);
   writeFileSync('temp/examples/given.d.ts', GIVEN);
   writeFileSync(

@@ -1,0 +1,1 @@
+export { default } from 'iam-contracts-test-support/vitest.config.js';

@@ -1,0 +1,87 @@
+import { createServer } from 'node:http';
+import { exportJWK, generateKeyPair } from 'jose';
+import Provider from 'oidc-provider';
+import * as client from 'openid-client';
+import { listen } from './http.js';
+
+export const API = 'https://shop.example/api';
+// The browser below stops at this address, and never requests it.
+const CALLBACK = 'https://shop.example/callback';
+
+/** Starts `oidc-provider` with one client and one user, who proves whichever level a login asks for first. */
+export async function startOpenIdProvider(scopes: readonly string[]) {
+  const server = createServer();
+  const { url, stop } = await listen(server);
+  const { privateKey } = await generateKeyPair('RS256', { extractable: true });
+  const provider = new Provider(url, {
+    clients: [{ client_id: 'web', client_secret: 'secret', redirect_uris: [CALLBACK] }],
+    jwks: { keys: [await exportJWK(privateKey)] },
+    cookies: { keys: [crypto.randomUUID()] },
+    acrValues: ['pwd', 'mfa'],
+    findAccount: (_, accountId) => ({ accountId, claims: () => ({ sub: accountId }) }),
+    ttl: { AccessToken: 600, Grant: 600, IdToken: 600, Interaction: 600, Session: 600 },
+    features: {
+      devInteractions: { enabled: false },
+      resourceIndicators: {
+        enabled: true,
+        defaultResource: () => API,
+        useGrantedResource: () => true,
+        getResourceServerInfo: () => ({ scope: scopes.join(' '), accessTokenFormat: 'jwt' }),
+      },
+    },
+    extraTokenClaims({ oidc }) {
+      const code = oidc.entities.AuthorizationCode;
+      return { acr: code?.acr, auth_time: code?.authTime, org_id: 'acme' };
+    },
+  });
+
+  const handle = provider.callback();
+  server.on('request', (request, response) => {
+    if (!request.url!.startsWith('/interaction/')) return void handle(request, response);
+    void provider.interactionDetails(request, response).then(async ({ params, prompt }) => {
+      const grant = new provider.Grant({ accountId: '7', clientId: 'web' });
+      grant.addOIDCScope('openid');
+      grant.addResourceScope(API, params.scope as string);
+      const [acr = 'pwd'] = (params.acr_values as string | undefined)?.split(' ') ?? [];
+      await provider.interactionFinished(request, response, {
+        ...(prompt.name === 'login' && { login: { accountId: '7', acr } }),
+        consent: { grantId: await grant.save() },
+      });
+    });
+  });
+
+  const config = await client.discovery(new URL(url), 'web', undefined, client.ClientSecretBasic('secret'), {
+    // eslint-disable-next-line @typescript-eslint/no-deprecated -- it is marked so only to stand out, and this is loopback
+    execute: [client.allowInsecureRequests],
+  });
+
+  /** A browser with its own cookies. It returns a function that runs the authorization code flow. */
+  function browser() {
+    const cookies = new Map<string, string>();
+    return async (parameters: Record<string, string>) => {
+      const pkceCodeVerifier = client.randomPKCECodeVerifier();
+      const code_challenge = await client.calculatePKCECodeChallenge(pkceCodeVerifier);
+      let next = client.buildAuthorizationUrl(config, {
+        redirect_uri: CALLBACK,
+        code_challenge,
+        code_challenge_method: 'S256',
+        ...parameters,
+      });
+      while (next.origin === url) {
+        const response = await fetch(next, {
+          redirect: 'manual',
+          headers: { cookie: [...cookies.values()].join('; ') },
+        });
+        for (const cookie of response.headers.getSetCookie())
+          cookies.set(cookie.split('=')[0]!, cookie.split(';')[0]!);
+        const location = response.headers.get('location');
+        if (location === null)
+          throw new Error(`the provider answered ${response.status}: ${await response.text()}`);
+        next = new URL(location, url);
+      }
+      return client.authorizationCodeGrant(config, next, { pkceCodeVerifier });
+    };
+  }
+
+  return { issuer: url, jwksUrl: config.serverMetadata().jwks_uri!, browser, stop };
+}
