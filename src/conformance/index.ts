@@ -25,6 +25,10 @@ export type { AuthorizationEngineHarness, EngineOffer } from './authorization/en
 export { factorVerifierChecks, type FactorVerifierHarness } from './assurance/factor-verifier.js';
 export { featureScopeChecks } from './governance/feature-scope.js';
 export { keyProviderChecks, type KeyProviderHarness } from './crypto/key-provider.js';
+export {
+  rotatingSessionStoreChecks,
+  type RotatingSessionStoreHarness,
+} from './identity/rotating-session-store.js';
 export { secretCipherChecks } from './crypto/secret-cipher.js';
 export type { SessionHarness, SessionRegistryHarness } from './identity/session-harness.js';
 export { sessionRegistryChecks } from './identity/session-registry.js';

@@ -19,6 +19,7 @@ export { ResourceRef, type ResourceRefJSON } from './support/resource-ref.js';
 export { SubjectRef, type SubjectRefJSON, type SubjectType } from './support/subject-ref.js';
 
 export type { Principal } from './identity/principal.js';
+export type { RotatingSessionStore } from './identity/rotating-session-store.js';
 export { SessionInfo, type SessionInfoJSON, type SessionInfoOptions } from './identity/session-info.js';
 export { SessionMeta, type SessionMetaJSON, type SessionMetaOptions } from './identity/session-meta.js';
 export { SessionRef } from './identity/session-ref.js';

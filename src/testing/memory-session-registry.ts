@@ -6,6 +6,7 @@ import {
   SessionRef,
   SubjectRef,
   type Clock,
+  type RotatingSessionStore,
   type SessionRegistry,
   type SessionStore,
 } from '../contracts/index.js';
@@ -15,7 +16,8 @@ import { readString } from '../internal/values/read-text.js';
 import { readSeed } from './seed.js';
 
 interface Session {
-  readonly id: string;
+  id: string;
+  replacedId?: string;
   readonly handle: string;
   readonly subject: SubjectRef;
   readonly meta: SessionMeta;
@@ -25,11 +27,11 @@ interface Session {
 }
 
 /**
- * A `SessionStore` for tests, which also serves as a `SessionRegistry`.
+ * A `RotatingSessionStore` for tests, which also serves as a `SessionStore` or a `SessionRegistry`.
  *
  * @sealed
  */
-export class MemorySessionRegistry implements SessionStore {
+export class MemorySessionRegistry implements RotatingSessionStore, SessionStore {
   /** Starts a session. */
   readonly start: SessionRegistry['start'];
   /** Records activity. */
@@ -50,6 +52,10 @@ export class MemorySessionRegistry implements SessionStore {
   readonly describeForSubject: SessionStore['describeForSubject'];
   /** Ends one of a subject's sessions. */
   readonly revokeByHandle: SessionStore['revokeByHandle'];
+  /** Records activity, and returns a live session or `null`. */
+  readonly resume: RotatingSessionStore['resume'];
+  /** Replaces the id of a live session. */
+  readonly rotate: RotatingSessionStore['rotate'];
   /** Returns the AAL of a live session of the subject, or `null` for any other session. */
   readonly aalOf: (subject: SubjectRef, session: SessionRef) => Aal | null;
   /** Records a step-up as `raise` does, but synchronously and by the session's id. */
@@ -108,7 +114,8 @@ export class MemorySessionRegistry implements SessionStore {
     };
     this.active = async (id) => liveOrDown(id) !== undefined;
     this.revokeSession = async (id) => {
-      store().delete(readString(id, 'sessionId'));
+      if (store().delete(readString(id, 'sessionId'))) return;
+      for (const session of sessions.values()) if (session.replacedId === id) sessions.delete(session.id);
     };
     this.revokeAllForSubject = async (subject) => {
       for (const { id } of ownedBy(subject)) sessions.delete(id);
@@ -133,6 +140,20 @@ export class MemorySessionRegistry implements SessionStore {
     this.revokeByHandle = async (subject, handle) => {
       const session = byHandle(subject, readString(handle, 'handle'));
       if (session !== undefined) sessions.delete(session.id);
+    };
+    this.resume = async (id) => {
+      const session = live(id);
+      if (session === undefined) return null;
+      session.touchedAt = clock.now();
+      return infoOf(session);
+    };
+    this.rotate = async (id) => {
+      const session = live(id);
+      if (session === undefined) return null;
+      sessions.delete(id);
+      Object.assign(session, { id: randomId('sid_'), replacedId: id });
+      sessions.set(session.id, session);
+      return new SessionRef(session.id);
     };
     this.aalOf = (subject, { id }) => {
       const session = liveOrDown(id);

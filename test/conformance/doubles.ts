@@ -8,6 +8,13 @@ export const DOUBLES_CHECKS = [
     create: ({ clock }) => new testing.MemorySessionRegistry({ clock }),
     breakBackend: (adapter) => adapter.breakBackend(),
   }),
+  // The double keeps its ids, which `listForSubject` needs, so it has no dump.
+  ...conformance
+    .rotatingSessionStoreChecks({
+      create: ({ clock }) => ({ ...new testing.MemorySessionRegistry({ clock }), listForSubject: undefined }),
+      breakBackend: (adapter) => adapter.breakBackend(),
+    })
+    .filter(({ rule }) => rule !== 'ROTATION-7'),
   ...conformance.assuranceProviderChecks({
     create({ clock }) {
       const sessions = new testing.MemorySessionRegistry({ clock });

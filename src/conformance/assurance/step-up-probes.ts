@@ -9,6 +9,7 @@ import {
   type StepUpProvider,
   type SubjectRef,
 } from '../../contracts/index.js';
+import type { AnyRegistry } from '../identity/any-sessions.js';
 import type { DefineOnSessions } from '../identity/session-harness.js';
 import { start } from '../identity/session-probes.js';
 import { expectSame, expectValue } from '../kit/expect.js';
@@ -21,6 +22,9 @@ export interface StepUpAdapters extends AssuranceAdapters {
   readonly stepUp: StepUpProvider;
 }
 
+/** What the checks need of them, which a `RotatingSessionStore` has too. */
+export type AnyStepUpAdapters = Omit<StepUpAdapters, 'sessions'> & { readonly sessions: AnyRegistry };
+
 /** Takes a right answer any number of times, so that only the provider can stop a replay. */
 interface ScriptedVerifier extends FactorVerifier {
   /** Stands in for the next verdicts. */
@@ -29,7 +33,7 @@ interface ScriptedVerifier extends FactorVerifier {
 
 export type Context = { readonly verifier: ScriptedVerifier };
 
-export type DefineStepUp = DefineOnSessions<StepUpAdapters, Context>;
+export type DefineStepUp = DefineOnSessions<AnyStepUpAdapters, Context>;
 
 /** Long enough for a provider to forget a subject's wrong answers. */
 export const REST = 2 * 24 * 3600 * SECOND;
@@ -50,7 +54,7 @@ export function scriptedVerifier(): ScriptedVerifier {
 }
 
 export async function ask(
-  { stepUp }: StepUpAdapters,
+  { stepUp }: AnyStepUpAdapters,
   subject: SubjectRef,
   session: SessionRef,
   requiredAal: Aal = Aal.AAL2,
@@ -65,7 +69,7 @@ export async function ask(
 
 /** A challenge of ADA, in a new session that outlives it. */
 export async function challenge(
-  adapters: StepUpAdapters,
+  adapters: AnyStepUpAdapters,
   aal: Aal = Aal.AAL1,
   required: Aal = Aal.AAL2,
 ): Promise<{ session: SessionRef; id: string; expiresAt: number }> {
@@ -75,7 +79,7 @@ export async function challenge(
 }
 
 export async function answer(
-  { stepUp }: StepUpAdapters,
+  { stepUp }: AnyStepUpAdapters,
   id: string,
   payload: FactorPayload,
 ): Promise<{ success: boolean; aal: Aal }> {
@@ -83,7 +87,7 @@ export async function answer(
 }
 
 export async function expectLevel(
-  { assurance }: StepUpAdapters,
+  { assurance }: AnyStepUpAdapters,
   session: SessionRef,
   aal: Aal,
   when: string,
@@ -92,7 +96,7 @@ export async function expectLevel(
 }
 
 export async function expectFailure(
-  adapters: StepUpAdapters,
+  adapters: AnyStepUpAdapters,
   { session, id }: { session: SessionRef; id: string },
   payload: FactorPayload,
   when: string,

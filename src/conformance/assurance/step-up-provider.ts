@@ -1,4 +1,4 @@
-import { Aal, SessionRef, type FactorVerifier } from '../../contracts/index.js';
+import { Aal, SessionRef, type FactorVerifier, type SessionRegistry } from '../../contracts/index.js';
 import { eachEnding } from '../identity/endings.js';
 import { checksOnSessions, type SessionHarness } from '../identity/session-harness.js';
 import { start } from '../identity/session-probes.js';
@@ -16,6 +16,7 @@ import {
   challenge,
   RIGHT,
   scriptedVerifier,
+  type AnyStepUpAdapters,
   type Context,
   type DefineStepUp,
   type StepUpAdapters,
@@ -32,15 +33,17 @@ export interface StepUpProviderHarness<Adapters>
 }
 
 /**
- * Returns the conformance checks for a `StepUpProvider`.
+ * Returns the conformance checks for a `StepUpProvider`. Its sessions may be a `RotatingSessionStore`.
  *
  * @throws A `ContractError` if the harness is malformed.
  */
-export function stepUpProviderChecks<Adapters extends StepUpAdapters>(
-  harness: StepUpProviderHarness<Adapters>,
-): readonly Check[] {
+export function stepUpProviderChecks<
+  Adapters extends Omit<StepUpAdapters, 'sessions'> & {
+    readonly sessions: Omit<SessionRegistry, 'listForSubject'>;
+  },
+>(harness: StepUpProviderHarness<Adapters>): readonly Check[] {
   const given = (): Context => ({ verifier: scriptedVerifier() });
-  const check: DefineStepUp = checksOnSessions<Adapters, Context, StepUpAdapters>(
+  const check: DefineStepUp = checksOnSessions<Adapters, Context, AnyStepUpAdapters>(
     harness,
     given,
     ({ sessions, assurance, stepUp }, capped) => ({ sessions: capped(sessions), assurance, stepUp }),

@@ -1,13 +1,14 @@
 // Every way in which a session ends. An adapter can be right for one of them, and wrong for another.
-import type { SessionMetaOptions, SessionRef, SessionRegistry, SessionStore } from '../../contracts/index.js';
+import type { SessionMetaOptions, SessionRef } from '../../contracts/index.js';
 import type { ManualClock } from '../../internal/test-aids/manual-clock.js';
 import { ADA, SECOND } from '../kit/probes.js';
+import type { AnyRegistry, AnyStore } from './any-sessions.js';
 import type { SessionLimit } from './session-harness.js';
 import { start } from './session-probes.js';
 
 /** The calls that end a session of ADA. Each is given the session first, so that it can look up its handle before a race. */
 export function revocations(
-  registry: SessionRegistry & Partial<SessionStore>,
+  registry: AnyRegistry & Partial<AnyStore>,
 ): [name: string, aim: (session: SessionRef) => Promise<() => Promise<unknown>>][] {
   const ways: ReturnType<typeof revocations> = [
     ['revokeAllForSubject', async () => () => registry.revokeAllForSubject(ADA, 'offboarded')],
@@ -28,7 +29,7 @@ export function revocations(
 
 /** A revoked session of ADA for each way of revoking one. */
 export async function revokedSessions(
-  registry: SessionRegistry,
+  registry: AnyRegistry,
   meta: SessionMetaOptions = {},
 ): Promise<{ session: SessionRef; how: string }[]> {
   const revoked = [];
@@ -53,7 +54,7 @@ export interface Doomed {
 
 /** Runs a probe once for each ending. It moves the clock. */
 export async function eachEnding(
-  registry: SessionRegistry,
+  registry: AnyRegistry,
   { clock, maxSessions }: SessionLimit & { readonly clock: ManualClock },
   probe: (doomed: Doomed) => Promise<void>,
   meta: SessionMetaOptions = {},

@@ -1,17 +1,19 @@
-import type { SessionRef, SessionRegistry } from '../../contracts/index.js';
+import type { SessionRef } from '../../contracts/index.js';
 import { checksOn, large, nothing, type Check } from '../kit/check.js';
 import { collect, expectRejection, expectSame } from '../kit/expect.js';
 import { lacks } from '../kit/harness.js';
-import { ADA, BOB, SECOND } from '../kit/probes.js';
-import { breakDuring, breakUnder, RACES, settle, throughFailure } from '../kit/schedules.js';
+import { ADA, BOB } from '../kit/probes.js';
+import { breakUnder, RACES, settle, throughFailure } from '../kit/schedules.js';
 import { original } from '../kit/trace.js';
+import type { AnyRegistry, Listing } from './any-sessions.js';
 import { revocations, revokedSessions } from './endings.js';
-import { maxSessionsOf, type SessionRegistryHarness } from './session-harness.js';
-import { crowd, expectActive, start } from './session-probes.js';
+import type { SessionRegistryHarness } from './session-harness.js';
+import { expectActive, start } from './session-probes.js';
 
-/** SESSION-3, SESSION-9, and SESSION-12 in an outage. */
-export function failureChecks<Adapter extends SessionRegistry>(
+/** SESSION-3 and SESSION-9. */
+export function failureChecks<Adapter extends AnyRegistry>(
   harness: SessionRegistryHarness<Adapter>,
+  { member, list }: Listing<Adapter>,
 ): Check[] {
   const onFailure = checksOn(harness, nothing);
   const cannotBreak = lacks(harness, 'breakBackend');
@@ -24,11 +26,11 @@ export function failureChecks<Adapter extends SessionRegistry>(
         await expectActive(registry, session, true, 'before the failure');
         const lists = await breakUnder(
           () => harness.breakBackend?.(original(registry)),
-          () => collect(registry.listForSubject(ADA)),
+          () => collect(list(registry, ADA)),
         );
         await expectActive(registry, session, false, 'after the store failed');
         for (const { length } of lists)
-          expectSame('the length of a listForSubject that did not reject', length, 1);
+          expectSame(`the length of a ${member} that did not reject`, length, 1);
       },
       cannotBreak,
     ),
@@ -49,10 +51,10 @@ export function failureChecks<Adapter extends SessionRegistry>(
                 ),
           ),
           async () => {
-            const list = await settle(() => collect(registry.listForSubject(ADA)));
+            const listed = await settle(() => collect(list(registry, ADA)));
             expectSame(
-              'the length of a listForSubject of revoked sessions, as the store failed,',
-              list?.length ?? 0,
+              `the length of a ${member} of revoked sessions, as the store failed,`,
+              listed?.length ?? 0,
               0,
             );
           },
@@ -106,22 +108,6 @@ export function failureChecks<Adapter extends SessionRegistry>(
         await harness.breakBackend?.(original(registry));
         await expectRejection('revokeSession', () => registry.revokeSession(session.id, 'logout'));
         await expectRejection('revokeAllForSubject', () => registry.revokeAllForSubject(ADA, 'logout'));
-      }),
-      cannotBreak,
-    ),
-    onFailure(
-      'SESSION-12',
-      'a list that the store’s failure hits is whole, or rejects',
-      large(async (registry, { clock }) => {
-        const { length } = await crowd(registry, maxSessionsOf(harness));
-        clock.advance(SECOND);
-        const during = await breakDuring(
-          () => harness.breakBackend?.(original(registry)),
-          registry.listForSubject(ADA),
-        );
-        const after = await settle(() => collect(registry.listForSubject(ADA)));
-        for (const list of [during, after])
-          expectSame('the length of a listForSubject that did not reject', list?.length ?? length, length);
       }),
       cannotBreak,
     ),

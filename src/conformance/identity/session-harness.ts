@@ -1,10 +1,11 @@
-import type { SessionRef, SessionRegistry, SessionStore } from '../../contracts/index.js';
+import type { SessionRef, SessionStore } from '../../contracts/index.js';
 import { show } from '../../internal/errors/describe.js';
 import { refuse } from '../../internal/errors/refuse.js';
 import { around, checksOnBoth, noted, type Check, type Probe } from '../kit/check.js';
 import type { BreakableHarness, StatefulHarness } from '../kit/harness.js';
 import { MANY } from '../kit/probes.js';
 import type { Reads } from '../kit/two-instances.js';
+import type { AnyRegistry } from './any-sessions.js';
 
 /** The harness of a suite that starts sessions. */
 export interface SessionHarness<Adapter, Context = unknown> extends StatefulHarness<Adapter, Context> {
@@ -50,10 +51,7 @@ const SESSION_READS: Reads<SessionStore> = {
 export function checksOnSessions<Adapter extends object, Context, Fitted>(
   harness: SessionHarness<Adapter, Context>,
   given: () => Context,
-  fit: (
-    adapter: Adapter,
-    capped: <Registry extends SessionRegistry>(registry: Registry) => Registry,
-  ) => Fitted,
+  fit: (adapter: Adapter, capped: <Registry extends AnyRegistry>(registry: Registry) => Registry) => Fitted,
   reads: Reads = {},
 ): DefineOnSessions<Fitted, Context> {
   const define = checksOnBoth(harness, given, { ...SESSION_READS, ...reads });
@@ -82,10 +80,10 @@ export function checksOnSessions<Adapter extends object, Context, Fitted>(
 }
 
 /** Ends a subject's oldest session before a start would pass the cap. What the adapter does at its cap is its own affair. */
-function within<Registry extends SessionRegistry>(maxSessions: number, registry: Registry): Registry {
+function within<Registry extends AnyRegistry>(maxSessions: number, registry: Registry): Registry {
   if (maxSessions === Infinity) return registry;
   const queues = new Map<string, Promise<SessionRef>[]>();
-  const start: SessionRegistry['start'] = (subject, meta) => {
+  const start: AnyRegistry['start'] = (subject, meta) => {
     const queue = queues.get(String(subject)) ?? [];
     const oldest = queue.length < maxSessions ? undefined : queue.shift();
     const cleared = oldest?.then(({ id }) => registry.revokeSession(id, 'logout')) ?? Promise.resolve();

@@ -1,13 +1,14 @@
-import type { SessionRef, SessionRegistry } from '../../contracts/index.js';
+import type { SessionRef } from '../../contracts/index.js';
 import { checksOn, large, nothing, type Check } from '../kit/check.js';
 import { expectMembers } from '../kit/expect.js';
 import { MANY, SECOND, times } from '../kit/probes.js';
 import { inWaves, writeDuring } from '../kit/schedules.js';
+import type { AnyRegistry } from './any-sessions.js';
 import { maxSessionsOf, type SessionRegistryHarness } from './session-harness.js';
 import { start } from './session-probes.js';
 
 /** One way to list ADA's sessions, by id or by handle. */
-interface Listing<Adapter> {
+interface Pages<Adapter> {
   readonly rule: string;
   readonly member: string;
   readonly list: (registry: Adapter) => AsyncIterable<string>;
@@ -15,9 +16,9 @@ interface Listing<Adapter> {
 }
 
 /** Pages by `OFFSET`, or in an order that a write changes, skip or repeat a session that was live throughout. */
-export function pagingCheck<Adapter extends SessionRegistry>(
+export function pagingCheck<Adapter extends AnyRegistry>(
   harness: SessionRegistryHarness<Adapter>,
-  { rule, member, list, nameOf }: Listing<Adapter>,
+  { rule, member, list, nameOf }: Pages<Adapter>,
 ): Check {
   const maxSessions = maxSessionsOf(harness);
   return checksOn(harness, nothing)(

@@ -9,9 +9,10 @@ import type { ManualClock } from '../../internal/test-aids/manual-clock.js';
 import { collect, expectMembers, expectSame, expectValue } from '../kit/expect.js';
 import { ADA, MANY, SECOND, times } from '../kit/probes.js';
 import { inWaves } from '../kit/schedules.js';
+import type { AnyRegistry, Listing } from './any-sessions.js';
 
 export async function start(
-  registry: SessionRegistry,
+  registry: AnyRegistry,
   meta: SessionMetaOptions = {},
   subject = ADA,
 ): Promise<SessionRef> {
@@ -19,7 +20,7 @@ export async function start(
 }
 
 export async function expectActive(
-  registry: SessionRegistry,
+  registry: AnyRegistry,
   session: SessionRef,
   active: boolean,
   when: string,
@@ -29,7 +30,7 @@ export async function expectActive(
 
 /** Moves the clock to the moment before `seconds` have passed, and then to the moment itself. */
 export async function expectDeathIn(
-  registry: SessionRegistry,
+  registry: AnyRegistry,
   session: SessionRef,
   clock: ManualClock,
   seconds: number,
@@ -55,8 +56,14 @@ export async function expectListed(
   expectMembers(`listForSubject for "${String(subject)}" ${when}`, listed, ids, label);
 }
 
+export const BY_ID: Listing<SessionRegistry> = {
+  member: 'listForSubject',
+  list: (registry, subject) => registry.listForSubject(subject),
+  expect: expectListed,
+};
+
 /** Starts as many sessions of ADA as `maxSessions` allows, up to more than a page. Between them lie others that last a second. */
-export async function crowd(registry: SessionRegistry, maxSessions: number): Promise<SessionRef[]> {
+export async function crowd(registry: AnyRegistry, maxSessions: number): Promise<SessionRef[]> {
   // The first 120 are all brief, which leaves a page with no live session.
   const isBrief = times(
     Math.min(maxSessions, 120 + MANY * 1.2),

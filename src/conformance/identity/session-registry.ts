@@ -5,11 +5,12 @@ import { expectDistinct, expectSame, expectThat } from '../kit/expect.js';
 import { ADA, BOB, nearIds, UNKNOWN_IDS } from '../kit/probes.js';
 import { atOnceAndInTurn, together } from '../kit/schedules.js';
 import { walk } from '../kit/walk.js';
+import type { AnyRegistry, Listing } from './any-sessions.js';
 import { failureChecks } from './session-failures.js';
 import { checksOnSessions, type SessionRegistryHarness } from './session-harness.js';
 import { lifetimeChecks } from './session-lifetimes.js';
-import { pagingCheck } from './session-paging.js';
-import { crowd, expectActive, expectListed, start } from './session-probes.js';
+import { listChecks } from './session-lists.js';
+import { BY_ID, crowd, expectActive, start } from './session-probes.js';
 import { subjectChecks } from './session-subjects.js';
 import { sessionWalk } from './session-walk.js';
 
@@ -21,6 +22,14 @@ import { sessionWalk } from './session-walk.js';
 export function sessionRegistryChecks<Adapter extends SessionRegistry>(
   harness: SessionRegistryHarness<Adapter>,
 ): readonly Check[] {
+  return [...registryChecks<Adapter>(harness, BY_ID), ...listChecks(harness)];
+}
+
+/** SESSION-1 to SESSION-11. */
+export function registryChecks<Adapter extends AnyRegistry>(
+  harness: SessionRegistryHarness<Adapter>,
+  listing: Listing<Adapter>,
+): Check[] {
   const check = checksOnSessions(harness, nothing, (registry, capped) => capped(registry));
   return [
     check('SESSION-1', 'sessions that start at one moment get long, distinct ids', async (registry) => {
@@ -54,7 +63,7 @@ export function sessionRegistryChecks<Adapter extends SessionRegistry>(
           );
           const subject = dice.pick([ADA, BOB, null, null]);
           if (subject !== null)
-            await expectListed(
+            await listing.expect(
               registry,
               subject,
               liveOf(subject).map(({ session }) => session),
@@ -63,7 +72,7 @@ export function sessionRegistryChecks<Adapter extends SessionRegistry>(
         });
       }),
     ),
-    ...lifetimeChecks(check),
+    ...lifetimeChecks(check, listing),
     check(
       'SESSION-8',
       'revoking ends one session, and can be repeated',
@@ -85,15 +94,7 @@ export function sessionRegistryChecks<Adapter extends SessionRegistry>(
           await expectActive(registry, other, true, 'for a session that was not revoked');
       },
     ),
-    ...failureChecks(harness),
-    pagingCheck(harness, {
-      rule: 'SESSION-12',
-      member: 'listForSubject',
-      async *list(registry) {
-        for await (const { id } of registry.listForSubject(ADA)) yield id;
-      },
-      nameOf: async (_, { id }) => id,
-    }),
-    ...subjectChecks(check),
+    ...failureChecks(harness, listing),
+    ...subjectChecks(check, listing),
   ];
 }

@@ -5,10 +5,11 @@ import { lacks } from '../kit/harness.js';
 import { ADA, SECOND } from '../kit/probes.js';
 import { breakDuring, breakUnder, settle, throughFailure } from '../kit/schedules.js';
 import { original } from '../kit/trace.js';
+import type { AnyStore, Listing } from './any-sessions.js';
 import { revokedSessions } from './endings.js';
 import { checksOnSessions, maxSessionsOf, type SessionRegistryHarness } from './session-harness.js';
 import { pagingCheck } from './session-paging.js';
-import { crowd, expectActive } from './session-probes.js';
+import { BY_ID, crowd, expectActive } from './session-probes.js';
 import { sessionRegistryChecks } from './session-registry.js';
 import { handleChecks } from './store-handles.js';
 import { expectNull, find, known, type Known } from './store-probes.js';
@@ -23,10 +24,17 @@ import { describeChecks, findChecks } from './store-reads.js';
 export function sessionStoreChecks<Adapter extends SessionStore>(
   harness: SessionRegistryHarness<Adapter>,
 ): readonly Check[] {
+  return [...sessionRegistryChecks(harness), ...storeChecks<Adapter>(harness, BY_ID)];
+}
+
+/** SESSIONSTORE-1 to SESSIONSTORE-9. */
+export function storeChecks<Adapter extends AnyStore>(
+  harness: SessionRegistryHarness<Adapter>,
+  listing: Listing<Adapter>,
+): Check[] {
   const check = checksOnSessions(harness, nothing, (store, capped) => capped(store));
   const onFailure = checksOn(harness, nothing);
   return [
-    ...sessionRegistryChecks(harness),
     ...findChecks(check),
     ...raiseChecks(check),
     ...describeChecks(check),
@@ -38,7 +46,7 @@ export function sessionStoreChecks<Adapter extends SessionStore>(
       },
       nameOf: async (store, session) => (await find(store, session)).handle,
     }),
-    ...handleChecks(check),
+    ...handleChecks(check, listing),
     check(
       'SESSIONSTORE-8',
       'reading or raising a session is no activity',

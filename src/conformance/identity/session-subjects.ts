@@ -1,13 +1,17 @@
-import type { SessionRef, SessionRegistry } from '../../contracts/index.js';
+import type { SessionRef } from '../../contracts/index.js';
 import { large, type Check } from '../kit/check.js';
 import { ADA, LONGEST, NEAR_SUBJECTS, SECOND } from '../kit/probes.js';
 import { atOnceAndInTurn, inWaves, RACES } from '../kit/schedules.js';
-import { eachEnding, revocations } from './endings.js';
+import type { AnyRegistry, Listing } from './any-sessions.js';
+import { revocations } from './endings.js';
 import type { DefineOnSessions } from './session-harness.js';
-import { crowd, expectActive, expectListed, start } from './session-probes.js';
+import { crowd, expectActive, start } from './session-probes.js';
 
-/** SESSION-10 to SESSION-12. */
-export function subjectChecks(check: DefineOnSessions<SessionRegistry>): Check[] {
+/** SESSION-10 and SESSION-11. */
+export function subjectChecks<Sessions extends AnyRegistry>(
+  check: DefineOnSessions<Sessions>,
+  { expect: expectListed }: Listing<Sessions>,
+): Check[] {
   return [
     check('SESSION-10', 'subjects that nearly match share no sessions', async (registry) => {
       for (const subjects of [NEAR_SUBJECTS, [...NEAR_SUBJECTS].reverse()]) {
@@ -105,26 +109,6 @@ export function subjectChecks(check: DefineOnSessions<SessionRegistry>): Check[]
           await expectActive(registry, later, false, 'after a second revokeAllForSubject');
         }
       },
-    ),
-    check(
-      'SESSION-12',
-      'a list holds every live session once',
-      large(async (registry, { clock, maxSessions }) => {
-        await expectListed(registry, ADA, [], 'before any login');
-        const first = await start(registry, { idleTimeout: 60, organizationId: 'org_1' });
-        const sessions = [first, ...(await crowd(registry, maxSessions - 1))];
-        for (const when of ['after a touch', 'after two touches']) {
-          clock.advance(50 * SECOND);
-          await registry.touch(first);
-          await expectListed(registry, ADA, sessions, when);
-        }
-      }),
-    ),
-    check('SESSION-12', 'a list holds no session that ended, however it did', (registry, context) =>
-      eachEnding(registry, context, async ({ session, how, end }) => {
-        await expectListed(registry, ADA, [session], 'in a session’s last moment');
-        await expectListed(registry, ADA, await end(), how);
-      }),
     ),
   ];
 }

@@ -1,16 +1,18 @@
-import type { SessionStore } from '../../contracts/index.js';
 import type { Check } from '../kit/check.js';
 import { sketch } from '../kit/describe.js';
 import { spellings } from '../kit/encoding.js';
 import { expectDistinct, expectSame, expectThat } from '../kit/expect.js';
 import { ADA, NEAR_SUBJECTS, nearIds, SECOND, UNKNOWN_IDS } from '../kit/probes.js';
 import { together } from '../kit/schedules.js';
+import type { AnyStore, Listing } from './any-sessions.js';
 import type { DefineOnSessions } from './session-harness.js';
-import { expectListed } from './session-probes.js';
 import { expectFound, expectGone, expectNull, find, known, type Known } from './store-probes.js';
 
 /** SESSIONSTORE-2 and SESSIONSTORE-7. */
-export function handleChecks(check: DefineOnSessions<SessionStore>): Check[] {
+export function handleChecks<Store extends AnyStore>(
+  check: DefineOnSessions<Store>,
+  { expect: expectListed }: Listing<Store>,
+): Check[] {
   return [
     check(
       'SESSIONSTORE-2',

@@ -3,13 +3,13 @@ import {
   type SessionInfoOptions,
   type SessionMetaOptions,
   type SessionRef,
-  type SessionStore,
   type SubjectRef,
 } from '../../contracts/index.js';
 import { sketch } from '../kit/describe.js';
 import { collect, expectMembers, expectSame, expectThat, expectValue } from '../kit/expect.js';
 import { ADA } from '../kit/probes.js';
 import { inWaves } from '../kit/schedules.js';
+import type { AnyStore, Listing } from './any-sessions.js';
 import { start } from './session-probes.js';
 
 /** A live session, and what `find` first said of it. */
@@ -18,15 +18,11 @@ export interface Known {
   readonly info: SessionInfo;
 }
 
-export async function find(store: SessionStore, { id }: SessionRef): Promise<SessionInfo> {
+export async function find(store: AnyStore, { id }: SessionRef): Promise<SessionInfo> {
   return expectValue('what find gives for a live session', await store.find(id), SessionInfo);
 }
 
-export async function known(
-  store: SessionStore,
-  meta: SessionMetaOptions = {},
-  subject = ADA,
-): Promise<Known> {
+export async function known(store: AnyStore, meta: SessionMetaOptions = {}, subject = ADA): Promise<Known> {
   const session = await start(store, meta, subject);
   return { session, info: await find(store, session) };
 }
@@ -59,7 +55,7 @@ export function expectInfo(
 
 /** The session is live, and is as it was but for `changes`. */
 export async function expectFound(
-  store: SessionStore,
+  store: AnyStore,
   { session, info }: Known,
   when: string,
   changes: Partial<SessionInfoOptions> = {},
@@ -76,13 +72,13 @@ export function expectNull(what: string, actual: unknown): void {
 }
 
 /** The session is dead to both ways of asking. */
-export async function expectGone(store: SessionStore, { id }: SessionRef, when: string): Promise<void> {
+export async function expectGone(store: AnyStore, { id }: SessionRef, when: string): Promise<void> {
   expectNull(`find ${when}`, await store.find(id));
   expectSame(`active ${when}`, await store.active(id), false);
 }
 
 export async function expectDescribed(
-  store: SessionStore,
+  store: AnyStore,
   subject: SubjectRef,
   sessions: readonly SessionRef[],
   when: string,
@@ -102,3 +98,9 @@ export async function expectDescribed(
   for (const info of infos)
     expectInfo(`a session described ${when}`, described.get(info.handle) ?? null, info);
 }
+
+export const BY_HANDLE: Listing<AnyStore> = {
+  member: 'describeForSubject',
+  list: (store, subject) => store.describeForSubject(subject),
+  expect: expectDescribed,
+};

@@ -1,8 +1,9 @@
-import { SessionMeta, type SessionInfo, type SessionStore } from '../../contracts/index.js';
+import { SessionMeta, type SessionInfo } from '../../contracts/index.js';
 import { large, type Check } from '../kit/check.js';
 import { collect } from '../kit/expect.js';
 import { ADA, NEAR_SUBJECTS, nearIds, SECOND, UNKNOWN_IDS } from '../kit/probes.js';
 import { walk } from '../kit/walk.js';
+import type { AnyStore } from './any-sessions.js';
 import { eachEnding } from './endings.js';
 import type { DefineOnSessions } from './session-harness.js';
 import { crowd, start } from './session-probes.js';
@@ -21,7 +22,7 @@ const FULL_META = {
 } as const;
 
 /** SESSIONSTORE-1. */
-export function findChecks(check: DefineOnSessions<SessionStore>): Check[] {
+export function findChecks(check: DefineOnSessions<AnyStore>): Check[] {
   return [
     check(
       'SESSIONSTORE-1',
@@ -119,7 +120,7 @@ export function findChecks(check: DefineOnSessions<SessionStore>): Check[] {
 }
 
 /** SESSIONSTORE-6. */
-export function describeChecks(check: DefineOnSessions<SessionStore>): Check[] {
+export function describeChecks(check: DefineOnSessions<AnyStore>): Check[] {
   return [
     check(
       'SESSIONSTORE-6',

@@ -7,6 +7,7 @@ import { connectors, stores } from './directory.js';
 import { engines } from './engine.js';
 import { factors } from './factors.js';
 import { features } from './features.js';
+import { rotatingStores } from './rotating-store.js';
 import { sessionStores } from './session-store.js';
 import { sessions } from './sessions.js';
 import { signers } from './signers.js';
@@ -18,6 +19,7 @@ import { syncStores } from './sync-store.js';
 export const SUITES = {
   sessions,
   sessionStores,
+  rotatingStores,
   assurance,
   stepUp,
   factors,
