@@ -1,5 +1,5 @@
 /**
- * Stores the challenges and the rate-limit counts of {@link createStepUpProvider}. Each member is one atomic
+ * Stores the challenges and the rate-limit counts of a step-up. Each member is one atomic
  * operation on one key. A key is a string of up to 2,000 characters, and times are milliseconds since the
  * Unix epoch. The store is responsible for purging expired entries.
  *

@@ -21,35 +21,39 @@ export interface Factor {
         purpose: StepUpPurpose,
       ) => Promise<{ options: ReadonlyJsonObject; state: string }>)
     | null;
-  /** Never rejects: a factor that fails has proven nothing. */
-  readonly judge: (subject: SubjectRef, payload: FactorPayload, state: string | null) => Promise<boolean>;
+  /** Returns whether the answer is right, or `null` if the factor failed. It never rejects. */
+  readonly check: (
+    subject: SubjectRef,
+    payload: FactorPayload,
+    state: string | null,
+  ) => Promise<boolean | null>;
 }
 
 export function readFactor(
   given: FactorVerifier | ChallengeFactor,
   onError: (error: unknown) => void,
 ): Factor {
-  const judgeBy =
-    (ask: (...args: Parameters<Factor['judge']>) => Promise<unknown>): Factor['judge'] =>
+  const checkBy =
+    (ask: (...args: Parameters<Factor['check']>) => Promise<unknown>): Factor['check'] =>
     async (...args) => {
       try {
         const verdict = await ask(...args);
         return fromAdapter('factor', readVerdict, verdict);
       } catch (error) {
         onError(error);
-        return false;
+        return null;
       }
     };
 
   if (!hasChallenges(given)) {
     const verifier = readAdapter(given, 'verify', 'factor');
-    return { begin: null, judge: judgeBy((subject, payload) => verifier.verify(subject, payload)) };
+    return { begin: null, check: checkBy((subject, payload) => verifier.verify(subject, payload)) };
   }
   const factor = readAdapter(readAdapter(given, 'begin', 'factor'), 'finish', 'factor');
   return {
     begin: async (subject, purpose) => fromAdapter('factor', readBegun, await factor.begin(subject, purpose)),
     // A challenge with no state was issued over a verifier, under the same method.
-    judge: judgeBy(
+    check: checkBy(
       async (subject, payload, state) => state !== null && factor.finish(subject, payload, state),
     ),
   };

@@ -1,5 +1,5 @@
 /**
- * Implements step-up authentication over any `SessionStore`: it issues challenges, limits guesses, and raises
+ * Implements step-up authentication over any session store: it issues challenges, limits guesses, and raises
  * a session's assurance level.
  *
  * @packageDocumentation
@@ -7,6 +7,8 @@
 
 export type { ChallengeStore } from './challenge-store.js';
 export { createAssuranceProvider, type CreateAssuranceProviderOptions } from './create-assurance-provider.js';
+export { createStepUpFlow } from './create-step-up-flow.js';
 export { createStepUpProvider } from './create-step-up-provider.js';
 export type { RateLimit } from './rate-limits.js';
-export type { CreateStepUpProviderOptions } from './step-up-options.js';
+export type { StepUpAnswer, StepUpCompletion, StepUpFailure, StepUpFlow } from './step-up-flow.js';
+export type { CreateStepUpFlowOptions, CreateStepUpProviderOptions } from './step-up-options.js';

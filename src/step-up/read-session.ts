@@ -6,11 +6,17 @@ import { readSecret } from '../internal/values/read-text.js';
 
 type Session = Pick<SessionInfo, 'subject' | 'handle' | 'aal'>;
 
-/** Checks what `find` or `raise` returned. It returns `null` unless that is a live session of `owner`. */
+/** Checks what `find` or `raise` returned. It returns `null` unless that is a live session. */
+export function liveSession(member: 'find' | 'raise', result: unknown): Session | null {
+  return result === null || result === undefined
+    ? null
+    : fromAdapter(['sessions', member], readSession, result);
+}
+
+/** As `liveSession`, and it also returns `null` for a session of anyone but `owner`. */
 export function sessionOf(owner: SubjectRef, member: 'find' | 'raise', result: unknown): Session | null {
-  if (result === null || result === undefined) return null;
-  const session = fromAdapter(['sessions', member], readSession, result);
-  return session.subject.equals(owner) ? session : null;
+  const session = liveSession(member, result);
+  return session?.subject.equals(owner) === true ? session : null;
 }
 
 function readSession(value: unknown): Session {

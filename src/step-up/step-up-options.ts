@@ -3,6 +3,7 @@ import {
   type ChallengeFactor,
   type Clock,
   type FactorVerifier,
+  type RotatingSessionStore,
   type SessionStore,
   type StepUpMethod,
 } from '../contracts/index.js';
@@ -47,9 +48,17 @@ export interface CreateStepUpProviderOptions {
   readonly beginLimits?: readonly RateLimit[] | null | undefined;
 }
 
+/** The options of {@link createStepUpFlow}. */
+export interface CreateStepUpFlowOptions extends Omit<CreateStepUpProviderOptions, 'sessions' | 'onError'> {
+  /** The store of the sessions that it rotates and raises. */
+  readonly sessions: Pick<RotatingSessionStore, 'find' | 'raise' | 'rotate'>;
+  /** Called with the cause when the reason of a result is `unavailable`. It cannot change the result. */
+  readonly onError?: ((error: unknown) => unknown) | null | undefined;
+}
+
 /** The options, checked and with their defaults. */
 export interface Setup {
-  readonly sessions: CreateStepUpProviderOptions['sessions'];
+  readonly sessions: Pick<SessionStore, 'find' | 'raise'>;
   readonly challenges: ChallengeStore;
   readonly factor: Factor;
   readonly onError: (error: unknown) => void;
@@ -79,13 +88,17 @@ const MAX_SECONDS = 34_560_000;
 const TEN_IN_15_MINUTES = { max: 10, seconds: 900 };
 const GUESS_LIMITS = [TEN_IN_15_MINUTES, { max: 100, seconds: 86_400 }];
 
-export function readSetup(options: CreateStepUpProviderOptions): Setup {
+/** `member` is what the session store must have besides `find` and `raise`. */
+export function readSetup(
+  options: CreateStepUpProviderOptions | CreateStepUpFlowOptions,
+  member: 'describeForSubject' | 'rotate',
+): Setup {
   const fields = readOptions(options, OPTIONS) as Partial<CreateStepUpProviderOptions>;
   const { sessions, challenges } = options;
-  for (const member of ['find', 'raise', 'describeForSubject'] as const)
-    readAdapter(sessions, member, 'sessions');
-  for (const member of ['put', 'get', 'increment', 'delete'] as const)
-    readAdapter(challenges, member, 'challenges');
+  for (const name of ['find', 'raise', member] as const)
+    readAdapter(sessions as RotatingSessionStore, name, 'sessions');
+  for (const name of ['put', 'get', 'increment', 'delete'] as const)
+    readAdapter(challenges, name, 'challenges');
   const onError = readOnError(fields.onError);
   return {
     sessions,
@@ -106,7 +119,7 @@ export function readMaxAal(value: unknown): Aal {
   return readOneOf(Object.values(Aal), value ?? Aal.AAL2, 'maxAal');
 }
 
-/** Gives the shortest window first, so that what it refuses does not use up a longer one. */
+/** Returns the shortest window first, so that what it blocks does not use up a longer one. */
 function readLimits(value: unknown, key: string): readonly RateLimit[] {
   const limits = readItems(value, key, (item) => {
     const { max, seconds } = readOptions(item, ['max', 'seconds']);

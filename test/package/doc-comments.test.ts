@@ -7,7 +7,7 @@ import { compile } from '../support/compile.js';
 const GIVEN = `
   declare global {
     const engine: import('iam-contracts').AuthorizationEngine;
-    const sessions: import('iam-contracts').SessionStore;
+    const sessions: import('iam-contracts').RotatingSessionStore;
     const factor: import('iam-contracts').ChallengeFactor;
     const challenges: import('iam-contracts/step-up').ChallengeStore;
     const source: import('iam-contracts/directory').DirectorySource;
