@@ -64,7 +64,7 @@ const OPTIONS = ['subjectOf', 'organizationOf', 'acrValues', 'scopesOf', 'actorO
  * ```ts
  * const principal = principalFromClaims(claims, {
  *   subjectOf: ({ sub, client_id }) => new SubjectRef(sub === client_id ? 'service_account' : 'user', sub as string),
- *   organizationOf: ({ org_id }) => org_id as string,
+ *   organizationOf: ({ org_id }) => (org_id ?? undefined) as string,
  * });
  * ```
  */

@@ -2,9 +2,12 @@
 import type { DecisionQuery, ReadonlyJsonObject } from '../contracts/index.js';
 import { refuse } from '../internal/errors/refuse.js';
 import { isPlainObject, type Fields } from '../internal/values/read-container.js';
+import { isContainer } from '../internal/values/same-json.js';
 
 /** Below this many characters of JSON, copying again is cheap, and also follows a change between two items. */
 const LARGE = 1000;
+/** How many values of a large object are compared for each item. */
+const SAMPLE = 32;
 const PARTS = ['subject', 'action', 'resource'] as const;
 
 export interface SharedFacts {
@@ -16,14 +19,21 @@ export interface SharedFacts {
   readonly assertUnchanged: () => void;
 }
 
+interface Seen {
+  readonly copy: ReadonlyJsonObject;
+  /** Set once the object has been seen twice. */
+  json?: string;
+}
+
 export function sharedFacts(): SharedFacts {
-  const seen = new Map<unknown, { readonly copy: ReadonlyJsonObject; json?: string }>();
+  const seen = new Map<unknown, Seen>();
+  const samples = new Map<unknown, () => boolean>();
 
   function copyOf(given: unknown): unknown {
     const entry = seen.get(given);
-    return entry !== undefined && (entry.json ??= JSON.stringify(entry.copy)).length >= LARGE
-      ? entry.copy
-      : given;
+    if (entry === undefined || (entry.json ??= JSON.stringify(entry.copy)).length < LARGE) return given;
+    if (!samples.has(given)) samples.set(given, sampleOf(entry.copy, given));
+    return samples.get(given)?.() === true ? entry.copy : changed();
   }
 
   function note(given: unknown, copy: ReadonlyJsonObject): void {
@@ -44,13 +54,41 @@ export function sharedFacts(): SharedFacts {
       if (isPlainObject(properties)) for (const part of PARTS) note(properties[part], query.properties[part]);
     },
     assertUnchanged() {
-      for (const [given, { json = '' }] of seen)
-        if (json.length >= LARGE && JSON.stringify(given) !== json)
-          refuse(
-            'requirementOf',
-            'a new context or properties for each item whose facts differ',
-            'one that changed',
-          );
+      for (const given of samples.keys()) if (JSON.stringify(given) !== seen.get(given)?.json) changed();
     },
   };
+}
+
+/**
+ * Returns a quick test of whether `given` still equals its copy. Comparing all of it for each item would cost as much as
+ * copying it, so this compares only the outer objects and arrays that are small. A fact of one item would be in those.
+ */
+function sampleOf(copy: Fields, given: unknown): () => boolean {
+  const keysOf = new Map<unknown, string[]>();
+  const queue = [copy];
+  let budget = SAMPLE;
+  for (const part of queue) {
+    const keys = Object.keys(part);
+    if (keys.length > budget) continue;
+    budget -= keys.length;
+    keysOf.set(part, keys);
+    queue.push(...Object.values(part).filter(isContainer));
+  }
+  function matches(ours: unknown, theirs: unknown): boolean {
+    if (!isContainer(ours) || !isContainer(theirs)) return ours === theirs;
+    const keys = keysOf.get(ours);
+    return (
+      keys === undefined ||
+      (keys.length === Object.keys(theirs).length && keys.every((key) => matches(ours[key], theirs[key])))
+    );
+  }
+  return () => matches(copy, given);
+}
+
+function changed(): never {
+  return refuse(
+    'requirementOf',
+    'a new context or properties for each item whose facts differ',
+    'one that changed',
+  );
 }

@@ -26,7 +26,7 @@ export interface VerdictRecord {
   readonly organization_id: string | null;
   /** The application in which the permission was required. */
   readonly application_key: string | null;
-  /** Whether the request could go ahead. */
+  /** Whether this requirement was met. An outage can still make `filter` refuse its whole list. */
   readonly granted: boolean;
   /** The verdict's reason. */
   readonly reason: VerdictReason;

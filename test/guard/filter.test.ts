@@ -112,5 +112,23 @@ test('a context that is changed for each item is followed if it is small, and re
   const filter = (context: object, amounts: number[]) =>
     guard.filter(who, amounts, (amount) => ({ permission, context: Object.assign(context, { amount }) }));
   expect((await filter({}, [5, 500, 5])).items).toEqual([5, 5]);
-  expect(await faultOf(filter({ list: upTo(5000) }, [5, 500]))).toBe('invalid_value at requirementOf');
+  expect(await faultOf(filter({ list: upTo(5000) }, [5, 500, 5]))).toBe('invalid_value at requirementOf');
+});
+
+test.each<[string, (context: any, item: number) => unknown, number[]]>([
+  ['a nested fact changes and changes back', (context, item) => (context.order.owner = item), [7, 8, 7]],
+  [
+    'a fact comes and goes',
+    (context, item) => (item === 8 ? (context.locked = true) : delete context.locked),
+    [7, 8, 7],
+  ],
+  ['a long array changes', (context, item) => (context.list[4000] = item), [7, 8]],
+])('a large context in which %s rejects', async (_, change, items) => {
+  const context = { list: upTo(5000), order: { owner: 0 } };
+  const filtered = start().guard.filter(
+    who,
+    items,
+    (item) => (change(context, item), { permission, context }),
+  );
+  expect(await faultOf(filtered)).toBe('invalid_value at requirementOf');
 });

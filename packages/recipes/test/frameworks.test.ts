@@ -99,12 +99,17 @@ describe.each(Object.keys(FRAMEWORKS) as (keyof typeof FRAMEWORKS)[])('%s', asyn
     ['has another type', () => sign({}, 'JWT')],
     ['has another issuer', () => sign({ iss: 'https://other.example' })],
     ['is for another API', () => sign({ aud: 'billing' })],
-    ['has expired', () => sign({ exp: now - 1 })],
+    ['has expired', () => sign({ exp: now - 60 })],
+    ['is from the future', () => sign({ iat: now + 3000 })],
     ['never expires', () => sign({ exp: undefined })],
     ['is bound to a key', () => sign({ cnf: { jkt: 'a' } })],
     ['has lost its tenant', () => sign({ org_id: undefined })],
   ])('a token that %s is invalid', async (_, token) => {
     expect(await pay(await token())).toEqual([401, `${REALM}, error="invalid_token"`, '']);
+  });
+
+  test('a malformed tenant in the path is the client’s mistake', async () => {
+    expect(await pay(null, 'a%0Ab')).toEqual([404, null, '']);
   });
 
   test('when the issuer’s keys cannot be fetched, the token is not blamed', async () => {

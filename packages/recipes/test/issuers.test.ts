@@ -37,7 +37,8 @@ const CASES: Record<string, [claims: object, principal: string | null][]> = {
     [{ oid: 'o1', sub: 's', tid: 't1', scp: 'view edit', roles: ['admin'] }, 'user:o1 t1 aal1 [view,edit]'],
     [{ idtyp: 'app', oid: 'o2', tid: 't1', roles: ['view'] }, 'service_account:o2 t1 aal1 [view]'],
     [{ oid: 'o1', tid: 't1', nonce: 'n', roles: ['view'] }, 'user:o1 t1 aal1 []'],
-    [{ oid: 'o1', scp: 'view' }, null],
+    [{ oid: 'o1', tid: 't1', client_id: 'c', scp: null }, 'user:o1 t1 aal1 []'],
+    [{ oid: 'o1', tid: null, scp: 'view' }, null],
   ],
   okta: [
     [
@@ -67,6 +68,7 @@ const CASES: Record<string, [claims: object, principal: string | null][]> = {
     [{ sub: 'c2@clients', client_id: 'c2', org_id: 'org_1' }, 'service_account:c2 org_1 aal1 []'],
     [{ sub: 'auth0|c2@clients', azp: 'c2', org_id: 'org_1' }, 'user:auth0|c2@clients org_1 aal1 []'],
     [{ sub: 'auth0|1', azp: 'c1', scope: 'view' }, null],
+    [{ sub: 'auth0|1', azp: 'c1', org_id: null }, null],
   ],
 };
 
