@@ -49,7 +49,8 @@ test('a token for another service is rejected', async () => {
     await expect(signer.parse(await signer.issue({ aud: 'billing' }, 60))).rejects.toThrow();
   for (const aud of ['shop', ['billing', 'shop']])
     expect((await named.parse(await named.issue({ aud }, 60))).aud).toEqual(aud);
-  expect((await named.parse(await named.issue({}, 60))).aud).toBe('shop');
+  for (const claims of [{}, { aud: undefined }])
+    expect((await named.parse(await named.issue(claims, 60))).aud).toBe('shop');
   expect((await nameless.parse(await nameless.issue({}, 60))).iss).toBe(issuer);
 });
 

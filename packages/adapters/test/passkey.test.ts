@@ -159,3 +159,19 @@ test('one credential does not enrol for two subjects, and a subject has twenty a
   for (let count = 1; count < 20; count++) await enrol({}, authenticator(origin));
   await expect(enrol({}, authenticator(origin))).rejects.toMatchObject({ reason: 'too_many_factors' });
 });
+
+test('a registration has the account’s name, and an answer with an unknown passkey says so', async () => {
+  const { enrolment } = passkeyMethod({
+    store: memoryFactorStore(),
+    rpName: 'Shop',
+    origin,
+    accountNameOf: async () => 'Ada',
+  });
+  const { factor, enrol, why } = start();
+  await enrol();
+  expect([
+    (await begin(enrolment, ada)).options.user.name,
+    await meet(factor, ada, authenticator(origin).get),
+    why(),
+  ]).toEqual(['Ada', false, expect.stringContaining('no passkey')]);
+});

@@ -2,9 +2,9 @@ import { createHmac } from 'node:crypto';
 import { SubjectRef, type FactorVerifier } from 'iam-contracts';
 import { factorVerifierChecks } from 'iam-contracts/conformance';
 import { ManualClock } from 'iam-contracts/testing';
-import { memoryFactorStore, totpMethod } from 'iam-contracts-adapters/totp';
+import { memoryFactorStore, totpMethod, totpVerifier } from 'iam-contracts-adapters/totp';
 import { conforms, timeoutMs } from 'iam-contracts-test-support/conforms';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { begin, newCipher } from './support/enrol.js';
 import { codeOf, totp } from './support/totp.js';
 
@@ -113,4 +113,33 @@ test('a secret that cannot be decrypted is an error, unless another app matches'
   clock.advance(30_000);
   await expect(rekeyed.verify(lost)).rejects.toThrow();
   expect(await rekeyed.verify(kept)).toBe(true);
+});
+
+test('the app shows the account’s name, and an enrolment that loses a race says so', async () => {
+  const onError = vi.fn();
+  const { enrolment } = totpMethod({
+    store: memoryFactorStore(),
+    issuer: 'Shop',
+    cipher: newCipher(),
+    accountNameOf: () => 'Ada',
+    onError,
+  });
+  const results = [];
+  for (const { options, finish } of [await begin(enrolment, ada), await begin(enrolment, ada)])
+    results.push(options.uri.split('?')[0], await finish(await codeOf(options.secret, Date.now())));
+  expect([results, String(onError.mock.calls)]).toEqual([
+    ['otpauth://totp/Shop:Ada', true, 'otpauth://totp/Shop:Ada', false],
+    expect.stringContaining('another factor'),
+  ]);
+});
+
+test('a claimStep that returns a database’s result rejects', async () => {
+  const secret = 'A'.repeat(32);
+  const { verify } = totpVerifier({
+    secretOf: async () => secret,
+    claimStep: async (): Promise<any> => ({ rowCount: 0 }),
+  });
+  await expect(verify(ada, await codeOf(secret, Date.now()))).rejects.toThrow(
+    'claimStep: expected true or false',
+  );
 });

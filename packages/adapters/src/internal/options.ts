@@ -102,6 +102,13 @@ export function objectWith<Options>(rules: Rules<Options>): Rule {
   };
 }
 
+/** Awaits the result of one of the caller's functions. A database's result object would otherwise count as `true`. */
+export async function booleanFrom(name: string, call: Promise<boolean>): Promise<boolean> {
+  const result = await call;
+  aBoolean(result, [name]);
+  return result;
+}
+
 /** The rules of the options that many adapters share. */
 export const SHARED = {
   clock: optional(withFunctions('now')),

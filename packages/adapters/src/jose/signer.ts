@@ -74,7 +74,11 @@ export async function joseSigner(options: JoseOptions): Promise<JoseSigner> {
       const { kid, jwk } = await newest();
       const iat = Math.floor(clock.now() / 1000);
       const ours = { iss: issuer, iat, exp: iat + ttlSeconds, jti: randomUUID() };
-      return new SignJWT({ ...(audience && { aud: audience }), ...claims, ...ours })
+      return new SignJWT({
+        ...claims,
+        ...(audience && claims.aud === undefined && { aud: audience }),
+        ...ours,
+      })
         .setProtectedHeader({ alg, kid, typ: 'JWT' })
         .sign(jwk);
     },

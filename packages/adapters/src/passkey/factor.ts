@@ -1,7 +1,7 @@
 import { generateAuthenticationOptions } from '@simplewebauthn/server';
 import { ContractError, type ChallengeFactor, type FactorPayload, type SubjectRef } from 'iam-contracts';
 import { tell, type OnError } from '../internal/on-error.js';
-import { aFunction, readOptions, SHARED, type Rules } from '../internal/options.js';
+import { aFunction, booleanFrom, readOptions, SHARED, type Rules } from '../internal/options.js';
 import { anOrigin, descriptorOf, rpIdOf, verifyAssertion, type Use } from './ceremonies.js';
 import type { Passkey } from './passkey.js';
 
@@ -41,7 +41,10 @@ const RULES: Rules<PasskeyOptions> = {
  */
 export function passkeyFactor(options: PasskeyOptions): ChallengeFactor {
   const { claimCount, ...rest } = readOptions(options, RULES);
-  return factorOn({ ...rest, claim: (subject, { id }, { counter }) => claimCount(subject, id, counter) });
+  return factorOn({
+    ...rest,
+    claim: (subject, { id }, { counter }) => booleanFrom('claimCount', claimCount(subject, id, counter)),
+  });
 }
 
 interface Storage<Key extends Passkey> {
@@ -73,7 +76,10 @@ export function factorOn<Key extends Passkey>({
       const passkey = (await passkeysOf(subject)).find(
         ({ id }) => id === (payload as FactorPayload | null)?.id,
       );
-      if (passkey === undefined) return false;
+      if (passkey === undefined) {
+        tell(onError, new Error('the answer names no passkey of the subject'));
+        return false;
+      }
       const use = await verifyAssertion(payload, origin, state, passkey).catch(
         (error: unknown) => (tell(onError, error), null),
       );

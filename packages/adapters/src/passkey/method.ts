@@ -1,5 +1,5 @@
 import { generateRegistrationOptions } from '@simplewebauthn/server';
-import type { ChallengeFactor, Clock, ReadonlyJsonObject } from 'iam-contracts';
+import type { ChallengeFactor, Clock, ReadonlyJsonObject, SubjectRef } from 'iam-contracts';
 import {
   aFactorStore,
   assertRoom,
@@ -9,7 +9,7 @@ import {
   type FactorStore,
 } from '../internal/factor-store.js';
 import { tell } from '../internal/on-error.js';
-import { aString, readOptions, SHARED, type Rules } from '../internal/options.js';
+import { aFunction, aString, optional, readOptions, SHARED, type Rules } from '../internal/options.js';
 import { anOrigin, descriptorOf, rpIdOf, verifyRegistration } from './ceremonies.js';
 import { factorOn } from './factor.js';
 import type { Passkey } from './passkey.js';
@@ -22,6 +22,8 @@ export interface PasskeyMethodOptions {
   readonly rpName: string;
   /** Where the browser sees your pages, such as `https://shop.example`. Passkeys are bound to its host. */
   readonly origin: string;
+  /** Returns the name under which a password manager shows the account, such as an email. Default: the subject's id. */
+  readonly accountNameOf?: ((subject: SubjectRef) => string | Promise<string>) | undefined;
   /** Dates each enrolment. Default: the system clock. */
   readonly clock?: Clock | undefined;
   /** Called with the reason why an answer failed. A wrong `origin` otherwise looks like any wrong answer. */
@@ -32,6 +34,7 @@ const RULES: Rules<PasskeyMethodOptions> = {
   store: aFactorStore,
   rpName: aString,
   origin: anOrigin,
+  accountNameOf: optional(aFunction),
   clock: SHARED.clock,
   onError: SHARED.onError,
 };
@@ -88,7 +91,7 @@ function enrolmentOn({
       const options = await generateRegistrationOptions({
         rpID: rpIdOf(origin),
         rpName,
-        userName: subject.id,
+        userName: (await accountNameOf?.(subject)) ?? subject.id,
         ...(userHandle && { userID: new Uint8Array(Buffer.from(userHandle, 'base64url')) }),
         excludeCredentials: passkeysIn(held).map(descriptorOf),
         // A step-up names its passkeys, so a security key that has no room for a discoverable one works too.

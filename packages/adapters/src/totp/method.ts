@@ -9,7 +9,16 @@ import {
   type FactorMethod,
   type FactorStore,
 } from '../internal/factor-store.js';
-import { aString, readOptions, SHARED, withFunctions, type Rules } from '../internal/options.js';
+import { tell } from '../internal/on-error.js';
+import {
+  aFunction,
+  aString,
+  optional,
+  readOptions,
+  SHARED,
+  withFunctions,
+  type Rules,
+} from '../internal/options.js';
 import { codeIn, stepOf } from './code.js';
 
 /** The options of {@link totpMethod}. */
@@ -20,15 +29,21 @@ export interface TotpMethodOptions {
   readonly issuer: string;
   /** Encrypts each secret, both in the store and in the challenge that enrols it. */
   readonly cipher: SecretCipher;
+  /** Returns the name under which the app shows the account, such as an email. Default: the subject's id. */
+  readonly accountNameOf?: ((subject: SubjectRef) => string | Promise<string>) | undefined;
   /** Default: the system clock. */
   readonly clock?: Clock | undefined;
+  /** Called when an enrolment fails although its code was right. */
+  readonly onError?: ((error: unknown) => unknown) | undefined;
 }
 
 const RULES: Rules<TotpMethodOptions> = {
   store: aFactorStore,
   issuer: aString,
   cipher: withFunctions('encrypt', 'decrypt'),
+  accountNameOf: optional(aFunction),
   clock: SHARED.clock,
+  onError: SHARED.onError,
 };
 
 /** Version 1.1.0 stored a secret as a plain string. */
@@ -52,7 +67,7 @@ const MAX_APPS = 3;
  * ```
  */
 export function totpMethod(options: TotpMethodOptions): FactorMethod {
-  const { store, issuer, cipher, clock = Date } = readOptions(options, RULES);
+  const { store, issuer, cipher, accountNameOf, clock = Date, onError } = readOptions(options, RULES);
   const secretOf = ({ data }: EnrolledFactor): StoredSecret => data.secret as unknown as StoredSecret;
 
   async function encrypted(app: EnrolledFactor): Promise<EnrolledFactor> {
@@ -95,7 +110,8 @@ export function totpMethod(options: TotpMethodOptions): FactorMethod {
         assertRoom(held, 'totp', MAX_APPS);
         const secret = generateSecret();
         const state = JSON.stringify([await cipher.encrypt(secret), held.length, randomUUID()]);
-        return { options: { secret, uri: generateURI({ issuer, label: subject.id, secret }) }, state };
+        const label = (await accountNameOf?.(subject)) ?? subject.id;
+        return { options: { secret, uri: generateURI({ issuer, label, secret }) }, state };
       },
       async finish(subject, payload, state) {
         const [secret, known, id = randomUUID()] = JSON.parse(state) as [
@@ -105,11 +121,10 @@ export function totpMethod(options: TotpMethodOptions): FactorMethod {
         ];
         const app = { id, method: 'totp', createdAt: new Date(clock.now()), data: { secret } };
         const code = codeIn(payload);
-        return (
-          code !== null &&
-          (await accepts(subject, app, code)) &&
-          store.add(subject, await encrypted(app), known)
-        );
+        if (code === null || !(await accepts(subject, app, code))) return false;
+        const isAdded = await store.add(subject, await encrypted(app), known);
+        if (!isAdded) tell(onError, new Error('another factor was added after this enrolment began'));
+        return isAdded;
       },
     },
   };

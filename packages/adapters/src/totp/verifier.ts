@@ -1,5 +1,5 @@
 import type { Clock, FactorVerifier, SubjectRef } from 'iam-contracts';
-import { aFunction, readOptions, SHARED } from '../internal/options.js';
+import { aFunction, booleanFrom, readOptions, SHARED } from '../internal/options.js';
 import { codeIn, stepOf } from './code.js';
 
 /** The options of {@link totpVerifier}. */
@@ -41,7 +41,7 @@ export function totpVerifier(options: TotpOptions): FactorVerifier {
       if (code === null) return false;
       const secret = await secretOf(subject);
       const step = secret === null ? null : await stepOf(code, secret, clock);
-      return step !== null && claimStep(subject, step);
+      return step !== null && booleanFrom('claimStep', claimStep(subject, step));
     },
   };
 }
