@@ -79,6 +79,7 @@ function enrolmentOn({
   store,
   rpName,
   origin,
+  accountNameOf,
   clock = Date,
   onError,
 }: PasskeyMethodOptions): ChallengeFactor {
