@@ -83,6 +83,22 @@ export async function startRedis(size = 1, ...settings: string[]) {
     },
     /** Sends a command to each server. */
     send: (...command: string[]) => onEach((node) => node.send(...command)),
+    /** Returns every key with its content. */
+    async dump() {
+      const READS: Record<string, string[]> = {
+        hash: ['HGETALL'],
+        zset: ['ZRANGE', '0', '-1'],
+        list: ['LRANGE', '0', '-1'],
+        string: ['GET'],
+      };
+      const entries = [];
+      for (const node of nodes)
+        for (const key of (await node.send('KEYS', '*')) as string[]) {
+          const [command, ...rest] = READS[await node.send('TYPE', key)]!;
+          entries.push([key, await node.send(command!, key, ...rest)]);
+        }
+      return JSON.stringify(entries);
+    },
     stop: () => onEach((node) => node.stop()),
     crash: () => onEach((node) => node.crash()),
     restart: () => onEach((node) => node.restart()),

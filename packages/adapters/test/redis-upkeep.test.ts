@@ -34,7 +34,11 @@ test('whichever key is evicted, no session outlives a revocation, nor comes back
     const before = await logins(200);
     await send('DEL', key);
     const after = await logins(1);
-    expect([await live(before), await collect(sessions.listForSubject(ada))]).toEqual([0, after]);
+    expect([
+      await live(before),
+      await live(after),
+      (await collect(sessions.describeForSubject(ada))).length,
+    ]).toEqual([0, 1, 1]);
     await send('DEL', key);
     await sessions.revokeAllForSubject(ada, 'offboarded');
     expect([await live([...before, ...after]), await send('DBSIZE')]).toEqual([0, 0]);
@@ -76,15 +80,15 @@ test('beside 5,000 dead sessions, each call sends Redis the same commands as bes
     const { handle } = (await sessions.find(session.id))!;
     await sessions.touch(session);
     await sessions.raise(ada, handle, 'aal2');
-    expect([
-      await collect(sessions.listForSubject(ada)),
-      await collect(sessions.describeForSubject(ada)),
-    ]).toMatchObject([[session], [{ handle }]]);
+    await sessions.rotate(session.id);
+    expect(await collect(sessions.describeForSubject(ada))).toMatchObject([{ handle }]);
     await sessions.revokeByHandle(ada, handle, 'logout');
     await sessions.revokeAllForSubject(ada, 'offboarded');
     const log: [number, number, number, string[]][] = await send('SLOWLOG', 'GET', '-1');
     return log.map(([, , , [name, ...args]]) => `${name} with ${args.length}`);
   }
+  // The first round also sends the scripts.
+  await workBeside(500);
   const commands = await workBeside(500);
   expect(await workBeside(5000)).toEqual(commands);
   // These take time for each member of a key, in one command.
@@ -99,4 +103,45 @@ test('logins clear dead sessions away', async () => {
   await logins(5);
   const [deaths, rows] = ((await send('KEYS', '*')) as string[]).sort();
   expect([await send('ZCARD', deaths!), await send('HLEN', rows!)]).toEqual([5, 5]);
+});
+
+test('resume does not revive a session whose entry among the deaths was evicted', async () => {
+  const { send, sessions, logins } = await start();
+  const [{ id }] = (await logins(1)) as [SessionRef];
+  await send('DEL', ...((await send('KEYS', '*deaths*')) as string[]));
+  expect([await sessions.resume(id), await sessions.rotate(id), await send('DBSIZE')]).toEqual([
+    null,
+    null,
+    1,
+  ]);
+});
+
+test('rotations leave nothing behind, however the session ends', async () => {
+  const { send, clock, sessions, logins } = await start();
+  const all = await logins(3, new SessionMeta({ idleTimeout: 1 }));
+  for (let round = 0; round < 5; round++)
+    for (const [index, { id }] of all.entries()) all[index] = (await sessions.rotate(id))!;
+  const fields = async () => send('HLEN', (await send('KEYS', 'iam:sessions:*'))[0]);
+  expect(await fields()).toBe(9);
+  await sessions.revokeSession(all[0]!.id, 'logout');
+  await sessions.revokeByHandle(ada, (await sessions.find(all[1]!.id))!.handle, 'logout');
+  clock.advance(1000);
+  await logins(1);
+  expect(await fields()).toBe(1);
+});
+
+test('resume is one command with neither its script nor the id, and works again after Redis forgets its scripts', async () => {
+  const { send, sessions, logins } = await start('--slowlog-log-slower-than', '0');
+  const [{ id }] = (await logins(1)) as [SessionRef];
+  async function sentByResume() {
+    await send('SLOWLOG', 'RESET');
+    expect(await sessions.resume(id)).not.toBeNull();
+    const commands: string[][] = (await send('SLOWLOG', 'GET', '-1')).map((entry: unknown[]) => entry[3]);
+    expect(commands.join()).not.toContain(id.slice(-20));
+    return commands.map(([name]) => name).filter((name) => name!.startsWith('EVAL'));
+  }
+  await sentByResume();
+  expect(await sentByResume()).toEqual(['EVALSHA']);
+  await send('SCRIPT', 'FLUSH');
+  expect(await sentByResume()).toEqual(['EVAL', 'EVALSHA']);
 });

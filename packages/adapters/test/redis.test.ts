@@ -2,7 +2,7 @@ import { SessionMeta, StepUpPurpose, SubjectRef, type Clock, type FactorVerifier
 import {
   assuranceProviderChecks,
   challengeStoreChecks,
-  sessionStoreChecks,
+  rotatingSessionStoreChecks,
   stepUpProviderChecks,
 } from 'iam-contracts/conformance';
 import { createAssuranceProvider, createStepUpProvider } from 'iam-contracts/step-up';
@@ -46,18 +46,22 @@ describe.each([
     type Given = { clock: Clock; verifier?: FactorVerifier };
     const on = (client: RedisClient, { clock, verifier }: Given) =>
       pick(platform({ redis: client, clock, timeoutMs }, verifier));
-    const restore = () => server.send('ACL', 'SETUSER', 'default', '+eval');
+    const restore = () => server.send('ACL', 'SETUSER', 'default', '+@scripting');
     return {
       create: (given: Given) => server.send('FLUSHALL').then(() => on(redis, given)),
       secondInstance: (_: Adapter, given: Given) => on(other, given),
-      breakBackend: () => server.send('ACL', 'SETUSER', 'default', '-eval'),
+      breakBackend: () => server.send('ACL', 'SETUSER', 'default', '-@scripting'),
       restoreBackend: restore,
       dispose: restore,
       timeoutMs,
     };
   }
 
-  conforms('SessionStore', engine, sessionStoreChecks(harness(({ sessions }) => sessions)));
+  conforms(
+    'RotatingSessionStore',
+    engine,
+    rotatingSessionStoreChecks({ ...harness(({ sessions }) => sessions), dump: () => server.dump() }),
+  );
   conforms('ChallengeStore', engine, challengeStoreChecks(harness(({ challenges }) => challenges)));
   conforms('AssuranceProvider', engine, assuranceProviderChecks(harness((all) => all)));
   conforms('StepUpProvider', engine, stepUpProviderChecks(harness((all) => all)));

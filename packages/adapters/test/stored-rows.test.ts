@@ -70,6 +70,25 @@ describe('the Redis rows of 1.1.0', async () => {
     expect([await sessions.active(ids.ada), await sessions.active(ids.bob)]).toEqual([false, true]);
   });
 
+  test.each(['resume', 'touch', 'raise', 'rotate'] as const)(
+    '%s keeps the whole session, and removes its id from the row',
+    async (member) => {
+      expect(await server.dump()).toContain(ids.ada);
+      let id: string = ids.ada;
+      if (member === 'rotate') ({ id } = (await sessions.rotate(id))!);
+      else if (member === 'raise') await sessions.raise(ada, session.handle, 'aal2');
+      else await (member === 'touch' ? sessions.touch(new SessionRef(id)) : sessions.resume(id));
+      expect(
+        JSON.parse(
+          JSON.stringify([await sessions.find(id), await collect(sessions.describeForSubject(ada))]),
+        ),
+      ).toEqual([session, [session]]);
+      expect(await server.dump()).not.toContain(ids.ada.slice(-20));
+      await sessions.revokeSession(ids.ada, 'logout');
+      expect(await sessions.active(id)).toBe(false);
+    },
+  );
+
   test('challenges that were open can be answered', async () => {
     const answer = async ({ id, method }: any, payload: FactorPayload) =>
       (await provider(method).verify(id, payload)).success;

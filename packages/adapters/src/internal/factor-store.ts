@@ -35,7 +35,7 @@ export interface FactorStore {
    * began with no factor, and therefore with no step-up, can add only the first. It returns whether it added it.
    */
   readonly add: (subject: SubjectRef, factor: EnrolledFactor, known: number) => Promise<boolean>;
-  /** Replaces the subject's factor that has the same id. It never brings back one that was removed. */
+  /** Replaces the `data` of the subject's factor that has the same id. It never brings back one that was removed. */
   readonly update: (subject: SubjectRef, factor: EnrolledFactor) => Promise<void>;
   /** Raises a factor's counter to `value`. It returns whether that is higher than before, or the counter was 0. */
   readonly advance: (subject: SubjectRef, factor: EnrolledFactor, value: number) => Promise<boolean>;

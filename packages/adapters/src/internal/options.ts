@@ -1,5 +1,5 @@
 // Validates the options of a factory. A message never shows a string, since it might be a password.
-import { ContractError } from 'iam-contracts';
+import { ContractError, isAal, SubjectRef } from 'iam-contracts';
 
 type Path = readonly (string | number)[];
 
@@ -28,6 +28,8 @@ export function rule(expected: string, accepts: (value: unknown) => boolean): Ru
 export const aString = rule('a non-empty string', (value) => typeof value === 'string' && value !== '');
 export const aBoolean = rule('true or false', (value) => typeof value === 'boolean');
 export const aFunction = rule('a function', (value) => typeof value === 'function');
+export const anAal = rule('aal1, aal2 or aal3', isAal);
+export const aSubject = rule('a SubjectRef', (value) => value instanceof SubjectRef);
 export const anObject = rule(
   'an object',
   (value) => typeof value === 'object' && value !== null && !Array.isArray(value),
@@ -100,6 +102,12 @@ export function objectWith<Options>(rules: Rules<Options>): Rule {
     const own = { ...(value as Record<string, unknown>) };
     for (const [key, inner] of Object.entries<Rule>(rules)) inner(own[key], [...path, key]);
   };
+}
+
+/** Returns `type:id`. Any other object would be `[object Object]`, and revoking that would end nothing. */
+export function nameOf(subject: SubjectRef): string {
+  aSubject(subject, ['subject']);
+  return String(subject);
 }
 
 /** Awaits the result of one of the caller's functions. A database's result object would otherwise count as `true`. */

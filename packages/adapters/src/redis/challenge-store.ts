@@ -12,9 +12,12 @@ const PRELUDE = `
   end
 `;
 
-const INCREMENT = `
+const PUT = script(`${PRELUDE} put(ARGV[1], ARGV[2])`);
+const GET = script(`${PRELUDE} return live and redis.call('HGET', key, 'value')`);
+const DELETE = script(`${PRELUDE} redis.call('DEL', key) return live`);
+const INCREMENT = script(`${PRELUDE}
   if not live then put(0, ARGV[1]) end
-  return redis.call('HINCRBY', key, 'value', 1)`;
+  return redis.call('HINCRBY', key, 'value', 1)`);
 
 /**
  * Returns a `ChallengeStore` on one Redis server or a cluster. Set `maxmemory-policy noeviction`, because evicting
@@ -29,14 +32,13 @@ const INCREMENT = `
  */
 export function redisChallengeStore(options: RedisOptions): ChallengeStore {
   const settings = readOptions(options, RULES);
-  const run = (lua: string, key: string, ...args: (string | number)[]): Promise<unknown> =>
-    script(settings, PRELUDE + lua, [`iam:step-up:${key}`], ...args);
+  const keysOf = (key: string): string[] => [`iam:step-up:${key}`];
   return {
     async put(key, value, expiresAt) {
-      await run('put(ARGV[1], ARGV[2])', key, value, expiresAt);
+      await PUT(settings, keysOf(key), value, expiresAt);
     },
-    get: async (key) => (await run(`return live and redis.call('HGET', key, 'value')`, key)) as string | null,
-    increment: async (key, expiresAt) => (await run(INCREMENT, key, expiresAt)) as number,
-    delete: async (key) => (await run(`redis.call('DEL', key) return live`, key)) === 1,
+    get: async (key) => (await GET(settings, keysOf(key))) as string | null,
+    increment: async (key, expiresAt) => (await INCREMENT(settings, keysOf(key), expiresAt)) as number,
+    delete: async (key) => (await DELETE(settings, keysOf(key))) === 1,
   };
 }

@@ -22,6 +22,7 @@ export interface RedisConnection extends RedisClient {
 }
 
 interface Client extends Pick<RedisConnection, 'eval' | 'destroy'> {
+  readonly evalSha: RedisClient['eval'];
   readonly isOpen: boolean;
 }
 
@@ -115,7 +116,8 @@ export async function connectRedis(
 
   await current();
   return {
-    eval: async (lua, options) => (await current()).eval(lua, options),
+    eval: async (lua, input) => (await current()).eval(lua, input),
+    evalSha: async (sha, input) => (client ?? (await current())).evalSha(sha, input),
     onTimeout: disconnect,
     destroy() {
       isDestroyed = true;

@@ -1,7 +1,7 @@
 import type { ReadonlyJsonObject, SubjectRef } from 'iam-contracts';
 import type { EnrolledFactor, FactorStore } from '../internal/factor-store.js';
-import { readOptions } from '../internal/options.js';
-import { RULES, script, type RedisOptions } from './script.js';
+import { nameOf, readOptions } from '../internal/options.js';
+import { RULES, script, type RedisOptions, type Script } from './script.js';
 
 /** A factor as JSON, with its data beside these keys. */
 type Row = ReadonlyJsonObject & {
@@ -27,23 +27,26 @@ const PRELUDE = `
   local function prune() for _, row in ipairs(replaced) do redis.call('LREM', key, 1, row) end end
 `;
 
-const ADD = `return not found and #current <= tonumber(ARGV[3]) and redis.call('RPUSH', key, ARGV[2]) > 0`;
-const REMOVE = `prune() return found ~= nil and redis.call('LREM', key, 1, found) > 0`;
-const UPDATE = `
+const LIST = script(`${PRELUDE} return current`);
+const ADD = script(
+  `${PRELUDE} return not found and #current <= tonumber(ARGV[3]) and redis.call('RPUSH', key, ARGV[2]) > 0`,
+);
+const REMOVE = script(`${PRELUDE} prune() return found ~= nil and redis.call('LREM', key, 1, found) > 0`);
+const UPDATE = script(`${PRELUDE}
   prune()
   for index, row in ipairs(current) do
     if row == found then redis.call('LSET', key, index - 1, ARGV[2]) end
   end
-  return found ~= nil`;
+  return found ~= nil`);
 
-const ADVANCE = `
+const ADVANCE = script(`
   local value, last = tonumber(ARGV[2]), tonumber(redis.call('HGET', KEYS[1], ARGV[1]) or 0)
   redis.call('HSET', KEYS[1], ARGV[1], math.max(value, last))
-  return value > last or last == 0`;
+  return value > last or last == 0`);
 
 // On a cluster, the key that reserves an id for one subject is on another server than that subject's factors.
-const RESERVE = `return redis.call('SET', KEYS[1], ARGV[1], 'NX') ~= false`;
-const RELEASE = `return redis.call('GET', KEYS[1]) == ARGV[1] and redis.call('DEL', KEYS[1])`;
+const RESERVE = script(`return redis.call('SET', KEYS[1], ARGV[1], 'NX') ~= false`);
+const RELEASE = script(`return redis.call('GET', KEYS[1]) == ARGV[1] and redis.call('DEL', KEYS[1])`);
 
 /**
  * Returns a {@link FactorStore} on one Redis server or a cluster. Redis must persist its data and never evict it,
@@ -58,13 +61,13 @@ const RELEASE = `return redis.call('GET', KEYS[1]) == ARGV[1] and redis.call('DE
  */
 export function redisFactorStore(options: RedisOptions): FactorStore {
   const settings = readOptions(options, RULES);
-  const onRows = (lua: string, subject: SubjectRef, ...args: (string | number)[]): Promise<unknown> =>
-    script(settings, PRELUDE + lua, [`iam:factors:${String(subject)}`], ...args);
-  const onOwner = (lua: string, subject: SubjectRef, id: string): Promise<unknown> =>
-    script(settings, lua, [`iam:factor-owner:${id}`], String(subject));
+  const onRows = (run: Script, subject: SubjectRef, ...args: (string | number)[]): Promise<unknown> =>
+    run(settings, [`iam:factors:${nameOf(subject)}`], ...args);
+  const onOwner = (run: Script, subject: SubjectRef, id: string): Promise<unknown> =>
+    run(settings, [`iam:factor-owner:${id}`], nameOf(subject));
 
   return {
-    list: async (subject) => ((await onRows('return current', subject)) as string[]).map(fromRow),
+    list: async (subject) => ((await onRows(LIST, subject)) as string[]).map(fromRow),
     // The counter stays, so that an answer which is being checked cannot be used twice.
     async remove(subject, id) {
       const isRemoved = (await onRows(REMOVE, subject, id)) === 1;
@@ -84,7 +87,7 @@ export function redisFactorStore(options: RedisOptions): FactorStore {
     },
     async advance(subject, { method, id }, value) {
       const name = id === OLD_APP ? OLD_APP : `${method} ${id}`;
-      return (await script(settings, ADVANCE, [`iam:factor-counters:${String(subject)}`], name, value)) === 1;
+      return (await ADVANCE(settings, [`iam:factor-counters:${nameOf(subject)}`], name, value)) === 1;
     },
   };
 }

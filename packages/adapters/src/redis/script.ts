@@ -1,3 +1,4 @@
+import { hash } from 'node:crypto';
 import type { Clock } from 'iam-contracts';
 import { SHARED, withFunctions, type Rules } from '../internal/options.js';
 import { isTimeout, timely } from '../internal/timely.js';
@@ -6,6 +7,8 @@ import { isTimeout, timely } from '../internal/timely.js';
 export interface RedisClient {
   /** Runs a Lua script. */
   readonly eval: (lua: string, options: { keys: string[]; arguments: string[] }) => Promise<unknown>;
+  /** Runs a script that Redis already has, by its SHA-1. Without it, every call sends its script. */
+  readonly evalSha?: RedisClient['eval'] | undefined;
   /**
    * Called when a script has timed out. {@link connectRedis} then reconnects, because a master that hangs may have
    * been replaced, and would answer from old data when it wakes.
@@ -38,21 +41,35 @@ const NOW = `
   end
 `;
 
-/**
- * Runs a script, which is atomic, with the time in `now`. It rejects when Redis fails or is late.
- * On a cluster, the keys must share a slot. Values come as arguments, and are never pasted into the script.
- */
-export async function script(
-  { redis, clock, timeoutMs = 1000 }: RedisOptions,
-  lua: string,
+/** Runs one script. It rejects when Redis fails or is late. On a cluster, the keys must share a slot. */
+export type Script = (
+  options: RedisOptions,
   keys: string[],
   ...args: (string | number)[]
-): Promise<unknown> {
-  const call = redis.eval(NOW + lua, { keys, arguments: [...args, clock?.now() ?? ''].map(String) });
-  try {
-    return await timely('Redis', timeoutMs, call);
-  } catch (error) {
-    if (isTimeout(error)) redis.onTimeout?.();
-    throw error;
+) => Promise<unknown>;
+
+/** A script is atomic, and has the time in `now`. Values come as arguments, and are never pasted into it. */
+export function script(body: string): Script {
+  const lua = NOW + body;
+  const sha = hash('sha1', lua);
+
+  async function send(redis: RedisClient, input: Parameters<RedisClient['eval']>[1]): Promise<unknown> {
+    try {
+      if (redis.evalSha !== undefined) return await redis.evalSha(sha, input);
+    } catch (error) {
+      // A server that has restarted or taken over does not know the script yet.
+      if (!(error instanceof Error && error.message.startsWith('NOSCRIPT'))) throw error;
+    }
+    return redis.eval(lua, input);
   }
+
+  return async ({ redis, clock, timeoutMs = 1000 }, keys, ...args) => {
+    const now = clock === undefined ? '' : Math.floor(clock.now());
+    try {
+      return await timely('Redis', timeoutMs, send(redis, { keys, arguments: [...args, now].map(String) }));
+    } catch (error) {
+      if (isTimeout(error)) redis.onTimeout?.();
+      throw error;
+    }
+  };
 }

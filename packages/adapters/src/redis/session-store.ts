@@ -1,72 +1,19 @@
-import { createHash, randomBytes } from 'node:crypto';
-import { isAal, SessionInfo, SessionMeta, SessionRef, SubjectRef, type SessionStore } from 'iam-contracts';
+import { randomBytes } from 'node:crypto';
+import { SessionRef, type RotatingSessionStore, type SessionInfo, type SubjectRef } from 'iam-contracts';
 import { tell } from '../internal/on-error.js';
-import { invalid, readOptions } from '../internal/options.js';
-import { RULES, script, type RedisOptions } from './script.js';
+import { anAal, nameOf, readOptions } from '../internal/options.js';
+import { aMeta, infoOf, sha256, type SessionRow } from '../internal/session-rows.js';
+import { RULES, type RedisOptions, type Script } from './script.js';
+import * as scripts from './session-scripts.js';
 
-/** A session as JSON. Times are epoch milliseconds. */
-interface Row {
-  readonly id: string;
-  readonly subject: string;
-  readonly meta: { readonly idle_timeout: number; readonly absolute_timeout: number };
-  readonly started: number;
-  readonly active: number;
-  readonly aal2?: number;
-  readonly aal3?: number;
-}
-
-// All of a subject's sessions are in two keys of one slot: the rows, and when each dies. A session lives only while it is
-// in both, so an eviction can end sessions but never hide one from a revocation. The times decide; a TTL only cleans up.
-const PRELUDE = `
-  local rows, deaths, handle = KEYS[1], KEYS[2], ARGV[1]
-  local function live() return now < tonumber(redis.call('ZSCORE', deaths, handle) or 0) and redis.call('HGET', rows, handle) end
-  local function save(row)
-    local json, meta = cjson.encode(row), row.meta
-    redis.call('HSET', rows, handle, json)
-    redis.call('ZADD', deaths, math.min(row.active + meta.idle_timeout * 1000, row.started + meta.absolute_timeout * 1000), handle)
-    return json
-  end
-  local function forget(handles)
-    if #handles == 0 then return end
-    redis.call('HDEL', rows, unpack(handles))
-    redis.call('ZREM', deaths, unpack(handles))
-  end
-`;
-
-// Each login clears away a few dead sessions, so that none has to clear them all.
-const START = `
-  if redis.call('EXISTS', rows, deaths) == 1 then redis.call('UNLINK', rows, deaths) end
-  forget(redis.call('ZRANGEBYSCORE', deaths, '-inf', now, 'LIMIT', 0, 20))
-  local row = cjson.decode(ARGV[2])
-  row.started, row.active = now, now
-  save(row)
-  local ttl = math.max(row.meta.absolute_timeout * 1000 + 60000, redis.call('PTTL', rows))
-  for _, key in ipairs(KEYS) do redis.call('PEXPIRE', key, ttl) end`;
-
-// Sets one of a live session's times. A machine whose clock is behind does not turn it back.
-const STAMP = `
-  local json, field = live(), ARGV[2]
-  if not json then return false end
-  local row = cjson.decode(json)
-  row[field] = math.max(now, row[field] or 0)
-  return save(row)`;
-
-const LIST = `
-  local found = {}
-  for _, one in ipairs(redis.call('ZRANGEBYSCORE', deaths, '(' .. now, '+inf')) do
-    found[#found + 1] = redis.call('HGET', rows, one) or nil
-  end
-  return found`;
-
-const sha256 = (text: string): string => createHash('sha256').update(text).digest('hex');
 // An id starts with its subject's tag, which leads to the keys. The rest is the secret.
-const tagOf = (subject: SubjectRef): string => sha256(String(subject)).slice(0, 32);
 const ID = /^([\da-f]{32})\.[\w-]{43}$/;
-const handleOf = sha256;
+const HANDLE = /^[\da-f]{64}$/;
+const ANSWER = /^(\S+) (\S+) (\S+) \S+ \S+ (\S+) (\S+) \S+ \S+ (.*)$/s;
 
 /**
- * Returns a `SessionStore` on one Redis server or a cluster. A revoked session is deleted, so write the reason to
- * your own audit log.
+ * Returns a `RotatingSessionStore` on one Redis server or a cluster. It sends Redis only hashes of the ids. A revoked
+ * session is deleted, so write the reason to your own audit log.
  *
  * @throws A `ContractError` if an option is malformed.
  *
@@ -75,68 +22,94 @@ const handleOf = sha256;
  * const sessions = redisSessionStore({ redis, onError: console.error });
  * ```
  */
-export function redisSessionStore(options: RedisOptions): SessionStore {
+export function redisSessionStore(options: RedisOptions): RotatingSessionStore {
   const settings = readOptions(options, RULES);
-  const run = (lua: string, tag: string, ...args: string[]): Promise<unknown> =>
-    script(settings, PRELUDE + lua, [`iam:sessions:{${tag}}`, `iam:session-deaths:{${tag}}`], ...args);
+  const run = (script: Script, tag: string, ...args: (string | number)[]): Promise<unknown> =>
+    script(settings, [`iam:sessions:{${tag}}`, `iam:session-deaths:{${tag}}`], ...args);
 
-  async function runById(lua: string, id: string, ...args: string[]): Promise<unknown> {
-    const [, tag] = ID.exec(id) ?? [];
-    return tag === undefined ? null : run(lua, tag, handleOf(id), ...args);
+  async function byId(script: Script, id: string, ...args: string[]): Promise<unknown> {
+    const tag = ID.exec(id)?.[1];
+    return tag === undefined ? null : run(script, tag, sha256(id), ...args);
   }
 
-  const list = async (subject: SubjectRef): Promise<Row[]> =>
-    ((await run(LIST, tagOf(subject))) as string[]).map(parse);
-  const infoOrNull = (json: unknown): SessionInfo | null =>
-    json === null ? null : infoOf(parse(json as string));
+  async function byHandle(
+    script: Script,
+    subject: SubjectRef,
+    handle: string,
+    ...args: string[]
+  ): Promise<unknown> {
+    return HANDLE.test(handle) ? run(script, tagOf(subject), handle, ...args) : null;
+  }
 
   return {
     async start(subject, meta) {
-      const id = `${tagOf(subject)}.${randomBytes(32).toString('base64url')}`;
-      await runById(START, id, JSON.stringify({ id, subject: String(subject), meta }));
+      aMeta(meta, ['meta']);
+      const tag = tagOf(subject);
+      const id = newId(tag);
+      await run(
+        scripts.START,
+        tag,
+        sha256(id),
+        meta.idleTimeout,
+        meta.absoluteTimeout,
+        JSON.stringify({ subject: String(subject), meta }),
+      );
       return new SessionRef(id);
     },
-    async touch({ id }) {
-      await runById(STAMP, id, 'active');
-    },
+    resume: async (id) => infoOrNull(await byId(scripts.RESUME, id)),
+    find: async (id) => infoOrNull(await byId(scripts.FIND, id)),
     active: (id) =>
-      runById('return live()', id).then(Boolean, (error: unknown) => (tell(settings.onError, error), false)),
-    find: async (id) => infoOrNull(await runById('return live()', id)),
+      byId(scripts.FIND, id).then(Boolean, (error: unknown) => (tell(settings.onError, error), false)),
+    async touch({ id }) {
+      await byId(scripts.RESUME, id);
+    },
+    async rotate(old) {
+      const id = newId(ID.exec(old)?.[1] ?? '');
+      return (await byId(scripts.ROTATE, old, sha256(id))) === null ? null : new SessionRef(id);
+    },
     async raise(subject, handle, aal) {
-      if (!isAal(aal)) throw invalid(['aal'], 'expected aal1, aal2 or aal3');
-      return infoOrNull(await run(aal === 'aal1' ? 'return live()' : STAMP, tagOf(subject), handle, aal));
+      anAal(aal, ['aal']);
+      return infoOrNull(await byHandle(scripts.RAISE, subject, handle, aal));
     },
     async revokeSession(id) {
-      await runById('forget({ handle })', id);
+      await byId(scripts.REVOKE, id);
     },
     async revokeByHandle(subject, handle) {
-      await run('forget({ handle })', tagOf(subject), handle);
+      await byHandle(scripts.REVOKE_BY_HANDLE, subject, handle);
     },
-    // UNLINK frees the memory in the background, however many rows there are.
     async revokeAllForSubject(subject) {
-      await run(`redis.call('UNLINK', rows, deaths)`, tagOf(subject));
-    },
-    async *listForSubject(subject) {
-      for (const { id } of await list(subject)) yield new SessionRef(id);
+      await run(scripts.REVOKE_ALL, tagOf(subject));
     },
     async *describeForSubject(subject) {
-      yield* (await list(subject)).map(infoOf);
+      yield* ((await run(scripts.DESCRIBE, tagOf(subject))) as string[]).map(parse);
     },
   };
 }
 
-function parse(json: string): Row {
-  return JSON.parse(json) as Row;
+function tagOf(subject: SubjectRef): string {
+  return sha256(nameOf(subject)).slice(0, 32);
 }
 
-function infoOf({ id, subject, meta, started, active, aal2, aal3 }: Row): SessionInfo {
-  const dateOf = (time: number | undefined): Date | null => (time === undefined ? null : new Date(time));
-  return new SessionInfo({
-    handle: handleOf(id),
-    subject: SubjectRef.parse(subject),
-    meta: SessionMeta.fromJSON(meta),
-    startedAt: new Date(started),
-    lastActiveAt: new Date(active),
-    raisedAt: { aal2: dateOf(aal2), aal3: dateOf(aal3) },
+function newId(tag: string): string {
+  return `${tag}.${randomBytes(32).toString('base64url')}`;
+}
+
+function infoOrNull(answer: unknown): SessionInfo | null {
+  return answer === null ? null : parse(answer as string);
+}
+
+/** Reads a handle and its row, whose form `session-scripts.ts` describes. */
+function parse(answer: string): SessionInfo {
+  const [, handle = '', active, started, aal2, aal3, json = ''] = ANSWER.exec(answer) ?? [];
+  const { subject, meta } = JSON.parse(json) as Pick<SessionRow, 'subject' | 'meta'>;
+  const timeOf = (text: string | undefined): number | null => (text === '-' ? null : Number(text));
+  return infoOf({
+    handle,
+    subject,
+    meta,
+    started: Number(started),
+    active: Number(active),
+    aal2: timeOf(aal2),
+    aal3: timeOf(aal3),
   });
 }

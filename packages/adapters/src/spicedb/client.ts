@@ -1,12 +1,12 @@
 // What the checks and the lists share.
 import { v1 } from '@authzed/authzed-node';
-import { isAal, type Aal } from 'iam-contracts';
+import type { Aal } from 'iam-contracts';
 import {
+  anAal,
   arrayOf,
   aString,
   mapOf,
   optional,
-  rule,
   SHARED,
   withFunctions,
   type Rules,
@@ -33,7 +33,7 @@ export interface SpiceDbOptions {
 export const RULES: Rules<SpiceDbOptions> = {
   client: withFunctions('checkBulkPermissions', 'lookupSubjects', 'lookupResources'),
   relations: mapOf(arrayOf(aString)),
-  requiredAal: optional(mapOf(rule('aal1, aal2 or aal3', isAal))),
+  requiredAal: optional(mapOf(anAal)),
   timeoutMs: SHARED.timeoutMs,
   onError: SHARED.onError,
 };

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { v1 } from '@authzed/authzed-node';
-import { ResourceRef, SubjectRef } from 'iam-contracts';
-import { anObject, aString, nullable, optional, rule } from '../internal/options.js';
+import { ResourceRef, type SubjectRef } from 'iam-contracts';
+import { anObject, aString, aSubject, nullable, optional, rule } from '../internal/options.js';
 
 /**
  * The definitions that {@link spiceDbEngine} needs in SpiceDB's schema. Add one for each of your resource types,
@@ -40,7 +40,7 @@ export const decode = (id: string): string => Buffer.from(id, 'base64url').toStr
  * @throws A `ContractError` if the argument is not a `SubjectRef`.
  */
 export function subjectOf(subject: SubjectRef): v1.SubjectReference {
-  rule('a SubjectRef', (value) => value instanceof SubjectRef)(subject, ['subject']);
+  aSubject(subject, ['subject']);
   return { object: { objectType: 'subject', objectId: encode(String(subject)) }, optionalRelation: '' };
 }
 
