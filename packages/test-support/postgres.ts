@@ -1,6 +1,7 @@
-import { execFileSync } from 'node:child_process';
+import { execFile, execFileSync } from 'node:child_process';
 import { chownSync, existsSync, readdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { promisify } from 'node:util';
 import { SCHEMA } from 'iam-contracts-adapters/postgres';
 import pg from 'pg';
 import { findProgram, freePort, launch, tempFolder } from './server.js';
@@ -44,9 +45,14 @@ export async function startPostgres(schema = SCHEMA) {
     stopSignal: 'SIGQUIT',
     ready: () => pool.query(schema),
   });
+  const url = `postgres://iam@127.0.0.1:${port}/postgres`;
   return {
+    url,
     pool,
     newPool,
+    /** Returns what `pg_dump` prints. */
+    dump: async () =>
+      (await promisify(execFile)(join(dirname(program), 'pg_dump'), ['--data-only', url])).stdout,
     stop: server.stop,
     close: () => Promise.all(pools.map((one) => one.end())).then(server.stop),
   };

@@ -1,7 +1,9 @@
 import { SubjectRef } from 'iam-contracts';
 import { memoryFactorStore, type FactorStore } from 'iam-contracts-adapters/passkey';
+import { LOGIN_SCHEMA, postgresFactorStore } from 'iam-contracts-adapters/postgres';
 import { redisFactorStore } from 'iam-contracts-adapters/redis';
 import { timeoutMs } from 'iam-contracts-test-support/conforms';
+import { startPostgres } from 'iam-contracts-test-support/postgres';
 import { startRedis } from 'iam-contracts-test-support/redis';
 import { afterAll, beforeEach, describe, expect, test } from 'vitest';
 
@@ -10,12 +12,21 @@ const factor = (id: string, data = {}) => ({ id, method: 'passkey', createdAt: n
 
 const cluster = await startRedis(3);
 afterAll(cluster.close);
+const postgres = await startPostgres(LOGIN_SCHEMA);
+afterAll(postgres.close);
+const onPostgres = [postgres.pool, postgres.newPool()].map((pool) =>
+  postgresFactorStore(pool, { timeoutMs }),
+);
 const onRedis = async () => redisFactorStore({ redis: await cluster.connect(), timeoutMs });
 
 /** Each function returns two instances on one empty back end. */
 describe.each<[string, () => Promise<FactorStore[]>]>([
   ['in memory', async () => Array(2).fill(memoryFactorStore())],
   ['on a Redis cluster', () => cluster.send('FLUSHALL').then(() => Promise.all([onRedis(), onRedis()]))],
+  [
+    'on PostgreSQL',
+    () => postgres.pool.query('TRUNCATE iam_factors, iam_factor_counters').then(() => onPostgres),
+  ],
 ])('%s', (_, create) => {
   let one: FactorStore;
   let two: FactorStore;
@@ -33,6 +44,7 @@ describe.each<[string, () => Promise<FactorStore[]>]>([
     await two.update(bob, factor('a', { by: 'bob' }));
     expect([await two.remove(bob, 'a'), await two.list(ada), await two.list(bob)]).toEqual([false, all, []]);
 
+    expect(await two.remove(ada, 'a\0')).toBe(false);
     await two.update(ada, factor('a', { by: 'ada' }));
     expect([await two.remove(ada, 'b'), await two.remove(ada, 'b')]).toEqual([true, false]);
     await one.update(ada, factor('b'));

@@ -5,7 +5,12 @@ import { joseSigner } from 'iam-contracts-adapters/jose';
 import { laravelIamEngine } from 'iam-contracts-adapters/laravel-iam';
 import { ldapConnector, ldapSource, OPENLDAP } from 'iam-contracts-adapters/ldap';
 import { memoryFactorStore, passkeyFactor, passkeyMethod } from 'iam-contracts-adapters/passkey';
-import { postgresDirectoryStore } from 'iam-contracts-adapters/postgres';
+import {
+  postgresChallengeStore,
+  postgresDirectoryStore,
+  postgresFactorStore,
+  postgresSessionStore,
+} from 'iam-contracts-adapters/postgres';
 import {
   connectRedis,
   redisChallengeStore,
@@ -108,6 +113,11 @@ test.each<[string, (...args: any[]) => unknown, ...unknown[]]>([
   ['schema.mail', ldapSource, { ...ldap, schema: { ...OPENLDAP, mail: 'a' } }],
   ['origin', passkeyMethod, { store, rpName: 'Shop', origin: `${origin}/` }],
   ['pool', postgresDirectoryStore, 'postgres://a:hunter2@localhost'],
+  ['pool', postgresSessionStore],
+  ['timeout', postgresChallengeStore, { query: call, connect: call }, { timeout: 5 }],
+  ['clock', postgresFactorStore, { query: call, connect: call }, { clock: 5 }],
+  ['subject', redisSessionStore(redis).revokeAllForSubject, { type: 'user', id: '7' }],
+  ['subject', postgresSessionStore({ query: call, connect: call } as any).revokeAllForSubject, 'user:7'],
   ['lockTimeoutMs', postgresDirectoryStore, { query: call, connect: call }, 0],
   ['url', connectRedis, 'a:hunter2@localhost', call],
   ['onError', connectRedis, 'redis://127.0.0.1:1'],

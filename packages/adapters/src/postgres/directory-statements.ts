@@ -6,6 +6,7 @@ import type {
   UserRow,
 } from 'iam-contracts/directory';
 import type { PostgresClient } from './pool.js';
+import { lock } from './transaction.js';
 
 const MEMBER_COLUMNS = `user_id, email, directory_id, to_json(absent_at) #>> '{}' AS absent_at`;
 const MEMBERS = `FROM memberships m JOIN users ON users.id = user_id WHERE m.organization_id = $1 AND m.source = 'directory'`;
@@ -17,14 +18,6 @@ export const LIST_MEMBERS = `
     WHERE g.organization_id = $1 AND subject_type = 'user' AND subject_id = user_id
       AND privilege_type = 'role' AND g.source = 'directory' AND revoked_at IS NULL
   ) AS roles ${MEMBERS}`;
-
-// An email has the seed 0 in 1.0.0 too, so both versions take the same lock while they run side by side.
-const SEEDS = { email: 0, id: 1, user: 2 };
-
-/** An advisory lock, because what does not exist yet has no row to lock. */
-export async function lock(client: PostgresClient, kind: keyof typeof SEEDS, key: string): Promise<void> {
-  await client.query('SELECT pg_advisory_xact_lock(hashtextextended($1, $2))', [key, SEEDS[kind]]);
-}
 
 const GRANT_COLUMNS =
   'organization_id, subject_type, subject_id, privilege_type, privilege_key, source, valid_from, revoked_at, revoked_reason';

@@ -1,7 +1,8 @@
 import type { MemberRow, DirectorySyncStore } from 'iam-contracts/directory';
 import { aPositiveInteger, withFunctions } from '../internal/options.js';
 import type { PostgresPool } from './pool.js';
-import { LIST_MEMBERS, lock, statements } from './statements.js';
+import { LIST_MEMBERS, statements } from './directory-statements.js';
+import { inTransaction, lock } from './transaction.js';
 
 /**
  * Returns a `DirectorySyncStore` on the tables of {@link SCHEMA}.
@@ -21,29 +22,11 @@ export function postgresDirectoryStore(pool: PostgresPool, lockTimeoutMs = 5000)
   withFunctions('query', 'connect')(pool, ['pool']);
   aPositiveInteger(lockTimeoutMs, ['lockTimeoutMs']);
   return {
-    async transaction(email, work) {
-      const client = await pool.connect();
-      // A lost connection also rejects the query. With no listener, it would end the process.
-      const ignore = (): void => undefined;
-      client.on('error', ignore);
-      let reusable = true;
-      try {
-        // At a stricter level, the snapshot would be taken before the wait for the lock.
-        await client.query('BEGIN ISOLATION LEVEL READ COMMITTED');
-        await client.query(`SELECT set_config('lock_timeout', $1, true)`, [`${lockTimeoutMs}ms`]);
+    transaction: (email, work) =>
+      inTransaction(pool, lockTimeoutMs, async (client) => {
         await lock(client, 'email', email);
-        const result = await work(statements(client));
-        if ((await client.query('COMMIT')).command !== 'COMMIT')
-          throw new Error('the transaction was aborted');
-        return result;
-      } catch (error) {
-        await client.query('ROLLBACK').catch(() => (reusable = false));
-        throw error;
-      } finally {
-        client.off('error', ignore);
-        client.release(!reusable);
-      }
-    },
+        return work(statements(client));
+      }),
     async *listMembers(organizationId) {
       yield* (await pool.query(LIST_MEMBERS, [organizationId])).rows as (MemberRow & { roles: string[] })[];
     },

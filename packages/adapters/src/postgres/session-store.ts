@@ -1,0 +1,106 @@
+import { randomBytes, randomUUID } from 'node:crypto';
+import { SessionRef, type RotatingSessionStore, type SessionInfo, type SubjectRef } from 'iam-contracts';
+import { tell } from '../internal/on-error.js';
+import { anAal, nameOf } from '../internal/options.js';
+import { aMeta, infoOf, sha256, type SessionRow } from '../internal/session-rows.js';
+import { databaseOf, millisecondsOf, NOW, type PostgresOptions, type Purgeable } from './database.js';
+import type { PostgresPool } from './pool.js';
+
+// Each member is one statement. If it has to wait for a row, PostgreSQL tests its condition again on the new version, so no
+// update is lost and none revives a session.
+const LIVE = `${NOW} < least(last_active_at + idle_timeout, ends_at)`;
+const ROW = `json_build_object(
+  'handle', handle, 'subject', subject, 'meta', meta, 'started', ${millisecondsOf('started_at')},
+  'active', ${millisecondsOf('last_active_at')}, 'aal2', ${millisecondsOf('aal2_at')}, 'aal3', ${millisecondsOf('aal3_at')}
+)::text AS json`;
+
+const START = `
+  INSERT INTO iam_sessions (handle, id_hash, subject, meta, started_at, last_active_at, idle_timeout, ends_at)
+  VALUES ($2, $3, $4, $5, ${NOW}, ${NOW}, make_interval(secs => $6), ${NOW} + make_interval(secs => $7))`;
+const BY_ID = `id_hash = $2 AND ${LIVE}`;
+const BY_HANDLE = `subject = $2 AND handle = $3 AND ${LIVE}`;
+const select = (where: string): string => `SELECT ${ROW} FROM iam_sessions WHERE ${where}`;
+const update = (change: string, where: string): string =>
+  `UPDATE iam_sessions SET ${change} WHERE ${where} RETURNING ${ROW}`;
+/** A machine whose clock is behind does not turn a time back. */
+const stamp = (column: string): string => `${column} = greatest(${column}, ${NOW})`;
+
+const ID = /^[\w-]{43}$/;
+const HANDLE = /^[\da-f-]{36}$/;
+const newId = (): string => randomBytes(32).toString('base64url');
+
+/**
+ * Returns a `RotatingSessionStore` on PostgreSQL, which stores only hashes of the ids. A revoked session is deleted, so
+ * write the reason to your own audit log.
+ *
+ * @param pool - Your application's pool. Its database needs the tables of {@link LOGIN_SCHEMA}.
+ * @throws A `ContractError` if an argument is malformed.
+ *
+ * @example
+ * ```ts
+ * const sessions = postgresSessionStore(pool, { onError: console.error });
+ * ```
+ */
+export function postgresSessionStore(
+  pool: PostgresPool,
+  options: PostgresOptions = {},
+): RotatingSessionStore & Purgeable {
+  const { ask, purge, onError } = databaseOf(pool, options);
+  const all = async (sql: string, ...values: unknown[]): Promise<SessionInfo[]> =>
+    (await ask<SessionRow>(sql, ...values)).map(infoOf);
+  const byId = async (sql: string, id: string, ...values: unknown[]): Promise<SessionInfo | null> =>
+    ID.test(id) ? ((await all(sql, sha256(id), ...values))[0] ?? null) : null;
+  const byHandle = async (sql: string, subject: SubjectRef, handle: string): Promise<SessionInfo | null> =>
+    HANDLE.test(handle) ? ((await all(sql, nameOf(subject), handle))[0] ?? null) : null;
+  const find: RotatingSessionStore['find'] = (id) => byId(select(BY_ID), id);
+  const resume: RotatingSessionStore['resume'] = (id) => byId(update(stamp('last_active_at'), BY_ID), id);
+
+  return {
+    async start(subject, meta) {
+      aMeta(meta, ['meta']);
+      const id = newId();
+      await ask(
+        START,
+        randomUUID(),
+        sha256(id),
+        nameOf(subject),
+        JSON.stringify(meta),
+        meta.idleTimeout,
+        meta.absoluteTimeout,
+      );
+      return new SessionRef(id);
+    },
+    find,
+    resume,
+    active: (id) => find(id).then(Boolean, (error: unknown) => (tell(onError, error), false)),
+    async touch({ id }) {
+      await resume(id);
+    },
+    async rotate(old) {
+      const id = newId();
+      const info = await byId(update('replaced_id_hash = id_hash, id_hash = $3', BY_ID), old, sha256(id));
+      return info && new SessionRef(id);
+    },
+    async raise(subject, handle, aal) {
+      anAal(aal, ['aal']);
+      return byHandle(
+        aal === 'aal1' ? select(BY_HANDLE) : update(stamp(`${aal}_at`), BY_HANDLE),
+        subject,
+        handle,
+      );
+    },
+    async revokeSession(id) {
+      await byId('DELETE FROM iam_sessions WHERE id_hash = $2 OR replaced_id_hash = $2', id);
+    },
+    async revokeByHandle(subject, handle) {
+      await byHandle('DELETE FROM iam_sessions WHERE subject = $2 AND handle = $3', subject, handle);
+    },
+    async revokeAllForSubject(subject) {
+      await ask('DELETE FROM iam_sessions WHERE subject = $2', nameOf(subject));
+    },
+    async *describeForSubject(subject) {
+      yield* await all(select(`subject = $2 AND ${LIVE}`), nameOf(subject));
+    },
+    purge: () => purge('iam_sessions', 'handle', `NOT ${LIVE}`),
+  };
+}
