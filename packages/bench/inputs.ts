@@ -16,7 +16,7 @@ const digest = (): Buffer => createHash('sha256').update(String(draws++)).digest
 const below = (limit: number): number => digest().readUInt32BE() % limit;
 const pick = <T>(...items: readonly T[]): T => items[below(items.length)] as T;
 const sometimes = <T>(percent: number, value: T): T | null => (below(100) < percent ? value : null);
-const sha256 = (): string => digest().toString('hex');
+export const sha256 = (): string => digest().toString('hex');
 const uuid = (): string => sha256().replace(/(.{8})(.{4}).(.{3}).(.{3})(.{12}).*/, '$1-$2-4$3-a$4-$5');
 const ulid = (): string =>
   `01${Array.from(digest().subarray(0, 24), (byte) => '0123456789ABCDEFGHJKMNPQRSTVWXYZ'.charAt(byte % 32)).join('')}`;

@@ -1,13 +1,19 @@
-/** Measures the built package. Name parts to run only those: `peers`, `growth`, `guard`. */
+/** Measures the built package. Name parts to run only those: `peers`, `growth`, `guard`, `sessions`. */
 import { availableParallelism, cpus } from 'node:os';
 import { growth } from './growth.js';
 import { guardSpeed } from './guard.js';
+import { sessionSpeed } from './sessions.js';
 import { againstPeers } from './speed.js';
 
 const chosen = process.argv.slice(2);
 console.log(
   `Node ${process.version}, ${availableParallelism()} cores of ${cpus()[0]?.model ?? 'an unknown CPU'}`,
 );
-for (const [name, part] of Object.entries({ peers: againstPeers, growth, guard: guardSpeed })) {
+for (const [name, part] of Object.entries({
+  peers: againstPeers,
+  growth,
+  guard: guardSpeed,
+  sessions: sessionSpeed,
+})) {
   if (chosen.length === 0 || chosen.includes(name)) await part();
 }
