@@ -120,7 +120,7 @@ export default defineConfig(
   importRules,
   {
     files: ['examples/app/src/**'],
-    ignores: ['**/wiring.ts'],
+    ignores: ['**/{wiring,stores}.ts'],
     rules: {
       // Hono types a chain of routes as its base class.
       '@typescript-eslint/no-unsafe-class-instance-assignment': 'off',
@@ -128,7 +128,7 @@ export default defineConfig(
         'error',
         {
           patterns: [
-            { regex: '^iam-contracts(-adapters/|/testing$)', message: 'Only wiring.ts knows the adapters.' },
+            { regex: '^iam-contracts(-adapters/|/testing$)', message: 'Only wiring.ts and stores.ts know the adapters.' },
           ],
         },
       ],

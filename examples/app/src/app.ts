@@ -14,6 +14,7 @@ import type { LoggedIn, Services } from './services.js';
 export function createApp(services: Services): Hono<LoggedIn> {
   const contentSecurityPolicy = {
     defaultSrc: ["'self'"],
+    imgSrc: ["'self'", 'data:'],
     formAction: ["'self'"],
     frameAncestors: ["'none'"],
   };
@@ -37,7 +38,7 @@ export function createApp(services: Services): Hono<LoggedIn> {
     .onError((error, c) => {
       if (error instanceof HTTPException) return error.getResponse();
       // A store did not answer. That is no verdict on the user, so the cookie stays.
-      services.log(String(error));
+      services.onError(error);
       return refuse(c, 503, OUTAGE);
     });
 }

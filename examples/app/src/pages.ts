@@ -1,6 +1,7 @@
 // `html` escapes each value that is put into it, so a user's text stays text.
 import { html } from 'hono/html';
 import type { SessionInfo } from 'iam-contracts';
+import type { Factor } from './services.js';
 
 type Html = ReturnType<typeof html>;
 
@@ -12,11 +13,18 @@ export interface Order {
   refundedFor: string | null;
 }
 
+export interface Device {
+  readonly info: SessionInfo;
+  readonly name: string;
+}
+
+const time = (date: Date): string => `${date.toISOString().slice(0, 16).replace('T', ' ')} UTC`;
+
 function page(title: string, session: SessionInfo | null, content: Html, message = ''): Html {
   const menu =
     session &&
     html`<a href="/orders">Orders</a> <a href="/factors">Factors</a> <a href="/devices">Devices</a>
-      <span>${session.subject.id}</span>`;
+      <form method="post" action="/logout">${session.subject.id} <button>Log out</button></form>`;
   return html`<!doctype html>
     <html lang="en">
       <meta charset="utf-8" />
@@ -33,6 +41,8 @@ function page(title: string, session: SessionInfo | null, content: Html, message
       <dialog aria-labelledby="question">
         <form method="dialog">
           <p id="question"></p>
+          <img alt="The key as a QR code" width="200" height="200" />
+          <p id="problem" role="alert"></p>
           <input name="code" aria-label="Code" inputmode="numeric" autocomplete="one-time-code" />
           <button value="code">Send</button>
           <button value="passkey">Use a passkey</button>
@@ -58,7 +68,7 @@ export function loginPage(message?: string): Html {
 
 export function ordersPage(session: SessionInfo, orders: readonly Order[]): Html {
   const items = orders.map(({ id, item, refundedFor }) => {
-    const form = html`<form method="post" action="/orders/${id}/refund" data-refund>
+    const form = html`<form method="post" action="/orders/${id}/refund" data-post>
       <input name="reason" aria-label="Reason" placeholder="Reason" required /> <button>Refund</button>
     </form>`;
     return html`<li>
@@ -74,35 +84,40 @@ export function ordersPage(session: SessionInfo, orders: readonly Order[]): Html
   );
 }
 
-export function factorsPage(session: SessionInfo, methods: readonly string[]): Html {
-  const passkeys = methods.filter((method) => method === 'passkey').length;
-  const content = html`<ul>
-    <li>
-      <span>Passkeys: ${passkeys}</span>
-      <form data-enrol="passkey"><button>Add a passkey</button></form>
-    </li>
-    <li>
-      <span>Authenticator app: ${methods.includes('totp') ? 'set up' : 'none'}</span>
-      <form data-enrol="totp"><button>Set up an app</button></form>
-    </li>
-  </ul>`;
-  return page('Factors', session, content);
-}
-
-export function devicesPage(session: SessionInfo, devices: readonly SessionInfo[]): Html {
-  const time = (date: Date): string => `${date.toISOString().slice(0, 16).replace('T', ' ')} UTC`;
-  const items = devices.map(
-    ({ handle, startedAt, lastActiveAt, aal }) =>
+export function factorsPage(session: SessionInfo, factors: readonly Factor[]): Html {
+  const items = factors.map(
+    ({ id, method, createdAt }) =>
       html`<li>
-        <span>
-          <b>${handle === session.handle ? 'This device' : 'Another device'}</b>, at ${aal.toUpperCase()}<br />
-          Logged in ${time(startedAt)}, last seen ${time(lastActiveAt)}
-        </span>
-        <form method="post" action="/devices/${encodeURIComponent(handle)}/logout">
-          <button>Log out</button>
+        <span
+          ><b>${method === 'totp' ? 'Authenticator app' : 'Passkey'}</b
+          ><br />${createdAt && `Added ${time(createdAt)}`}</span
+        >
+        <form method="post" action="/factors/${encodeURIComponent(id)}/remove" data-post>
+          <button>Remove</button>
         </form>
       </li>`,
   );
+  const content = html`<ul>
+      ${items.length > 0 ? items : html`<li>You have no second factor yet.</li>`}
+    </ul>
+    <form data-enrol="passkey"><button>Add a passkey</button></form>
+    <form data-enrol="totp"><button>Set up an app</button></form>`;
+  return page('Factors', session, content);
+}
+
+export function devicesPage(session: SessionInfo, devices: readonly Device[]): Html {
+  const items = devices.map(({ name, info: { handle, startedAt, lastActiveAt, aal } }) => {
+    const isThis = handle === session.handle;
+    return html`<li>
+      <span>
+        <b>${name}</b>${isThis ? ' (this device)' : ''}, at ${aal.toUpperCase()}<br />
+        Logged in ${time(startedAt)}<br />Last seen ${time(lastActiveAt)}
+      </span>
+      <form method="post" action="${isThis ? '/logout' : `/devices/${encodeURIComponent(handle)}/logout`}">
+        <button>Log out</button>
+      </form>
+    </li>`;
+  });
   return page(
     'Devices',
     session,

@@ -1,28 +1,40 @@
 import type {
   BatchAuthorizationEngine,
   Clock,
+  RotatingSessionStore,
   SessionInfo,
-  SessionStore,
-  StepUpProvider,
   SubjectRef,
 } from 'iam-contracts';
 import type { DirectorySource } from 'iam-contracts/directory';
+import type { ChallengeStore, StepUpFlow } from 'iam-contracts/step-up';
+
+/** A second factor, as the pages show it. */
+export interface Factor {
+  readonly id: string;
+  readonly method: string;
+  readonly createdAt: Date | null;
+}
 
 /** All that the routes know of the world. `wiring.ts` chooses what stands behind it. */
 export interface Services {
   /** Where the browser sees the shop. */
   readonly origin: string;
   readonly directory: Pick<DirectorySource, 'authenticate'>;
-  readonly sessions: SessionStore;
+  readonly sessions: RotatingSessionStore;
+  /** The name of each session's device. Any key-value store whose entries expire will do. */
+  readonly deviceNames: Pick<ChallengeStore, 'put' | 'get'>;
   readonly engine: BatchAuthorizationEngine;
-  /** For each method, the provider that raises a session. */
-  readonly stepUps: ReadonlyMap<string, StepUpProvider>;
-  /** For each method, the provider whose success enrols a factor. */
-  readonly enrolments: ReadonlyMap<string, StepUpProvider>;
-  /** The method of each factor that the subject has enrolled. */
-  readonly methodsOf: (subject: SubjectRef) => Promise<readonly string[]>;
+  /** For each method, the flow that raises a session. */
+  readonly stepUps: ReadonlyMap<string, StepUpFlow>;
+  /** For each method, the flow whose success enrols a factor. */
+  readonly enrolments: ReadonlyMap<string, StepUpFlow>;
+  readonly factors: {
+    readonly list: (subject: SubjectRef) => Promise<readonly Factor[]>;
+    readonly remove: (subject: SubjectRef, id: string) => Promise<boolean>;
+  };
   readonly clock: Clock;
   readonly log: (line: string) => void;
+  readonly onError: (error: unknown) => void;
 }
 
 /** What a route behind the login knows of its request. */

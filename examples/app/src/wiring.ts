@@ -1,36 +1,17 @@
-// The one file that knows which adapters are in use.
-import type {
-  BatchAuthorizationEngine,
-  Clock,
-  SecretCipher,
-  SessionStore,
-  StepUpProvider,
-} from 'iam-contracts';
-import { createStepUpProvider, type ChallengeStore } from 'iam-contracts/step-up';
-import {
-  MemoryAuthorizationEngine,
-  MemoryChallengeStore,
-  MemoryDirectorySource,
-  MemorySessionRegistry,
-} from 'iam-contracts/testing';
+// This file and `stores.ts` are the only ones that know which adapters are in use.
+import type { BatchAuthorizationEngine, SecretCipher } from 'iam-contracts';
+import { createStepUpFlow, type StepUpFlow } from 'iam-contracts/step-up';
+import { MemoryAuthorizationEngine, MemoryDirectorySource } from 'iam-contracts/testing';
 import { authZenEngine, cerbosDialect } from 'iam-contracts-adapters/authzen';
 import { passkeyMethod } from 'iam-contracts-adapters/passkey';
-import {
-  connectRedis,
-  redisChallengeStore,
-  redisFactorStore,
-  redisSessionStore,
-} from 'iam-contracts-adapters/redis';
-import { memoryFactorStore, totpMethod, type FactorStore } from 'iam-contracts-adapters/totp';
+import { totpMethod } from 'iam-contracts-adapters/totp';
 import { webCryptoCipher, webCryptoKeyProvider } from 'iam-contracts-adapters/webcrypto';
 import type { Services } from './services.js';
+import { openStores, type StoreSettings } from './stores.js';
 
-export interface Settings extends Pick<Services, 'origin' | 'log'> {
-  /** For tests. Without it, the stores go by the time of Redis. */
-  readonly clock?: Clock;
+export interface Settings extends Pick<Services, 'origin' | 'log'>, StoreSettings {
   /** 32 random bytes in base64, which encrypt the secrets of authenticator apps. */
   readonly masterKey?: string | undefined;
-  readonly redisUrl?: string | undefined;
   readonly authZenUrl?: string | undefined;
   readonly authZenToken?: string | undefined;
   readonly cerbosUrl?: string | undefined;
@@ -57,20 +38,20 @@ export async function wire(settings: Settings): Promise<Services> {
   const { origin, clock = Date, log } = settings;
   // As JSON, since a message may repeat a client's text, line ends and all.
   const onError = (error: unknown): void => log(JSON.stringify(String(error)));
-  const { sessions, challenges, factors } = await storesOf(settings, onError);
+  const { sessions, challenges, factors } = await openStores(settings, onError);
 
-  const stepUps = new Map<string, StepUpProvider>();
-  const enrolments = new Map<string, StepUpProvider>();
+  const stepUps = new Map<string, StepUpFlow>();
+  const enrolments = new Map<string, StepUpFlow>();
   const methods = {
     passkey: passkeyMethod({ store: factors, rpName: 'Shop', origin, clock, onError }),
-    totp: totpMethod({ store: factors, issuer: 'Shop', cipher: cipherOf(settings), clock }),
+    totp: totpMethod({ store: factors, issuer: 'Shop', cipher: cipherOf(settings), clock, onError }),
   };
   for (const [method, { factor, enrolment }] of Object.entries(methods)) {
     const shared = { sessions, challenges, clock, onError };
-    stepUps.set(method, createStepUpProvider({ ...shared, method, factor }));
+    stepUps.set(method, createStepUpFlow({ ...shared, method, factor }));
     enrolments.set(
       method,
-      createStepUpProvider({ ...shared, method: `new ${method}`, factor: enrolment, maxAal: 'aal1' }),
+      createStepUpFlow({ ...shared, method: `new ${method}`, factor: enrolment, maxAal: 'aal1' }),
     );
   }
 
@@ -78,35 +59,19 @@ export async function wire(settings: Settings): Promise<Services> {
     origin,
     directory: new MemoryDirectorySource({ users: USERS }),
     sessions,
+    deviceNames: challenges,
     engine: engineOf(settings),
     stepUps,
     enrolments,
-    methodsOf: async (subject) => (await factors.list(subject)).map(({ method }) => method),
+    factors,
     clock,
     log,
+    onError,
   };
 }
 
-async function storesOf(
-  { redisUrl, clock }: Settings,
-  onError: (error: unknown) => void,
-): Promise<{ sessions: SessionStore; challenges: ChallengeStore; factors: FactorStore }> {
-  if (!redisUrl)
-    return {
-      sessions: new MemorySessionRegistry({ clock }),
-      challenges: new MemoryChallengeStore({ clock }),
-      factors: memoryFactorStore(),
-    };
-  const options = { redis: await connectRedis(redisUrl, onError), clock };
-  return {
-    sessions: redisSessionStore(options),
-    challenges: redisChallengeStore(options),
-    factors: redisFactorStore(options),
-  };
-}
-
-function cipherOf({ masterKey, redisUrl, log }: Settings): SecretCipher {
-  if (!masterKey && redisUrl)
+function cipherOf({ masterKey, redisUrl, databaseUrl, log }: Settings): SecretCipher {
+  if (!masterKey && (redisUrl || databaseUrl))
     log('MASTER_KEY is not set, so secrets are encrypted with a key that everyone knows.');
   const key = masterKey ? Buffer.from(masterKey, 'base64') : Buffer.from('this key is for trials, and open');
   return webCryptoCipher(webCryptoKeyProvider(key));

@@ -4,6 +4,7 @@ import { authZenServer } from 'iam-contracts-authzen-server';
 import { startCerbos } from 'iam-contracts-test-support/cerbos';
 import { serveFetch } from 'iam-contracts-test-support/http';
 import { startRedis } from 'iam-contracts-test-support/redis';
+import { freePort } from 'iam-contracts-test-support/server';
 import { afterAll, beforeAll, beforeEach, describe, expect, onTestFinished, test } from 'vitest';
 import { POLICY } from '../src/wiring.js';
 import { startShop } from './support/shop.js';
@@ -60,7 +61,8 @@ describe('two processes, over a Redis cluster and Cerbos', () => {
     const statuses = await Promise.all(
       [here, there, here, there].map((where) => where.answer('/step-up/passkey', raced, again)),
     );
-    expect(statuses.sort()).toEqual([204, 403, 403, 403]);
+    // A late one has the id that the winner replaced.
+    expect(statuses.filter((status) => status !== 401 && status !== 403)).toEqual([204]);
   });
 
   test('a device logged out on one is dead on the other', async () => {
@@ -87,7 +89,7 @@ describe('two processes, over a Redis cluster and Cerbos', () => {
     );
     // On a busy machine, a guess may also meet the time-out of Redis.
     const statuses = await Promise.all(guesses);
-    expect(statuses.filter((status) => status !== 403 && status !== 503)).toEqual([]);
+    expect(statuses.filter((status) => ![403, 429, 503].includes(status))).toEqual([]);
     const judged = Number(
       /cmdstat_lrange:calls=(\d+)/.exec((await redis.send('INFO', 'commandstats')).join())?.[1] ?? 0,
     );
@@ -106,9 +108,10 @@ describe('two processes, over a Redis cluster and Cerbos', () => {
       ada.refund(2),
       ada.post('/step-up/passkey/answer', { id: begun.id, payload: passkey.get(begun.options) }),
       visitor(two.send).logIn(),
+      ada.logIn(),
     ]).finally(redis.thaw);
     expect(answers.map(({ status, headers }) => [status, headers.get('set-cookie')])).toEqual(
-      Array(4).fill([503, null]),
+      Array(5).fill([503, null]),
     );
     expect(one.output()).toContain('Redis timed out');
     expect([(await ada.get('/orders')).status, (await ada.refund(2)).json.methods]).toEqual([
@@ -171,4 +174,15 @@ test('on one Redis and a plain AuthZEN server, a refund works until either is go
   await redis.stop();
   expect(await statuses(2)).toEqual([503, 503, 503]);
   expectNoIdIn(shop.output());
+});
+
+test.each([
+  ['REDIS_URL', 'redis://user:hunter2@127.0.0.1:', 'Redis'],
+  ['DATABASE_URL', 'postgres://user:hunter2@127.0.0.1:', 'PostgreSQL'],
+])('when nothing listens at %s, the shop says so in one line', async (variable, start, server) => {
+  await expect(startShop({ [variable]: start + (await freePort()) })).rejects.toThrow(
+    new RegExp(
+      `did not start:\\nThe shop cannot start: ${server} at ${variable} cannot be used \\(connect ECONNREFUSED [\\d.:]+\\)\\.\\n$`,
+    ),
+  );
 });

@@ -1,10 +1,10 @@
 import { SessionMeta, SubjectRef } from 'iam-contracts';
 import { ManualClock, MemoryAuthorizationEngine } from 'iam-contracts/testing';
 import { authenticator } from 'iam-contracts-test-support/authenticator';
-import { afterAll, describe, expect, test } from 'vitest';
+import { afterAll, describe, expect, test, vi } from 'vitest';
 import { createApp } from '../src/app.js';
 import { POLICY, wire } from '../src/wiring.js';
-import { codeOf, expectNoIdIn, ORIGIN, visitor } from './support/visitor.js';
+import { codeOf, expectNoIdIn, ORIGIN, PASSWORD, visitor } from './support/visitor.js';
 
 const MINUTE = 60_000;
 const STEP_UP =
@@ -48,6 +48,7 @@ describe('a login', () => {
         [
           '/orders/1/refund',
           '/devices/x/logout',
+          '/factors/x/remove',
           '/step-up/totp',
           '/step-up/totp/answer',
           '/factors/totp',
@@ -101,7 +102,8 @@ describe('a refund', () => {
     const { ada, clock } = await shop();
     const code = await ada.addApp(clock);
     const begun = await ada.challenge('/step-up/totp');
-    expect(await ada.answer('/step-up/totp', begun, await code())).toBe(403);
+    const { status, json } = await ada.post('/step-up/totp/answer', { id: begun.id, payload: await code() });
+    expect([status, json.message]).toEqual([403, expect.stringContaining('wait for the next code')]);
     clock.advance(30_000);
     expect([await ada.answer('/step-up/totp', begun, await code()), (await ada.refund()).status]).toEqual([
       204, 204,
@@ -127,16 +129,92 @@ test('an answer fails on another challenge, and a TOTP code fails on a passkeyâ€
   expect(await ada.answer('/step-up/totp', await ada.challenge('/step-up/totp'), await code())).toBe(204);
 });
 
-test('ten wrong codes give a 429, and leave the passkey open', async () => {
+test('the tenth wrong code says for how long it is locked, and leaves the passkey open', async () => {
   const { ada, clock } = await shop();
-  const passkey = await ada.addPasskey();
-  await ada.stepUp(passkey);
+  await ada.stepUp(await ada.addPasskey());
   await ada.addApp(clock);
-  for (let count = 0; count < 10; count++)
-    await ada.answer('/step-up/totp', await ada.challenge('/step-up/totp'), { code: 'wrong' });
-  expect([(await ada.post('/step-up/totp')).status, (await ada.post('/step-up/passkey')).status]).toEqual([
-    429, 200,
+  const answers = [];
+  while (answers.length < 10) {
+    const { id } = await ada.challenge('/step-up/totp');
+    answers.push(await ada.post('/step-up/totp/answer', { id, payload: { code: 'wrong' } }));
+  }
+  expect(answers.map(({ status }) => status)).toEqual([...Array(9).fill(403), 429]);
+  for (const { status, headers, json } of [answers[9]!, await ada.post('/step-up/totp')])
+    expect([status, headers.get('retry-after'), json.message]).toEqual([
+      429,
+      '900',
+      expect.stringContaining('locked for up to 15 minutes'),
+    ]);
+  expect((await ada.post('/step-up/passkey')).status).toBe(200);
+});
+
+test('an answer after five minutes has expired', async () => {
+  const { ada, clock } = await shop();
+  const code = await ada.addApp(clock);
+  const { id } = await ada.challenge('/step-up/totp');
+  clock.advance(5 * MINUTE);
+  expect((await ada.post('/step-up/totp/answer', { id, payload: await code() })).json.message).toContain(
+    'expired',
+  );
+});
+
+test('when the raise fails after the rotation, the 503 sets the new cookie', async () => {
+  const services = await wire({ origin: ORIGIN, log: (line) => lines.push(line) });
+  const app = createApp(services);
+  const ada = visitor((path, init) => app.request(path, init));
+  await ada.logIn();
+  const [passkey, begun] = [await ada.addPasskey(), await ada.challenge('/step-up/passkey')];
+  vi.spyOn(services.sessions, 'raise').mockRejectedValue(new Error('down'));
+  expect([
+    await ada.answer('/step-up/passkey', begun, passkey.get(begun.options)),
+    (await ada.get('/orders')).status,
+  ]).toEqual([503, 200]);
+});
+
+test('two apps both work, and each can be removed after a step-up by its owner', async () => {
+  const { ada, loggedIn, clock } = await shop();
+  async function stepUpWith(code: () => Promise<object>) {
+    clock.advance(30_000);
+    return ada.answer('/step-up/totp', await ada.challenge('/step-up/totp'), await code());
+  }
+  const first = await ada.addApp(clock);
+  await stepUpWith(first);
+  const second = await ada.addApp(clock);
+  expect([await stepUpWith(first), await stepUpWith(second)]).toEqual([204, 204]);
+
+  const [removal] = await ada.removals();
+  const others = [await loggedIn(), await loggedIn('bob')];
+  expect(await Promise.all([...others, ada].map(async (one) => (await one.post(removal!)).status))).toEqual([
+    401, 404, 204,
   ]);
+  expect([await stepUpWith(first), await stepUpWith(second)]).toEqual([403, 204]);
+});
+
+test('each device is named after its browser and system', async () => {
+  const { ada, stranger, clock } = await shop();
+  for (const agent of [
+    'Mozilla/5.0 (Windows NT 10.0; Win64; x64; rv:140.0) Gecko/20100101 Firefox/140.0',
+    'Mozilla/5.0 (iPhone; CPU iPhone OS 18_5 like Mac OS X) AppleWebKit/605.1.15 (KHTML, like Gecko) Version/18.5 Mobile/15E148 Safari/604.1',
+  ]) {
+    clock.advance(1);
+    await stranger().logIn('ada', PASSWORD, { 'user-agent': agent });
+  }
+  expect((await ada.get('/devices')).text.match(/(?<=<li>\s*<span>\s*<b>)[^<]+/g)).toEqual([
+    'An unknown browser',
+    'Firefox on Windows',
+    'Safari on iOS',
+  ]);
+});
+
+test('a logout clears the cookie, but an unknown id does not', async () => {
+  const { ada, stranger } = await shop();
+  const copy = stranger();
+  copy.jar.cookie = ada.jar.cookie;
+  expect((await ada.post('/logout')).headers.get('set-cookie')).toMatch(
+    /^__Host-session=; Max-Age=0; Path=\/;.* Secure/,
+  );
+  const { status, headers } = await copy.get('/orders');
+  expect([status, headers.get('set-cookie')]).toEqual([401, null]);
 });
 
 describe('a further factor', () => {
@@ -165,7 +243,8 @@ describe('a further factor', () => {
       await thief.answer('/factors/totp', app, await codeOf(app.options.secret, clock.now())),
       await thief.answer('/factors/passkey', key, authenticator(ORIGIN).create(key.options)),
     ]).toEqual([403, 403]);
-    expect((await ada.get('/factors')).text).toMatch(/Passkeys: 1[^]*app: none/);
+    expect((await ada.get('/factors')).text).not.toContain('Authenticator app');
+    expect(await ada.removals()).toHaveLength(1);
   });
 });
 
@@ -173,7 +252,7 @@ test('a device is logged out by its owner alone', async () => {
   const { ada, loggedIn, clock } = await shop();
   clock.advance(1);
   const [phone, bob] = [await loggedIn(), await loggedIn('bob')];
-  const [own, other] = await ada.logouts();
+  const [[other], [own]] = [await ada.logouts(), await phone.logouts()];
   const statuses = () => Promise.all([ada, phone].map(async (one) => (await one.get('/orders')).status));
   await bob.post(other!);
   await ada.post(`/devices/${phone.jar.cookie.split('=')[1]}/logout`);
@@ -192,7 +271,7 @@ test.each([
 ])('a post with %j gets %i', async (headers, status) => {
   const { ada, stranger } = await shop();
   const login = await stranger().post('/login', { username: 'bob', password: 'open sesame' }, headers);
-  const logout = await ada.post((await ada.logouts())[0]!, {}, headers);
+  const logout = await ada.post('/logout', {}, headers);
   expect([login.status, logout.status, (await ada.get('/orders')).status]).toEqual([
     status,
     status,

@@ -2,6 +2,7 @@
 import type { Context } from 'hono';
 import type { Verdict } from 'iam-contracts/guard';
 import { loginPage, messagePage } from '../pages.js';
+import type { LoggedIn, Services } from '../services.js';
 
 export const OUTAGE = 'The shop cannot answer right now. Try again in a moment.';
 
@@ -16,16 +17,16 @@ export async function refuse(
   return c.html(status === 401 ? loginPage(message) : messagePage(message), status);
 }
 
-/** Sends a guard's refusal. After a step-up with one of the `methods`, the client repeats its request. */
+/** Sends a guard's refusal. After a step-up with one of the user's methods, the client repeats its request. */
 export async function refuseBy(
-  c: Context,
+  c: Context<LoggedIn>,
   { reason, status, headers }: Verdict,
-  methods: () => Promise<readonly string[]>,
+  factors: Services['factors'],
 ): Promise<Response> {
   if (reason === 'unavailable') return refuse(c, 503, OUTAGE);
   if (reason !== 'step_up') return refuse(c, 403, 'You may not do that.');
-  const held = [...new Set(await methods())];
+  const methods = [...new Set((await factors.list(c.var.session.subject)).map(({ method }) => method))];
   const message =
-    held.length > 0 ? 'Confirm that it is you.' : 'This needs a second factor. Add one under Factors.';
-  return c.json({ error: 'insufficient_user_authentication', message, methods: held }, status, headers);
+    methods.length > 0 ? 'Confirm that it is you.' : 'This needs a second factor. Add one under Factors.';
+  return c.json({ error: 'insufficient_user_authentication', message, methods }, status, headers);
 }

@@ -1,23 +1,43 @@
+import Bowser from 'bowser';
 import { Hono } from 'hono';
-import type { SessionInfo } from 'iam-contracts';
-import { devicesPage } from '../pages.js';
+import type { SessionRef } from 'iam-contracts';
+import { devicesPage, type Device } from '../pages.js';
 import type { LoggedIn, Services } from '../services.js';
+import { clearSession } from './cookie.js';
 
-export function deviceRoutes({ sessions }: Services): Hono<LoggedIn> {
+const UNKNOWN = 'An unknown browser';
+
+export function deviceRoutes({ sessions, deviceNames }: Services): Hono<LoggedIn> {
   return new Hono<LoggedIn>()
     .get('/devices', async (c) => {
-      const devices: SessionInfo[] = [];
-      for await (const device of sessions.describeForSubject(c.var.session.subject)) devices.push(device);
-      return c.html(
-        devicesPage(
-          c.var.session,
-          devices.sort((a, b) => a.startedAt.getTime() - b.startedAt.getTime()),
-        ),
-      );
+      const devices: Device[] = [];
+      for await (const info of sessions.describeForSubject(c.var.session.subject))
+        devices.push({ info, name: (await deviceNames.get(`device ${info.handle}`)) ?? UNKNOWN });
+      devices.sort((a, b) => a.info.startedAt.getTime() - b.info.startedAt.getTime());
+      return c.html(devicesPage(c.var.session, devices));
     })
     .post('/devices/:handle/logout', async (c) => {
       const { subject, handle } = c.var.session;
       await sessions.revokeByHandle(subject, c.req.param('handle'), 'logout');
-      return c.redirect(c.req.param('handle') === handle ? '/login' : '/devices', 303);
+      if (c.req.param('handle') !== handle) return c.redirect('/devices', 303);
+      clearSession(c);
+      return c.redirect('/login', 303);
     });
+}
+
+/** Stores a name such as "Firefox on Windows" under the session's handle, which no rotation changes. */
+export async function nameDevice(
+  { sessions, deviceNames }: Services,
+  { id }: SessionRef,
+  userAgent = '',
+): Promise<void> {
+  const info = await sessions.find(id);
+  if (info === null || userAgent === '') return;
+  const { browser, os } = Bowser.parse(userAgent.slice(0, 300));
+  const name = [browser.name || UNKNOWN, os.name].filter(Boolean).join(' on ');
+  await deviceNames.put(
+    `device ${info.handle}`,
+    name,
+    info.startedAt.getTime() + info.meta.absoluteTimeout * 1000,
+  );
 }

@@ -5,12 +5,12 @@ import type { LoggedIn, Services } from '../services.js';
 import { refuse, refuseBy } from './answers.js';
 import { textFields } from './request.js';
 
-export function orderRoutes({ engine, methodsOf, clock, log }: Services): Hono<LoggedIn> {
+export function orderRoutes({ engine, factors, clock, onError }: Services): Hono<LoggedIn> {
   const guard = createGuard({
     engine,
     realm: 'shop',
     clock,
-    onError: (error) => log(JSON.stringify(String(error))),
+    onError,
   });
   // These stand for your database. Each process has its own.
   const orders: Order[] = ['Teapot', 'Desk lamp', 'Bicycle bell', 'Gold watch'].map((item, index) => ({
@@ -31,9 +31,7 @@ export function orderRoutes({ engine, methodsOf, clock, log }: Services): Hono<L
       const { items, refusal } = await guard.filter(principalFromSession(session), orders, (order) =>
         on(order, 'shop:orders.view'),
       );
-      return refusal
-        ? refuseBy(c, refusal, () => methodsOf(session.subject))
-        : c.html(ordersPage(session, items));
+      return refusal ? refuseBy(c, refusal, factors) : c.html(ordersPage(session, items));
     })
     .post('/orders/:id/refund', async (c) => {
       const { session } = c.var;
@@ -41,7 +39,7 @@ export function orderRoutes({ engine, methodsOf, clock, log }: Services): Hono<L
       if (order === undefined) return refuse(c, 404, 'There is no such order.');
       const { reason = '' } = await textFields(c);
       const verdict = await guard.check(principalFromSession(session), on(order, 'shop:orders.refund'));
-      if (!verdict.granted) return refuseBy(c, verdict, () => methodsOf(session.subject));
+      if (!verdict.granted) return refuseBy(c, verdict, factors);
       if (order.refundedFor !== null) return refuse(c, 409, 'This order is refunded already.');
       order.refundedFor = reason;
       return c.body(null, 204);

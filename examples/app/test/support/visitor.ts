@@ -28,7 +28,8 @@ export function visitor(send: Send, jar = { cookie: '' }) {
     const { status, headers } = response;
     const text = await response.text();
     const cookie = headers.get('set-cookie');
-    if (cookie) seen.ids.push((jar.cookie = cookie.split(';')[0]!).split('=')[1]!);
+    if (cookie) jar.cookie = cookie.split(';')[0]!;
+    if (cookie && !jar.cookie.endsWith('=')) seen.ids.push(jar.cookie.split('=')[1]!);
     seen.text.push(text, JSON.stringify([...headers].filter(([name]) => name !== 'set-cookie')));
     const json = headers.get('content-type')?.includes('json') ? JSON.parse(text) : null;
     return { status, headers, text, json };
@@ -56,15 +57,17 @@ export function visitor(send: Send, jar = { cookie: '' }) {
     challenge,
     answer,
     at: (other: Send) => visitor(other, jar),
-    logIn: (username = 'ada', password = PASSWORD) =>
+    logIn: (username = 'ada', password = PASSWORD, headers = {}) =>
       request(
         '/login',
         { method: 'POST', body: new URLSearchParams({ username, password }) },
-        { accept: 'text/html' },
+        { accept: 'text/html', ...headers },
       ),
     refund: (order = 1, reason = 'broken') => post(`/orders/${order}/refund`, { reason }),
-    /** The address that logs each device out, the oldest first. */
-    logouts: async () => (await get('/devices')).text.match(/\/devices\/\w+\/logout/g) ?? [],
+    /** The address that logs each other device out, the oldest first. */
+    logouts: async () => (await get('/devices')).text.match(/\/devices\/[\w-]+\/logout/g) ?? [],
+    /** The address that removes each factor, the oldest first. */
+    removals: async () => (await get('/factors')).text.match(/\/factors\/[\w-]+\/remove/g) ?? [],
 
     /** Enrols a passkey, and gives it. */
     async addPasskey() {
