@@ -114,3 +114,18 @@ test('console.log hides the id of a session and of a challenge, and their text a
     'secret',
   ]);
 });
+
+test.each([
+  [2030, 365],
+  [2032, 366],
+])('of all two-digit months and days in %i, a challenge accepts %i', (year, count) => {
+  const twoDigits = Array.from({ length: 40 }, (_, number) => String(number).padStart(2, '0'));
+  const times = twoDigits.flatMap((month) => twoDigits.map((day) => `${year}-${month}-${day}T00:00:00.000Z`));
+  const read = times.map((expires_at): any =>
+    StepUpChallenge.schema['~standard'].validate({ id: 'a', method: 'b', expires_at }),
+  );
+  expect(read.filter(({ value }) => value)).toHaveLength(count);
+  expect(
+    times.filter((time, index) => read[index].value && read[index].value.expiresAt.toJSON() !== time),
+  ).toEqual([]);
+});

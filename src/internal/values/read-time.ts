@@ -1,7 +1,8 @@
 import { show } from '../errors/describe.js';
 import { refuse, type Place } from '../errors/refuse.js';
 
-const RFC_3339 = /^(\d{4}-\d\d-\d\d)T([01]\d|2[0-3]):\d\d:\d\d(\.\d+)?(Z|[+-]\d\d:\d\d)$/i;
+const RFC_3339 =
+  /^\d{4}-(?:0[1-9]|1[0-2])-(?:0[1-9]|[12]\d|3[01])T(?:[01]\d|2[0-3]):\d\d:\d\d(?:\.\d+)?(?:Z|[+-]\d\d:\d\d)$/i;
 const YEAR_0 = -62_167_219_200_000;
 const YEAR_10000 = 253_402_300_800_000;
 
@@ -24,10 +25,12 @@ export function readDate(value: unknown, place: Place): number {
 
 /** Reads RFC 3339 text. A time with no offset would mean another moment on each machine. */
 export function readTimestamp(value: unknown, place: Place): Date {
-  const [text = '', day = ''] = (typeof value === 'string' ? RFC_3339.exec(value) : null) ?? [];
+  const text = typeof value === 'string' && RFC_3339.test(value) ? value : '';
   const date = new Date(text.toUpperCase());
-  // `Date` reads 30 February as 2 March, so the day must also survive on its own.
-  if (!Number.isNaN(date.getTime()) && new Date(day).getUTCDate() === Number(day.slice(8))) return date;
+  const day = Number(text.slice(8, 10));
+  // `Date` reads 30 February as 2 March, so a day that not every month has must also survive on its own.
+  if (!Number.isNaN(date.getTime()) && (day <= 28 || new Date(text.slice(0, 10)).getUTCDate() === day))
+    return date;
   return refuse(place, 'an RFC 3339 time with an offset', show(value));
 }
 
