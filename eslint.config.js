@@ -128,7 +128,10 @@ export default defineConfig(
         'error',
         {
           patterns: [
-            { regex: '^iam-contracts(-adapters/|/testing$)', message: 'Only wiring.ts and stores.ts know the adapters.' },
+            {
+              regex: '^iam-contracts(-adapters/|/testing$)',
+              message: 'Only wiring.ts and stores.ts know the adapters.',
+            },
           ],
         },
       ],

@@ -10,7 +10,7 @@ import {
 import { formatReport, runChecks, sessionRegistryChecks } from 'iam-contracts/conformance';
 import { loginWithDirectory, parseDirectoryConfig } from 'iam-contracts/directory';
 import { createGuard, principalFromSession } from 'iam-contracts/guard';
-import { createStepUpProvider } from 'iam-contracts/step-up';
+import { createStepUpFlow } from 'iam-contracts/step-up';
 import * as memory from 'iam-contracts/testing';
 
 // 1. Ada logs in with her directory password. Her group gives her a role.
@@ -35,7 +35,7 @@ const session = await sessions.start(
   new SessionMeta({ organizationId: 'acme' }),
 );
 async function principalOf(cookie: string): Promise<Principal | null> {
-  const info = await sessions.find(cookie);
+  const info = await sessions.resume(cookie);
   return info && principalFromSession(info);
 }
 const principal = await principalOf(session.id);
@@ -54,14 +54,22 @@ const guard = createGuard({ engine });
 const { status, reason, requiredAal } = await guard.check(principal, { permission });
 console.log(`3. May she refund an order? HTTP ${status}, ${reason}: she needs ${requiredAal ?? 'nothing'}.`);
 
-// 4. She answers a challenge, and asks again.
+// 4. She answers a challenge, and asks again with her new cookie.
 const factor = new memory.MemoryChallengeFactor({ enrolled: [ada] });
 const challenges = new memory.MemoryChallengeStore();
-const stepUp = createStepUpProvider({ sessions, challenges, factor, method: 'passkey' });
+const stepUp = createStepUpFlow({ sessions, challenges, factor, method: 'passkey' });
 const challenge = await stepUp.require(ada, new StepUpPurpose({ action: permission, requiredAal }), session);
-const result = await stepUp.verify(challenge.id, factor.prove(ada, challenge.options));
-console.log(`4. She answers a ${challenge.method} challenge and reaches ${result.aal}.`);
-const { granted } = await guard.check(await principalOf(session.id), { permission });
+const payload = factor.prove(ada, challenge.options);
+const { newSession, reason: failure } = await stepUp.complete({
+  session,
+  challengeId: challenge.id,
+  payload,
+});
+if (newSession === null) throw new Error(`the step-up failed: ${String(failure)}`);
+console.log(
+  `4. She answers a ${challenge.method} challenge. Is her old cookie still active? ${await sessions.active(session.id)}.`,
+);
+const { granted } = await guard.check(await principalOf(newSession.id), { permission });
 console.log(`   May she refund now? granted: ${granted}.`);
 
 // 5. A governance feature is on for her role alone.
