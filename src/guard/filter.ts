@@ -1,6 +1,7 @@
 import type { Decision, Principal } from '../contracts/index.js';
 import { kindOf } from '../internal/errors/describe.js';
 import { refuse, under } from '../internal/errors/refuse.js';
+import type { Fields } from '../internal/values/read-container.js';
 import { askAll } from './ask-engine.js';
 import type { Setup } from './guard-options.js';
 import type { FilterResult } from './guard.js';
@@ -40,13 +41,13 @@ function questionsOf<Item>(
   requirementOf: (item: Item) => Requirement,
 ): Question[] {
   const [facts, now] = [sharedFacts(), clock.now()];
-  function read(requirement: unknown): Question {
-    const fields = readRequirement(requirement);
-    const question = questionOf(principal, facts.reuse(fields), maxStepUpAge, now);
+  const ask = (fields: unknown): Question => questionOf(principal, fields as Fields, maxStepUpAge, now);
+  const questions = items.map((item, index) => {
+    const fields = under(index, readRequirement, requirementOf(item));
+    const question = under(index, ask, facts.reuse(fields));
     facts.remember(fields, question.query);
     return question;
-  }
-  const questions = items.map((item, index) => under(index, read, requirementOf(item)));
+  });
   facts.assertUnchanged();
   return questions;
 }
