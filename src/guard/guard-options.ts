@@ -8,10 +8,8 @@ import { readListener, readOnError } from '../internal/errors/on-error.js';
 import { readOptions } from '../internal/values/fields.js';
 import { readAdapter } from '../internal/values/read-adapter.js';
 import { optional } from '../internal/values/read-scalar.js';
-import { readString } from '../internal/values/read-text.js';
+import { readScopesFor } from '../internal/values/read-scopes-for.js';
 import { readRealm } from './challenge.js';
-import { readCallback } from './read-callback.js';
-import { readArray } from './read-principal.js';
 import { readMaxAge } from './requirement.js';
 import type { VerdictRecord } from './verdict-record.js';
 
@@ -49,12 +47,11 @@ const OPTIONS = ['engine', 'realm', 'maxStepUpAge', 'scopesFor', 'clock', 'onVer
 
 export function readSetup(options: CreateGuardOptions): Setup {
   const fields = readOptions(options, OPTIONS) as Partial<CreateGuardOptions>;
-  const scopesFor = fields.scopesFor ?? ((permission: string) => [permission]);
   return {
     engine: readAdapter(options.engine, 'check', 'engine'),
     realm: readRealm(fields.realm ?? 'api', 'realm'),
     maxStepUpAge: readMaxAge(fields.maxStepUpAge ?? 300, 'maxStepUpAge'),
-    scopesFor: readCallback(scopesFor, 'scopesFor', (scopes, place) => readArray(scopes, place, readString)),
+    scopesFor: readScopesFor(fields.scopesFor),
     clock: readAdapter(fields.clock ?? Date, 'now', 'clock'),
     onVerdict: optional((listener) => readListener(listener, 'onVerdict'), fields.onVerdict, 'onVerdict'),
     onError: readOnError(fields.onError),

@@ -2,12 +2,12 @@ import { Aal, SubjectRef, type Principal, type TokenClaims } from '../contracts/
 import { ROOT, under, type Place } from '../internal/errors/refuse.js';
 import { readOptions } from '../internal/values/fields.js';
 import { own } from '../internal/values/own.js';
+import { readCallback } from '../internal/values/read-callback.js';
 import { readObject, type Fields } from '../internal/values/read-container.js';
 import { readItems } from '../internal/values/read-items.js';
 import { optional, readValue } from '../internal/values/read-scalar.js';
 import { timeOf } from '../internal/values/read-time.js';
 import { readAcr } from './challenge.js';
-import { readCallback } from './read-callback.js';
 import {
   provenAt,
   readDelegation,

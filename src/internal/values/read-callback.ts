@@ -1,6 +1,6 @@
-import { ContractError } from '../contracts/index.js';
-import { kindOf } from '../internal/errors/describe.js';
-import { refuse, relocated, ROOT, type Place } from '../internal/errors/refuse.js';
+import { ContractError } from '../errors/contract-error.js';
+import { kindOf } from '../errors/describe.js';
+import { refuse, relocated, ROOT, type Place } from '../errors/refuse.js';
 
 /** Reads a function of the caller's. The result calls it, checks what it returns with `read`, and throws only `ContractError`s. */
 export function readCallback<T>(
