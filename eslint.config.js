@@ -2,7 +2,7 @@ import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import tseslint from 'typescript-eslint';
 
-const RULE_SETS = ['guard', 'step-up', 'cascade', 'manifest', 'directory', 'authzen'];
+const RULE_SETS = ['guard', 'delegation', 'step-up', 'cascade', 'manifest', 'directory', 'authzen'];
 const TEST_ENTRIES = ['conformance', 'testing'];
 
 /** The entries that each folder of `src/` may import, besides `internal`. */
@@ -26,6 +26,7 @@ const SUBFOLDERS = {
     identity: ['kit'],
     assurance: ['kit', 'identity'],
     authorization: ['kit'],
+    delegation: ['kit', 'authorization'],
     governance: ['kit'],
     crypto: ['kit'],
     directory: ['kit'],
@@ -109,8 +110,11 @@ export default defineConfig(
       '@typescript-eslint/no-empty-object-type': ['error', { allowInterfaces: 'with-single-extends' }],
       '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_', ignoreRestSiblings: true }],
       '@typescript-eslint/no-confusing-void-expression': ['error', { ignoreArrowShorthand: true }],
-      // A spread is how a query is changed.
-      '@typescript-eslint/no-misused-spread': ['error', { allow: ['DecisionQuery'] }],
+      // A spread is how a value is changed.
+      '@typescript-eslint/no-misused-spread': [
+        'error',
+        { allow: ['DecisionQuery', 'AgentDescriptor', 'DelegationGrant'] },
+      ],
       // A deprecated export must keep working, so it is still exported and tested.
       '@typescript-eslint/no-deprecated': ['error', { allow: ['MemoryStepUpProvider'] }],
       // Every member of a contract returns a promise, and `async` turns a throw into a rejection.

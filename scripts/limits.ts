@@ -16,6 +16,7 @@ import {
   toBatchRequest,
 } from 'iam-contracts/authzen';
 import { parseGovernanceConfig } from 'iam-contracts/cascade';
+import { AgentDescriptor, DelegationGrant } from 'iam-contracts/delegation';
 import { DirectoryUser, parseDirectoryConfig, rolesForGroups } from 'iam-contracts/directory';
 import { formatFindings, generateManifest, parseManifest } from 'iam-contracts/manifest';
 
@@ -48,6 +49,28 @@ const LIMITS: readonly [name: string, limit: number, far: number, run: (size: nu
     16,
     1e6,
     (size) => DelegationChain.fromJSON({ actors: times(size, (id) => `agent:${id}`) }),
+  ],
+  [
+    'characters of an agent’s scope',
+    255,
+    1e8,
+    (size) => new AgentDescriptor({ subject, status: 'active', maxScopes: ['s'.repeat(size)] }),
+  ],
+  [
+    'characters of a grant’s scope',
+    255,
+    1e8,
+    (size) =>
+      DelegationGrant.fromJSON({
+        id: 'g',
+        user: subject.toJSON(),
+        agent: { type: 'agent', id: '1' },
+        scopes: ['s'.repeat(size)],
+        purpose: '',
+        status: 'active',
+        created_at: '2029-01-01T00:00:00Z',
+        expires_at: moment,
+      }),
   ],
   [
     'characters of a handle',

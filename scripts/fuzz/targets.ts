@@ -4,6 +4,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import * as root from 'iam-contracts';
 import * as authzen from 'iam-contracts/authzen';
 import { parseGovernanceConfig } from 'iam-contracts/cascade';
+import { AgentDescriptor, DelegationGrant } from 'iam-contracts/delegation';
 import {
   DirectoryOutcome,
   DirectoryUser,
@@ -45,8 +46,14 @@ function answerStored(stored: unknown): Promise<unknown> {
 
 export type Target = readonly [name: string, parse: (input: never) => unknown, samples: readonly unknown[]];
 
-const VALUES = Object.entries({ ...root, DirectoryUser, DirectoryOutcome }).flatMap(
-  ([name, value]): Target[] => ('fromJSON' in value ? [[name, value.fromJSON, storedOf(name)]] : []),
+const VALUES = Object.entries({
+  ...root,
+  AgentDescriptor,
+  DelegationGrant,
+  DirectoryUser,
+  DirectoryOutcome,
+}).flatMap(([name, value]): Target[] =>
+  'fromJSON' in value ? [[name, value.fromJSON, storedOf(name)]] : [],
 );
 export const DOCUMENTS: Target[] = [
   ['parseManifest', parseManifest, storedOf('Manifest')],

@@ -50,7 +50,9 @@ export default {
   test: {
     ...base.test,
     // Only the tests of the code that is mutated, with fewer random cases. The others use the build, or take long.
-    include: ['test/{contracts,guard,step-up,cascade,manifest,directory,authzen,internal}/*.test.ts'],
+    include: [
+      'test/{contracts,guard,delegation,step-up,cascade,manifest,directory,authzen,internal}/*.test.ts',
+    ],
     exclude: ['test/manifest/example.test.ts'],
     env: { EFFORT: '0.1' },
     isolate: false,

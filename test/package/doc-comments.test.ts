@@ -8,6 +8,8 @@ const GIVEN = `
   declare global {
     const engine: import('iam-contracts').AuthorizationEngine;
     const sessions: import('iam-contracts').RotatingSessionStore;
+    const agents: import('iam-contracts/delegation').AgentRegistry;
+    const grants: import('iam-contracts/delegation').DelegationGrantStore;
     const factor: import('iam-contracts').ChallengeFactor;
     const challenges: import('iam-contracts/step-up').ChallengeStore;
     const source: import('iam-contracts/directory').DirectorySource;

@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs';
 import { Ajv2020 } from 'ajv/dist/2020.js';
 import fc from 'fast-check';
 import * as root from 'iam-contracts';
+import * as delegation from 'iam-contracts/delegation';
 import * as directory from 'iam-contracts/directory';
 import ts from 'typescript';
 import { describe, expect, test } from 'vitest';
@@ -18,7 +19,7 @@ const closed = new Ajv2020({ strict: true }).addSchema(
   'wire',
 );
 
-const entries = ['src/contracts/index.ts', 'src/directory/index.ts'];
+const entries = ['src/contracts/index.ts', 'src/delegation/index.ts', 'src/directory/index.ts'];
 const program = ts.createProgram(entries, { strict: true, module: ts.ModuleKind.NodeNext, types: [] });
 const checker = program.getTypeChecker();
 const exported = entries.flatMap((file) =>
@@ -55,6 +56,7 @@ function partsOfSchema(part: any, path = ''): string[] {
 /** `fromJSON` reads these, and `toJSON` never writes them. */
 const ONLY_READ: Record<string, string[]> = {
   DecisionQuery: ['object', 'actors', 'delegation_grant_id', 'delegationGrantId'],
+  DelegationGrant: ['budget'],
 };
 
 describe.each(VALUES)('$name', ({ name, Value, arbitrary }) => {
@@ -82,6 +84,8 @@ describe.each(VALUES)('$name', ({ name, Value, arbitrary }) => {
 });
 
 test('every value of the package is held to the schema', () => {
-  const values = Object.entries({ ...root, ...directory }).filter(([, value]) => 'fromJSON' in value);
+  const values = Object.entries({ ...root, ...delegation, ...directory }).filter(
+    ([, value]) => 'fromJSON' in value,
+  );
   expect(VALUES.map(({ name }) => name).sort()).toEqual(values.map(([name]) => name).sort());
 });

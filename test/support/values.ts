@@ -15,6 +15,12 @@ import {
   StepUpResult,
   SubjectRef,
 } from 'iam-contracts';
+import {
+  AgentDescriptor,
+  AgentStatus,
+  DelegationGrant,
+  DelegationGrantStatus,
+} from 'iam-contracts/delegation';
 import { DirectoryOutcome, DirectoryUser } from 'iam-contracts/directory';
 
 const name = fc
@@ -184,6 +190,52 @@ export const VALUES: Row[] = [
         grantId: maybe(name),
       })
       .map((options) => new DelegationChain(options)),
+  },
+  {
+    name: 'AgentDescriptor',
+    Value: AgentDescriptor,
+    args: () => [{ subject: new SubjectRef('agent', 'mailer'), status: 'active', maxScopes: ['docs:read'] }],
+    arbitrary: fc
+      .record({
+        subject,
+        status: fc.constantFrom(...Object.values(AgentStatus)),
+        maxScopes: fc.array(name),
+        owner: maybe(subject),
+      })
+      .map((options) => new AgentDescriptor(options)),
+  },
+  {
+    name: 'DelegationGrant',
+    Value: DelegationGrant,
+    args: () => [
+      {
+        id: 'dgr_1',
+        user: user(),
+        agent: new SubjectRef('agent', 'mailer'),
+        scopes: ['docs:read'],
+        purpose: 'Mail',
+        status: 'active',
+        createdAt: new Date(0),
+        expiresAt: new Date(1),
+      },
+    ],
+    arbitrary: fc
+      .record({
+        id: name,
+        user: subject.filter(({ type }) => type !== 'agent'),
+        agent: name.map((id) => new SubjectRef('agent', id)),
+        scopes: fc.array(name),
+        purpose: fc.string(),
+        status: fc.constantFrom(...Object.values(DelegationGrantStatus)),
+        period: fc.uniqueArray(date, { minLength: 2, maxLength: 2, selector: Number }),
+        organizationId: maybe(name),
+        revokedAt: maybe(date),
+        revokedBy: maybe(subject),
+      })
+      .map(({ period, ...options }) => {
+        const [createdAt, expiresAt] = period.sort((a, b) => +a - +b) as [Date, Date];
+        return new DelegationGrant({ ...options, createdAt, expiresAt });
+      }),
   },
   {
     name: 'DirectoryUser',

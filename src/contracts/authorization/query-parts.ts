@@ -44,6 +44,7 @@ export function refuseDelegation(wire: Fields): void {
     const value = wire[key] ?? '';
     const isEmpty =
       value === '' || ((Array.isArray(value) || isPlainObject(value)) && Object.keys(value).length === 0);
-    if (!isEmpty) refuse(key, 'no such key, because delegated queries are not supported', kindOf(value));
+    if (!isEmpty)
+      refuse(key, 'no such key, because a delegated query needs iam-contracts/delegation', kindOf(value));
   }
 }

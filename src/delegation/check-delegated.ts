@@ -1,0 +1,45 @@
+import { Decision, DecisionQuery, type DelegationChain, type SubjectRef } from '../contracts/index.js';
+import { agentFinder, askGrants, askRegistry } from './ask-stores.js';
+import type { Setup } from './engine-options.js';
+import { combine, isDenial, opinionOf, type Opinion } from './opinions.js';
+import { isAgent } from './subjects.js';
+
+export async function checkDelegated(
+  setup: Setup,
+  query: DecisionQuery,
+  chain: DelegationChain,
+): Promise<Decision> {
+  if (chain.actors.some((actor) => actor.equals(query.subject)))
+    return Decision.deny({ explanation: [`${String(query.subject)} is both the subject and an actor`] });
+  const stores = await Promise.all(askStores(setup, query, chain));
+  // After an outage the engine is still asked, because its deny would be the better answer.
+  if (stores.some(isDenial)) return combine(stores);
+  return combine([...(await Promise.all(askEngine(setup, query, chain))), ...stores]);
+}
+
+function askStores(setup: Setup, query: DecisionQuery, chain: DelegationChain): Promise<Opinion>[] {
+  const { agents, grants } = setup;
+  // A subject that is itself an agent must pass here too, or delegating would get it around its own limits.
+  const actors = isAgent(query.subject) ? [query.subject, ...chain.actors] : chain.actors;
+  const find = agents && agentFinder(agents);
+  return [
+    ...(find === null ? [] : actors.map((actor) => askRegistry(setup, find, actor, query.permission))),
+    ...(grants === null ? [] : [askGrants(setup, grants, query, chain)]),
+  ];
+}
+
+function askEngine(setup: Setup, query: DecisionQuery, chain: DelegationChain): Promise<Opinion>[] {
+  const { engine } = setup;
+  // The user's attributes, such as a clearance, must not count as the actor's.
+  const queryOf = (subject: SubjectRef): DecisionQuery =>
+    new DecisionQuery({ ...query, subject, properties: { ...query.properties, subject: null } });
+  return [
+    opinionOf(setup, `the policy for the subject ${String(query.subject)}`, () => engine.check(query)),
+    ...chain.actors.map((actor) =>
+      opinionOf(setup, `the policy for the actor ${String(actor)}`, () => engine.check(queryOf(actor))),
+    ),
+    ...(engine.checkDelegated === undefined
+      ? []
+      : [opinionOf(setup, 'the policy for delegations', () => engine.checkDelegated?.(query, chain))]),
+  ];
+}
