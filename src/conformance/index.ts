@@ -11,11 +11,15 @@ export type { Check } from './kit/check.js';
 export type { BreakableHarness, Harness, StatefulHarness } from './kit/harness.js';
 export { formatReport, runChecks, type CheckReport, type CheckResult } from './kit/run-checks.js';
 
+export { agentRegistryChecks } from './delegation/agent-registry.js';
 export { assuranceProviderChecks, type AssuranceAdapters } from './assurance/assurance-provider.js';
 export { authorizationEngineChecks } from './authorization/authorization-engine.js';
 export { batchAuthorizationEngineChecks } from './authorization/batch-authorization-engine.js';
 export { challengeFactorChecks, type ChallengeFactorHarness } from './assurance/challenge-factor.js';
 export { challengeStoreChecks } from './assurance/challenge-store.js';
+export { delegatedAuthorizationEngineChecks } from './delegation/delegated-authorization-engine.js';
+export type { DelegatedAuthorizationEngineHarness } from './delegation/delegated-harness.js';
+export { delegationGrantStoreChecks } from './delegation/delegation-grant-store.js';
 export { directoryConnectorChecks, type DirectoryConnectorHarness } from './directory/directory-connector.js';
 export { directorySourceChecks } from './directory/directory-source.js';
 export type { DirectorySourceHarness } from './directory/source-probes.js';

@@ -1,4 +1,5 @@
 import * as conformance from 'iam-contracts/conformance';
+import { createDelegatedEngine } from 'iam-contracts/delegation';
 import { createAssuranceProvider, createStepUpProvider } from 'iam-contracts/step-up';
 import * as testing from 'iam-contracts/testing';
 
@@ -63,6 +64,30 @@ export const DOUBLES_CHECKS = [
     offers: ['roles', 'relations', 'denies', 'stepUp', 'lists'],
     conditionalDenies: true,
     breakBackend: (adapter) => adapter.breakBackend(),
+  }),
+  ...conformance.agentRegistryChecks({
+    create: () => new testing.MemoryAgentRegistry(),
+    breakBackend: (adapter) => adapter.breakBackend(),
+  }),
+  ...conformance.delegationGrantStoreChecks({
+    create: ({ clock }) => new testing.MemoryDelegationGrantStore({ clock }),
+    breakBackend: (adapter) => adapter.breakBackend(),
+  }),
+  ...conformance.delegatedAuthorizationEngineChecks({
+    async create({ policy, clock, ...seed }) {
+      const engine = new testing.MemoryAuthorizationEngine(policy);
+      const agents = new testing.MemoryAgentRegistry();
+      const grants = new testing.MemoryDelegationGrantStore({ clock });
+      await Promise.all([...seed.agents.map(agents.save), ...seed.grants.map(grants.create)]);
+      return { ...createDelegatedEngine({ engine, agents, grants, clock }), engine, agents, grants };
+    },
+    offers: ['roles', 'relations', 'denies', 'stepUp', 'lists'],
+    conditionalDenies: true,
+    suspend: ({ agents }, agent) => agents.suspend(agent, 'a test'),
+    revoke: ({ grants }, id, user) => grants.revoke(id, user),
+    breakBackend: ({ engine }) => engine.breakBackend(),
+    breakAgents: ({ agents }) => agents.breakBackend(),
+    breakGrants: ({ grants }) => grants.breakBackend(),
   }),
   ...conformance.featureScopeChecks({
     create: ({ config, engine }) => new testing.MemoryFeatureScope({ features: config.features, engine }),

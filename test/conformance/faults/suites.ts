@@ -3,6 +3,8 @@ import { batches } from './batch.js';
 import { challengeFactors } from './challenge-factor.js';
 import { challengeStores } from './challenge-store.js';
 import { ciphers, keys } from './crypto.js';
+import { delegatedEngines } from './delegated-engine.js';
+import { agentRegistries, grantStores } from './delegation-stores.js';
 import { connectors, stores } from './directory.js';
 import { engines } from './engine.js';
 import { factors } from './factors.js';
@@ -27,6 +29,9 @@ export const SUITES = {
   challengeStores,
   engines,
   batches,
+  agentRegistries,
+  grantStores,
+  delegatedEngines,
   features,
   keys,
   ciphers,
