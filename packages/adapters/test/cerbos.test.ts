@@ -4,6 +4,7 @@ import { authZenEngine, cerbosDialect } from 'iam-contracts-adapters/authzen';
 import { cerbosProgram, rule, startCerbos, stepUpRule } from 'iam-contracts-test-support/cerbos';
 import { AWKWARD, conforms, timeoutMs } from 'iam-contracts-test-support/conforms';
 import { expect, onTestFinished, test } from 'vitest';
+import { delegatedChecks } from './support/delegation.js';
 
 cerbosProgram();
 
@@ -62,6 +63,11 @@ conforms(
     dispose: (engine) => engine.stop(),
     timeoutMs,
   }),
+);
+conforms(
+  'DelegatedAuthorizationEngine',
+  'Cerbos',
+  delegatedChecks((policy) => start(rulesOf(policy)), ['roles', 'relations', 'denies', 'stepUp']),
 );
 
 test('awkward ids stay text, conditions see the context, and a frozen Cerbos is a deny', async () => {

@@ -26,6 +26,7 @@ export function rule(expected: string, accepts: (value: unknown) => boolean): Ru
 }
 
 export const aString = rule('a non-empty string', (value) => typeof value === 'string' && value !== '');
+export const anyString = rule('a string', (value) => typeof value === 'string');
 export const aBoolean = rule('true or false', (value) => typeof value === 'boolean');
 export const aFunction = rule('a function', (value) => typeof value === 'function');
 export const anAal = rule('aal1, aal2 or aal3', isAal);

@@ -1,11 +1,11 @@
-// What the stores for sessions, challenges and factors share.
+// What the stores share, other than the one for a directory.
 import { createHash } from 'node:crypto';
 import type { Clock } from 'iam-contracts';
 import { readOptions, SHARED, withFunctions } from '../internal/options.js';
 import { timely } from '../internal/timely.js';
 import type { PostgresPool } from './pool.js';
 
-/** The options of the stores for sessions, challenges and factors. */
+/** The options of the stores for sessions, challenges, factors, agents and grants. */
 export interface PostgresOptions {
   /** For tests. By default the time is the server's, so that all processes agree on what has expired. */
   readonly clock?: Clock | undefined;

@@ -1,13 +1,16 @@
 /**
- * Stores sessions, step-up challenges, second factors and a directory's users in PostgreSQL. It accepts a pool from
- * the package `pg`.
+ * Stores sessions, step-up challenges, second factors, agents, delegation grants and a directory's users in
+ * PostgreSQL. It accepts a pool from the package `pg`.
  *
  * @packageDocumentation
  */
 
 export type { EnrolledFactor, FactorStore } from '../internal/factor-store.js';
+export { postgresAgentRegistry } from './agent-registry.js';
 export { postgresChallengeStore } from './challenge-store.js';
 export type { PostgresOptions, Purgeable } from './database.js';
+export { postgresDelegationGrantStore } from './delegation-grant-store.js';
+export { DELEGATION_SCHEMA } from './delegation-schema.js';
 export { postgresDirectoryStore } from './directory-store.js';
 export { postgresFactorStore } from './factor-store.js';
 export { LOGIN_SCHEMA } from './login-schema.js';
