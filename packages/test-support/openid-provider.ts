@@ -1,5 +1,5 @@
 import { createServer } from 'node:http';
-import { exportJWK, generateKeyPair } from 'jose';
+import { exportJWK, generateKeyPair, jwtVerify } from 'jose';
 import Provider from 'oidc-provider';
 import * as client from 'openid-client';
 import { listen } from './http.js';
@@ -7,14 +7,20 @@ import { listen } from './http.js';
 export const API = 'https://shop.example/api';
 // The browser below stops at this address, and never requests it.
 const CALLBACK = 'https://shop.example/callback';
+const EXCHANGE = 'urn:ietf:params:oauth:grant-type:token-exchange';
+const ACCESS_TOKEN = 'urn:ietf:params:oauth:token-type:access_token';
 
-/** Starts `oidc-provider` with one client and one user, who proves whichever level a login asks for first. */
+/** Starts `oidc-provider` with a web client, an agent, and one user, who proves whichever level a login asks for first. */
 export async function startOpenIdProvider(scopes: readonly string[]) {
   const server = createServer();
   const { url, stop } = await listen(server);
-  const { privateKey } = await generateKeyPair('RS256', { extractable: true });
+  const { privateKey, publicKey } = await generateKeyPair('RS256', { extractable: true });
+  const resourceServer = { scope: scopes.join(' '), accessTokenFormat: 'jwt' } as const;
   const provider = new Provider(url, {
-    clients: [{ client_id: 'web', client_secret: 'secret', redirect_uris: [CALLBACK] }],
+    clients: [
+      { client_id: 'web', client_secret: 'secret', redirect_uris: [CALLBACK] },
+      { client_id: 'mailer', client_secret: 'secret', grant_types: [EXCHANGE], response_types: [] },
+    ],
     jwks: { keys: [await exportJWK(privateKey)] },
     cookies: { keys: [crypto.randomUUID()] },
     acrValues: ['pwd', 'mfa'],
@@ -26,14 +32,46 @@ export async function startOpenIdProvider(scopes: readonly string[]) {
         enabled: true,
         defaultResource: () => API,
         useGrantedResource: () => true,
-        getResourceServerInfo: () => ({ scope: scopes.join(' '), accessTokenFormat: 'jwt' }),
+        getResourceServerInfo: () => resourceServer,
       },
     },
     extraTokenClaims({ oidc }) {
+      if (oidc.params?.grant_type === EXCHANGE)
+        return {
+          act: { sub: `agent:${oidc.client!.clientId}` },
+          pds_dgr: oidc.params.delegation_grant_id,
+          org_id: 'acme',
+        };
       const code = oidc.entities.AuthorizationCode;
       return { acr: code?.acr, auth_time: code?.authTime, org_id: 'acme' };
     },
   });
+
+  // The token exchange of RFC 8693 is a custom grant type in this provider. It keeps all of the user's scopes.
+  provider.registerGrantType(
+    EXCHANGE,
+    async (context: any) => {
+      const { params, client } = context.oidc;
+      const { payload } = await jwtVerify(params.subject_token, publicKey, {
+        issuer: url,
+        audience: API,
+        typ: 'at+jwt',
+      });
+      const token = new provider.AccessToken({
+        accountId: payload.sub,
+        client,
+        gty: EXCHANGE,
+        scope: payload.scope,
+        resourceServer: new (provider as any).ResourceServer(API, resourceServer),
+      } as any);
+      context.body = {
+        access_token: await token.save(),
+        issued_token_type: ACCESS_TOKEN,
+        token_type: 'Bearer',
+      };
+    },
+    ['subject_token', 'subject_token_type', 'delegation_grant_id'],
+  );
 
   const handle = provider.callback();
   server.on('request', (request, response) => {
@@ -50,10 +88,18 @@ export async function startOpenIdProvider(scopes: readonly string[]) {
     });
   });
 
-  const config = await client.discovery(new URL(url), 'web', undefined, client.ClientSecretBasic('secret'), {
-    // eslint-disable-next-line @typescript-eslint/no-deprecated -- it is marked so only to stand out, and this is loopback
-    execute: [client.allowInsecureRequests],
-  });
+  const discover = (clientId: string) =>
+    client.discovery(new URL(url), clientId, undefined, client.ClientSecretBasic('secret'), {
+      // eslint-disable-next-line @typescript-eslint/no-deprecated -- it is marked so only to stand out, and this is loopback
+      execute: [client.allowInsecureRequests],
+    });
+  const config = await discover('web');
+
+  /** The agent exchanges a user's access token for one with which it acts for that user. */
+  async function exchange(subject_token: string, delegation_grant_id: string) {
+    const parameters = { subject_token, subject_token_type: ACCESS_TOKEN, delegation_grant_id };
+    return (await client.genericGrantRequest(await discover('mailer'), EXCHANGE, parameters)).access_token;
+  }
 
   /** A browser with its own cookies. It returns a function that runs the authorization code flow. */
   function browser() {
@@ -83,5 +129,5 @@ export async function startOpenIdProvider(scopes: readonly string[]) {
     };
   }
 
-  return { issuer: url, jwksUrl: config.serverMetadata().jwks_uri!, browser, stop };
+  return { issuer: url, jwksUrl: config.serverMetadata().jwks_uri!, browser, exchange, stop };
 }
