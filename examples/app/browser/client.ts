@@ -35,18 +35,17 @@ async function post(path: string, body: object = {}, mayStepUp = true): Promise<
 }
 
 /** Asks for a challenge at `path`, and answers it. */
-async function meet(path: string, body: object = {}): Promise<void> {
+async function meet(path: string, body: object = {}): Promise<unknown> {
   const { id, options, qr } = (await (await post(path, body)).json()) as Challenge;
   const send = (payload: unknown): Promise<unknown> => post(`${path}/answer`, { id, payload });
-  if (path.endsWith('/passkey'))
-    return void (await send(await usePasskey(options, path.startsWith('/factors'))));
+  if (path.endsWith('/passkey')) return send(await usePasskey(options, path.startsWith('/factors')));
 
   const question = qr
     ? `Scan this with your app, or give it the key ${(options as { secret: string }).secret}. Then type its code.`
     : 'Type the code from your app.';
   for (let problem = ''; ;) {
     try {
-      return void (await send({ code: await ask(question, ['code'], problem, qr) }));
+      return await send({ code: await ask(question, ['code'], problem, qr) });
     } catch (error) {
       if (!(error instanceof Refusal) || error.reason !== 'wrong_answer') throw error;
       problem = error.message;

@@ -21,7 +21,7 @@ afterAll(close);
 // An application may have changed all of these for its own queries.
 const other = newPool({
   options: '-c timezone=Europe/Rome -c datestyle=German',
-  types: { getTypeParser: () => String } as any,
+  types: { getTypeParser: () => String },
 });
 const empty = () => pool.query('TRUNCATE iam_sessions, iam_challenges');
 beforeEach(empty);
