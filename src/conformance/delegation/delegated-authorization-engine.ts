@@ -1,20 +1,11 @@
-import { SubjectRef, type DelegatedAuthorizationEngine } from '../../contracts/index.js';
+import { type DelegatedAuthorizationEngine } from '../../contracts/index.js';
 import { readAdapter } from '../../internal/values/read-adapter.js';
 import { engineChecks } from '../authorization/authorization-engine.js';
-import { checksOnPolicy, type DefineOnPolicy } from '../authorization/engine-harness.js';
-import {
-  allow,
-  answers,
-  deny,
-  expectAnswer,
-  REFUND,
-  VIEW,
-  WIPE,
-  type Row,
-} from '../authorization/engine-probes.js';
+import { checksOnPolicy } from '../authorization/engine-harness.js';
+import { allow, deny, expectAnswer, REFUND, VIEW, WIPE, type Row } from '../authorization/engine-probes.js';
 import type { Check } from '../kit/check.js';
 import { lacks } from '../kit/harness.js';
-import { ADA, BOB, nearNames } from '../kit/probes.js';
+import { ADA } from '../kit/probes.js';
 import { original } from '../kit/trace.js';
 import {
   expectCases,
@@ -23,30 +14,11 @@ import {
   type DelegatedAuthorizationEngineHarness,
   type Seed,
 } from './delegated-harness.js';
-import { agentOf, grantOf, HOUR, MAILER, PLANNER, unusableGrants } from './delegation-probes.js';
+import { agentOf, grantOf, HOUR, MAILER, PLANNER } from './delegation-probes.js';
+import { agentChecks, consentChecks } from './delegated-limits.js';
+import { ALL, BOTH, hold, OPEN_POLICY, REFUNDING, WIPING, type On } from './delegated-world.js';
 
-type On<Adapter = DelegatedAuthorizationEngine> = (seed: Seed) => DefineOnPolicy<Adapter>;
-
-const ALL = [VIEW, REFUND, WIPE];
-const [REFUNDING, WIPING] = [{ permission: REFUND }, { permission: WIPE }];
-const NEAR_SCOPES = [...nearNames(VIEW), 'shop', 'shop:orders', 'shop:*'];
 const UNAVAILABLE: Row = [{}, 'unavailable'];
-/** Agents that are named after their status. */
-const INACTIVE = (['pending', 'suspended', 'retired'] as const).map((status) => ({
-  subject: new SubjectRef('agent', status),
-  status,
-}));
-const STRANGER = new SubjectRef('agent', 'unknown');
-const STOPPED = [...INACTIVE.map(({ subject }) => subject), STRANGER];
-
-function hold(subjects: readonly SubjectRef[], permissions = ALL): { subject: string; permission: string }[] {
-  return subjects.flatMap((subject) =>
-    permissions.map((permission) => ({ subject: String(subject), permission })),
-  );
-}
-
-const OPEN_POLICY = { grants: hold([ADA, BOB, MAILER, PLANNER, ...STOPPED]) };
-const BOTH = [MAILER, PLANNER].map((subject) => agentOf({ subject, maxScopes: ALL }));
 /** ADA has consented to everything for both agents. Each grant is named after its agent. */
 const CONSENTED: Seed = (clock) => ({
   agents: BOTH,
@@ -141,124 +113,6 @@ function policyChecks(on: On): Check[] {
           ...everyWay(allow({ currentAal: 'aal2' })),
           ...everyWay(deny(REFUNDING)),
           [[MAILER], 'unknown', deny()],
-        ),
-    ),
-  ];
-}
-
-function agentChecks(on: On): Check[] {
-  const check = on((clock) => ({
-    agents: [
-      agentOf({ maxScopes: [REFUND, ...NEAR_SCOPES] }),
-      agentOf({ subject: PLANNER, maxScopes: ALL }),
-      ...INACTIVE.map((agent) => agentOf({ ...agent, maxScopes: ALL })),
-    ],
-    grants: [MAILER, PLANNER, ...STOPPED].map((agent) =>
-      grantOf(clock, { id: agent.id, agent, scopes: ALL }),
-    ),
-  }));
-  const anywhere = (agent: SubjectRef, row: Row): Case[] => [
-    [[agent], null, row],
-    [[agent], agent.id, row],
-    [[agent, PLANNER], 'planner', row],
-    [[PLANNER, agent], agent.id, row],
-  ];
-  return [
-    check('DELEGATED-2', 'each actor must be registered and active', [], OPEN_POLICY, (engine) =>
-      expectCases(
-        engine,
-        ...anywhere(MAILER, allow(REFUNDING)),
-        ...STOPPED.flatMap((agent) => anywhere(agent, deny(REFUNDING))),
-      ),
-    ),
-    check(
-      'DELEGATED-2',
-      'the maxScopes of each actor must cover the permission exactly',
-      [],
-      OPEN_POLICY,
-      (engine) => expectCases(engine, ...anywhere(MAILER, allow(REFUNDING)), ...anywhere(MAILER, deny())),
-    ),
-    check(
-      'DELEGATED-7',
-      'an agent that acts for itself must be active and within its maxScopes',
-      [],
-      OPEN_POLICY,
-      answers(
-        allow({ subject: MAILER, ...REFUNDING }),
-        deny({ subject: MAILER }),
-        ...STOPPED.map((subject) => deny({ subject })),
-      ),
-    ),
-  ];
-}
-
-function consentChecks(on: On): Check[] {
-  const given = (grants: (clock: Parameters<Seed>[0]) => ReturnType<Seed>['grants']): ReturnType<On> =>
-    on((clock) => ({ agents: BOTH, grants: grants(clock) }));
-  const citedOrNot = (id: string, row: Row): Case[] => [null, id].map((grantId) => [[MAILER], grantId, row]);
-  return [
-    given((clock) => [
-      grantOf(clock, { scopes: [REFUND, ...NEAR_SCOPES] }),
-      grantOf(clock, { id: 'empty', scopes: [] }),
-    ])('DELEGATED-3', 'the grant’s scopes must cover the permission exactly', [], OPEN_POLICY, (engine) =>
-      expectCases(engine, ...citedOrNot('dgr_1', allow(REFUNDING)), ...citedOrNot('dgr_1', deny()), [
-        [MAILER],
-        'empty',
-        deny(),
-      ]),
-    ),
-    given((clock) => [grantOf(clock)])(
-      'DELEGATED-3',
-      'the grant must be from this user to the last actor',
-      [],
-      OPEN_POLICY,
-      (engine) =>
-        expectCases(
-          engine,
-          [[PLANNER, MAILER], 'dgr_1', allow()],
-          [[MAILER, PLANNER], 'dgr_1', deny()],
-          [[PLANNER], 'dgr_1', deny()],
-          [[PLANNER], null, deny()],
-          ...citedOrNot('dgr_1', deny({ subject: BOB })),
-        ),
-    ),
-    given(unusableGrants)(
-      'DELEGATED-3',
-      'a grant that is not usable counts for nothing',
-      [],
-      OPEN_POLICY,
-      (engine, { clock }) =>
-        expectCases(engine, ...unusableGrants(clock).flatMap(({ id }) => citedOrNot(id, deny()))),
-    ),
-    given((clock) => [
-      grantOf(clock, { organizationId: 'org_1' }),
-      grantOf(clock, { id: 'dgr_2', scopes: [REFUND] }),
-    ])('DELEGATED-3', 'a grant that names an organization counts only there', [], OPEN_POLICY, (engine) =>
-      expectCases(
-        engine,
-        ...citedOrNot('dgr_1', allow({ organizationId: 'org_1' })),
-        ...['org_10', 'ORG_1', null].flatMap((organizationId) =>
-          citedOrNot('dgr_1', deny({ organizationId })),
-        ),
-        ...citedOrNot('dgr_2', allow({ organizationId: 'org_2', ...REFUNDING })),
-      ),
-    ),
-    given((clock) => [
-      grantOf(clock),
-      grantOf(clock, { id: 'dgr_2', scopes: [REFUND] }),
-      ...unusableGrants(clock),
-    ])(
-      'DELEGATED-4',
-      'only the cited grant counts, and several actors must cite one',
-      [],
-      OPEN_POLICY,
-      (engine) =>
-        expectCases(
-          engine,
-          [[MAILER], null, allow()],
-          [[MAILER], null, allow(REFUNDING)],
-          ...['dgr_2', 'revoked', 'unknown'].map((id): Case => [[MAILER], id, deny()]),
-          [[PLANNER, MAILER], null, deny()],
         ),
     ),
   ];

@@ -1,22 +1,12 @@
-import {
-  DelegationGrant,
-  type DelegationGrantJSON,
-  type DelegationGrantStore,
-} from '../../delegation/index.js';
+import { DelegationGrant, type DelegationGrantStore } from '../../delegation/index.js';
 import { checksOn, checksOnBoth, large, nothing, type Check, type Define } from '../kit/check.js';
-import { collect, expectMembers, expectRejection, expectSame, expectValue } from '../kit/expect.js';
+import { collect, expectRejection, expectSame } from '../kit/expect.js';
 import { lacks, type BreakableHarness, type StatefulHarness } from '../kit/harness.js';
-import { ADA, BOB, long, MANY, NEAR_SUBJECTS, nearIds, times, UNKNOWN_IDS } from '../kit/probes.js';
+import { ADA, BOB, long, MANY, nearIds, times, UNKNOWN_IDS } from '../kit/probes.js';
 import { breakDuring, inWaves, RACES, settle } from '../kit/schedules.js';
-import {
-  AWKWARD_SCOPES,
-  grantOf,
-  HOUR,
-  MAILER,
-  NEAR_AGENTS,
-  PLANNER,
-  unusableGrants,
-} from './delegation-probes.js';
+import { AWKWARD_SCOPES, grantOf, HOUR, MAILER, unusableGrants } from './delegation-probes.js';
+import { listChecks } from './grant-lists.js';
+import { expectGrant, expectList } from './grant-probes.js';
 
 const NEAR_IDS = ['dgr_1', ...nearIds('dgr_1'), long(1), long(2)];
 
@@ -136,68 +126,6 @@ function creationChecks(check: Define<DelegationGrantStore>): Check[] {
   ];
 }
 
-function listChecks(check: Define<DelegationGrantStore>): Check[] {
-  return [
-    check(
-      'GRANT-3',
-      'listFor yields the grants of exactly that user, whatever their status',
-      async (store, { clock }) => {
-        const own = [...unusableGrants(clock), grantOf(clock, { agent: PLANNER })];
-        const others = NEAR_SUBJECTS.slice(1).map((user, index) =>
-          grantOf(clock, { id: `other_${index}`, user }),
-        );
-        for (const grant of [...own, ...others]) await store.create(grant);
-        clock.advance(3 * HOUR);
-        await expectList('listFor', store.listFor(ADA), own);
-        for (const grant of others) await expectList('listFor', store.listFor(grant.user), [grant]);
-      },
-    ),
-    check(
-      'GRANT-3',
-      'both lists go past one page',
-      large(async (store, { clock }) => {
-        const grants = times(MANY, (index) => grantOf(clock, { id: `dgr_${index}` }));
-        await inWaves(grants, (grant) => store.create(grant));
-        await expectList('listFor', store.listFor(ADA), grants);
-        await expectList('listActive', store.listActive(ADA, MAILER), grants);
-      }),
-    ),
-    check(
-      'GRANT-4',
-      'listActive yields the grants between exactly that user and that agent',
-      async (store, { clock }) => {
-        const grants = [
-          ...NEAR_SUBJECTS.map((user, index) => grantOf(clock, { id: `user_${index}`, user })),
-          ...NEAR_AGENTS.map((agent, index) => grantOf(clock, { id: `agent_${index}`, agent })),
-        ];
-        for (const grant of grants) await store.create(grant);
-        for (const grant of grants)
-          await expectList('listActive', store.listActive(grant.user, grant.agent), [grant]);
-      },
-    ),
-    check(
-      'GRANT-4',
-      'listActive yields only what is usable, to the millisecond',
-      async (store, { clock }) => {
-        const [usable, unusable] = [
-          [grantOf(clock), grantOf(clock, { id: 'dgr_2', organizationId: 'org_1' })],
-          unusableGrants(clock),
-        ];
-        for (const grant of [...usable, ...unusable]) await store.create(grant);
-        await expectList('listActive', store.listActive(ADA, MAILER), usable);
-        clock.advance(HOUR - 1);
-        await expectList('listActive 1 ms before expiresAt', store.listActive(ADA, MAILER), usable);
-        clock.advance(1);
-        await expectList(
-          'listActive at expiresAt',
-          store.listActive(ADA, MAILER),
-          unusable.filter(({ id }) => id === 'early'),
-        );
-      },
-    ),
-  ];
-}
-
 function revocationChecks(check: Define<DelegationGrantStore>): Check[] {
   const revoked = (grant: DelegationGrant, time: number): DelegationGrant =>
     new DelegationGrant({ ...grant, status: 'revoked', revokedAt: new Date(time), revokedBy: BOB });
@@ -234,36 +162,4 @@ function revocationChecks(check: Define<DelegationGrantStore>): Check[] {
       },
     ),
   ];
-}
-
-async function expectGrant(
-  store: DelegationGrantStore,
-  id: string,
-  expected: DelegationGrant | null,
-): Promise<void> {
-  const [what, found] = [`find for "${id}"`, await store.find(id)];
-  const actual = found === null ? null : expectValue(what, found, DelegationGrant).toJSON();
-  // Field by field, so that the message is short.
-  for (const [key, value] of Object.entries(expected?.toJSON() ?? { id: null }))
-    expectSame(`${key} from ${what}`, actual?.[key as keyof DelegationGrantJSON] ?? null, value);
-}
-
-async function expectList(
-  what: string,
-  list: AsyncIterable<DelegationGrant>,
-  expected: readonly DelegationGrant[],
-): Promise<void> {
-  const grants = (await collect(list)).map((grant) =>
-    expectValue(`each item of ${what}`, grant, DelegationGrant),
-  );
-  expectMembers(
-    what,
-    grants.map(({ id }) => id),
-    expected.map(({ id }) => id),
-  );
-  expectMembers(
-    what,
-    grants.map((grant) => JSON.stringify(grant)),
-    expected.map((grant) => JSON.stringify(grant)),
-  );
 }
