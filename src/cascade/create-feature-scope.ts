@@ -1,21 +1,19 @@
 import {
-  Decision,
-  DecisionQuery,
   FeatureContext,
   SubjectRef,
   type AuthorizationEngine,
   type FeatureScope,
 } from '../contracts/index.js';
-import { readOnError, unavailableError } from '../internal/errors/on-error.js';
+import { readOnError } from '../internal/errors/on-error.js';
 import { under } from '../internal/errors/refuse.js';
 import { readOptions } from '../internal/values/fields.js';
-import { own } from '../internal/values/own.js';
 import { readAdapter } from '../internal/values/read-adapter.js';
-import { readReturned, readValue } from '../internal/values/read-scalar.js';
-import { featureOf, parseGovernanceConfig, type GovernanceConfig } from './governance-config.js';
+import { readValue } from '../internal/values/read-scalar.js';
+import { askPermission, type Setup } from './ask-permission.js';
+import { parseGovernanceConfig, type GovernanceConfig } from './governance-config.js';
 import { resolveFeature } from './resolve-feature.js';
 
-/** The options of {@link createFeatureScope}. */
+/** The options of {@link createFeatureGate} and {@link createFeatureScope}. */
 export interface CreateFeatureScopeOptions {
   /** The governance config, from {@link parseGovernanceConfig}. */
   readonly config: GovernanceConfig;
@@ -32,6 +30,7 @@ const OPTIONS = ['config', 'engine', 'onError'];
 
 /**
  * Returns a `FeatureScope` that answers from a governance config. To change the config, create a new scope.
+ * For a user with several roles, use {@link createFeatureGate}.
  *
  * @throws A `ContractError` if an option is malformed.
  *
@@ -42,49 +41,28 @@ const OPTIONS = ['config', 'engine', 'onError'];
  * ```
  */
 export function createFeatureScope(options: CreateFeatureScopeOptions): FeatureScope {
-  const fields = readOptions(options, OPTIONS);
-  const config = under('config', parseGovernanceConfig, fields.config);
-  const engine = readAdapter(options.engine, 'check', 'engine');
-  const onError = readOnError(fields.onError);
-
-  return Object.freeze<FeatureScope>({
-    isEnabled: async (context) => resolveFeature(config, context).enabled,
-    mode: async (context) => resolveFeature(config, context).mode,
-    async isPermitted(context, actor) {
-      const query = gateQuery(config, context, actor);
-      if (query === null) return true;
-      try {
-        const decision = readReturned(Decision, await engine.check(query), ['engine', 'check']);
-        if (decision.unavailable) onError(unavailableError(decision));
-        return decision.granted;
-      } catch (error) {
-        onError(error);
-        return false;
-      }
-    },
-  });
+  return Object.freeze(scopeOf(readSetup(options)));
 }
 
-/** What to ask the engine, or `null` for a feature with no permission. */
-function gateQuery(
-  config: GovernanceConfig,
-  context: FeatureContext,
-  actor: SubjectRef,
-): DecisionQuery | null {
-  const { feature, organizationId, applicationKey, currentAal } = readValue(
-    FeatureContext,
-    context,
-    'context',
-  );
-  const subject = readValue(SubjectRef, actor, 'actor');
-  const permission = own(featureOf(config, feature), 'permission');
-  if (permission === undefined) return null;
-  const colon = permission.indexOf(':');
-  return new DecisionQuery({
-    subject,
-    permission,
-    organizationId,
-    applicationKey: applicationKey ?? (colon > 0 ? permission.slice(0, colon) : null),
-    currentAal,
-  });
+export function readSetup(options: CreateFeatureScopeOptions): Setup {
+  const fields = readOptions(options, OPTIONS);
+  return {
+    config: under('config', parseGovernanceConfig, fields.config),
+    engine: readAdapter(options.engine, 'check', 'engine'),
+    onError: readOnError(fields.onError),
+  };
+}
+
+export function scopeOf(setup: Setup): FeatureScope {
+  return {
+    isEnabled: async (context) => resolveFeature(setup.config, context).enabled,
+    mode: async (context) => resolveFeature(setup.config, context).mode,
+    async isPermitted(context, actor) {
+      const [where, who] = [
+        readValue(FeatureContext, context, 'context'),
+        readValue(SubjectRef, actor, 'actor'),
+      ];
+      return (await askPermission(setup, where, who)).granted;
+    },
+  };
 }

@@ -5,6 +5,7 @@
  * @packageDocumentation
  */
 
+export { createFeatureGate } from './create-feature-gate.js';
 export { createFeatureScope, type CreateFeatureScopeOptions } from './create-feature-scope.js';
 export { parseGovernanceConfig, type GovernanceConfig } from './governance-config.js';
 export { resolveFeature, type ResolvedFeature } from './resolve-feature.js';

@@ -2,6 +2,7 @@ import { FeatureContext, ScopeLevel } from '../contracts/index.js';
 import { own } from '../internal/values/own.js';
 import { readValue } from '../internal/values/read-scalar.js';
 import { featureOf, type GovernanceConfig, type Layer, type Override } from './governance-config.js';
+import { saferMode, saferSwitch } from './role-conflicts.js';
 
 /** A feature's settings in one context, and where each came from. */
 export interface ResolvedFeature {
@@ -18,8 +19,6 @@ export interface ResolvedFeature {
   readonly modeLevel: ScopeLevel;
 }
 
-type Step = readonly [level: ScopeLevel, settings: Override | undefined];
-
 /**
  * Returns whether a feature is on in a context, and its mode. Each of the two comes from the most specific
  * setting: the user's, then the role's, then the application's, then the default. With no setting, the
@@ -28,37 +27,49 @@ type Step = readonly [level: ScopeLevel, settings: Override | undefined];
  * @throws A `ContractError` if the config or the context is malformed.
  */
 export function resolveFeature(config: GovernanceConfig, context: FeatureContext): ResolvedFeature {
-  const { feature, organizationId, applicationKey, roleKey, subject } = readValue(
-    FeatureContext,
-    context,
-    'context',
-  );
-  const platform = featureOf(config, feature);
-  const layers: (Layer | undefined)[] = [own(own(platform, 'organizations'), organizationId), platform];
-  const overrides = (level: ScopeLevel, map: 'users' | 'roles' | 'apps', key: string | null): Step[] =>
-    layers.map((layer) => [level, own(own(layer, map), key)]);
-
-  const steps: Step[] = [
-    ...overrides(ScopeLevel.User, 'users', subject?.toString() ?? null),
-    ...overrides(ScopeLevel.Role, 'roles', roleKey),
-    ...overrides(ScopeLevel.App, 'apps', applicationKey),
-  ];
-  const [organizationDefault, platformDefault] = layers.map((layer) => own(layer, 'default'));
-  const [organizationMode, platformMode] = layers.map((layer) => own(layer, 'mode'));
-  const fallback = organizationDefault ?? platformDefault ?? 'off';
-  // `on` names no mode, so an organization that only switches a feature on keeps the platform's `mode`.
-  const layerMode =
-    organizationMode ?? (organizationDefault === 'on' ? undefined : organizationDefault) ?? platformMode;
-
-  const [enabledLevel, state] = firstSet(steps, 'enabled') ?? [ScopeLevel.Layer, fallback];
-  const [modeLevel, mode] = firstSet(steps, 'mode') ?? [ScopeLevel.Layer, layerMode ?? fallback];
-  return Object.freeze({ enabled: state !== 'off', enabledLevel, mode, modeLevel });
+  return resolveForRoles(config, readValue(FeatureContext, context, 'context'), []);
 }
 
-function firstSet(steps: readonly Step[], name: keyof Override): [ScopeLevel, string] | undefined {
-  for (const [level, settings] of steps) {
-    const value = own(settings, name);
-    if (value !== undefined) return [level, value];
+/** As `resolveFeature`, with more roles beside the context's own. */
+export function resolveForRoles(
+  config: GovernanceConfig,
+  { feature, organizationId, applicationKey, roleKey, subject }: FeatureContext,
+  roleKeys: readonly string[],
+): ResolvedFeature {
+  const platform = featureOf(config, feature);
+  const organization: Layer | undefined = own(own(platform, 'organizations'), organizationId);
+  const levels = [
+    [ScopeLevel.User, 'users', [subject?.toString() ?? null]],
+    [ScopeLevel.Role, 'roles', [roleKey, ...roleKeys]],
+    [ScopeLevel.App, 'apps', [applicationKey]],
+  ] as const;
+
+  /** Returns the setting of the most specific level that has one. Only roles can disagree, and `safer` settles that. */
+  function firstSet(
+    name: keyof Override,
+    safer: (one: string, other: string) => string,
+  ): [ScopeLevel, string] | undefined {
+    for (const [level, map, keys] of levels) {
+      const settings = keys
+        .map((key) => own(own(own(organization, map), key), name) ?? own(own(own(platform, map), key), name))
+        .filter((setting) => setting !== undefined);
+      if (settings.length > 0) return [level, settings.reduce(safer)];
+    }
+    return undefined;
   }
-  return undefined;
+
+  const organizationDefault = own(organization, 'default');
+  const fallback = organizationDefault ?? own(platform, 'default') ?? 'off';
+  // `on` names no mode, so an organization that only switches a feature on keeps the platform's `mode`.
+  const layerMode =
+    own(organization, 'mode') ??
+    (organizationDefault === 'on' ? undefined : organizationDefault) ??
+    own(platform, 'mode');
+
+  const [enabledLevel, state] = firstSet('enabled', (one, other) => saferSwitch(feature, one, other)) ?? [
+    ScopeLevel.Layer,
+    fallback,
+  ];
+  const [modeLevel, mode] = firstSet('mode', saferMode) ?? [ScopeLevel.Layer, layerMode ?? fallback];
+  return Object.freeze({ enabled: state !== 'off', enabledLevel, mode, modeLevel });
 }

@@ -27,6 +27,7 @@ export { directorySyncStoreChecks } from './directory/directory-sync-store.js';
 export { directoryStoreChecks, type DirectoryStoreHarness } from './directory/directory-store.js';
 export type { AuthorizationEngineHarness, EngineOffer } from './authorization/engine-harness.js';
 export { factorVerifierChecks, type FactorVerifierHarness } from './assurance/factor-verifier.js';
+export { featureGateChecks } from './governance/feature-gate.js';
 export { featureScopeChecks } from './governance/feature-scope.js';
 export { keyProviderChecks, type KeyProviderHarness } from './crypto/key-provider.js';
 export {

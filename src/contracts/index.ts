@@ -71,6 +71,7 @@ export {
   type FeatureContextJSON,
   type FeatureContextOptions,
 } from './governance/feature-context.js';
+export type { FeatureEvaluation, FeatureGate, FeatureRequest } from './governance/feature-gate.js';
 export { FeatureKey, isFeatureKey } from './governance/feature-key.js';
 export type { FeatureScope } from './governance/feature-scope.js';
 export { isScopeLevel, ScopeLevel } from './governance/scope-level.js';

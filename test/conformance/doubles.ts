@@ -1,3 +1,4 @@
+import { createFeatureGate } from 'iam-contracts/cascade';
 import * as conformance from 'iam-contracts/conformance';
 import { createDelegatedEngine } from 'iam-contracts/delegation';
 import { createAssuranceProvider, createStepUpProvider } from 'iam-contracts/step-up';
@@ -92,6 +93,7 @@ export const DOUBLES_CHECKS = [
   ...conformance.featureScopeChecks({
     create: ({ config, engine }) => new testing.MemoryFeatureScope({ features: config.features, engine }),
   }),
+  ...conformance.featureGateChecks({ create: ({ config, engine }) => createFeatureGate({ config, engine }) }),
   ...conformance.directoryConnectorChecks({
     create: ({ users }) => new testing.MemoryDirectoryConnector({ users }),
     breakBackend: (adapter) => adapter.breakBackend(),

@@ -10,7 +10,9 @@ const PRELUDE = `
   import { createAssuranceProvider } from 'iam-contracts/step-up';
   import type { Manifest, PermissionOf } from 'iam-contracts/manifest';
   import { principalFromClaims, type Guard } from 'iam-contracts/guard';
-  import type { Principal } from 'iam-contracts';
+  import type { AuthorizationEngine, FeatureGate, Principal } from 'iam-contracts';
+  import { createDelegatedEngine } from 'iam-contracts/delegation';
+  declare const engine: AuthorizationEngine, gate: FeatureGate;
   declare const guard: Guard, principal: Principal;
   const loose = { app: { key: 'shop' }, permissions: [{ key: 'view' }] };
   const manifest = {
@@ -133,6 +135,21 @@ const MISUSES: Record<string, [bad: string, code: number, good: string]> = {
     `principalFromClaims({}, { subjectOf: () => user, organizationOf: () => new Map<string, string>().get('a') });`,
     2322,
     `principalFromClaims({}, { subjectOf: () => user, organizationOf: () => null });`,
+  ],
+  'a delegated engine that was given no grants': [
+    `createDelegatedEngine({ engine, agents: null });`,
+    2769,
+    `createDelegatedEngine({ engine, agents: null, grants: null });`,
+  ],
+  'checkAll of a delegated engine whose own engine has none': [
+    `createDelegatedEngine({ engine, agents: null, grants: null }).checkAll([]);`,
+    2339,
+    `createDelegatedEngine({ engine: { ...engine, checkAll: async () => [] }, agents: null, grants: null }).checkAll([]);`,
+  ],
+  'one role as roleKeys': [
+    `gate.evaluate({ context, actor: user, roleKeys: 'shop:admin' });`,
+    2322,
+    `gate.evaluate({ context, actor: user, roleKeys: ['shop:admin'] });`,
   ],
   'an unknown feature': [`const f: FeatureKey = 'pam';`, 2322, `const f: FeatureKey = 'pim';`],
 };

@@ -1,114 +1,133 @@
-import { Decision, DecisionQuery } from '../../contracts/index.js';
-import type { Check } from '../kit/check.js';
+import { parseGovernanceConfig, type GovernanceConfig } from '../../cascade/index.js';
+import {
+  Decision,
+  DecisionQuery,
+  type AuthorizationEngine,
+  type FeatureEvaluation,
+  type FeatureGate,
+} from '../../contracts/index.js';
+import { checksOn, large, type Check } from '../kit/check.js';
 import { expectSame, expectValue } from '../kit/expect.js';
-import { ADA, BOB, NEAR_SUBJECTS } from '../kit/probes.js';
-import { atOnceAndInTurn } from '../kit/schedules.js';
-import { contextOf, EVERYWHERE, type DefineOnFeatures, type Where } from './feature-probes.js';
+import type { Harness } from '../kit/harness.js';
+import { BOB } from '../kit/probes.js';
+import { diceOf } from '../kit/walk.js';
+import {
+  contextOf,
+  EVERYWHERE,
+  scriptedEngine,
+  type DefineOnFeatures,
+  type Where,
+} from './feature-probes.js';
+import { randomFeatures } from './feature-random.js';
+import { evaluates, ON, roleChecks, type Case } from './feature-roles.js';
+import { featureScopeChecks } from './feature-scope.js';
 
 const PERMISSION = 'iam:pim.activate';
 
-/** FEATURE-4 and FEATURE-5. */
-export function gateChecks(check: DefineOnFeatures): Check[] {
+/**
+ * Returns the conformance checks for a `FeatureGate`. They include the checks for a `FeatureScope`. The harness's
+ * `create` must build the gate on the given `config` and `engine`.
+ *
+ * @throws A `ContractError` if the harness is malformed.
+ */
+export function featureGateChecks<Adapter extends FeatureGate>(
+  harness: Harness<
+    Adapter,
+    { readonly config: GovernanceConfig; readonly engine: Pick<AuthorizationEngine, 'check'> }
+  >,
+): readonly Check[] {
+  const check: DefineOnFeatures<FeatureGate> = (rule, title, features, probe) =>
+    checksOn(harness, () => ({ config: parseGovernanceConfig({ features }), engine: scriptedEngine() }))(
+      rule,
+      title,
+      probe,
+    );
+  return [...featureScopeChecks(harness), ...roleChecks(check), ...decisionChecks(check)];
+}
+
+function decisionChecks(check: DefineOnFeatures<FeatureGate>): Check[] {
+  const guarded = { pim: { permission: PERMISSION, roles: { a: ON, b: ON } }, sod: { default: 'on' } };
+  const answers: readonly (readonly [name: string, answer: () => unknown, gist: string])[] = [
+    ['an allow', () => Decision.allow(), 'allow'],
+    ['a deny', () => Decision.deny(), 'deny'],
+    ['a pending step-up', () => Decision.stepUp({ requiredAal: 'aal3' }), 'step_up to aal3'],
+    ['an unavailable decision', () => Decision.unavailable(), 'unavailable'],
+    ['a failure of the engine', () => Promise.reject(new Error('the engine is down')), 'unavailable'],
+  ];
+  const evaluate = (gate: FeatureGate, where: Where = {}): Promise<FeatureEvaluation> =>
+    gate.evaluate({ context: contextOf(where), actor: BOB, roleKeys: ['a', 'b'] });
+  const { features, rows } = randomFeatures(diceOf(4));
   return [
     check(
-      'FEATURE-4',
-      'a feature with no permission is open to every actor',
-      { pim: { default: 'on' }, sod: { permission: PERMISSION } },
-      async (scope, { engine }) => {
-        engine.answer = () => Decision.deny();
-        for (const feature of ['pim', 'access_review'] as const)
-          expectSame(
-            `isPermitted for ${feature}`,
-            await scope.isPermitted(contextOf({ feature }), BOB),
-            true,
-          );
+      'GATE-5',
+      'the engine is not asked about a feature that is off, or that has no permission',
+      guarded,
+      async (gate, { engine }) => {
+        const off = await gate.evaluate({ context: contextOf({}), actor: BOB });
+        expectSame('the decision for a feature that is off', gistOf(off), null);
+        expectSame(
+          'the decision without a permission',
+          gistOf(await evaluate(gate, { feature: 'sod' })),
+          'allow',
+        );
+        expectSame('the number of queries', engine.queries.length, 0);
       },
     ),
     check(
-      'FEATURE-4',
-      'the engine is asked once, about the actor and the context',
-      {
-        pim: { default: 'on', permission: PERMISSION, organizations: { org_1: { default: 'on' } } },
-        sod: { default: 'detect', permission: PERMISSION },
-      },
-      async (scope, { engine }) => {
-        const cases: [Where, object][] = [
-          [
-            { ...EVERYWHERE, organizationId: 'org_1', currentAal: 'aal2' },
-            { organization: 'org_1', application: 'shop', current_aal: 'aal2' },
-          ],
-          [{}, { organization: null, application: 'iam', current_aal: 'aal1' }],
-          [{ feature: 'sod' }, { organization: null, application: 'iam', current_aal: 'aal1' }],
-        ];
-        for (const [where, expected] of cases) {
-          expectSame('isPermitted after an allow', await scope.isPermitted(contextOf(where), BOB), true);
-          const asked = engine.queries.splice(0).map((query) => {
-            const { subject, permission, organization, application, current_aal } = expectValue(
-              'the query',
-              query,
-              DecisionQuery,
-            ).toJSON();
-            return { subject, permission, organization, application, current_aal };
-          });
-          expectSame('the number of queries', asked.length, 1);
-          expectSame('the query', asked[0], { subject: BOB.toJSON(), permission: PERMISSION, ...expected });
-        }
-      },
-    ),
-    check(
-      'FEATURE-5',
-      'only an allow permits',
-      { pim: { default: 'on', permission: PERMISSION } },
-      async (scope, { engine }) => {
-        const answers: Record<string, () => unknown> = {
-          'an allow': () => Decision.allow(),
-          'a deny': () => Decision.deny(),
-          'a pending step-up': () => Decision.stepUp(),
-          'an unavailable decision': () => Decision.unavailable(),
-          'a failure of the engine': () => Promise.reject(new Error('the engine is down')),
-        };
-        for (const [name, answer] of Object.entries(answers)) {
-          engine.answer = answer;
-          expectSame(
-            `isPermitted after ${name}`,
-            await scope.isPermitted(contextOf({ organizationId: 'org_1' }), BOB),
-            name === 'an allow',
-          );
-          // A failure may be tried again.
-          const { length } = engine.queries.splice(0);
-          if (!/failure|unavailable/.test(name)) expectSame(`the number of queries for ${name}`, length, 1);
-        }
-      },
-    ),
-    check(
-      'FEATURE-4',
-      'of calls at one moment, each gets the answer to its own query',
-      { pim: { permission: PERMISSION }, sod: { permission: 'iam:sod.use' } },
-      async (scope, { engine }) => {
-        const allowed = { organizationId: 'org_1', applicationKey: 'shop', currentAal: 'aal2' } as const;
-        const due = new DecisionQuery({ ...allowed, subject: ADA, permission: PERMISSION });
-        engine.answer = (query) =>
-          due.equals(new DecisionQuery({ ...query, context: null, resource: null, explain: null }))
-            ? Decision.allow()
-            : Decision.deny();
-        const changes: Where[] = [
-          { organizationId: 'org_2' },
-          { applicationKey: 'hr' },
-          { currentAal: 'aal1' },
-          { feature: 'sod' },
-        ];
-        const calls = [
-          ...NEAR_SUBJECTS.map((actor) => ({ actor, change: {} })),
-          ...changes.map((change) => ({ actor: ADA, change })),
-        ];
-        await atOnceAndInTurn(calls, async (call) =>
-          expectSame(
-            `isPermitted for "${String(call.actor)}" with ${JSON.stringify(call.change)}`,
-            await scope.isPermitted(contextOf({ ...allowed, ...call.change }), call.actor),
-            call === calls[0],
+      'GATE-5',
+      'the engine is asked once about the actor, however many roles there are',
+      guarded,
+      async (gate, { engine }) => {
+        const place = { organizationId: 'org_1', applicationKey: 'shop', currentAal: 'aal2' } as const;
+        await evaluate(gate, { ...EVERYWHERE, ...place });
+        expectSame(
+          'the queries',
+          engine.queries.map((query) =>
+            new DecisionQuery({ ...query, context: null, resource: null, explain: null }).toJSON(),
           ),
+          [new DecisionQuery({ ...place, subject: BOB, permission: PERMISSION }).toJSON()],
         );
       },
     ),
+    check(
+      'GATE-5',
+      'a denial, a step-up and an outage can be told apart',
+      guarded,
+      async (gate, { engine }) => {
+        for (const [name, answer, gist] of answers) {
+          engine.answer = answer;
+          expectSame(`the decision after ${name}`, gistOf(await evaluate(gate)), gist);
+        }
+      },
+    ),
+    check(
+      'GATE-6',
+      'only an allow is granted, though the feature stays on',
+      guarded,
+      async (gate, { engine }) => {
+        for (const [name, answer, gist] of answers) {
+          engine.answer = answer;
+          const { enabled, granted } = await evaluate(gate);
+          expectSame(`enabled and granted after ${name}`, [enabled, granted], [true, gist === 'allow']);
+        }
+      },
+    ),
+    check(
+      'GATE-6',
+      'without roleKeys, a random config resolves as for a FeatureScope',
+      features,
+      large(
+        evaluates(
+          ...rows.map(([where, enabled, mode]): Case => [where, [], { enabled, granted: enabled, mode }]),
+        ),
+      ),
+    ),
   ];
+}
+
+function gistOf({ decision }: FeatureEvaluation): string | null {
+  if (decision === null) return null;
+  const { unavailable, outcome, requiredAal } = expectValue('decision', decision, Decision);
+  if (unavailable) return 'unavailable';
+  return requiredAal === null ? outcome : `${outcome} to ${requiredAal}`;
 }

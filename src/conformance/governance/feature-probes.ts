@@ -20,11 +20,11 @@ export type Where = Partial<FeatureContextOptions>;
 export type Row = readonly [where: Where, enabled: boolean, mode: string];
 
 /** Makes a check that runs on a scope with these `features`. */
-export type DefineOnFeatures = (
+export type DefineOnFeatures<Adapter = FeatureScope> = (
   rule: string,
   title: string,
   features: object,
-  probe: Probe<FeatureScope, { engine: ScriptedEngine }>,
+  probe: Probe<Adapter, { engine: ScriptedEngine }>,
 ) => Check;
 
 export const EVERYWHERE = { applicationKey: 'shop', roleKey: 'shop:clerk', subject: ADA };

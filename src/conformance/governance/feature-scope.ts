@@ -6,7 +6,7 @@ import type { Harness } from '../kit/harness.js';
 import { ADA, BOB, long, MANY, NEAR_SUBJECTS, nearNames, times } from '../kit/probes.js';
 import { atOnceAndInTurn } from '../kit/schedules.js';
 import { diceOf } from '../kit/walk.js';
-import { gateChecks } from './feature-gate.js';
+import { permissionChecks } from './feature-permissions.js';
 import { contextOf, EVERYWHERE, scriptedEngine, type DefineOnFeatures, type Row } from './feature-probes.js';
 import { randomFeatures } from './feature-random.js';
 
@@ -188,7 +188,7 @@ export function featureScopeChecks<Adapter extends FeatureScope>(
         large(resolves(...rows)),
       );
     }),
-    ...gateChecks(check),
+    ...permissionChecks(check),
   ];
 }
 

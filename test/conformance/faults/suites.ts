@@ -8,6 +8,7 @@ import { agentRegistries, grantStores } from './delegation-stores.js';
 import { connectors, stores } from './directory.js';
 import { engines } from './engine.js';
 import { factors } from './factors.js';
+import { gates } from './feature-gate.js';
 import { features } from './features.js';
 import { rotatingStores } from './rotating-store.js';
 import { sessionStores } from './session-store.js';
@@ -33,6 +34,7 @@ export const SUITES = {
   grantStores,
   delegatedEngines,
   features,
+  gates,
   keys,
   ciphers,
   signers,

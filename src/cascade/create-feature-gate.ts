@@ -1,0 +1,42 @@
+import { FeatureContext, SubjectRef, type FeatureGate } from '../contracts/index.js';
+import { readOptions } from '../internal/values/fields.js';
+import { readItems } from '../internal/values/read-items.js';
+import { readValue } from '../internal/values/read-scalar.js';
+import { readName } from '../internal/values/read-text.js';
+import { askPermission } from './ask-permission.js';
+import { readSetup, scopeOf, type CreateFeatureScopeOptions } from './create-feature-scope.js';
+import { resolveForRoles } from './resolve-feature.js';
+
+/**
+ * Returns a `FeatureGate` that answers from a governance config. To change the config, create a new gate.
+ *
+ * @throws A `ContractError` if an option is malformed.
+ *
+ * @example
+ * ```ts
+ * const config = parseGovernanceConfig({ features: { pim: { roles: { 'shop:admin': { enabled: 'on' } } } } });
+ * const { granted } = await createFeatureGate({ config, engine }).evaluate({
+ *   context: new FeatureContext({ feature: 'pim', subject: info.subject }),
+ *   actor: info.subject,
+ *   roleKeys: ['shop:clerk', 'shop:admin'],
+ * });
+ * ```
+ */
+export function createFeatureGate(options: CreateFeatureScopeOptions): FeatureGate {
+  const setup = readSetup(options);
+  return Object.freeze<FeatureGate>({
+    ...scopeOf(setup),
+    async evaluate(request) {
+      const fields = readOptions(request, ['context', 'actor', 'roleKeys']);
+      const context = readValue(FeatureContext, fields.context, 'context');
+      const actor = readValue(SubjectRef, fields.actor, 'actor');
+      const resolved = resolveForRoles(
+        setup.config,
+        context,
+        readItems(fields.roleKeys, 'roleKeys', readName),
+      );
+      const decision = resolved.enabled ? await askPermission(setup, context, actor) : null;
+      return Object.freeze({ granted: decision?.granted === true, ...resolved, decision });
+    },
+  });
+}
