@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
-import { FeatureContext, SubjectRef } from 'iam-contracts';
-import { parseGovernanceConfig, resolveFeature } from 'iam-contracts/cascade';
+import { Decision, FeatureContext, SubjectRef } from 'iam-contracts';
+import { createFeatureGate, parseGovernanceConfig, resolveFeature } from 'iam-contracts/cascade';
 import {
   DirectoryUser,
   parseDirectoryConfig,
@@ -20,6 +20,20 @@ const directoryOf = (size: number): DirectoryConfig =>
     organization_id: 'acme',
     group_map: Object.fromEntries(times(size, (index) => [groupOf(index), `shop:role_${index}`])),
   });
+
+/** A user with `held` roles, of which the config has `configured`, asks a gate whose engine answers at once. */
+function evaluating(configured: number, held: number): Work {
+  const roles = Object.fromEntries(times(configured, (index) => [`shop:role_${index}`, { enabled: 'on' }]));
+  const allow = Decision.allow();
+  const gate = createFeatureGate({
+    config: parseGovernanceConfig({ features: { pim: { permission: 'iam:pim.activate', roles } } }),
+    engine: { check: async () => allow },
+  });
+  const actor = new SubjectRef('user', randomUUID());
+  const context = new FeatureContext({ feature: 'pim', organizationId: randomUUID(), subject: actor });
+  const roleKeys = received(times(held, (index) => `shop:role_${index}`)) as string[];
+  return async () => gate.evaluate({ context, actor, roleKeys });
+}
 
 function generating(nameOf: (index: number) => string): (size: number) => Work {
   return (size) => {
@@ -106,6 +120,7 @@ const LINEAR: readonly [label: string, size: number, prepare: (size: number) => 
       return async () => provisionDirectoryUser({ user, config, store: new MemoryDirectoryStore() });
     },
   ],
+  ['Evaluate a gate for this many roles', 100, (size) => evaluating(1000, size)],
   ['Sync unchanged members', 10_000, syncing],
 ];
 
@@ -123,6 +138,7 @@ const CONSTANT: readonly [label: string, prepare: (size: number) => Work][] = [
       return (index) => resolveFeature(config, contexts[index & 15] as FeatureContext);
     },
   ],
+  ['Evaluate a gate for 10 roles', (size) => evaluating(size, 10)],
   [
     'Map 10 groups among the keys of a map',
     (size) => {
