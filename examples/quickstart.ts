@@ -7,6 +7,7 @@ import {
   SubjectRef,
   type Principal,
 } from 'iam-contracts';
+import { createFeatureGate, parseGovernanceConfig } from 'iam-contracts/cascade';
 import { formatReport, runChecks, sessionRegistryChecks } from 'iam-contracts/conformance';
 import { loginWithDirectory, parseDirectoryConfig } from 'iam-contracts/directory';
 import { createGuard, principalFromSession } from 'iam-contracts/guard';
@@ -74,9 +75,9 @@ console.log(`   May she refund now? granted: ${granted}.`);
 
 // 5. A governance feature is on for her role alone.
 const features = { pim: { permission: 'iam:pim.use', roles: { 'shop:clerk': { enabled: 'on' } } } };
-const scope = new memory.MemoryFeatureScope({ features, engine });
-const context = new FeatureContext({ feature: 'pim', roleKey: 'shop:clerk' });
-const open = (await scope.isEnabled(context)) && (await scope.isPermitted(context, ada));
+const gate = createFeatureGate({ config: parseGovernanceConfig({ features }), engine });
+const context = new FeatureContext({ feature: 'pim', organizationId: 'acme', subject: ada });
+const { granted: open } = await gate.evaluate({ context, actor: ada, roleKeys: login.roles });
 console.log(`5. May she use privileged identity management as a clerk? ${open}.`);
 
 // 6. The same values are Laravel IAM's wire format, where `allowed: true` alone is not access.
