@@ -1,9 +1,9 @@
-import type { SubjectRef, SubjectRefJSON } from '../contracts/index.js';
+import type { ContractSchema, SubjectRef, SubjectRefJSON } from '../contracts/index.js';
 import { asOptions, fromWire, keysOf, readOptions } from '../internal/values/fields.js';
 import { readRequiredItems } from '../internal/values/read-items.js';
 import { optional, readOneOf } from '../internal/values/read-scalar.js';
 import { readName } from '../internal/values/read-text.js';
-import { schemaOf, type ContractSchema } from '../internal/values/schema.js';
+import { schemaOf } from '../internal/values/schema.js';
 import { ValueObject } from '../internal/values/value-object.js';
 import { AGENT_STATUSES, type AgentStatus } from './statuses.js';
 import { readSubject, subjectFromWire } from './subjects.js';

@@ -1,4 +1,4 @@
-import type { SubjectRef, SubjectRefJSON } from '../contracts/index.js';
+import type { ContractSchema, SubjectRef, SubjectRefJSON } from '../contracts/index.js';
 import { kindOf } from '../internal/errors/describe.js';
 import { refuse } from '../internal/errors/refuse.js';
 import { asOptions, fromWire, keysOf, readOptions } from '../internal/values/fields.js';
@@ -7,7 +7,7 @@ import { readRequiredItems } from '../internal/values/read-items.js';
 import { optional, readOneOf } from '../internal/values/read-scalar.js';
 import { readId, readName, readString } from '../internal/values/read-text.js';
 import { dateField, readDate, readTimestamp, timeOf } from '../internal/values/read-time.js';
-import { schemaOf, type ContractSchema } from '../internal/values/schema.js';
+import { schemaOf } from '../internal/values/schema.js';
 import { ValueObject } from '../internal/values/value-object.js';
 import { GRANT_STATUSES, type DelegationGrantStatus } from './statuses.js';
 import { isAgent, readSubject, subjectFromWire } from './subjects.js';
