@@ -1,9 +1,4 @@
-import {
-  aalSatisfies,
-  SessionRef,
-  type FactorPayload,
-  type RotatingSessionStore,
-} from '../contracts/index.js';
+import { aalSatisfies, SessionRef, type RotatingSessionStore } from '../contracts/index.js';
 import { fromAdapter, refuse, type Place } from '../internal/errors/refuse.js';
 import { readOptions } from '../internal/values/fields.js';
 import { optional, readValue } from '../internal/values/read-scalar.js';
