@@ -20,6 +20,7 @@ test('it compares every entry with a git ref, and exits 1 on a break', () => {
       '### `FeatureScope.why`: breaks implementors',
       'A new required member (`member-added`), in `iam-contracts`.',
       '```diff\n+ readonly why: () => void;\n```',
+      'It also shows at `FeatureGate.why`.',
       'This compares types and the text of rules, not behaviour. `npm run test:released` tries that.\n',
     ].join('\n\n'),
   });

@@ -163,7 +163,7 @@ describe('the real declarations', () => {
   test('a wider field of the policy breaks the harnesses that read it', () => {
     const consumer = `api.authorizationEngineChecks({ create: ({ policy }) => policy.grants.length as never });`;
     expect(
-      edited('conformance', 'readonly grants: readonly', 'readonly grants: null | readonly', consumer),
+      edited('conformance', 'readonly grants: readonly (', 'readonly grants: null | readonly (', consumer),
     ).toMatchObject({
       bump: 'major',
       changes: [{ id: 'type-widened', path: 'Policy.grants' }],
