@@ -6,6 +6,7 @@ import {
   type SubjectRef,
 } from '../contracts/index.js';
 import { unavailableError } from '../internal/errors/on-error.js';
+import { applicationOf } from '../internal/values/application-of.js';
 import { own } from '../internal/values/own.js';
 import { readReturned } from '../internal/values/read-scalar.js';
 import { featureOf, type GovernanceConfig } from './governance-config.js';
@@ -25,12 +26,11 @@ export async function askPermission(
 ): Promise<Decision> {
   const permission = own(featureOf(config, feature), 'permission');
   if (permission === undefined) return Decision.allow({ explanation: ['the feature needs no permission'] });
-  const colon = permission.indexOf(':');
   const query = new DecisionQuery({
     subject,
     permission,
     organizationId,
-    applicationKey: applicationKey ?? (colon > 0 ? permission.slice(0, colon) : null),
+    applicationKey: applicationKey ?? applicationOf(permission),
     currentAal,
   });
   try {

@@ -8,6 +8,7 @@ import {
 } from '../contracts/index.js';
 import { show } from '../internal/errors/describe.js';
 import { refuse, type Place } from '../internal/errors/refuse.js';
+import { applicationOf } from '../internal/values/application-of.js';
 import { asOptions, readOptions } from '../internal/values/fields.js';
 import type { Fields } from '../internal/values/read-container.js';
 import { readLevel, recentLevel } from './read-principal.js';
@@ -76,7 +77,7 @@ export function questionOf(
       subject: principal?.subject ?? NOBODY,
       permission,
       organizationId: resource === null ? (organizationId ?? principal?.organizationId) : organizationId,
-      applicationKey: fields.applicationKey ?? prefixOf(permission),
+      applicationKey: fields.applicationKey ?? applicationOf(permission),
       resource,
       relation: fields.relation,
       context: fields.context,
@@ -94,9 +95,4 @@ export function readMaxAge(value: unknown, place: Place): number {
   return value === Infinity || (Number.isSafeInteger(value) && (value as number) >= 1)
     ? (value as number)
     : refuse(place, 'an integer from 1, or Infinity', show(value));
-}
-
-function prefixOf(permission: unknown): string | null {
-  const colon = typeof permission === 'string' ? permission.indexOf(':') : 0;
-  return colon > 0 ? (permission as string).slice(0, colon) : null;
 }
