@@ -95,7 +95,7 @@ function enrolmentOn({
         userName: (await accountNameOf?.(subject)) ?? subject.id,
         ...(userHandle && { userID: new Uint8Array(Buffer.from(userHandle, 'base64url')) }),
         excludeCredentials: passkeysIn(held).map(descriptorOf),
-        // A step-up names its passkeys, so a security key that has no room for a discoverable one works too.
+        // A step-up names its passkeys, so a security key that cannot store a discoverable one works too.
         authenticatorSelection: { residentKey: 'preferred', userVerification: 'required' },
       });
       return { options, state: JSON.stringify([options.challenge, held.length, options.user.id]) };
