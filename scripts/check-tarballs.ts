@@ -3,6 +3,7 @@ import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
 import { cpSync, existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
+import { checkApiDiff } from './check-api-diff-tarball.js';
 import { entriesOf } from './entries.js';
 import { ADAPTERS, emptyProject, run } from './install-packed.js';
 import { linksIn } from './links.js';
@@ -127,6 +128,7 @@ function checkShop(): void {
 try {
   run('npm', ['run', 'pack:all', '--ignore-scripts', '--', join(scratch, 'tarballs')]);
   checkPackages();
+  checkApiDiff(tarballOf('iam-contracts-api-diff'), scratch);
   checkSubpaths();
   checkShop();
 } finally {

@@ -6,6 +6,9 @@ import { join, resolve } from 'node:path';
 /** The folder of the adapters' package. */
 export const ADAPTERS = 'packages/adapters';
 
+/** The folder of the API diff's package. */
+export const API_DIFF = 'packages/api-diff';
+
 /** A project outside the checkout that depends on the package. The caller removes it. */
 export interface Consumer {
   readonly folder: string;

@@ -12,7 +12,7 @@ export interface Link {
 /** Returns the relative links of the Markdown pages in a folder. */
 export function linksIn(root: string): Link[] {
   const read = (path: string): string =>
-    readFileSync(join(root, path), 'utf8').replace(/^```[^]*?^```/gm, '');
+    readFileSync(join(root, path), 'utf8').replace(/^(`{3,})[^]*?^\1$/gm, '');
   const anchorsOf = (path: string): string[] =>
     [...read(path).matchAll(/^#+ (.*)/gm)].map(([, heading = '']) =>
       heading

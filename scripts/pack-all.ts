@@ -1,7 +1,7 @@
 /** Writes the tarball of each published package into a folder. */
 import { mkdirSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { ADAPTERS, pack } from './install-packed.js';
+import { ADAPTERS, API_DIFF, pack } from './install-packed.js';
 
 const [folder, ...extra] = process.argv.slice(2);
 if (folder === undefined || extra.length > 0) {
@@ -11,5 +11,5 @@ if (folder === undefined || extra.length > 0) {
   // npm runs a script in the package's root, but the path was typed where the user stood.
   const destination = resolve(process.env.INIT_CWD ?? '.', folder);
   mkdirSync(destination, { recursive: true });
-  for (const source of ['.', ADAPTERS]) console.log(pack(source, destination));
+  for (const source of ['.', ADAPTERS, API_DIFF]) console.log(pack(source, destination));
 }

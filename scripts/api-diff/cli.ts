@@ -1,14 +1,15 @@
-/** Tells whom a change to the API breaks. See docs/versioning.md. */
+/** Runs the code of `iam-api-diff` on this repository's source, with its accepted differences. See docs/versioning.md. */
 import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { parseArgs } from 'node:util';
+import { isBreak } from '../../packages/api-diff/src/compare/changes.js';
+import { compareVersions } from '../../packages/api-diff/src/compare/compare-exports.js';
+import { fromFile, type Version } from '../../packages/api-diff/src/compare/version.js';
+import { toMarkdown } from '../../packages/api-diff/src/markdown.js';
+import { nameOf, summarize } from '../../packages/api-diff/src/report.js';
 import { readAccepted, staleEntries, type Accepted } from '../released/accepted.js';
 import { commitOf, isReleased } from '../released/release.js';
-import { isBreak } from './changes.js';
-import { compareVersions } from './compare-exports.js';
-import { toMarkdown } from './markdown.js';
-import { nameOf, summarize } from './report.js';
-import { errorsOfConsumer, fromCommit, fromFile, fromWorkingTree, type Version } from './sources.js';
+import { errorsOfConsumer, fromCommit, fromWorkingTree, installClientLibraries } from './sources.js';
 
 const USAGE = 'usage: npm run api:diff -- (<git-ref> | --old a.d.ts --new b.d.ts) [--json]';
 
@@ -24,6 +25,7 @@ function taskOf(refs: readonly string[], oldFile?: string, newFile?: string): Ta
   if (ref !== undefined && extra.length === 0 && !oldFile && !newFile) {
     const commit = commitOf(ref);
     const accepted = isReleased(commit) ? readAccepted() : [];
+    installClientLibraries();
     return { before: fromCommit(commit), after: fromWorkingTree(), accepted };
   }
   if (ref !== undefined || !oldFile || !newFile) throw new Error(USAGE);

@@ -1,66 +1,85 @@
 import { existsSync, readFileSync } from 'node:fs';
+import { posix } from 'node:path';
 import ts from 'typescript';
-import { run } from '../install-packed.js';
-import { absolute, assertNoErrors, createProgram, formatErrors, type Files } from './program.js';
+import { assertNoErrors, formatErrors } from '../../packages/api-diff/src/compare/check.js';
+import { createProgram } from '../../packages/api-diff/src/compare/program.js';
+import { absolute, packageOf, type Version } from '../../packages/api-diff/src/compare/version.js';
+import { ADAPTERS, run } from '../install-packed.js';
 
-/** One version of the API. */
-export interface Version {
-  /** Each entry's declaration file, or null for one that has no types, such as a JSON file. */
-  readonly entries: ReadonlyMap<string, string | null>;
-  readonly files: Files;
-}
-
-/** A single declaration file, as the entry named `entry`. */
-export function fromFile(file: string, entry: string): Version {
-  if (!existsSync(file)) throw new Error(`there is no file ${file}`);
-  return { entries: new Map([[entry, absolute(file)]]), files: new Map() };
-}
+/** The packages that have an API. A commit that lacks one has none of its entries. */
+const PACKAGES = ['.', ADAPTERS];
+const SOURCES = PACKAGES.map((folder) => posix.join(folder, 'src'));
 
 /** The source as it is now, committed or not. */
 export function fromWorkingTree(): Version {
-  return fromSource('new', ts.sys.readDirectory('src', ['.ts']), (path) => readFileSync(path, 'utf8'));
+  const paths = SOURCES.flatMap((folder) => ts.sys.readDirectory(folder, ['.ts']));
+  return fromSource('new', 'the working tree', paths, (path) => readFileSync(path, 'utf8'));
 }
 
 /** The source at a commit. */
 export function fromCommit(commit: string): Version {
   const git = (...args: string[]): string => run('git', args);
-  const paths = git('ls-tree', '-rz', '--name-only', commit, 'src')
+  const paths = git('ls-tree', '-rz', '--name-only', commit, ...SOURCES)
     .split('\0')
     .filter((path) => path.endsWith('.ts'));
-  return fromSource('old', paths, (path) => git('show', `${commit}:${path}`));
+  return fromSource('old', commit, paths, (path) => git('show', `${commit}:${path}`));
+}
+
+/** The adapters' declarations import the types of their client libraries. */
+export function installClientLibraries(): void {
+  if (existsSync(ADAPTERS) && !existsSync('packages/node_modules'))
+    run('npm', ['ci', '--ignore-scripts', '--no-audit', '--workspace=adapters'], 'packages');
 }
 
 /** Emits the declarations in memory, under the checkout so that the imports of packages resolve. */
-function fromSource(side: string, paths: readonly string[], read: (path: string) => string): Version {
-  const root = absolute('temp/api-diff', side);
-  const sources = new Map(paths.map((path) => [absolute(root, path), read(path)]));
-  const program = createProgram([...sources.keys()], sources, {
-    declaration: true,
-    emitDeclarationOnly: true,
-    stripInternal: true,
-    noCheck: true,
-  });
-  const files = new Map<string, string>();
-  assertNoErrors([
-    ...program.getSyntacticDiagnostics(),
-    ...program.emit(undefined, (file, text) => files.set(file, text)).diagnostics,
-  ]);
-
-  const { name, exports } = JSON.parse(read('package.json')) as {
-    name: string;
-    exports: Record<string, unknown>;
+function fromSource(
+  side: string,
+  label: string,
+  paths: readonly string[],
+  read: (path: string) => string,
+): Version {
+  const folder = absolute('temp/api-diff', side);
+  const versionWith = (extension: string, files: Map<string, string>): Version => {
+    const entries = new Map(
+      PACKAGES.filter((home) => paths.some((path) => path.startsWith(posix.join(home, 'src/')))).flatMap(
+        (home) => {
+          const { name, exports } = JSON.parse(read(posix.join(home, 'package.json'))) as {
+            name: string;
+            exports: Record<string, unknown>;
+          };
+          return Object.entries(exports).map(([subpath, target]) => {
+            const file = absolute(
+              folder,
+              home,
+              'src',
+              subpath === '.' ? 'contracts' : subpath,
+              `index${extension}`,
+            );
+            return [name + subpath.slice(1), typeof target === 'string' ? null : file] as const;
+          });
+        },
+      ),
+    );
+    const names = [...entries.keys()].map(packageOf);
+    const resolveOwn: Version['resolveOwn'] = (specifier) =>
+      names.includes(packageOf(specifier)) ? (entries.get(specifier) ?? null) : undefined;
+    return { label, entries, files, folder, lookIn: [absolute(ADAPTERS)], resolveOwn };
   };
-  const entries = Object.entries(exports).map(([subpath, target]) => {
-    const file = absolute(root, 'src', subpath === '.' ? 'contracts' : subpath, 'index.d.ts');
-    return [name + subpath.slice(1), typeof target === 'string' ? null : file] as const;
-  });
-  return { entries: new Map(entries), files };
+
+  const source = versionWith('.ts', new Map(paths.map((path) => [absolute(folder, path), read(path)])));
+  const emit = { declaration: true, emitDeclarationOnly: true, stripInternal: true, noCheck: true };
+  const program = createProgram([...source.files.keys()], [source], undefined, emit);
+  const declarations = new Map<string, string>();
+  assertNoErrors(source, [
+    ...program.getSyntacticDiagnostics(),
+    ...program.emit(undefined, (file, text) => declarations.set(file, text)).diagnostics,
+  ]);
+  return versionWith('.d.ts', declarations);
 }
 
 /** The errors of a program that imports a version by its entries' names; empty when it compiles. */
-export function errorsOfConsumer({ entries, files }: Version, text: string): string {
-  const file = absolute('temp/api-diff/consumer.ts');
-  const paths = Object.fromEntries([...entries].flatMap(([name, path]) => (path ? [[name, [path]]] : [])));
-  const program = createProgram([file], new Map([...files, [file, text]]), { paths });
-  return formatErrors(ts.getPreEmitDiagnostics(program, program.getSourceFile(file)));
+export function errorsOfConsumer(version: Version, text: string): string {
+  const file = absolute(version.folder, 'consumer.ts');
+  const program = createProgram([file], [version], new Map([[file, text]]));
+  return formatErrors(version, ts.getPreEmitDiagnostics(program, program.getSourceFile(file)));
 }

@@ -9,7 +9,7 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
-import { ADAPTERS, pack, run } from '../install-packed.js';
+import { ADAPTERS, API_DIFF, pack, run } from '../install-packed.js';
 
 /** The files of the released commit, in which our packages are today's packed ones. */
 export interface Checkout {
@@ -42,10 +42,11 @@ export function checkOut(commit: string): Checkout {
     run('npm', [command, '--ignore-scripts', '--no-audit', '--prefer-offline', ...optional], project);
   }
 
-  // The adapters go into the folder that has their client libraries.
+  // The other packages go into the folder that has their dependencies.
   const packages = [
     { source: '.', from: folder },
     { source: ADAPTERS, from: join(folder, 'packages') },
+    { source: API_DIFF, from: join(folder, 'packages') },
   ]
     .filter(({ source }) => existsSync(join(folder, source, 'package.json')))
     .map(({ source, from }) => ({ from, specifiers: swapIn(source, folder, from, projects) }));

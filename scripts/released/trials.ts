@@ -3,7 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { copyFileSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join, relative, resolve } from 'node:path';
 import type { JsonTestResults } from 'vitest/reporters';
-import { ADAPTERS } from '../install-packed.js';
+import { ADAPTERS, API_DIFF } from '../install-packed.js';
 import { EXAMPLES, type Checkout } from './checkout.js';
 
 export interface Result {
@@ -61,7 +61,6 @@ export function runTests({ folder }: Checkout): Result[] {
     exclude: [...NOT_PUBLIC, SHAPES],
     setupFiles: ['test/support/seed.ts', join(folder, 'any-wording.ts')],
   });
-  if (!existsSync(join(folder, ADAPTERS))) return ofRoot;
   const ofAdapters = runVitest(folder, ADAPTERS, {
     include: ['test/*.test.ts'],
     // Samba takes many minutes, and OpenLDAP's tests use the same exports.
@@ -71,12 +70,14 @@ export function runTests({ folder }: Checkout): Result[] {
     env: { RELEASE_GATE: '1' },
     maxWorkers: 2,
   });
-  return [...ofRoot, ...ofAdapters];
+  const ofApiDiff = runVitest(folder, API_DIFF, { include: ['test/command/*.test.ts'], maxWorkers: 2 });
+  return [...ofRoot, ...ofAdapters, ...ofApiDiff];
 }
 
-/** Runs the tests of the package at `path` in the release. */
+/** Runs the tests of the package at `path` in the release, if it has that package. */
 function runVitest(release: string, path: string, settings: object): Result[] {
   const folder = join(release, path);
+  if (!existsSync(folder)) return [];
   const test = { ...settings, testTimeout: 120_000, hookTimeout: 120_000 };
   writeFileSync(join(folder, 'released.config.js'), `export default ${JSON.stringify({ test })};`);
   const vitest = attempt('vitest', folder, [

@@ -41,5 +41,5 @@ test.each(examples.filter(({ code }) => !/^declare /m.test(code)))(
 
 test('the site has every page of the manual', () => {
   const { projectDocuments } = JSON.parse(readFileSync('typedoc.json', 'utf8'));
-  expect(['README.md', ...projectDocuments].sort()).toEqual([...pages].sort());
+  expect(['README.md', ...projectDocuments].sort()).toEqual([...pages, 'packages/api-diff/README.md'].sort());
 });

@@ -1,7 +1,8 @@
 import { expect, test } from 'vitest';
 import { releasedCopy } from '../support/repository.js';
 
-// A release with one tiny adapter, its test, and an example that calls it.
+// A release with one tiny adapter and one tiny command, their tests, and an example that calls the adapter.
+const DIFF = 'packages/api-diff';
 const ADAPTER = 'packages/adapters';
 const manifest = (name: string, more: object) =>
   JSON.stringify({ name, version: '1.0.0', type: 'module', ...more });
@@ -21,7 +22,7 @@ const { edit, script } = releasedCopy(
     'test/contracts/enums.test.ts',
   ],
   {
-    'packages/package.json': manifest('workspace', { workspaces: ['adapters'] }),
+    'packages/package.json': manifest('workspace', { workspaces: ['adapters', 'api-diff'] }),
     [`${ADAPTER}/package.json`]: manifest('iam-contracts-adapters', {
       files: ['dist'],
       exports: { './tiny': { types: './dist/tiny.d.cts', default: './dist/tiny.cjs' } },
@@ -30,6 +31,15 @@ const { edit, script } = releasedCopy(
     [`${ADAPTER}/dist/tiny.d.cts`]: 'export declare function owner(id: number): string;',
     [`${ADAPTER}/test/tiny.test.ts`]: `import { owner } from 'iam-contracts-adapters/tiny'; import { expect, test } from 'vitest';
     test('an owner is a user', () => expect(owner(7)).toBe('user:7'));`,
+    [`${DIFF}/package.json`]: manifest('iam-contracts-api-diff', {
+      files: ['dist'],
+      exports: { './package.json': './package.json' },
+    }),
+    [`${DIFF}/dist/cli.js`]: 'process.exitCode = 2;',
+    [`${DIFF}/test/command/tiny.test.ts`]: `import { spawnSync } from 'node:child_process'; import { createRequire } from 'node:module';
+    import { expect, test } from 'vitest';
+    const bin = createRequire(import.meta.url).resolve('iam-contracts-api-diff/package.json').replace('package.json', 'dist/cli.js');
+    test('it exits with 2', () => expect(spawnSync('node', [bin]).status).toBe(2));`,
     'examples/app/package.json': manifest('app', {
       dependencies: { 'iam-contracts-adapters': `file:../../${ADAPTER}` },
     }),
@@ -55,4 +65,9 @@ test('a released subpath that is gone fails', () => {
   expect(failures()).toEqual(
     expect.arrayContaining(['import iam-contracts-adapters/tiny', 'require iam-contracts-adapters/tiny']),
   );
+});
+
+test('a released command that changes its exit code fails', () => {
+  edit(`${DIFF}/dist/cli.js`, '2', '3');
+  expect(failures()).toEqual([`${DIFF}/test/command/tiny.test.ts > it exits with 2`]);
 });

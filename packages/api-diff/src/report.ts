@@ -1,4 +1,4 @@
-import { isBreak, type Change } from './changes.js';
+import { isBreak, type Change } from './compare/changes.js';
 
 /** One change in the source, however many exports show it. */
 export interface Finding extends Omit<Change, 'origin' | 'inherited'> {

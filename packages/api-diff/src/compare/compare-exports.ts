@@ -1,5 +1,5 @@
 import ts from 'typescript';
-import { change, step, type Change, type Site } from './changes.js';
+import { change, siteOfEntry, step, type Change, type Site } from './changes.js';
 import { compareEnums, enumMembers } from './compare-enums.js';
 import { compareMembers } from './compare-members.js';
 import { compareRules, rulesOf } from './compare-rules.js';
@@ -9,7 +9,7 @@ import type { Comparer } from './comparer.js';
 import { findFlows } from './find-flows.js';
 import { PROVIDED, type Flow } from './flow.js';
 import { link } from './link.js';
-import type { Version } from './sources.js';
+import type { Version } from './version.js';
 import { exportsOf, exportsOfFile, has, textOf, typeParametersOf, type Export } from './symbols.js';
 import { findVariance } from './variance.js';
 
@@ -38,15 +38,7 @@ export function compareVersions(before: Version, after: Version): Change[] {
 
   return [...new Set([...oldEntries.keys(), ...newEntries.keys()])].flatMap((entry) => {
     const [old, next] = [oldEntries.get(entry), newEntries.get(entry)];
-    const site = {
-      entry,
-      path: '',
-      before: null,
-      after: null,
-      flow: PROVIDED,
-      origin: entry,
-      inherited: false,
-    };
+    const site = siteOfEntry(entry);
     if (!old) {
       const contents = [...(next?.values() ?? [])].map(introduction).join('\n');
       return change('entry-added', { ...site, after: contents || null });

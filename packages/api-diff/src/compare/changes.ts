@@ -1,4 +1,4 @@
-import type { Audience, Flow } from './flow.js';
+import { PROVIDED, type Audience, type Flow } from './flow.js';
 
 interface Kind {
   readonly says: string;
@@ -28,7 +28,7 @@ export const KINDS = {
   'member-added': { says: 'A new required member', breaks: givers },
   'optional-member-added': { says: 'A new optional member', breaks: nobody },
   'class-member-added': {
-    says: 'A new member that the class brings along',
+    says: 'A new member that the package provides',
     breaks: nobody,
     warns: [TWO_VERSIONS],
   },
@@ -39,7 +39,7 @@ export const KINDS = {
   },
   'member-made-required': { says: 'An optional member is now required', breaks: givers },
   'member-made-optional': { says: 'A required member is now optional', breaks: takers },
-  'member-made-abstract': { says: 'A subclass must now give this member', breaks: implementors },
+  'member-made-abstract': { says: 'A subclass must now implement this member', breaks: implementors },
   'protected-member-removed': { says: 'A member that subclasses see is gone', breaks: implementors },
   'member-made-readonly': { says: 'A member can no longer be assigned', breaks: callers },
   'signature-added': {
@@ -48,7 +48,7 @@ export const KINDS = {
     warns: ['Code that passes it as a callback, or asks for its `ReturnType`, sees only the last overload.'],
   },
   'signature-shadowed': {
-    says: 'An earlier overload now takes calls of this one, and gives another result',
+    says: 'An earlier overload is now chosen for calls of this one, and returns another type',
     breaks: takers,
   },
   'made-interface': {
@@ -62,33 +62,33 @@ export const KINDS = {
     says: 'A new optional parameter',
     breaks: nobody,
     warns: [
-      'Code that passes it as a callback, as `queries.map(engine.check)` does, may break: `map` gives it an index.',
+      'Code that passes it as a callback, as `queries.map(engine.check)` does, may break: `map` passes it an index.',
     ],
   },
   'parameter-removed': { says: 'A required parameter is gone', breaks: either },
   'optional-parameter-removed': { says: 'An optional parameter is gone', breaks: givers },
-  'parameter-widened': { says: 'A parameter takes more', breaks: takers },
-  'parameter-narrowed': { says: 'A parameter takes less', breaks: givers },
+  'parameter-widened': { says: 'A parameter accepts more', breaks: takers },
+  'parameter-narrowed': { says: 'A parameter accepts less', breaks: givers },
   'parameter-changed': { says: 'A parameter has another type', breaks: either },
-  'result-widened': { says: 'A result can be more', breaks: takers },
-  'result-narrowed': { says: 'A result can be less', breaks: givers },
+  'result-widened': { says: 'A result has a wider type', breaks: takers },
+  'result-narrowed': { says: 'A result has a narrower type', breaks: givers },
   'result-changed': { says: 'A result has another type', breaks: either },
-  'type-widened': { says: 'A field or a type holds more', breaks: takers },
-  'type-narrowed': { says: 'A field or a type holds less', breaks: givers },
-  'type-changed': { says: 'A field or a type holds something else', breaks: either },
+  'type-widened': { says: 'A field or a type is wider', breaks: takers },
+  'type-narrowed': { says: 'A field or a type is narrower', breaks: givers },
+  'type-changed': { says: 'A field or a type is different', breaks: either },
   'made-generic': { says: 'A function has a new type parameter, which calls infer', breaks: givers },
   'type-parameter-added': { says: 'A new type parameter with no default', breaks: users },
   'optional-type-parameter-added': { says: 'A new type parameter with a default', breaks: nobody },
   'type-parameter-removed': { says: 'A type parameter is gone', breaks: users },
   'type-default-added': { says: 'A type parameter has a default now', breaks: nobody },
   'type-default-changed': { says: 'A type parameter has another default, or none', breaks: users },
-  'bound-widened': { says: 'A type parameter takes more', breaks: takers },
-  'bound-narrowed': { says: 'A type parameter takes less', breaks: givers },
+  'bound-widened': { says: 'A type parameter accepts more', breaks: takers },
+  'bound-narrowed': { says: 'A type parameter accepts less', breaks: givers },
   'bound-changed': { says: 'A type parameter has another bound', breaks: either },
   'rule-added': { says: 'A new rule for an interface that has implementors', breaks: implementors },
   'rule-removed': { says: 'A rule is gone', breaks: callers },
   'rule-reworded': {
-    says: 'A rule has other words',
+    says: 'A rule is reworded',
     breaks: nobody,
     warns: ['Read both: to demand more breaks implementors, and to demand less breaks callers.'],
   },
@@ -99,7 +99,7 @@ export const KINDS = {
   },
   'enum-member-removed': { says: 'An enum member is gone', breaks: users },
   'enum-value-changed': { says: 'An enum member has another value', breaks: users },
-  unclassified: { says: 'A change that this tool cannot judge', breaks: everybody },
+  unclassified: { says: 'A change that this tool cannot classify', breaks: everybody },
 } satisfies Record<string, Kind>;
 
 export type ChangeId = keyof typeof KINDS;
@@ -115,6 +115,11 @@ export interface Site {
   readonly origin: string;
   /** Whether the path passes a member that another type declares. */
   readonly inherited: boolean;
+}
+
+/** The site of a whole entry point. */
+export function siteOfEntry(entry: string): Site {
+  return { entry, path: '', before: null, after: null, flow: PROVIDED, origin: entry, inherited: false };
 }
 
 /** A site inside another. */
@@ -141,6 +146,11 @@ export function change(id: ChangeId, { flow, ...site }: Site): Change {
     breaksImplementors: broken.includes('implementors'),
     warnings: warns,
   };
+}
+
+/** A part of the API that could not be compared, with the reason as its warning. */
+export function unclassified(entry: string, path: string, why: string): Change {
+  return { ...change('unclassified', step(siteOfEntry(entry), path)), warnings: [why] };
 }
 
 /** What a type is to its site. It picks the id of a change. */

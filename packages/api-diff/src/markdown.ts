@@ -1,8 +1,7 @@
-import { KINDS } from './changes.js';
+import { KINDS } from './compare/changes.js';
 import type { Finding, Report } from './report.js';
 
-const BLIND_SPOT =
-  'This compares types and the text of rules, not behaviour. `npm run test:released` tries that.';
+const BLIND_SPOT = 'This compares types and the text of rules, not behaviour.';
 
 /** The report as Markdown for a pull request. */
 export function toMarkdown(report: Report): string {

@@ -1,10 +1,8 @@
 import ts from 'typescript';
-import { assertNoErrors, createProgram, ownFiles } from './program.js';
-import type { Version } from './sources.js';
+import { compileAlone } from './check.js';
+import { createProgram, ownFiles } from './program.js';
 import { exportsOfFile, has, target, typeParametersOf } from './symbols.js';
-
-/** The compiler's codes for a class that lacks a member of its interface, or has it with another type. */
-const NOT_IMPLEMENTED = [2420, 2416, 2515, 2654];
+import { rootsOf, type Version } from './version.js';
 
 interface OldName {
   readonly text: string;
@@ -16,34 +14,24 @@ interface OldName {
  * So a change shows once, at the type that changed, and not again in every signature that mentions it.
  */
 export function link(before: Version, after: Version): ts.Program {
-  const roots = [...before.entries.values(), ...after.entries.values()].filter((file) => file !== null);
-  const files = new Map([...before.files, ...after.files]);
-  // Declarations need not compile under the strictest option to be compared under it.
-  const plain = createProgram(roots, files, { exactOptionalPropertyTypes: false });
-  // The package's own doubles are implementors too. When one lags behind its interface, that is the break to report.
-  const isLag = ({ code }: ts.Diagnostic): boolean => after.files.size > 0 && NOT_IMPLEMENTED.includes(code);
-  assertNoErrors(
-    ownFiles(plain)
-      .flatMap((file) => [...plain.getSyntacticDiagnostics(file), ...plain.getSemanticDiagnostics(file)])
-      .filter((diagnostic) => !isLag(diagnostic)),
-  );
-
+  const [oldProgram, newProgram] = [compileAlone(before), compileAlone(after)];
   const paths: Record<string, string[]> = {};
   const oldNames = new Map<ts.Symbol, OldName>();
   for (const [index, [entry, oldFile]] of [...before.entries].entries()) {
     const newFile = after.entries.get(entry);
     if (!oldFile || !newFile) continue;
     paths[`old-entry-${index}`] = [oldFile];
-    const oldExports = exportsOfFile(plain, oldFile);
-    for (const [name, { symbol, isType }] of exportsOfFile(plain, newFile)) {
+    const oldExports = exportsOfFile(oldProgram, oldFile);
+    for (const [name, { symbol, isType }] of exportsOfFile(newProgram, newFile)) {
       const old = oldExports.get(name);
-      if (isType && old?.isType === true && old.symbol !== symbol)
+      if (isType && old?.isType === true && old.symbol.declarations?.[0] !== symbol.declarations?.[0])
         oldNames.set(symbol, { text: `import("old-entry-${index}").${name}`, symbol: old.symbol });
     }
   }
-  for (const file of ownFiles(plain))
-    files.set(file.fileName, relink(plain.getTypeChecker(), file, oldNames));
-  return createProgram(roots, files, { paths });
+  const files = new Map(
+    ownFiles(newProgram).map((file) => [file.fileName, relink(newProgram.getTypeChecker(), file, oldNames)]),
+  );
+  return createProgram([before, after].flatMap(rootsOf), [before, after], files, { paths });
 }
 
 /** Whether a mention has as many type arguments as the old type takes. */

@@ -1,4 +1,4 @@
-import type { ChangeId } from '../../scripts/api-diff/changes.js';
+import type { ChangeId } from '../../src/compare/changes.js';
 
 /** Two versions of an API, and for each audience that breaks, a program that proves it. */
 export interface Fixture {

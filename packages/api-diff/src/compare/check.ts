@@ -1,0 +1,78 @@
+import { relative } from 'node:path';
+import ts from 'typescript';
+import { createProgram, ownFiles } from './program.js';
+import { packageOf, rootsOf, type Version } from './version.js';
+
+/** The compiler's codes for an import that has no types behind it. */
+const UNRESOLVED = [2307, 2664, 2688, 7016];
+/**
+ * The codes of errors that leave every type intact: a class or an interface that does not fit what it extends. A test
+ * double may lag behind its interface, and that is then the break to report.
+ */
+const HARMLESS = [2415, 2416, 2417, 2420, 2430, 2515, 2654];
+
+/**
+ * Compiles one version by itself, and throws if that fails. The compiler reads whatever it cannot resolve as `any`
+ * on both sides, so a comparison would find no change there.
+ */
+export function compileAlone(version: Version): ts.Program {
+  const compile = (files?: Map<string, string>): ts.Program =>
+    // Declarations need not compile under the strictest option to be compared under it.
+    createProgram(rootsOf(version), [version], files, {
+      exactOptionalPropertyTypes: false,
+      noUncheckedSideEffectImports: true,
+    });
+  const unsilenced = ownFiles(compile()).map(
+    ({ fileName, text }) => [fileName, text.replace(/@ts-(?=ignore|expect-error|nocheck)/g, '')] as const,
+  );
+  const program = compile(new Map(unsilenced));
+  const errors = ownFiles(program)
+    .flatMap((file) => [...program.getSyntacticDiagnostics(file), ...program.getSemanticDiagnostics(file)])
+    .filter((error) => !HARMLESS.includes(error.code) && !isImportOfAsset(error));
+  assertNoErrors(version, errors);
+  return program;
+}
+
+/** Throws an error that names the version, the places and what to do, unless `errors` is empty. */
+export function assertNoErrors(version: Version, errors: readonly ts.Diagnostic[]): void {
+  if (errors.length === 0) return;
+  const unresolved = errors.filter(({ code }) => UNRESOLVED.includes(code));
+  if (unresolved.length === 0)
+    throw new Error(`the declarations of ${version.label} do not compile\n${formatErrors(version, errors)}`);
+  const missing = unresolved
+    .map(importOf)
+    .filter((name) => !/^[.#]/.test(name) && version.resolveOwn(name) === undefined);
+  const packages = [...new Set(missing.map(packageOf))];
+  const advice =
+    packages.length > 0
+      ? `Install ${packages.join(', ')} in the current folder, with the @types package of any that has no types.`
+      : 'Build the package, and check that it ships every declaration file.';
+  throw new Error(
+    `an import of ${version.label} cannot be resolved\n${formatErrors(version, unresolved)}\n${advice}`,
+  );
+}
+
+/** The first errors, each with its place in the version's folder. */
+export function formatErrors({ folder }: Version, errors: readonly ts.Diagnostic[]): string {
+  return errors
+    .slice(0, 10)
+    .map(({ file, start = 0, code, messageText }) => {
+      const place =
+        file && `${relative(folder, file.fileName)}:${file.getLineAndCharacterOfPosition(start).line + 1}: `;
+      return `  ${place ?? ''}TS${code}: ${ts.flattenDiagnosticMessageText(messageText, '\n', 1)}`;
+    })
+    .join('\n');
+}
+
+function importOf({ file, start = 0, length = 0 }: ts.Diagnostic): string {
+  return file?.text.slice(start, start + length).replace(/['"]/g, '') ?? '';
+}
+
+/** The compiler keeps `import './style.css'` in a declaration file, where it declares nothing. */
+function isImportOfAsset(error: ts.Diagnostic): boolean {
+  return (
+    UNRESOLVED.includes(error.code) &&
+    /\.(css|less|s[ac]ss)$/.test(importOf(error)) &&
+    /import\s*$/.test(error.file?.text.slice(0, error.start) ?? '')
+  );
+}
