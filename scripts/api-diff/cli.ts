@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { isBreak } from '../../packages/api-diff/src/compare/changes.js';
-import { compareVersions } from '../../packages/api-diff/src/compare/compare-exports.js';
+import { compareVersions } from '../../packages/api-diff/src/compare/compare-versions.js';
 import { fromFile, type Version } from '../../packages/api-diff/src/compare/version.js';
 import { toMarkdown } from '../../packages/api-diff/src/markdown.js';
 import { nameOf, summarize } from '../../packages/api-diff/src/report.js';

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { compile } from '../../../test/support/compile.js';
-import { compareVersions } from '../src/compare/compare-exports.js';
+import { compareVersions } from '../src/compare/compare-versions.js';
 import { fromFile } from '../src/compare/version.js';
 import { toMarkdown } from '../src/markdown.js';
 import { summarize } from '../src/report.js';

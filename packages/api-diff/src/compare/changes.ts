@@ -56,6 +56,11 @@ export const KINDS = {
     breaks: nobody,
     warns: ['An interface fits no index signature, so code that passes it as a `Record` or as JSON breaks.'],
   },
+  'made-alias': {
+    says: 'An interface is now a type alias',
+    breaks: nobody,
+    warns: ['An alias cannot be augmented, so code that adds members to it with `declare module` breaks.'],
+  },
   'signature-removed': { says: 'An overload or a constructor is gone', breaks: takers },
   'parameter-added': { says: 'A new required parameter', breaks: givers },
   'optional-parameter-added': {
@@ -96,6 +101,10 @@ export const KINDS = {
     says: 'A new enum member',
     breaks: nobody,
     warns: ['An exhaustive switch over the enum needs a new case.', TWO_VERSIONS],
+  },
+  'enum-made-const': {
+    says: 'An enum is now a `const enum`, which has no object at run time',
+    breaks: users,
   },
   'enum-member-removed': { says: 'An enum member is gone', breaks: users },
   'enum-value-changed': { says: 'An enum member has another value', breaks: users },

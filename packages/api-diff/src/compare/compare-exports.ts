@@ -1,56 +1,30 @@
 import ts from 'typescript';
-import { change, siteOfEntry, step, type Change, type Site } from './changes.js';
+import { change, step, type Change, type Site } from './changes.js';
 import { compareEnums, enumMembers } from './compare-enums.js';
 import { compareMembers } from './compare-members.js';
 import { compareRules, rulesOf } from './compare-rules.js';
 import { compareTypeParameters } from './compare-type-parameters.js';
-import { comparer } from './compare-types.js';
 import type { Comparer } from './comparer.js';
-import { findFlows } from './find-flows.js';
 import { PROVIDED, type Flow } from './flow.js';
-import { link } from './link.js';
-import type { Version } from './version.js';
-import { exportsOf, exportsOfFile, has, textOf, typeParametersOf, type Export } from './symbols.js';
-import { findVariance } from './variance.js';
+import { exportsOf, has, textOf, typeParametersOf, type Export, type Exports } from './symbols.js';
 
-type Exports = ReadonlyMap<string, Export>;
-
+/** What the comparisons of one entry share. */
 interface Context {
+  readonly checker: ts.TypeChecker;
   readonly flowOf: (symbol: ts.Symbol) => Flow;
-  readonly newComparer: () => Comparer;
+  readonly newComparer: (subject: ts.Symbol) => Comparer;
+  /** Each old export that has its turn, with its new version. A namespace may offer them again, and itself too. */
+  readonly listed: Map<ts.Symbol, ts.Symbol | undefined>;
 }
 
-/** Every change from one version of the API to another, at every site where it shows. */
-export function compareVersions(before: Version, after: Version): Change[] {
-  const program = link(before, after);
-  const read = ({ entries }: Version): Map<string, Exports> =>
-    new Map(
-      [...entries].map(([entry, file]) => [entry, file === null ? new Map() : exportsOfFile(program, file)]),
-    );
-  const [oldEntries, newEntries] = [read(before), read(after)];
-  const variance = findVariance(program);
-  const flowOf = findFlows(
-    program,
-    variance,
-    [...oldEntries.values()].flatMap((exports) => [...exports.values()]),
-  );
-  const context = { flowOf, newComparer: () => comparer(program, variance) };
-
-  return [...new Set([...oldEntries.keys(), ...newEntries.keys()])].flatMap((entry) => {
-    const [old, next] = [oldEntries.get(entry), newEntries.get(entry)];
-    const site = siteOfEntry(entry);
-    if (!old) {
-      const contents = [...(next?.values() ?? [])].map(introduction).join('\n');
-      return change('entry-added', { ...site, after: contents || null });
-    }
-    if (next) return compareExports(context, old, next, site);
-    const gives = [...old.values()].flatMap(({ symbol, isType }) => (isType ? flowOf(symbol).gives : []));
-    return change('entry-removed', { ...site, flow: { gives, takes: [] } });
+/** The changes in the exports of a module or a namespace. */
+export function compareExports(context: Context, before: Exports, after: Exports, parent: Site): Change[] {
+  const names = [...new Set([...before.keys(), ...after.keys()])].filter((name) => {
+    const [old, next] = [before.get(name), after.get(name)];
+    return !old || !next || old.isValue !== next.isValue || context.listed.get(old.symbol) !== next.symbol;
   });
-}
-
-function compareExports(context: Context, before: Exports, after: Exports, parent: Site): Change[] {
-  return [...new Set([...before.keys(), ...after.keys()])].flatMap((name) => {
+  for (const [name, { symbol }] of before) context.listed.set(symbol, after.get(name)?.symbol);
+  return names.flatMap((name) => {
     const [old, next] = [before.get(name), after.get(name)];
     const site = {
       ...step(parent, parent.path ? `.${name}` : name),
@@ -73,43 +47,74 @@ function compareExports(context: Context, before: Exports, after: Exports, paren
 }
 
 function compareExport(context: Context, old: Export, next: Export, site: Site): Change[] {
-  const types = context.newComparer();
-  const { checker } = types;
-  const [oldEnum, newEnum] = [enumMembers(checker, old.symbol), enumMembers(checker, next.symbol)];
-  const isKeyword = ({ symbol }: Export): boolean => has(symbol.flags, ts.SymbolFlags.Enum);
-  if (isKeyword(old) !== isKeyword(next)) return [change('unclassified', site)];
-  if (oldEnum && newEnum) return compareEnums(oldEnum, newEnum, site);
+  const { checker } = context;
+  const was = (flags: number): boolean => has(old.symbol.flags, flags);
+  const is = (flags: number): boolean => has(next.symbol.flags, flags);
+  if (was(ts.SymbolFlags.Enum) !== is(ts.SymbolFlags.Enum)) return [change('unclassified', site)];
+  const ofKeyword = [
+    ...(was(ts.SymbolFlags.RegularEnum) && is(ts.SymbolFlags.ConstEnum)
+      ? [change('enum-made-const', site)]
+      : []),
+    ...(was(ts.SymbolFlags.ConstEnum) && is(ts.SymbolFlags.RegularEnum)
+      ? [change('export-added', site)]
+      : []),
+    ...(was(ts.SymbolFlags.Interface) && is(ts.SymbolFlags.TypeAlias) ? [change('made-alias', site)] : []),
+  ];
+  const [oldInside, newInside] = [insideOf(checker, old, next), insideOf(checker, next, old)];
+  // What an `export =` holds is also exported by name, and is compared there.
+  const ofInside =
+    old.isAssigned && next.isAssigned ? [] : compareExports(context, oldInside, newInside, site);
+  const isInside = ({ path }: Change): boolean => {
+    const name = path.startsWith(`${site.path}.`)
+      ? /^[\w$]+/.exec(path.slice(site.path.length + 1))?.[0]
+      : undefined;
+    return name !== undefined && (oldInside.has(name) || newInside.has(name));
+  };
 
-  const changes: Change[] = [];
-  if (has(old.symbol.flags, ts.SymbolFlags.Module)) {
-    const inside = ({ symbol }: Export): Exports =>
-      new Map([...exportsOf(checker, symbol)].filter(([, { isValue }]) => !isValue));
-    changes.push(...compareExports(context, inside(old), inside(next), site));
-  }
+  const [oldEnum, newEnum] = [enumMembers(checker, old.symbol), enumMembers(checker, next.symbol)];
+  if (oldEnum && newEnum) return [...ofKeyword, ...ofInside, ...compareEnums(oldEnum, newEnum, site)];
+
+  const types = context.newComparer(old.symbol);
   const compare = (read: (symbol: ts.Symbol) => ts.Type, at: Site): Change[] =>
-    has(old.symbol.flags, ts.SymbolFlags.Class)
+    was(ts.SymbolFlags.Class)
       ? compareMembers(types, read(old.symbol), read(next.symbol), at)
       : types.compare(read(old.symbol), read(next.symbol), at, 'type');
-  if (old.isType) {
-    const parameters = ({ symbol }: Export): ts.Type[] =>
-      typeParametersOf(symbol).map((node) => checker.getTypeAtLocation(node));
-    changes.push(...compareTypeParameters(types, parameters(old), parameters(next), site, 'type'));
-  }
-  if (old.isValue && next.isValue)
-    changes.push(...compare((symbol) => checker.getTypeOfSymbol(symbol), { ...site, flow: PROVIDED }));
-  if (old.isType) changes.push(...compare((symbol) => checker.getDeclaredTypeOfSymbol(symbol), site));
-  return changes;
+  const parameters = ({ symbol }: Export): ts.Type[] =>
+    typeParametersOf(symbol).map((node) => checker.getTypeAtLocation(node));
+  const isMoreThanNamespace = ts.SymbolFlags.Value & ~ts.SymbolFlags.ValueModule;
+  const hasValue = old.isValue && next.isValue && (was(isMoreThanNamespace) || is(isMoreThanNamespace));
+  return [
+    ...ofKeyword,
+    ...ofInside,
+    ...(old.isType ? compareTypeParameters(types, parameters(old), parameters(next), site, 'type') : []),
+    ...(hasValue
+      ? compare((symbol) => checker.getTypeOfSymbol(symbol), { ...site, flow: PROVIDED }).filter(
+          (found) => !isInside(found),
+        )
+      : []),
+    ...(old.isType ? compare((symbol) => checker.getDeclaredTypeOfSymbol(symbol), site) : []),
+  ];
+}
+
+/** The exports of a namespace. If the other version is no namespace, its plain values are compared as members. */
+function insideOf(checker: ts.TypeChecker, { symbol, isAssigned }: Export, other: Export): Exports {
+  if (!has(symbol.flags, ts.SymbolFlags.Module)) return new Map();
+  const hasAll =
+    (isAssigned && other.isAssigned) || has(symbol.flags & other.symbol.flags, ts.SymbolFlags.ValueModule);
+  return new Map(
+    [...exportsOf(checker, symbol)].filter(([, { isType, isValue }]) => hasAll || isType || !isValue),
+  );
 }
 
 /** A new export as a reviewer should read it: with its rules. */
-function introduction(added: Export): string {
+export function introduction(added: Export): string {
   return [summary(added), ...rulesOf(added.symbol).values()].join('\n');
 }
 
 /** The declaration of an export; the head alone where the members have changes of their own. */
 function summary({ symbol, isValue }: Export): string {
-  const text = textOf(...(symbol.declarations ?? []));
-  const head = has(symbol.flags, ts.SymbolFlags.Class | ts.SymbolFlags.Interface)
+  const text = textOf(...(symbol.declarations ?? []).filter((node) => !ts.isSourceFile(node))) || 'namespace';
+  const head = has(symbol.flags, ts.SymbolFlags.Class | ts.SymbolFlags.Interface | ts.SymbolFlags.Module)
     ? text.replace(/ \{ .*/, '')
     : text;
   return has(symbol.flags, ts.SymbolFlags.Value) && !isValue ? `${head} (exported as a type only)` : head;

@@ -5,8 +5,8 @@ import type { Comparer } from './comparer.js';
 import { flowInAbstractClass } from './find-flows.js';
 import { flip, merge } from './flow.js';
 import { membersOf, STRING_INDEX, type Member } from './members.js';
-import { hasModifier, hasTag, isExtensible } from './symbols.js';
-import { targetOf } from './type-shapes.js';
+import { has, hasModifier, hasTag, isExtensible, isOpenClass } from './symbols.js';
+import { isAny, targetOf } from './type-shapes.js';
 
 /** The changes in the members and the signatures of an object type. */
 export function compareMembers(context: Comparer, before: ts.Type, after: ts.Type, parent: Site): Change[] {
@@ -15,11 +15,12 @@ export function compareMembers(context: Comparer, before: ts.Type, after: ts.Typ
   const isFinal = targetOf(before).isClass() || isSealed(targetOf(before));
   const hasSubclasses = isExtensible(before.getSymbol());
   const isVisible = (member: Member | undefined): boolean =>
-    member?.access === 'public' || (hasSubclasses && member?.access === 'protected');
+    member?.access === 'public' || (isOpenClass(before.getSymbol()) && member?.access === 'protected');
 
   const changes = [...new Set([...oldMembers.keys(), ...newMembers.keys()])].flatMap((name) => {
     const [old, next] = [oldMembers.get(name), newMembers.get(name)];
-    const flow = hasSubclasses ? flowInAbstractClass((old ?? next)?.node) : parent.flow;
+    const isForSubclasses = hasSubclasses || (old ?? next)?.access === 'protected';
+    const flow = isForSubclasses ? flowInAbstractClass((old ?? next)?.node) : parent.flow;
     const site = { ...siteOf(checker, parent, name, old, next), flow };
     if (old && isVisible(old)) {
       if (old.access === 'protected' && !isVisible(next)) return change('protected-member-removed', site);
@@ -82,7 +83,19 @@ function compareMember(
     ...(hasSubclasses && isAbstract(next) && !isAbstract(old) ? [change('member-made-abstract', site)] : []),
     ...(old.assignable && !next.assignable ? [change('member-made-readonly', site)] : []),
     ...(next.deprecated && !old.deprecated ? [change('deprecated', site)] : []),
+    // Only an index signature of `any` accepts an instance of a class or an interface.
+    ...(site.path.endsWith(STRING_INDEX) && isAny(old.type) && has(next.type.flags, ts.TypeFlags.Unknown)
+      ? [change('type-narrowed', site)]
+      : []),
     ...compare(old.type, next.type, site, 'type', lenience),
+    ...(old.assignable && next.assignable && (old.setterType ?? next.setterType)
+      ? compare(
+          old.setterType ?? old.type,
+          next.setterType ?? next.type,
+          { ...step(site, '(value)'), flow: { gives: ['callers'], takes: [] } },
+          'parameter',
+        )
+      : []),
   ];
 }
 

@@ -3,11 +3,15 @@ import { change, isBreak, step, type Change, type Site } from './changes.js';
 import { compareTypeParameters } from './compare-type-parameters.js';
 import type { Comparer } from './comparer.js';
 import { flip, INHERITED } from './flow.js';
-import { hasModifier, isExtensible, textOf } from './symbols.js';
+import { hasModifier, isExtensible, isOpenClass, textOf } from './symbols.js';
 
 /** The changes in how a type is called or constructed. Property and method syntax are judged alike. */
 export function compareSignatures(context: Comparer, before: ts.Type, after: ts.Type, site: Site): Change[] {
-  const bySubclass = isExtensible(before.getSymbol());
+  const isProtected = ({ declaration }: ts.Signature): boolean =>
+    hasModifier(declaration, ts.ModifierFlags.Protected);
+  const bySubclass =
+    isExtensible(before.getSymbol()) ||
+    (isOpenClass(before.getSymbol()) && before.getConstructSignatures().some(isProtected));
   return [
     ...compareOverloads(context, before.getCallSignatures(), after.getCallSignatures(), site),
     ...compareOverloads(context, constructorsOf(before, bySubclass), constructorsOf(after, bySubclass), {
@@ -89,15 +93,23 @@ function mayTakeCalls({ checker }: Comparer, rival: ts.Signature, old: ts.Signat
 
 function compareSignature(context: Comparer, old: ts.Signature, next: ts.Signature, site: Site): Change[] {
   const count = Math.max(old.parameters.length, next.parameters.length);
-  // A constructor has the type parameters of its class, which are compared there.
-  const ownParameters = ({ declaration, typeParameters = [] }: ts.Signature): readonly ts.Type[] =>
-    declaration === undefined || ts.isConstructorDeclaration(declaration) ? [] : typeParameters;
+  const ownParameters = ({ typeParameters = [] }: ts.Signature): readonly ts.Type[] =>
+    constructsSubject(context, old) ? [] : typeParameters;
   return [
     ...compareTypeParameters(context, ownParameters(old), ownParameters(next), site, 'signature'),
     ...compareReceivers(context, old, next, site),
     ...Array.from({ length: count }, (_, index) => compareParameter(context, old, next, index, site)).flat(),
     ...compareResults(context, old, next, site),
   ];
+}
+
+/** An exported class's type parameters and instances are compared as that class, and not again at its constructor. */
+function constructsSubject({ subject }: Comparer, signature: ts.Signature): boolean {
+  const { declaration } = signature;
+  return (
+    (declaration === undefined || ts.isConstructorDeclaration(declaration)) &&
+    signature.getReturnType().getSymbol() === subject
+  );
 }
 
 /** `this: void` and no `this` at all both take any receiver. */
@@ -167,14 +179,9 @@ function compareParameter(
   ];
 }
 
-function compareResults(
-  { checker, compare }: Comparer,
-  old: ts.Signature,
-  next: ts.Signature,
-  parent: Site,
-): Change[] {
-  // What a class's constructor makes is compared as the class.
-  if (old.declaration === undefined || ts.isConstructorDeclaration(old.declaration)) return [];
+function compareResults(context: Comparer, old: ts.Signature, next: ts.Signature, parent: Site): Change[] {
+  if (constructsSubject(context, old)) return [];
+  const { checker, compare } = context;
   const site = step(parent, '()');
   const [oldGuard, newGuard] = [
     checker.getTypePredicateOfSignature(old),

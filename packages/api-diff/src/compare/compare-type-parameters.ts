@@ -1,7 +1,8 @@
-import type ts from 'typescript';
+import ts from 'typescript';
 import { change, moved, step, type Change, type Site } from './changes.js';
 import type { Comparer } from './comparer.js';
 import { flip, IMPLEMENTED, merge } from './flow.js';
+import { hasModifier } from './symbols.js';
 
 /**
  * The changes in the type parameters of a named type or a signature. It also binds each new parameter to the old one
@@ -17,6 +18,7 @@ export function compareTypeParameters(
   const { checker, bind, compare } = context;
   const declarationOf = ({ symbol }: ts.Type): ts.TypeParameterDeclaration | undefined =>
     symbol.declarations?.[0] as ts.TypeParameterDeclaration | undefined;
+  const isConst = (type: ts.Type): boolean => hasModifier(declarationOf(type), ts.ModifierFlags.Const);
   const defaultOf = (type: ts.Type): ts.Type | undefined => type.getDefault();
   const boundOf = (type: ts.Type): ts.Type => {
     const node = declarationOf(type)?.constraint;
@@ -49,6 +51,8 @@ export function compareTypeParameters(
     const narrowed = inside.some((one) => one.breaksImplementors);
     const widened = inside.some((one) => one.breaksCallers);
     const changes = moved(narrowed, widened, { ...site, flow }, 'bound');
+    // It changes what each call infers, in either direction.
+    if (isConst(old) !== isConst(next)) changes.push(change('unclassified', site));
     if (!oldDefault) return newDefault ? [...changes, change('type-default-added', site)] : changes;
     const isSame =
       newDefault && context.apart(() => compare(oldDefault, newDefault, site, 'type')).length === 0;

@@ -9,6 +9,7 @@ import {
   factorsOf,
   formulaOf,
   instanceOf,
+  isAny,
   isBuiltIn,
   isObject,
   partsOf,
@@ -30,7 +31,7 @@ const MAX_NESTING = 3;
  *
  * It ends, because a pair of declarations is never opened inside itself: there, only their arguments are compared.
  */
-export function comparer(program: ts.Program, { through }: Variance): Comparer {
+export function comparer(program: ts.Program, { through }: Variance, subject: ts.Symbol): Comparer {
   const checker = program.getTypeChecker();
   const bound = new Map<ts.Type, ts.Type>();
   const ids = new Map<unknown, number>();
@@ -41,6 +42,7 @@ export function comparer(program: ts.Program, { through }: Variance): Comparer {
 
   const self: Comparer = {
     checker,
+    subject,
     compare,
     bind: (parameter, type) => bound.set(parameter, type),
     apart(work) {
@@ -141,8 +143,4 @@ export function comparer(program: ts.Program, { through }: Variance): Comparer {
   }
 
   return self;
-}
-
-function isAny({ flags }: ts.Type): boolean {
-  return has(flags, ts.TypeFlags.Any);
 }

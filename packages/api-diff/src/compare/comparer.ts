@@ -10,6 +10,8 @@ export interface Lenience {
 /** How the comparisons of members and signatures get back to that of types, without importing it. */
 export interface Comparer {
   readonly checker: ts.TypeChecker;
+  /** The old version of the export that is being compared. */
+  readonly subject: ts.Symbol;
   /** The changes from one type to another. */
   readonly compare: (
     before: ts.Type,

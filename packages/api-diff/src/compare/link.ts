@@ -1,4 +1,5 @@
 import ts from 'typescript';
+import { copyAmbient, type Edit } from './ambient.js';
 import { compileAlone } from './check.js';
 import { createProgram, ownFiles } from './program.js';
 import { exportsOfFile, has, target, typeParametersOf } from './symbols.js';
@@ -24,18 +25,38 @@ export function link(before: Version, after: Version): ts.Program {
     const oldExports = exportsOfFile(oldProgram, oldFile);
     for (const [name, { symbol, isType }] of exportsOfFile(newProgram, newFile)) {
       const old = oldExports.get(name);
-      if (isType && old?.isType === true && old.symbol.declarations?.[0] !== symbol.declarations?.[0])
+      if (
+        isType &&
+        old?.isType === true &&
+        !old.isAssigned &&
+        old.symbol.declarations?.[0] !== symbol.declarations?.[0]
+      )
         oldNames.set(symbol, { text: `import("old-entry-${index}").${name}`, symbol: old.symbol });
     }
   }
-  const files = new Map(
-    ownFiles(newProgram).map((file) => [file.fileName, relink(newProgram.getTypeChecker(), file, oldNames)]),
+
+  // A file that both sides import gets the edits of both.
+  const edits = new Map<ts.SourceFile, Edit[]>(
+    ownFiles(oldProgram).map((file) => [file, copyAmbient(oldProgram, file, 'old')]),
   );
+  for (const file of ownFiles(newProgram))
+    edits.set(file, [
+      ...(edits.get(file) ?? []),
+      ...copyAmbient(newProgram, file, 'new'),
+      ...relink(newProgram.getTypeChecker(), file, oldNames),
+    ]);
+  const files = new Map([...edits].map(([file, ofFile]) => [file.fileName, edited(file.text, ofFile)]));
   return createProgram([before, after].flatMap(rootsOf), [before, after], files, { paths });
 }
 
-/** Whether a mention has as many type arguments as the old type takes. */
-function takes(old: ts.Symbol, { typeArguments }: ts.TypeReferenceNode): boolean {
+function edited(text: string, edits: readonly Edit[]): string {
+  return edits
+    .toSorted((a, b) => b.start - a.start)
+    .reduce((result, edit) => result.slice(0, edit.start) + edit.text + result.slice(edit.end), text);
+}
+
+/** Whether a mention has as many type arguments as the old type accepts. */
+function accepts(old: ts.Symbol, { typeArguments }: ts.TypeReferenceNode): boolean {
   const parameters = typeParametersOf(old);
   const count = typeArguments?.length ?? 0;
   return (
@@ -48,9 +69,8 @@ function relink(
   checker: ts.TypeChecker,
   file: ts.SourceFile,
   oldNames: ReadonlyMap<ts.Symbol, OldName>,
-): string {
-  let text = '';
-  let copied = 0;
+): Edit[] {
+  const edits: Edit[] = [];
   const symbolOf = (node: ts.Node): ts.Symbol | undefined => {
     const name = ts.isExpressionWithTypeArguments(node)
       ? node.expression
@@ -68,15 +88,14 @@ function relink(
     const symbol = symbolOf(node);
     // What a type extends is never replaced, though it may be a utility too.
     const old = symbol && ts.isTypeReferenceNode(node) ? oldNames.get(symbol) : undefined;
-    const oldName = old && takes(old.symbol, node as ts.TypeReferenceNode) ? old.text : undefined;
+    const oldName = old && accepts(old.symbol, node as ts.TypeReferenceNode) ? old.text : undefined;
     // Classes and enums, which are values too, grow by policy wherever they are mentioned.
     if (symbol && oldName && (!inUtility || has(symbol.flags, ts.SymbolFlags.Value))) {
-      text += file.text.slice(copied, node.getStart()) + oldName;
-      copied = (node as ts.TypeReferenceNode).typeName.end;
+      edits.push({ start: node.getStart(), end: (node as ts.TypeReferenceNode).typeName.end, text: oldName });
     }
     const isUtility = symbol !== undefined && has(symbol.flags, ts.SymbolFlags.TypeAlias);
     node.forEachChild((child) => visit(child, inUtility || isUtility));
   };
   visit(file, false);
-  return text + file.text.slice(copied);
+  return edits;
 }

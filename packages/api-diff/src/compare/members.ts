@@ -5,6 +5,8 @@ import { factorsOf, isObject } from './type-shapes.js';
 /** A property, a method or an index signature. */
 export interface Member {
   readonly type: ts.Type;
+  /** What a setter accepts, if that differs from `type`. */
+  readonly setterType?: ts.Type | undefined;
   readonly node: ts.Declaration | undefined;
   readonly text: string;
   readonly access: 'public' | 'protected' | 'private';
@@ -36,6 +38,7 @@ function propertiesOf(checker: ts.TypeChecker, owner: ts.Type): [string, Member]
     const isReadonly = hasModifier(node, ts.ModifierFlags.Readonly) || isMappedReadonly(symbol);
     const member: Member = {
       type,
+      setterType: setterTypeOf(checker, symbol),
       node,
       text: node ? textOf(...(symbol.declarations ?? [])) : `${name}: ${checker.typeToString(type)}`,
       access: isPrivate ? 'private' : hasModifier(node, ts.ModifierFlags.Protected) ? 'protected' : 'public',
@@ -47,6 +50,14 @@ function propertiesOf(checker: ts.TypeChecker, owner: ts.Type): [string, Member]
     };
     return [name, member];
   });
+}
+
+function setterTypeOf(checker: ts.TypeChecker, { declarations = [] }: ts.Symbol): ts.Type | undefined {
+  const read = declarations.find(ts.isGetAccessor)?.type;
+  const written = declarations.find(ts.isSetAccessor)?.parameters[0]?.type;
+  return read && written && textOf(read) !== textOf(written)
+    ? checker.getTypeFromTypeNode(written)
+    : undefined;
 }
 
 function indexesOf(checker: ts.TypeChecker, owner: ts.Type): [string, Member][] {

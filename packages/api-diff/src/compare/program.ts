@@ -15,7 +15,7 @@ const OPTIONS: ts.CompilerOptions = {
   resolveJsonModule: true,
 };
 
-// Parsing the standard library is most of the cost of a program.
+// Parsing the standard library is most of the cost of a program. Programs that share a file share its nodes too.
 const parsed = new Map<string, ts.SourceFile>();
 
 /** Compiles `roots` as a consumer would. `files` hides the files of the versions, and those on the disk. */
@@ -65,8 +65,9 @@ export function createProgram(
     getSourceFile(file, version) {
       const text = memory.get(file) ?? disk.readFile(file);
       if (text === undefined) return undefined;
-      if (parsed.get(file)?.text !== text) parsed.set(file, ts.createSourceFile(file, text, version, true));
-      return parsed.get(file);
+      const key = `${file}\0${text}`;
+      if (!parsed.has(key)) parsed.set(key, ts.createSourceFile(file, text, version, true));
+      return parsed.get(key);
     },
     resolveModuleNameLiterals: (names, from, _, __, file) =>
       names.map((name) => ({
@@ -104,4 +105,12 @@ export function ownFiles(program: ts.Program): ts.SourceFile[] {
         roots.includes(file.fileName) ||
         !(program.isSourceFileDefaultLibrary(file) || program.isSourceFileFromExternalLibrary(file)),
     );
+}
+
+/** Whether Node would load a file, or the code that it declares, as an ES module. */
+export function isEsModule(file: string): boolean {
+  return (
+    ts.getImpliedNodeFormatForFile(file, undefined, ts.sys, { module: ts.ModuleKind.NodeNext }) ===
+    ts.ModuleKind.ESNext
+  );
 }

@@ -7,7 +7,11 @@ export interface Export {
   readonly isValue: boolean;
   readonly isType: boolean;
   readonly deprecated: boolean;
+  /** Whether it is the value of an `export =`, which is listed as `default`. */
+  readonly isAssigned: boolean;
 }
+
+export type Exports = ReadonlyMap<string, Export>;
 
 /** The prefix that `link` puts before a name. */
 const LINK = /import\("old-entry-\d+"\)\./g;
@@ -34,14 +38,14 @@ export function isFromLibrary(program: ts.Program, symbol: ts.Symbol): boolean {
   );
 }
 
-/** An abstract class that is not `@sealed` is a contract. Any other class is final. */
+/** A class that is not `@sealed` may have subclasses, which see its protected members. */
+export function isOpenClass(symbol: ts.Symbol | undefined): boolean {
+  return symbol !== undefined && has(symbol.flags, ts.SymbolFlags.Class) && !hasTag(symbol, 'sealed');
+}
+
+/** An abstract class that is not `@sealed` is a contract. Any other class may gain members. */
 export function isExtensible(symbol: ts.Symbol | undefined): boolean {
-  return (
-    symbol !== undefined &&
-    has(symbol.flags, ts.SymbolFlags.Class) &&
-    hasModifier(symbol.valueDeclaration, ts.ModifierFlags.Abstract) &&
-    !hasTag(symbol, 'sealed')
-  );
+  return isOpenClass(symbol) && hasModifier(symbol?.valueDeclaration, ts.ModifierFlags.Abstract);
 }
 
 export function isStandardSchema(type: ts.Type): boolean {
@@ -61,24 +65,37 @@ export function target(checker: ts.TypeChecker, symbol: ts.Symbol): ts.Symbol {
   return has(symbol.flags, ts.SymbolFlags.Alias) ? checker.getAliasedSymbol(symbol) : symbol;
 }
 
-export function exportsOfFile(program: ts.Program, file: string): Map<string, Export> {
+/** A file that is no module exports nothing. What it declares is global. */
+export function exportsOfFile(program: ts.Program, file: string): Exports {
   const source = program.getSourceFile(file);
-  const module = source && program.getTypeChecker().getSymbolAtLocation(source);
-  if (module === undefined) throw new Error(`${file} is not a TypeScript module`);
-  return exportsOf(program.getTypeChecker(), module);
+  if (source === undefined) throw new Error(`there is no file ${file}`);
+  const module = program.getTypeChecker().getSymbolAtLocation(source);
+  return module ? exportsOf(program.getTypeChecker(), module) : new Map();
 }
 
-export function exportsOf(checker: ts.TypeChecker, module: ts.Symbol): Map<string, Export> {
-  return new Map(
-    checker.getExportsOfModule(module).map((exported) => {
-      const symbol = target(checker, exported);
+/** The exports of a module or a namespace, without the members of a class or an enum that it is merged with. */
+export function exportsOf(checker: ts.TypeChecker, module: ts.Symbol): Exports {
+  const describe = (exported: ts.Symbol, isValue: boolean, isAssigned: boolean): Export => {
+    const symbol = target(checker, exported);
+    const deprecated = hasTag(exported, 'deprecated') || hasTag(symbol, 'deprecated');
+    return { symbol, isValue, isType: has(symbol.flags, ts.SymbolFlags.Type), deprecated, isAssigned };
+  };
+  const assigned = module.exports?.get(ts.InternalSymbolName.ExportEquals);
+  const owner = assigned ? target(checker, assigned) : module;
+  const named = checker
+    .getExportsOfModule(module)
+    .filter(({ name, flags }) => name === 'default' || has(flags, ts.SymbolFlags.ModuleMember))
+    .map((exported) => {
       // The module's own type leaves out whatever `export type` hides.
       const isValue =
-        checker.getPropertyOfType(checker.getTypeOfSymbol(module), exported.name) !== undefined &&
+        checker.getPropertyOfType(checker.getTypeOfSymbol(owner), exported.name) !== undefined &&
         !isTypeOnly(checker, exported);
-      const deprecated = hasTag(exported, 'deprecated') || hasTag(symbol, 'deprecated');
-      return [exported.name, { symbol, isValue, isType: has(symbol.flags, ts.SymbolFlags.Type), deprecated }];
-    }),
+      return [exported.name, describe(exported, isValue, false)] as const;
+    });
+  return new Map(
+    assigned
+      ? [...named, ['default', describe(assigned, has(owner.flags, ts.SymbolFlags.Value), true)]]
+      : named,
   );
 }
 

@@ -9,6 +9,10 @@ export function partsOf(checker: ts.TypeChecker, type: ts.Type): readonly ts.Typ
   );
 }
 
+export function isAny({ flags }: ts.Type): boolean {
+  return has(flags, ts.TypeFlags.Any);
+}
+
 export function factorsOf(type: ts.Type): readonly ts.Type[] {
   return type.isIntersection() ? type.types : [type];
 }
@@ -47,9 +51,11 @@ export function instanceOf(checker: ts.TypeChecker, type: ts.Type): Instance {
 export function referenceOf(checker: ts.TypeChecker, type: ts.Type): Instance {
   const isReference = has((type as Partial<ts.ObjectType>).objectFlags ?? 0, ts.ObjectFlags.Reference);
   const args = isReference ? checker.getTypeArguments(type as ts.TypeReference) : [];
-  // The last argument may be the type of `this`.
+  // A class's own type has the same symbol as its instances.
+  const isStatic = has(type.getSymbol()?.flags ?? 0, ts.SymbolFlags.Class) && !targetOf(type).isClass();
   return {
-    generic: type.getSymbol(),
+    generic: isStatic ? undefined : type.getSymbol(),
+    // The last argument may be the type of `this`.
     args: args.slice(0, (targetOf(type) as ts.GenericType).typeParameters?.length ?? 0),
   };
 }

@@ -1,5 +1,5 @@
 import { unclassified, type Change } from '../compare/changes.js';
-import { compareVersions } from '../compare/compare-exports.js';
+import { compareVersions } from '../compare/compare-versions.js';
 import { fromFile, rootsOf, type Version } from '../compare/version.js';
 import { compareDependencies } from './dependencies.js';
 import { consumersOf, IMPORT, specifierOf, versionOf, type Consumer } from './entries.js';

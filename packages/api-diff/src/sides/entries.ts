@@ -1,5 +1,6 @@
 // The entry points of a package, as one kind of consumer sees them.
 import ts from 'typescript';
+import { isEsModule } from '../compare/program.js';
 import { absolute, packageOf, type Version } from '../compare/version.js';
 import { loadedFile } from './exports-map.js';
 import type { Package } from './package.js';
@@ -54,13 +55,6 @@ export function versionOf(
 function canLoad(side: Package, subpath: string, consumer: Consumer): boolean {
   const file = loadedFile(side, subpath, consumer.conditions);
   return file !== undefined && !(consumer === REQUIRE && isEsModule(file));
-}
-
-function isEsModule(file: string): boolean {
-  return (
-    ts.getImpliedNodeFormatForFile(file, undefined, ts.sys, { module: ts.ModuleKind.NodeNext }) ===
-    ts.ModuleKind.ESNext
-  );
 }
 
 /** Asks the compiler, so that `exports`, `typesVersions`, `types` and `main` count as they do for a user. */

@@ -22,6 +22,7 @@ const level = (members: string) =>
 const make = (options: string) =>
   `export interface Settings { ${options} } export declare function make(settings: Settings): void;`;
 const fn = (signature: string) => `export declare function f${signature};`;
+const space = (members: string) => `export declare namespace ns { ${members} }`;
 const base = (members: string) => `export declare abstract class Base { abstract get(): string; ${members} }`;
 const extend = (members = '') => `class Adapter extends api.Base { get() { return ''; } ${members} }`;
 const harness = (policy: string, context = '') => `export interface Policy { ${policy} }
@@ -222,6 +223,26 @@ export const FIXTURES: Fixture[] = [
   // One change, many paths
   { name: 'an inherited option is added', ids: ['optional-member-added'], old: 'export interface B extends A<1> { b: 1 } export interface A<T> { run(): T } export interface C extends B {}', new: 'export interface B extends A<1> { b: 1 } export interface A<T> { run(): T; n?: T } export interface C extends B {}' },
   { name: 'two members change alike', ids: ['type-widened', 'type-widened'], old: value('readonly a: string[]; readonly b: string[]'), new: value('readonly a: (string | 1)[]; readonly b: (string | 1)[]'), caller: 'new api.Ref().b[0]!.length;' },
+
+  // Index signatures and keywords
+  { name: "an option's index signature is unknown instead of any", ids: ['type-narrowed', 'type-widened'], old: make('meta: { [key: string]: any }'), new: make('meta: { [key: string]: unknown }'), caller: 'api.make({ meta: new Date() });' },
+  { name: "an adapter's record is unknown instead of any", ids: ['type-narrowed', 'type-widened'], old: port('get(): Record<string, any>'), new: port('get(): Record<string, unknown>'), caller: use('port.get().a.b'), adapter: implement('get() { return new Date(); }') },
+  { name: 'an enum becomes const', ids: ['enum-made-const'], old: 'export declare enum E { A = 1 }', new: 'export declare const enum E { A = 1 }', caller: 'Object.values(api.E);' },
+  { name: 'a const enum gets an object', ids: ['export-added'], old: 'export declare const enum E { A = 1 }', new: 'export declare enum E { A = 1 }' },
+  { name: 'an interface becomes an alias', ids: ['made-alias'], old: port(GET), new: `export type Port = { ${GET} };` },
+  { name: 'a type parameter is no longer const', ids: ['unclassified'], old: fn('<const T>(a: T): T'), new: fn('<T>(a: T): T'), caller: 'const a = api.f([1]); a.length satisfies 1;', adapter: 'const a = api.f([1]); a.length satisfies 1;' },
+  { name: 'a setter accepts less', ids: ['parameter-narrowed'], old: value('get n(): 1; set n(n: 1 | 2)'), new: value('n: 1'), caller: 'new api.Ref().n = 2;' },
+
+  // Namespaces, and classes that are not exported by name
+  { name: 'a class in a namespace loses a member', ids: ['member-removed'], old: space('class A { a: 1 }'), new: space('class A {}'), caller: 'new api.ns.A().a;' },
+  { name: 'a namespace loses a class', ids: ['export-removed'], old: space('class A {} const b: 1;'), new: space('const b: 1;'), caller: 'new api.ns.A();' },
+  { name: 'an option of a nested namespace is required', ids: ['member-made-required'], old: space('namespace in1 { interface O { a?: 1 } function f(o: O): void }'), new: space('namespace in1 { interface O { a: 1 } function f(o: O): void }'), caller: 'api.ns.in1.f({});' },
+  { name: 'a namespace becomes an object', ids: [], old: space('function f(): 1;'), new: 'export declare const ns: { f(): 1 };' },
+  same('a namespace holds itself', space('const a: 1; export import again = ns;')),
+  { name: 'a hidden class loses a member', ids: ['member-removed'], old: hidden('declare class A<T> { a: T; b: 1 }', 'typeof A'), new: hidden('declare class A<T> { a: T }', 'typeof A'), caller: 'new api.it().b;' },
+  { name: 'a concrete class loses a protected member', ids: ['protected-member-removed'], old: value('protected log(): void'), new: value(''), adapter: 'class Sub extends api.Ref { run() { this.log(); } }' },
+  { name: "a concrete class's protected constructor needs more", ids: ['parameter-added'], old: value('protected constructor()'), new: value('protected constructor(a: 1)'), adapter: 'class Sub extends api.Ref { constructor() { super(); } }' },
+  { name: 'a sealed class loses a protected member', ids: [], old: `/** @sealed */ ${value('protected log(): void')}`, new: `/** @sealed */ ${value('')}` },
 
   // Rules
   { name: 'a contract gains a rule', ids: ['rule-added'], old: rules('- PORT-1: A.'), new: rules('- PORT-1: A.', '- PORT-2: B.'), breaks: 'implementors' },

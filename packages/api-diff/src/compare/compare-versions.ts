@@ -1,0 +1,82 @@
+import ts from 'typescript';
+import { ambientExports } from './ambient.js';
+import { change, siteOfEntry, unclassified, type Change } from './changes.js';
+import { compareExports, introduction } from './compare-exports.js';
+import { comparer } from './compare-types.js';
+import { findFlows } from './find-flows.js';
+import { link } from './link.js';
+import { isEsModule } from './program.js';
+import { exportsOf, exportsOfFile, has, type Export, type Exports } from './symbols.js';
+import { findVariance } from './variance.js';
+import type { Version } from './version.js';
+
+/** Every change from one version of the API to another, at every site where it shows. */
+export function compareVersions(before: Version, after: Version): Change[] {
+  const program = link(before, after);
+  const checker = program.getTypeChecker();
+  const read = ({ entries }: Version): Map<string, Exports> =>
+    new Map(
+      [...entries].map(([entry, file]) => [entry, file === null ? new Map() : exportsOfFile(program, file)]),
+    );
+  const [oldEntries, newEntries] = [read(before), read(after)];
+  const [oldScopes, newScopes] = [ambientExports(program, 'old'), ambientExports(program, 'new')];
+  const variance = findVariance(program);
+  const flowOf = findFlows(
+    program,
+    variance,
+    everyExport(checker, [...oldEntries.values(), ...oldScopes.values()]),
+  );
+  const compare = (entry: string, old: Exports = new Map(), next: Exports = new Map()): Change[] =>
+    compareExports(
+      { checker, flowOf, newComparer: (subject) => comparer(program, variance, subject), listed: new Map() },
+      old,
+      next,
+      siteOfEntry(entry),
+    );
+
+  const ofEntries = [...new Set([...oldEntries.keys(), ...newEntries.keys()])].flatMap((entry) => {
+    const [old, next] = [oldEntries.get(entry), newEntries.get(entry)];
+    if (!old) {
+      const contents = [...(next?.values() ?? [])].map(introduction).join('\n');
+      return change('entry-added', { ...siteOfEntry(entry), after: contents || null });
+    }
+    if (next)
+      return [
+        ...compareDefaultForms(entry, old, next, after.entries.get(entry)),
+        ...compare(entry, old, next),
+      ];
+    const gives = [...old.values()].flatMap(({ symbol, isType }) => (isType ? flowOf(symbol).gives : []));
+    return change('entry-removed', { ...siteOfEntry(entry), flow: { gives, takes: [] } });
+  });
+  const scopes = [...new Set([...oldScopes.keys(), ...newScopes.keys()])];
+  return [
+    ...ofEntries,
+    ...scopes.flatMap((scope) => compare(scope, oldScopes.get(scope), newScopes.get(scope))),
+  ];
+}
+
+/** `export =` and `export default` are the same to an `import`, but not to a `require`. */
+function compareDefaultForms(
+  entry: string,
+  before: Exports,
+  after: Exports,
+  newFile?: string | null,
+): Change[] {
+  const [old, next] = [before.get('default'), after.get('default')];
+  if (!old || !next || old.isAssigned === next.isAssigned || (newFile && isEsModule(newFile))) return [];
+  return [
+    unclassified(entry, 'default', 'Only one side uses `export =`, so `require` returns something else.'),
+  ];
+}
+
+/** The exports of some modules, and of every namespace among them. */
+function everyExport(checker: ts.TypeChecker, modules: readonly Exports[]): Export[] {
+  const all = modules.flatMap((exports) => [...exports.values()]);
+  const opened = new Set<ts.Symbol>();
+  for (const { symbol } of all) {
+    if (!has(symbol.flags, ts.SymbolFlags.Module) || opened.has(symbol)) continue;
+    opened.add(symbol);
+    all.push(...exportsOf(checker, symbol).values());
+  }
+  return all;
+}
