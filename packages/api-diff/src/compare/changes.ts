@@ -113,12 +113,15 @@ export const KINDS = {
 
 export type ChangeId = keyof typeof KINDS;
 
+/** A declaration, or null on the side that lacks it. Printing is slow, so a function puts that off until there is a change. */
+type Text = string | null | (() => string | null);
+
 /** A place in the API, with its declaration on each side. */
 export interface Site {
   readonly entry: string;
   readonly path: string;
-  readonly before: string | null;
-  readonly after: string | null;
+  readonly before: Text;
+  readonly after: Text;
   readonly flow: Flow;
   /** Equal for all the paths that lead to one place in the source. */
   readonly origin: string;
@@ -139,6 +142,8 @@ export function step(site: Site, suffix: string): Site {
 /** One difference between two versions of the API, as it shows at one site. */
 export interface Change extends Omit<Site, 'flow'> {
   readonly id: ChangeId;
+  readonly before: string | null;
+  readonly after: string | null;
   readonly breaksCallers: boolean;
   readonly breaksImplementors: boolean;
   readonly warnings: readonly string[];
@@ -148,9 +153,12 @@ export interface Change extends Omit<Site, 'flow'> {
 export function change(id: ChangeId, { flow, ...site }: Site): Change {
   const { breaks, warns = [] }: Kind = KINDS[id];
   const broken = breaks(flow);
+  const print = (text: Text): string | null => (typeof text === 'function' ? text() : text);
   return {
     id,
     ...site,
+    before: print(site.before),
+    after: print(site.after),
     breaksCallers: broken.includes('callers'),
     breaksImplementors: broken.includes('implementors'),
     warnings: warns,

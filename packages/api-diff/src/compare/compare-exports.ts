@@ -12,7 +12,7 @@ import { exportsOf, has, textOf, typeParametersOf, type Export, type Exports } f
 interface Context {
   readonly checker: ts.TypeChecker;
   readonly flowOf: (symbol: ts.Symbol) => Flow;
-  readonly newComparer: (subject: ts.Symbol) => Comparer;
+  readonly newComparer: (subject: ts.Symbol, path: string) => Comparer;
   /** Each old export that has its turn, with its new version. A namespace may offer them again, and itself too. */
   readonly listed: Map<ts.Symbol, ts.Symbol | undefined>;
 }
@@ -74,7 +74,7 @@ function compareExport(context: Context, old: Export, next: Export, site: Site):
   const [oldEnum, newEnum] = [enumMembers(checker, old.symbol), enumMembers(checker, next.symbol)];
   if (oldEnum && newEnum) return [...ofKeyword, ...ofInside, ...compareEnums(oldEnum, newEnum, site)];
 
-  const types = context.newComparer(old.symbol);
+  const types = context.newComparer(old.symbol, site.path);
   const compare = (read: (symbol: ts.Symbol) => ts.Type, at: Site): Change[] =>
     was(ts.SymbolFlags.Class)
       ? compareMembers(types, read(old.symbol), read(next.symbol), at)

@@ -5,7 +5,7 @@ import type { Comparer } from './comparer.js';
 import { flowInAbstractClass } from './find-flows.js';
 import { flip, merge } from './flow.js';
 import { membersOf, STRING_INDEX, type Member } from './members.js';
-import { has, hasModifier, hasTag, isExtensible, isOpenClass } from './symbols.js';
+import { has, hasModifier, hasTag, isExtensible, isOpenClass, textOfType } from './symbols.js';
 import { isAny, targetOf } from './type-shapes.js';
 
 /** The changes in the members and the signatures of an object type. */
@@ -54,16 +54,17 @@ export function compareMembers(context: Comparer, before: ts.Type, after: ts.Typ
 
 function siteOf(checker: ts.TypeChecker, parent: Site, name: string, old?: Member, next?: Member): Site {
   const site = step(parent, `.${name}`);
-  const isWrittenAlike = old?.text === next?.text;
-  // Then a type argument differs, which only the member's own type shows.
+  // If both are written alike, a type argument differs, which only the member's own type shows.
   const textOf = (member?: Member): string | null =>
-    member && isWrittenAlike ? `${name}: ${checker.typeToString(member.type)}` : (member?.text ?? null);
+    member && old?.text() === next?.text()
+      ? `${name}: ${textOfType(checker, member.type)}`
+      : (member?.text() ?? null);
   const placeOf = (member?: Member): string =>
     `${member?.node?.getSourceFile().fileName ?? ''}@${member?.node?.pos ?? ''}`;
   return {
     ...site,
-    before: textOf(old),
-    after: textOf(next),
+    before: () => textOf(old),
+    after: () => textOf(next),
     origin: old?.node === next?.node ? site.origin : `${placeOf(old)} ${placeOf(next)}`,
     inherited: parent.inherited || (next ?? old)?.inherited === true,
   };

@@ -39,8 +39,8 @@ function compareOverloads(
       ? parent
       : {
           ...parent,
-          before: old ? textOf(old.declaration) || '()' : null,
-          after: next ? textOf(next.declaration) || '()' : null,
+          before: () => (old ? textOf(old.declaration) || '()' : null),
+          after: () => (next ? textOf(next.declaration) || '()' : null),
         };
   const compare = (old: ts.Signature, next: ts.Signature): Change[] =>
     compareSignature(context, old, next, siteOf(old, next));

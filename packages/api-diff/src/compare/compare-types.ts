@@ -11,10 +11,13 @@ import {
   instanceOf,
   isAny,
   isBuiltIn,
+  isComputed,
   isObject,
+  isSameBuiltIn,
   partsOf,
   referenceOf,
   targetOf,
+  untagged,
   type Instance,
 } from './type-shapes.js';
 import type { Variance } from './variance.js';
@@ -31,13 +34,21 @@ const MAX_NESTING = 3;
  *
  * It ends, because a pair of declarations is never opened inside itself: there, only their arguments are compared.
  */
-export function comparer(program: ts.Program, { through }: Variance, subject: ts.Symbol): Comparer {
+export function comparer(
+  program: ts.Program,
+  { through }: Variance,
+  successors: ReadonlyMap<ts.Symbol, ts.Symbol>,
+  subject: ts.Symbol,
+  path: string,
+): Comparer {
   const checker = program.getTypeChecker();
   const bound = new Map<ts.Type, ts.Type>();
   const ids = new Map<unknown, number>();
   const idOf = (thing: unknown): number => ids.get(thing) ?? ids.set(thing, ids.size).size - 1;
   const open: string[] = [];
-  let seen = new Set<string>();
+  const seen = new Set<string>();
+  /** The keys of `seen` in the order in which they came, so that `apart` can take them back. */
+  const journal: string[] = [];
   let steps = 0;
 
   const self: Comparer = {
@@ -46,14 +57,13 @@ export function comparer(program: ts.Program, { through }: Variance, subject: ts
     compare,
     bind: (parameter, type) => bound.set(parameter, type),
     apart(work) {
-      const before = seen;
-      seen = new Set(before);
+      const { length } = journal;
       const changes = work();
-      seen = before;
+      for (const key of journal.splice(length)) seen.delete(key);
       return changes;
     },
   };
-  const resolved = (type: ts.Type): ts.Type => bound.get(type) ?? type;
+  const resolved = (type: ts.Type): ts.Type => bound.get(untagged(type)) ?? untagged(type);
 
   function compare(old: ts.Type, next: ts.Type, site: Site, role: Role, lenience: Lenience = {}): Change[] {
     if (old === next) return [];
@@ -101,7 +111,7 @@ export function comparer(program: ts.Program, { through }: Variance, subject: ts
     const byArguments = (): Change[] =>
       compareArguments(referenceOf(checker, a), referenceOf(checker, b), site, role);
     if (isBuiltIn(program, a)) {
-      const isSame = targetOf(a) === targetOf(b);
+      const isSame = isSameBuiltIn(checker, a, b);
       return [
         ...moved(!isSame && !isViewOf(program, b, a), !isSame && !isViewOf(program, a, b), site, role),
         ...once(a, b, site, role, byArguments),
@@ -125,14 +135,32 @@ export function comparer(program: ts.Program, { through }: Variance, subject: ts
     // Such a type is shared by unrelated sites, so each of them reports its own change.
     const isShared = old.generic === undefined || isFromLibrary(program, old.generic);
     const [instances, declarations] = [keyFor(a, b), keyFor(old.generic ?? a, next.generic ?? b)];
-    if (seen.has(instances)) return [];
+    if (seen.has(instances) || isSameInstance(old, next)) return [];
     seen.add(instances);
+    journal.push(instances);
     const isNested = open.filter((key) => key === declarations).length >= (isShared ? MAX_NESTING : 1);
+    // `link` cannot replace every mention of an export, such as `this`. Its changes are still reported at the export.
+    const successor = old.generic && successors.get(old.generic);
+    const isSubject = old.generic === subject && site.path === path;
+    const isExport =
+      successor !== undefined &&
+      [old.generic, successor].includes(next.generic) &&
+      !isSubject &&
+      !isComputed(checker, a);
     open.push(declarations);
-    const changes = isNested ? compareArguments(old, next, site, role) : work();
+    const changes = isNested || isExport ? compareArguments(old, next, site, role) : work();
     open.pop();
     if (isShared && changes.length > 0) seen.delete(instances);
     return changes;
+  }
+
+  /** Two instances of one declaration can differ only in their arguments. */
+  function isSameInstance({ generic, args }: Instance, next: Instance): boolean {
+    const isSame = (argument: ts.Type, index: number): boolean =>
+      resolved(argument) === resolved(next.args[index] as ts.Type);
+    return (
+      generic === next.generic && args.length > 0 && args.length === next.args.length && args.every(isSame)
+    );
   }
 
   function compareArguments({ generic, args }: Instance, next: Instance, site: Site, role: Role): Change[] {

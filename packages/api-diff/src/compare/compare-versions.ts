@@ -20,15 +20,29 @@ export function compareVersions(before: Version, after: Version): Change[] {
     );
   const [oldEntries, newEntries] = [read(before), read(after)];
   const [oldScopes, newScopes] = [ambientExports(program, 'old'), ambientExports(program, 'new')];
+  const exports = pairExports(checker, [
+    ...[...oldEntries].map(([entry, old]) => [old, newEntries.get(entry)] as const),
+    ...[...oldScopes].map(([scope, old]) => [old, newScopes.get(scope)] as const),
+  ]);
+  const successors = new Map(
+    exports.flatMap(([old, next]) =>
+      old.isType && next?.isType === true ? [[old.symbol, next.symbol]] : [],
+    ),
+  );
   const variance = findVariance(program);
   const flowOf = findFlows(
     program,
     variance,
-    everyExport(checker, [...oldEntries.values(), ...oldScopes.values()]),
+    exports.map(([old]) => old),
   );
   const compare = (entry: string, old: Exports = new Map(), next: Exports = new Map()): Change[] =>
     compareExports(
-      { checker, flowOf, newComparer: (subject) => comparer(program, variance, subject), listed: new Map() },
+      {
+        checker,
+        flowOf,
+        newComparer: (subject, path) => comparer(program, variance, successors, subject, path),
+        listed: new Map(),
+      },
       old,
       next,
       siteOfEntry(entry),
@@ -69,14 +83,24 @@ function compareDefaultForms(
   ];
 }
 
-/** The exports of some modules, and of every namespace among them. */
-function everyExport(checker: ts.TypeChecker, modules: readonly Exports[]): Export[] {
-  const all = modules.flatMap((exports) => [...exports.values()]);
+type Pair<T> = readonly [old: T, next: T | undefined];
+
+/** Each old export with its new version, if it has one. That includes the exports of namespaces. */
+function pairExports(checker: ts.TypeChecker, modules: readonly Pair<Exports>[]): Pair<Export>[] {
+  const pairsIn = ([old, next]: Pair<Exports>): Pair<Export>[] =>
+    [...old].map(([name, one]) => [one, next?.get(name)]);
+  const isNamespace = (one?: Export): one is Export => has(one?.symbol.flags ?? 0, ts.SymbolFlags.Module);
+  const all = modules.flatMap(pairsIn);
   const opened = new Set<ts.Symbol>();
-  for (const { symbol } of all) {
-    if (!has(symbol.flags, ts.SymbolFlags.Module) || opened.has(symbol)) continue;
-    opened.add(symbol);
-    all.push(...exportsOf(checker, symbol).values());
+  for (const [old, next] of all) {
+    if (!isNamespace(old) || opened.has(old.symbol)) continue;
+    opened.add(old.symbol);
+    all.push(
+      ...pairsIn([
+        exportsOf(checker, old.symbol),
+        isNamespace(next) ? exportsOf(checker, next.symbol) : undefined,
+      ]),
+    );
   }
   return all;
 }

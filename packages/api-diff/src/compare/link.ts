@@ -6,7 +6,9 @@ import { exportsOfFile, has, target, typeParametersOf } from './symbols.js';
 import { rootsOf, type Version } from './version.js';
 
 interface OldName {
-  readonly text: string;
+  /** The index of the entry that exports it. */
+  readonly entry: number;
+  readonly name: string;
   readonly symbol: ts.Symbol;
 }
 
@@ -31,7 +33,7 @@ export function link(before: Version, after: Version): ts.Program {
         !old.isAssigned &&
         old.symbol.declarations?.[0] !== symbol.declarations?.[0]
       )
-        oldNames.set(symbol, { text: `import("old-entry-${index}").${name}`, symbol: old.symbol });
+        oldNames.set(symbol, { entry: index, name, symbol: old.symbol });
     }
   }
 
@@ -71,12 +73,13 @@ function relink(
   oldNames: ReadonlyMap<ts.Symbol, OldName>,
 ): Edit[] {
   const edits: Edit[] = [];
-  const symbolOf = (node: ts.Node): ts.Symbol | undefined => {
-    const name = ts.isExpressionWithTypeArguments(node)
-      ? node.expression
-      : ts.isTypeReferenceNode(node) && node.typeName;
-    const found = name === false ? undefined : checker.getSymbolAtLocation(name);
-    return found && target(checker, found);
+  const imports = new Set<string>();
+  // The compiler builds another type for an imported alias than for a local one, so each keeps its form.
+  const spell = ({ entry, name }: OldName, mentioned: ts.Symbol): string => {
+    if (!has(mentioned.flags, ts.SymbolFlags.Alias) || !ts.isExternalModule(file))
+      return `import("old-entry-${entry}").${name}`;
+    imports.add(`\nimport type { ${name} as __old${entry}_${name} } from "old-entry-${entry}";`);
+    return `__old${entry}_${name}`;
   };
   const visit = (node: ts.Node, inUtility: boolean): void => {
     // A type computed from the members of another, as `keyof T` and `Required<T>` are, must see the new members.
@@ -85,17 +88,20 @@ function relink(
       (ts.isTypeOperatorNode(node) && node.operator === ts.SyntaxKind.KeyOfKeyword)
     )
       return;
-    const symbol = symbolOf(node);
+    const name = ts.isExpressionWithTypeArguments(node)
+      ? node.expression
+      : ts.isTypeReferenceNode(node) && node.typeName;
+    const mentioned = name === false ? undefined : checker.getSymbolAtLocation(name);
+    const symbol = mentioned && target(checker, mentioned);
+    const old = symbol && oldNames.get(symbol);
     // What a type extends is never replaced, though it may be a utility too.
-    const old = symbol && ts.isTypeReferenceNode(node) ? oldNames.get(symbol) : undefined;
-    const oldName = old && accepts(old.symbol, node as ts.TypeReferenceNode) ? old.text : undefined;
+    const isReplaceable = old !== undefined && ts.isTypeReferenceNode(node) && accepts(old.symbol, node);
     // Classes and enums, which are values too, grow by policy wherever they are mentioned.
-    if (symbol && oldName && (!inUtility || has(symbol.flags, ts.SymbolFlags.Value))) {
-      edits.push({ start: node.getStart(), end: (node as ts.TypeReferenceNode).typeName.end, text: oldName });
-    }
+    if (mentioned && symbol && isReplaceable && (!inUtility || has(symbol.flags, ts.SymbolFlags.Value)))
+      edits.push({ start: node.getStart(), end: node.typeName.end, text: spell(old, mentioned) });
     const isUtility = symbol !== undefined && has(symbol.flags, ts.SymbolFlags.TypeAlias);
     node.forEachChild((child) => visit(child, inUtility || isUtility));
   };
   visit(file, false);
-  return edits;
+  return [...edits, { start: file.end, end: file.end, text: [...imports].join('') }];
 }

@@ -1,5 +1,5 @@
 import ts from 'typescript';
-import { has, hasModifier, hasTag, textOf } from './symbols.js';
+import { has, hasModifier, hasTag, textOf, textOfType } from './symbols.js';
 import { factorsOf, isObject } from './type-shapes.js';
 
 /** A property, a method or an index signature. */
@@ -8,7 +8,7 @@ export interface Member {
   /** What a setter accepts, if that differs from `type`. */
   readonly setterType?: ts.Type | undefined;
   readonly node: ts.Declaration | undefined;
-  readonly text: string;
+  readonly text: () => string;
   readonly access: 'public' | 'protected' | 'private';
   readonly optional: boolean;
   readonly assignable: boolean;
@@ -40,7 +40,7 @@ function propertiesOf(checker: ts.TypeChecker, owner: ts.Type): [string, Member]
       type,
       setterType: setterTypeOf(checker, symbol),
       node,
-      text: node ? textOf(...(symbol.declarations ?? [])) : `${name}: ${checker.typeToString(type)}`,
+      text: () => (node ? textOf(...(symbol.declarations ?? [])) : `${name}: ${textOfType(checker, type)}`),
       access: isPrivate ? 'private' : hasModifier(node, ts.ModifierFlags.Protected) ? 'protected' : 'public',
       optional: has(symbol.flags, ts.SymbolFlags.Optional),
       assignable: !isFunction && !isGetter && !isReadonly,
@@ -63,7 +63,7 @@ function setterTypeOf(checker: ts.TypeChecker, { declarations = [] }: ts.Symbol)
 function indexesOf(checker: ts.TypeChecker, owner: ts.Type): [string, Member][] {
   return checker.getIndexInfosOfType(owner).map(({ keyType, type, isReadonly, declaration }) => {
     const name = `[${checker.typeToString(keyType)}]`;
-    const text = `${name}: ${checker.typeToString(type)}`;
+    const text = (): string => `${name}: ${textOfType(checker, type)}`;
     const flags = { optional: false, assignable: !isReadonly, deprecated: false, inherited: false };
     return [name, { type, node: declaration, text, access: 'public', ...flags }];
   });

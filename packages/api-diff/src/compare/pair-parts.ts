@@ -1,6 +1,14 @@
 import ts from 'typescript';
 import { has } from './symbols.js';
-import { factorsOf, formulaOf, isBuiltIn, isObject, positionOf, targetOf } from './type-shapes.js';
+import {
+  factorsOf,
+  formulaOf,
+  isBuiltIn,
+  isObject,
+  isSameBuiltIn,
+  positionOf,
+  targetOf,
+} from './type-shapes.js';
 
 export interface Pairing {
   /** Two versions of one thing. */
@@ -30,6 +38,7 @@ export function pairParts(
       })
       .sort()
       .join();
+  const isGeneric = (type: ts.Type): boolean => instanceOf(checker, type).args.length > 0;
   const likeOf = (type: ts.Type, others: Set<ts.Type>): ts.Type[] =>
     [...others].filter((other) => isAlike(program, type, other));
   const isOnlyMatch = (a: ts.Type, b: ts.Type): boolean =>
@@ -42,6 +51,7 @@ export function pairParts(
     (a, b) => fits(a, b) && fits(b, a),
     (a, b) => tags(a) !== '' && tags(a) === tags(b),
     (a, b) => fits(a, b) || fits(b, a),
+    (a, b) => isGeneric(a) && instanceOf(checker, a).generic?.name === instanceOf(checker, b).generic?.name,
     isOnlyMatch,
   ];
   for (const test of tests) {
@@ -73,7 +83,7 @@ function isAlike(program: ts.Program, a: ts.Type, b: ts.Type): boolean {
     );
   }
   if (isBuiltIn(program, a) || isBuiltIn(program, b))
-    return targetOf(a) === targetOf(b) || isViewOf(program, a, b) || isViewOf(program, b, a);
+    return isSameBuiltIn(checker, a, b) || isViewOf(program, a, b) || isViewOf(program, b, a);
   const isClass = (type: ts.Type): boolean => targetOf(type).isClass();
   return !(isClass(a) || isClass(b)) || a.getSymbol()?.name === b.getSymbol()?.name;
 }

@@ -13,8 +13,8 @@ export interface Export {
 
 export type Exports = ReadonlyMap<string, Export>;
 
-/** The prefix that `link` puts before a name. */
-const LINK = /import\("old-entry-\d+"\)\./g;
+/** The prefixes that `link` and the compiler put before a name. */
+const PREFIX = /import\("[^"]*"\)\.|\b__old\d+_/g;
 
 export function has(flags: number, wanted: number): boolean {
   return (flags & wanted) !== 0;
@@ -107,13 +107,25 @@ function isTypeOnly(checker: ts.TypeChecker, symbol: ts.Symbol | undefined): boo
   );
 }
 
+const printer = ts.createPrinter({ removeComments: true });
+const printed = new WeakMap<ts.Node, string>();
+
 /** Declarations as their author wrote them, on one line and without comments. */
 export function textOf(...nodes: readonly (ts.Node | undefined)[]): string {
-  const printer = ts.createPrinter({ removeComments: true });
-  return nodes
-    .flatMap((node) => (node ? [printer.printNode(ts.EmitHint.Unspecified, node, node.getSourceFile())] : []))
-    .join(' ')
-    .replace(LINK, '')
+  return nodes.flatMap((node) => (node ? [printed.get(node) ?? print(node)] : [])).join(' ');
+}
+
+function print(node: ts.Node): string {
+  const text = printer
+    .printNode(ts.EmitHint.Unspecified, node, node.getSourceFile())
+    .replace(PREFIX, '')
     .replace(/\b(export|declare) /g, '')
     .replace(/\s+/g, ' ');
+  printed.set(node, text);
+  return text;
+}
+
+/** A type as a reviewer should read it. */
+export function textOfType(checker: ts.TypeChecker, type: ts.Type): string {
+  return checker.typeToString(type).replace(PREFIX, '');
 }

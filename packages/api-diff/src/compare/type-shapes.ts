@@ -13,6 +13,14 @@ export function isAny({ flags }: ts.Type): boolean {
   return has(flags, ts.TypeFlags.Any);
 }
 
+/** Inside a conditional type, the compiler tags a type with what the condition says of it. `NoInfer` is such a tag too, and stays. */
+export function untagged(type: ts.Type): ts.Type {
+  const { baseType, constraint } = type as ts.SubstitutionType;
+  return has(type.flags, ts.TypeFlags.Substitution) && !has(constraint.flags, ts.TypeFlags.Unknown)
+    ? baseType
+    : type;
+}
+
 export function factorsOf(type: ts.Type): readonly ts.Type[] {
   return type.isIntersection() ? type.types : [type];
 }
@@ -29,6 +37,16 @@ export function isBuiltIn(program: ts.Program, type: ts.Type): boolean {
   return (
     symbol !== undefined && has(symbol.flags, ts.SymbolFlags.Interface) && isFromLibrary(program, symbol)
   );
+}
+
+/** Whether only their type arguments can differ. The labels of a tuple do not count. */
+export function isSameBuiltIn(checker: ts.TypeChecker, a: ts.Type, b: ts.Type): boolean {
+  const shapeOf = (type: ts.Type): unknown => {
+    if (!checker.isTupleType(type)) return targetOf(type);
+    const { elementFlags, readonly } = targetOf(type) as ts.TupleType;
+    return `${readonly} ${elementFlags.join()}`;
+  };
+  return shapeOf(a) === shapeOf(b);
 }
 
 export function targetOf(type: ts.Type): ts.Type {
@@ -77,7 +95,7 @@ export function formulaOf(checker: ts.TypeChecker, type: ts.Type): Formula | und
     return { operator: '[]', operands: [objectType, indexType] };
   }
   if (has(type.flags, ts.TypeFlags.Substitution))
-    return { operator: 'as', operands: [(type as ts.SubstitutionType).baseType] };
+    return { operator: 'NoInfer', operands: [(type as ts.SubstitutionType).baseType] };
   if (has(type.flags, ts.TypeFlags.Conditional)) {
     const { checkType, extendsType, root } = type as ts.ConditionalType;
     const branches = written(root.node.trueType, root.node.falseType);
@@ -130,4 +148,9 @@ export function positionOf(type: ts.TypeParameter): string {
 function depthOf(node: ts.Node): number {
   if (ts.isSourceFile(node)) return 0;
   return depthOf(node.parent) + (ts.isFunctionLike(node) && node.typeParameters ? 1 : 0);
+}
+
+/** Whether an alias has computed the type from its arguments, as `Required<Options>` has from the members of `Options`. */
+export function isComputed(checker: ts.TypeChecker, type: ts.Type): boolean {
+  return type.aliasTypeArguments !== undefined && formulaOf(checker, type) === undefined;
 }

@@ -35,6 +35,14 @@ test('a package that imports itself by name gets itself, and not an installed co
   expect(report(folder, 'old', 'old/new').summary).toEqual(['export-removed lib b']);
 });
 
+test('an alias of an alias is the same on both sides when another file imports it', () => {
+  const files = {
+    'index.d.ts': `import { Rule } from './rule'; export { Rule }; export declare function f<T>(rules: Rule<T>[]): void;`,
+    'rule.d.ts': `type Define<A, B> = A extends string ? [A] : B; export type Rule<T> = Define<T, T[]>; export {};`,
+  };
+  expect(report(folderWith({ ...lib('old', {}, files), ...lib('new', {}, files) })).summary).toEqual([]);
+});
+
 const dep = (folder: string, version: string, type: string) =>
   lib(
     `${folder}/node_modules/dep`,

@@ -41,6 +41,11 @@ const web = (last = '') =>
   NAMES.map(
     (name) => `interface ${name} { ${NAMES.map((to) => `to${to}(): Promise<${to}[]>;`).join('')} }`,
   ).join('') + `interface N29 { ${last} }`;
+const builders = (last: string) =>
+  Array.from({ length: 12 }, (_, n) => {
+    const steps = Array.from({ length: 12 }, (__, to) => `to${to}<U>(by: (row: this) => U): B${to}<T | U>;`);
+    return `export declare class B${n}<T> { ${steps.join('')} run(): ${n === 11 ? last : 'T'} }`;
+  }).join('');
 const rules = (...lines: string[]) =>
   port(GET, `/**\n * A port.\n *\n${lines.map((line) => ` * ${line}\n`).join('')} */`);
 const GET = 'readonly get: (id: string) => Promise<string>;';
@@ -243,6 +248,12 @@ export const FIXTURES: Fixture[] = [
   { name: 'a concrete class loses a protected member', ids: ['protected-member-removed'], old: value('protected log(): void'), new: value(''), adapter: 'class Sub extends api.Ref { run() { this.log(); } }' },
   { name: "a concrete class's protected constructor needs more", ids: ['parameter-added'], old: value('protected constructor()'), new: value('protected constructor(a: 1)'), adapter: 'class Sub extends api.Ref { constructor() { super(); } }' },
   { name: 'a sealed class loses a protected member', ids: [], old: `/** @sealed */ ${value('protected log(): void')}`, new: `/** @sealed */ ${value('')}` },
+
+  // Generic types that many others mention
+  same('a labelled tuple stays', 'export type Task<K, V> = [value: V, key: K];'),
+  same('a type that a condition narrows stays', 'export interface Box<T extends string> { a: T } export type If<T> = T extends string ? Box<T> : never;'),
+  { name: 'a generic parameter is no longer inferred', ids: ['unclassified'], old: fn('<T>(a: T, b: T): void'), new: fn('<T>(a: T, b: NoInfer<T>): void'), caller: 'api.f({ a: 1 }, {});', adapter: 'api.f({ a: 1 }, {});' },
+  { name: 'one of twelve builders that return one another changes', ids: ['result-widened'], old: builders('T'), new: builders('T | null'), caller: `new api.B11<string>().run().length;` },
 
   // Rules
   { name: 'a contract gains a rule', ids: ['rule-added'], old: rules('- PORT-1: A.'), new: rules('- PORT-1: A.', '- PORT-2: B.'), breaks: 'implementors' },
