@@ -6,10 +6,15 @@ import { packageOf, rootsOf, type Version } from './version.js';
 /** The compiler's codes for an import that has no types behind it. */
 const UNRESOLVED = [2307, 2664, 2688, 7016];
 /**
- * The codes of errors that leave every type intact: a class or an interface that does not fit what it extends. A test
- * double may lag behind its interface, and that is then the break to report.
+ * The codes of errors that leave every type intact, which users skip with `skipLibCheck`. One is a class that lags
+ * behind its interface, where the interface's change is the break to report.
  */
-const HARMLESS = [2415, 2416, 2417, 2420, 2430, 2515, 2654];
+const HARMLESS = [
+  ...[2320, 2411, 2415, 2416, 2417, 2420, 2430, 2515, 2654], // A type does not fit what it extends.
+  ...[2344, 2636], // A type argument does not fit its bound, or a parameter its variance.
+  ...[2403, 2687, 2717], // A global differs from that of the standard library.
+  2309, // An `export =` has other exports beside it.
+];
 
 /**
  * Compiles one version by itself, and throws if that fails. The compiler reads whatever it cannot resolve as `any`
@@ -38,7 +43,10 @@ export function assertNoErrors(version: Version, errors: readonly ts.Diagnostic[
   if (errors.length === 0) return;
   const unresolved = errors.filter(({ code }) => UNRESOLVED.includes(code));
   if (unresolved.length === 0)
-    throw new Error(`the declarations of ${version.label} do not compile\n${formatErrors(version, errors)}`);
+    throw new Error(
+      `the declarations of ${version.label} do not compile\n${formatErrors(version, errors)}\n` +
+        'Fix these errors. A global from another package needs a `/// <reference types="…" />` to that package.',
+    );
   const missing = unresolved
     .map(importOf)
     .filter((name) => !/^[.#]/.test(name) && version.resolveOwn(name) === undefined);
@@ -59,7 +67,7 @@ export function formatErrors({ folder }: Version, errors: readonly ts.Diagnostic
     .map(({ file, start = 0, code, messageText }) => {
       const place =
         file && `${relative(folder, file.fileName)}:${file.getLineAndCharacterOfPosition(start).line + 1}: `;
-      return `  ${place ?? ''}TS${code}: ${ts.flattenDiagnosticMessageText(messageText, '\n', 1)}`;
+      return `  ${place ?? ''}TS${code}: ${typeof messageText === 'string' ? messageText : messageText.messageText}`;
     })
     .join('\n');
 }

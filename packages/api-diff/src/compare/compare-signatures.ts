@@ -47,9 +47,12 @@ function compareOverloads(
 
   /** The new overload that serves the calls of an old one. */
   function successorOf(old: ts.Signature, index: number): ts.Signature | undefined {
+    // Several overloads may be written alike, so the one in the same place comes first.
     const same = isSingle
       ? after[0]
-      : after.find(({ declaration }) => textOf(declaration) === textOf(old.declaration));
+      : [...after.slice(index, index + 1), ...after].find(
+          ({ declaration }) => textOf(declaration) === textOf(old.declaration),
+        );
     if (same) return same;
     const options = after.map((next) => ({ next, found: context.apart(() => compare(old, next)) }));
     const best =

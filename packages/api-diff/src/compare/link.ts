@@ -74,13 +74,6 @@ function relink(
 ): Edit[] {
   const edits: Edit[] = [];
   const imports = new Set<string>();
-  // The compiler builds another type for an imported alias than for a local one, so each keeps its form.
-  const spell = ({ entry, name }: OldName, mentioned: ts.Symbol): string => {
-    if (!has(mentioned.flags, ts.SymbolFlags.Alias) || !ts.isExternalModule(file))
-      return `import("old-entry-${entry}").${name}`;
-    imports.add(`\nimport type { ${name} as __old${entry}_${name} } from "old-entry-${entry}";`);
-    return `__old${entry}_${name}`;
-  };
   const visit = (node: ts.Node, inUtility: boolean): void => {
     // A type computed from the members of another, as `keyof T` and `Required<T>` are, must see the new members.
     if (
@@ -96,12 +89,23 @@ function relink(
     const old = symbol && oldNames.get(symbol);
     // What a type extends is never replaced, though it may be a utility too.
     const isReplaceable = old !== undefined && ts.isTypeReferenceNode(node) && accepts(old.symbol, node);
-    // Classes and enums, which are values too, grow by policy wherever they are mentioned.
-    if (mentioned && symbol && isReplaceable && (!inUtility || has(symbol.flags, ts.SymbolFlags.Value)))
-      edits.push({ start: node.getStart(), end: node.typeName.end, text: spell(old, mentioned) });
     const isUtility = symbol !== undefined && has(symbol.flags, ts.SymbolFlags.TypeAlias);
+    // The compiler builds another type from a generic alias if it is imported, so a local one stays as it is.
+    const isLocalUtility = isUtility && mentioned === symbol && typeParametersOf(symbol).length > 0;
+    // Classes and enums, which are values too, grow by policy wherever they are mentioned.
+    if (
+      symbol &&
+      isReplaceable &&
+      !isLocalUtility &&
+      (!inUtility || has(symbol.flags, ts.SymbolFlags.Value))
+    ) {
+      const text = `__old${old.entry}_${old.name}`;
+      imports.add(`\nimport type { ${old.name} as ${text} } from "old-entry-${old.entry}";`);
+      edits.push({ start: node.getStart(), end: node.typeName.end, text });
+    }
     node.forEachChild((child) => visit(child, inUtility || isUtility));
   };
-  visit(file, false);
+  // An import would turn a script into a module.
+  if (ts.isExternalModule(file)) visit(file, false);
   return [...edits, { start: file.end, end: file.end, text: [...imports].join('') }];
 }

@@ -3,6 +3,7 @@ import { has } from './symbols.js';
 import {
   factorsOf,
   formulaOf,
+  instanceOf,
   isBuiltIn,
   isObject,
   isSameBuiltIn,

@@ -250,6 +250,9 @@ export const FIXTURES: Fixture[] = [
   { name: 'a sealed class loses a protected member', ids: [], old: `/** @sealed */ ${value('protected log(): void')}`, new: `/** @sealed */ ${value('')}` },
 
   // Generic types that many others mention
+  same('an alias holds itself through a utility', 'export type Maybe<T> = T | Promise<T>; export type Option = Maybe<false | Option[]>;'),
+  same('an alias holds itself through an interface', 'export interface Box<T> { a: T } export type Tree = 1 | Box<Tree>;'),
+  same('two overloads are written alike', 'export declare const f: ((a: 1) => 1) & { (a: 1): 1; b: 2 };'),
   same('a labelled tuple stays', 'export type Task<K, V> = [value: V, key: K];'),
   same('a type that a condition narrows stays', 'export interface Box<T extends string> { a: T } export type If<T> = T extends string ? Box<T> : never;'),
   { name: 'a generic parameter is no longer inferred', ids: ['unclassified'], old: fn('<T>(a: T, b: T): void'), new: fn('<T>(a: T, b: NoInfer<T>): void'), caller: 'api.f({ a: 1 }, {});', adapter: 'api.f({ a: 1 }, {});' },
