@@ -11,7 +11,7 @@ const UNRESOLVED = [2307, 2664, 2688, 7016];
  */
 const HARMLESS = [
   ...[2320, 2411, 2415, 2416, 2417, 2420, 2430, 2515, 2654], // A type does not fit what it extends.
-  ...[2344, 2636], // A type argument does not fit its bound, or a parameter its variance.
+  ...[2344, 2559, 2636], // A type argument does not fit its bound, or a parameter its variance.
   ...[2403, 2687, 2717], // A global differs from that of the standard library.
   2309, // An `export =` has other exports beside it.
 ];

@@ -75,6 +75,7 @@ function compareExport(context: Context, old: Export, next: Export, site: Site):
   if (oldEnum && newEnum) return [...ofKeyword, ...ofInside, ...compareEnums(oldEnum, newEnum, site)];
 
   const types = context.newComparer(old.symbol, site.path);
+  if (types.isUnchanged(old.symbol, next.symbol)) return ofInside;
   const compare = (read: (symbol: ts.Symbol) => ts.Type, at: Site): Change[] =>
     was(ts.SymbolFlags.Class)
       ? compareMembers(types, read(old.symbol), read(next.symbol), at)

@@ -17,8 +17,19 @@ export function compareMembers(context: Comparer, before: ts.Type, after: ts.Typ
   const isVisible = (member: Member | undefined): boolean =>
     member?.access === 'public' || (isOpenClass(before.getSymbol()) && member?.access === 'protected');
 
+  // A member's declaration says all about it, unless type arguments or a base type have a say too.
+  const isDeclared = before.isClassOrInterface() && after.isClassOrInterface();
+  const isUnchanged = (old?: Member, next?: Member): boolean =>
+    isDeclared &&
+    old?.symbol !== undefined &&
+    next?.symbol !== undefined &&
+    !old.inherited &&
+    !next.inherited &&
+    context.isUnchanged(old.symbol, next.symbol);
+
   const changes = [...new Set([...oldMembers.keys(), ...newMembers.keys()])].flatMap((name) => {
     const [old, next] = [oldMembers.get(name), newMembers.get(name)];
+    if (isUnchanged(old, next)) return [];
     const isForSubclasses = hasSubclasses || (old ?? next)?.access === 'protected';
     const flow = isForSubclasses ? flowInAbstractClass((old ?? next)?.node) : parent.flow;
     const site = { ...siteOf(checker, parent, name, old, next), flow };

@@ -22,6 +22,15 @@ import {
 } from './type-shapes.js';
 import type { Variance } from './variance.js';
 
+/** What the comparers of all exports share. */
+export interface Shared {
+  readonly program: ts.Program;
+  readonly variance: Variance;
+  /** The new version of each exported type. */
+  readonly successors: ReadonlyMap<ts.Symbol, ts.Symbol>;
+  readonly isUnchanged: Comparer['isUnchanged'];
+}
+
 // Past these, the rest of an export is `unclassified`. They stop a type that grows under no name of its own.
 const MAX_STEPS = 50_000;
 const MAX_DEPTH = 300;
@@ -35,9 +44,7 @@ const MAX_NESTING = 3;
  * It ends, because a pair of declarations is never opened inside itself: there, only their arguments are compared.
  */
 export function comparer(
-  program: ts.Program,
-  { through }: Variance,
-  successors: ReadonlyMap<ts.Symbol, ts.Symbol>,
+  { program, variance, successors, isUnchanged }: Shared,
   subject: ts.Symbol,
   path: string,
 ): Comparer {
@@ -47,19 +54,24 @@ export function comparer(
   const idOf = (thing: unknown): number => ids.get(thing) ?? ids.set(thing, ids.size).size - 1;
   const open: string[] = [];
   const seen = new Set<string>();
-  /** The keys of `seen` in the order in which they came, so that `apart` can take them back. */
-  const journal: string[] = [];
+  /** How to undo each addition to `seen` and `bound`, for `apart`. */
+  const journal: (() => void)[] = [];
   let steps = 0;
 
   const self: Comparer = {
     checker,
     subject,
+    isUnchanged,
     compare,
-    bind: (parameter, type) => bound.set(parameter, type),
+    bind(parameter, type) {
+      const before = bound.get(parameter) ?? parameter;
+      journal.push(() => bound.set(parameter, before));
+      bound.set(parameter, type);
+    },
     apart(work) {
       const { length } = journal;
       const changes = work();
-      for (const key of journal.splice(length)) seen.delete(key);
+      for (const undo of journal.splice(length).reverse()) undo();
       return changes;
     },
   };
@@ -137,7 +149,7 @@ export function comparer(
     const [instances, declarations] = [keyFor(a, b), keyFor(old.generic ?? a, next.generic ?? b)];
     if (seen.has(instances) || isSameInstance(old, next)) return [];
     seen.add(instances);
-    journal.push(instances);
+    journal.push(() => seen.delete(instances));
     const isNested = open.filter((key) => key === declarations).length >= (isShared ? MAX_NESTING : 1);
     // `link` cannot replace every mention of an export, such as `this`. Its changes are still reported at the export.
     const successor = old.generic && successors.get(old.generic);
@@ -165,7 +177,7 @@ export function comparer(
 
   function compareArguments({ generic, args }: Instance, next: Instance, site: Site, role: Role): Change[] {
     return args.flatMap((argument, index) => {
-      const flow = generic ? through(generic, index, site.flow) : site.flow;
+      const flow = generic ? variance.through(generic, index, site.flow) : site.flow;
       return compare(argument, next.args[index] ?? argument, { ...site, flow }, role);
     });
   }

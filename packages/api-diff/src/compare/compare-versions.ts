@@ -7,6 +7,7 @@ import { findFlows } from './find-flows.js';
 import { link } from './link.js';
 import { isEsModule } from './program.js';
 import { exportsOf, exportsOfFile, has, type Export, type Exports } from './symbols.js';
+import { findUnchanged } from './unchanged.js';
 import { findVariance } from './variance.js';
 import type { Version } from './version.js';
 
@@ -35,12 +36,13 @@ export function compareVersions(before: Version, after: Version): Change[] {
     variance,
     exports.map(([old]) => old),
   );
+  const shared = { program, variance, successors, isUnchanged: findUnchanged(checker) };
   const compare = (entry: string, old: Exports = new Map(), next: Exports = new Map()): Change[] =>
     compareExports(
       {
         checker,
         flowOf,
-        newComparer: (subject, path) => comparer(program, variance, successors, subject, path),
+        newComparer: (subject, path) => comparer(shared, subject, path),
         listed: new Map(),
       },
       old,

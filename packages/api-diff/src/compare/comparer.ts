@@ -12,6 +12,8 @@ export interface Comparer {
   readonly checker: ts.TypeChecker;
   /** The old version of the export that is being compared. */
   readonly subject: ts.Symbol;
+  /** Whether two declarations are written alike, with all that they mention. */
+  readonly isUnchanged: (old: ts.Symbol, next: ts.Symbol) => boolean;
   /** The changes from one type to another. */
   readonly compare: (
     before: ts.Type,
@@ -22,6 +24,6 @@ export interface Comparer {
   ) => Change[];
   /** From now on, reads a type parameter as another type: its old self, or what stands in for one that is new or gone. */
   readonly bind: (parameter: ts.Type, type: ts.Type) => void;
-  /** Runs a comparison, and then forgets which types it has seen. */
+  /** Runs a comparison, and then forgets which types it has seen and bound. */
   readonly apart: (work: () => Change[]) => Change[];
 }

@@ -2,7 +2,7 @@ import ts from 'typescript';
 import { copyAmbient, type Edit } from './ambient.js';
 import { compileAlone } from './check.js';
 import { createProgram, ownFiles } from './program.js';
-import { exportsOfFile, has, target, typeParametersOf } from './symbols.js';
+import { exportsOfFile, has, linkedName, target, typeParametersOf } from './symbols.js';
 import { rootsOf, type Version } from './version.js';
 
 interface OldName {
@@ -73,7 +73,7 @@ function relink(
   oldNames: ReadonlyMap<ts.Symbol, OldName>,
 ): Edit[] {
   const edits: Edit[] = [];
-  const imports = new Set<string>();
+  const imports: string[] = [];
   const visit = (node: ts.Node, inUtility: boolean): void => {
     // A type computed from the members of another, as `keyof T` and `Required<T>` are, must see the new members.
     if (
@@ -99,13 +99,13 @@ function relink(
       !isLocalUtility &&
       (!inUtility || has(symbol.flags, ts.SymbolFlags.Value))
     ) {
-      const text = `__old${old.entry}_${old.name}`;
-      imports.add(`\nimport type { ${old.name} as ${text} } from "old-entry-${old.entry}";`);
+      const text = linkedName(imports.length, node.typeName);
+      imports.push(`\nimport type { ${old.name} as ${text} } from "old-entry-${old.entry}";`);
       edits.push({ start: node.getStart(), end: node.typeName.end, text });
     }
     node.forEachChild((child) => visit(child, inUtility || isUtility));
   };
   // An import would turn a script into a module.
   if (ts.isExternalModule(file)) visit(file, false);
-  return [...edits, { start: file.end, end: file.end, text: [...imports].join('') }];
+  return [...edits, { start: file.end, end: file.end, text: imports.join('') }];
 }

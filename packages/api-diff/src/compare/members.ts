@@ -7,6 +7,8 @@ export interface Member {
   readonly type: ts.Type;
   /** What a setter accepts, if that differs from `type`. */
   readonly setterType?: ts.Type | undefined;
+  /** A property or a method has one, and an index signature has none. */
+  readonly symbol?: ts.Symbol;
   readonly node: ts.Declaration | undefined;
   readonly text: () => string;
   readonly access: 'public' | 'protected' | 'private';
@@ -38,6 +40,7 @@ function propertiesOf(checker: ts.TypeChecker, owner: ts.Type): [string, Member]
     const isReadonly = hasModifier(node, ts.ModifierFlags.Readonly) || isMappedReadonly(symbol);
     const member: Member = {
       type,
+      symbol,
       setterType: setterTypeOf(checker, symbol),
       node,
       text: () => (node ? textOf(...(symbol.declarations ?? [])) : `${name}: ${textOfType(checker, type)}`),

@@ -13,9 +13,6 @@ export interface Export {
 
 export type Exports = ReadonlyMap<string, Export>;
 
-/** The prefixes that `link` and the compiler put before a name. */
-const PREFIX = /import\("[^"]*"\)\.|\b__old\d+_/g;
-
 export function has(flags: number, wanted: number): boolean {
   return (flags & wanted) !== 0;
 }
@@ -116,16 +113,24 @@ export function textOf(...nodes: readonly (ts.Node | undefined)[]): string {
 }
 
 function print(node: ts.Node): string {
-  const text = printer
-    .printNode(ts.EmitHint.Unspecified, node, node.getSourceFile())
-    .replace(PREFIX, '')
+  const text = asWritten(printer.printNode(ts.EmitHint.Unspecified, node, node.getSourceFile()))
     .replace(/\b(export|declare) /g, '')
     .replace(/\s+/g, ' ');
   printed.set(node, text);
   return text;
 }
 
+/** The name that `link` gives to a mention. It keeps what the author wrote, so that `asWritten` can restore it. */
+export function linkedName(index: number, mention: ts.EntityName): string {
+  return `__old${index}_${mention.getText().replace(/\s*\.\s*/g, '·')}`;
+}
+
+/** Takes out what `link` has put before a name, and the path that the compiler may print there. */
+function asWritten(text: string): string {
+  return text.replace(/import\("[^"]*"\)\.|\b__old\d+_/g, '').replaceAll('·', '.');
+}
+
 /** A type as a reviewer should read it. */
 export function textOfType(checker: ts.TypeChecker, type: ts.Type): string {
-  return checker.typeToString(type).replace(PREFIX, '');
+  return asWritten(checker.typeToString(type));
 }

@@ -14,13 +14,13 @@ export function findVariance(program: ts.Program): Variance {
   const checker = program.getTypeChecker();
   // For each generic type: the flows of its parameters, were the type itself `PROVIDED`.
   const known = new Map<ts.Symbol, readonly Flow[]>();
-  let settling = false;
+  const unsettled: ts.Symbol[] = [];
 
   const through: Variance['through'] = (generic, index, flow) => {
     if (isFromLibrary(program, generic)) return flow;
     if (!known.has(generic)) {
       known.set(generic, []);
-      if (!settling) settle();
+      if (unsettled.push(generic) === 1) settle();
     }
     const { gives, takes } = known.get(generic)?.[index] ?? UNUSED;
     return merge(takes.length > 0 ? flow : UNUSED, gives.length > 0 ? flip(flow) : UNUSED);
@@ -44,18 +44,18 @@ export function findVariance(program: ts.Program): Variance {
     });
   };
 
-  /** Types may mention one another, so all are measured again until none grows. */
+  /** Types may mention one another, so those that are new are measured again until none grows. */
   function settle(): void {
-    settling = true;
     for (let grown = true; grown;) {
       grown = false;
-      for (const [generic, before] of known) {
+      for (const generic of unsettled) {
+        const before = known.get(generic) ?? [];
         const after = measure(generic);
         grown ||= before.map(keyOf).join() !== after.map(keyOf).join();
         known.set(generic, after);
       }
     }
-    settling = false;
+    unsettled.length = 0;
   }
 
   function measure(generic: ts.Symbol): Flow[] {

@@ -40,7 +40,10 @@ test('an alias of an alias is the same on both sides when another file imports i
     'index.d.ts': `import { Rule } from './rule'; export { Rule }; export declare function f<T>(rules: Rule<T>[]): void;`,
     'rule.d.ts': `type Define<A, B> = A extends string ? [A] : B; export type Rule<T> = Define<T, T[]>; export {};`,
   };
-  expect(report(folderWith({ ...lib('old', {}, files), ...lib('new', {}, files) })).summary).toEqual([]);
+  const grown = { ...files, 'index.d.ts': files['index.d.ts'].replace('[])', '[], strict?: 1)') };
+  expect(report(folderWith({ ...lib('old', {}, files), ...lib('new', {}, grown) })).summary).toEqual([
+    'optional-parameter-added lib f(strict)',
+  ]);
 });
 
 const dep = (folder: string, version: string, type: string) =>
@@ -82,6 +85,20 @@ test('a changed range is unclassified if one installed version cannot stand for 
       after: '^2.1',
       warnings: [expect.stringContaining('older was read with version 2.1.0')],
     },
+  ]);
+});
+
+test('errors that hide no type do not stop the comparison', () => {
+  const side = (name: string, more: string) =>
+    lib(
+      name,
+      {},
+      {
+        'index.d.ts': `export interface Box<out T extends 1> { put: (a: T) => void; ${more} } export type Odd = Box<2>;`,
+      },
+    );
+  expect(report(folderWith({ ...side('old', ''), ...side('new', 'b?: 1') })).summary).toEqual([
+    'optional-member-added lib Box.b',
   ]);
 });
 

@@ -32,7 +32,13 @@ const schema = (
   json: string,
 ) => `export interface Schema<Input> { readonly '~standard': { readonly types?: { readonly input: Input } } }
   export interface MetaJSON { ${json} } export declare const schema: Schema<MetaJSON>;`;
-const same = (name: string, text: string): Fixture => ({ name, ids: [], old: text, new: text });
+/** It renames a type parameter, so that the two sides are compared part by part. */
+const same = (name: string, text: string): Fixture => ({
+  name,
+  ids: [],
+  old: text,
+  new: text.replace(/\bT\b/g, 'Renamed'),
+});
 const hidden = (text: string, type: string) => `${text} export declare const it: ${type}; export {};`;
 const builder = (result: string) => `declare class Query<T> { run(): ${result};
   ${Array.from({ length: 12 }, (_, n) => `step${n}<U>(by: (row: T) => U): Query<[T, U, this]>;`).join('')} }`;
@@ -252,11 +258,20 @@ export const FIXTURES: Fixture[] = [
   // Generic types that many others mention
   same('an alias holds itself through a utility', 'export type Maybe<T> = T | Promise<T>; export type Option = Maybe<false | Option[]>;'),
   same('an alias holds itself through an interface', 'export interface Box<T> { a: T } export type Tree = 1 | Box<Tree>;'),
-  same('two overloads are written alike', 'export declare const f: ((a: 1) => 1) & { (a: 1): 1; b: 2 };'),
-  same('a labelled tuple stays', 'export type Task<K, V> = [value: V, key: K];'),
+  same('two overloads are written alike', 'export declare const f: ((a: 1) => 1) & { (a: 1): 1; b<T>(): T };'),
+  same('a labelled tuple stays', 'export type Task<K, T> = [value: T, key: K];'),
   same('a type that a condition narrows stays', 'export interface Box<T extends string> { a: T } export type If<T> = T extends string ? Box<T> : never;'),
   { name: 'a generic parameter is no longer inferred', ids: ['unclassified'], old: fn('<T>(a: T, b: T): void'), new: fn('<T>(a: T, b: NoInfer<T>): void'), caller: 'api.f({ a: 1 }, {});', adapter: 'api.f({ a: 1 }, {});' },
   { name: 'one of twelve builders that return one another changes', ids: ['result-widened'], old: builders('T'), new: builders('T | null'), caller: `new api.B11<string>().run().length;` },
+
+  { name: 'a generic overload is reworded among plain ones', ids: [], old: `${fn('(a: 1): 1')} ${fn('<T extends string>(a: T[]): T')}`, new: `${fn('(a: 1): 1')} ${fn('<T extends string>(list: T[]): T')}` },
+
+  // Declarations that are written alike
+  { name: 'two type parameters swap places', ids: ['type-changed'], old: 'export declare class Two<A, B> { readonly a: A }', new: 'export declare class Two<B, A> { readonly a: A }', caller: 'new api.Two<string, 1>().a.length;' },
+  { name: 'a hidden constant behind typeof changes', ids: ['type-changed'], old: hidden('declare const a: { b: string };', 'typeof a.b'), new: hidden('declare const a: { b: number };', 'typeof a.b'), caller: 'api.it.length;' },
+  { name: 'a hidden base gets another argument', ids: ['type-changed'], old: 'declare class B<T> { readonly a: T } export declare class C extends B<string> {} export {};', new: 'declare class B<T> { readonly a: T } export declare class C extends B<1> {} export {};', caller: 'new api.C().a.length;' },
+  { name: 'a class implements what it extended', ids: ['member-removed'], old: 'declare class B { a?: 1 } export declare class C extends B {} export {};', new: 'declare class B { a?: 1 } export declare class C implements B {} export {};', caller: 'new api.C().a;' },
+  { name: 'a default becomes a bound', ids: ['bound-narrowed', 'type-default-changed'], old: 'export declare class C<T = string> {}', new: 'export declare class C<T extends string> {}', caller: 'new api.C<1>();' },
 
   // Rules
   { name: 'a contract gains a rule', ids: ['rule-added'], old: rules('- PORT-1: A.'), new: rules('- PORT-1: A.', '- PORT-2: B.'), breaks: 'implementors' },
