@@ -66,6 +66,8 @@ function rollUp({ folder, name, specifier }: Entry): boolean {
             lib: ['ES2022'],
             types: options.types,
             strict: true,
+            // Checking the standard library again for each entry would take most of the build.
+            skipDefaultLibCheck: true,
           },
         },
       },

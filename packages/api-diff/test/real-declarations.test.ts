@@ -1,27 +1,24 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { compile } from '../../../test/support/compile.js';
 import { compareVersions } from '../src/compare/compare-versions.js';
 import { fromFile } from '../src/compare/version.js';
 import { toMarkdown } from '../src/markdown.js';
 import { summarize } from '../src/report.js';
 import { folderWith } from './support/command.js';
+import { compile } from './support/compile.js';
 
 /** Edits one entry as it is built, and compiles a consumer against both versions. */
 function edited(name: string, from: string | RegExp, to: string, consumer = '') {
   const old = readFileSync(`../../dist/${name}.d.ts`, 'utf8');
   const next = old.replace(from, to);
   expect(next).not.toBe(old);
-  const errors = compile(
-    {
-      'old.d.ts': old,
-      'new.d.ts': next,
-      before: `import * as api from './old.js'; ${consumer}`,
-      after: `import * as api from './new.js'; ${consumer}`,
-    },
-    { exactOptionalPropertyTypes: true },
-  );
+  const errors = compile({
+    'old.d.ts': old,
+    'new.d.ts': next,
+    before: `import * as api from './old.js'; ${consumer}`,
+    after: `import * as api from './new.js'; ${consumer}`,
+  });
   expect(errors.before).toEqual([]);
   const folder = folderWith({ 'old.d.ts': old, 'new.d.ts': next });
   const read = (file: string) => fromFile(join(folder, file), name);

@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { compile } from '../../../../test/support/compile.js';
 import { KINDS } from '../../src/compare/changes.js';
 import { folderWith, lib, report } from '../support/command.js';
+import { compile } from '../support/compile.js';
 import { FIXTURES } from '../support/fixtures.js';
 
 const SIDES = ['old', 'new'] as const;
@@ -27,7 +27,6 @@ const errors = compile(
       ]),
     ),
   ),
-  { exactOptionalPropertyTypes: true, isolatedModules: true },
 );
 
 test.each(FIXTURES.map((fixture, index) => ({ ...fixture, index })))(

@@ -1,7 +1,6 @@
-import ts from 'typescript';
 import { expect, test } from 'vitest';
-import { compile } from '../../../../test/support/compile.js';
 import { folderWith, lib, report } from '../support/command.js';
+import { compile } from '../support/compile.js';
 
 const assigned = (declarations: string) => `${declarations} export = f;`;
 const global = (members: string) => `export {}; declare global { ${members} }`;
@@ -33,7 +32,7 @@ test.each<[string, string, string, string[], string?]>([
   const { summary, breaksCallers } = report(folderWith({ 'old.d.ts': old, 'new.d.ts': next }), 'old.d.ts', 'new.d.ts');
   expect([summary, breaksCallers]).toEqual([changes, consumer !== undefined]);
   const errorsWith = (api: string) =>
-    compile({ 'api.d.ts': api, main: consumer ?? '' }, { types: ['node'], module: ts.ModuleKind.Preserve }).main!;
+    compile({ 'api.d.ts': api, main: consumer ?? '' }).main!;
   expect([errorsWith(old), errorsWith(next).length > 0]).toEqual([[], consumer !== undefined]);
 });
 
