@@ -147,7 +147,7 @@ function read(message: Fields, sought: 'subject' | 'resource'): RelationSearch {
   return { relation: query.permission, ...readSearch(message, query) };
 }
 
-/** A search has no room for these, and may not drop them. */
+/** A search cannot express these, and must not drop them. */
 function refuseUnheeded({ relation, minPolicyVersion }: DecisionQuery): void {
   if (relation !== null)
     refuse(

@@ -2,13 +2,13 @@
 import { DelegationChain, SubjectRef } from '../contracts/index.js';
 import { kindOf, show } from '../internal/errors/describe.js';
 import { refuse, ROOT, under, type Place } from '../internal/errors/refuse.js';
+import { MAX_ACTORS } from '../internal/values/max-actors.js';
 import { own } from '../internal/values/own.js';
 import { readObject, type Fields } from '../internal/values/read-container.js';
 import { readName, readString } from '../internal/values/read-text.js';
 
 // The clocks of an issuer's machines may disagree by this many seconds.
 const SKEW = 60;
-const MAX_ACTORS = 16;
 
 /** Cognito marks an ID token with `token_use`, and Keycloak with `typ`. */
 export function refuseIdToken({ token_use, typ }: Fields): void {

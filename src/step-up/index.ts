@@ -10,5 +10,5 @@ export { createAssuranceProvider, type CreateAssuranceProviderOptions } from './
 export { createStepUpFlow } from './create-step-up-flow.js';
 export { createStepUpProvider } from './create-step-up-provider.js';
 export type { RateLimit } from './rate-limits.js';
-export type { StepUpAnswer, StepUpCompletion, StepUpFailure, StepUpFlow } from './step-up-flow.js';
+export type { StepUpAnswer, StepUpCompletion, StepUpReason, StepUpFlow } from './step-up-flow.js';
 export type { CreateStepUpFlowOptions, CreateStepUpProviderOptions } from './step-up-options.js';

@@ -35,7 +35,7 @@ export interface StepUpAnswer {
  * - `session_ended`: the user must log in again.
  * - `unavailable`: a store or the factor failed.
  */
-export type StepUpFailure = LiteralUnion<
+export type StepUpReason = LiteralUnion<
   'wrong_answer' | 'expired' | 'locked' | 'session_ended' | 'unavailable',
   string
 >;
@@ -49,7 +49,7 @@ export interface StepUpCompletion {
   /** Whether the session was raised. */
   readonly success: boolean;
   /** Why it was not, or `null` on success. */
-  readonly reason: StepUpFailure | null;
+  readonly reason: StepUpReason | null;
   /** The session's new id, or `null` if it has not changed. The old id no longer works once there is a new one. */
   readonly newSession: SessionRef | null;
   /** For the reason `locked`, the most seconds that the lock can last. Otherwise `null`. */
@@ -57,7 +57,7 @@ export interface StepUpCompletion {
 }
 
 export function completion(
-  reason: StepUpFailure | null,
+  reason: StepUpReason | null,
   newSession: SessionRef | null = null,
   retryAfter: number | null = null,
 ): StepUpCompletion {

@@ -1,5 +1,6 @@
 import { refuse, ROOT, under } from '../../internal/errors/refuse.js';
 import { asOptions, fromWire, keysOf, readOptions } from '../../internal/values/fields.js';
+import { MAX_ACTORS } from '../../internal/values/max-actors.js';
 import { readList } from '../../internal/values/read-container.js';
 import { readItems } from '../../internal/values/read-items.js';
 import { optional, readValue } from '../../internal/values/read-scalar.js';
@@ -23,8 +24,6 @@ export interface DelegationChainJSON {
   /** Present only when the chain cites a grant. */
   readonly delegation_grant_id?: string;
 }
-
-const MAX_ACTORS = 16;
 
 const NAMES = { actors: 'actors', grantId: 'delegation_grant_id' };
 const KEYS = /* @__PURE__ */ keysOf(NAMES);

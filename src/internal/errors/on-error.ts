@@ -13,7 +13,7 @@ export function readOnError(listener: unknown): (error: unknown) => void {
   return readListener(listener, 'onError');
 }
 
-/** What a listener hears of an unavailable decision. */
+/** The error that `onError` is called with for an unavailable decision. */
 export function unavailableError(decision: { readonly explanation: readonly string[] }): Error {
   return new Error(['the engine did not decide', ...decision.explanation].join(': '), { cause: decision });
 }
