@@ -1,13 +1,14 @@
 /**
- * Mutates sound inputs and feeds them to every parser of the built package. The only allowed failure is a
+ * Mutates valid inputs and feeds them to every parser of the built package. The only allowed failure is a
  * ContractError that is not a disguised bug. Usage: fuzz [seconds] [seed]
  */
 import assert from 'node:assert';
 import { inspect } from 'node:util';
 import fc from 'fast-check';
 import { ContractError } from 'iam-contracts';
+import type { Target } from './calls.js';
 import { asFile, edits, mutate } from './edits.js';
-import { DOCUMENTS, TARGETS, type Target } from './targets.js';
+import { DOCUMENTS, TARGETS } from './targets.js';
 
 const [seconds = 300, seed = Date.now() % 1e9] = process.argv.slice(2).map(Number);
 const counts = { accepted: 0, refused: 0 };

@@ -1,4 +1,4 @@
-/** Every parser of the built package, with sound inputs for it. */
+/** Every parser of the built package, with valid inputs for it. */
 import assert from 'node:assert';
 import { readdirSync, readFileSync } from 'node:fs';
 import * as root from 'iam-contracts';
@@ -11,10 +11,10 @@ import {
   parseDirectoryConfig,
   rolesForGroups,
 } from 'iam-contracts/directory';
-import { principalFromClaims } from 'iam-contracts/guard';
 import { formatFindings, generateManifest, parseManifest, suggestRisk } from 'iam-contracts/manifest';
 import { createStepUpProvider } from 'iam-contracts/step-up';
 import { MemoryChallengeFactor, MemoryChallengeStore, MemorySessionRegistry } from 'iam-contracts/testing';
+import { CALLS, type Target } from './calls.js';
 
 const STORED = readdirSync('test/fixtures/stored').map(
   (file) => JSON.parse(readFileSync(`test/fixtures/stored/${file}`, 'utf8')) as Record<string, unknown[]>,
@@ -44,8 +44,6 @@ function answerStored(stored: unknown): Promise<unknown> {
   }).verify(`chl_${'0'.repeat(32)}`, {});
 }
 
-export type Target = readonly [name: string, parse: (input: never) => unknown, samples: readonly unknown[]];
-
 const VALUES = Object.entries({
   ...root,
   AgentDescriptor,
@@ -66,6 +64,14 @@ export const DOCUMENTS: Target[] = [
       JSON.parse(readFileSync('examples/inventory.json', 'utf8')),
       [{ name: 'r', guard_name: 'web', team_id: 1, permissions: ['a', { name: 'delete b', pivot: {} }] }],
       {
+        permissions: [{ name: 'a', deleted_at: '2030-01-01' }, { name: 'b' }],
+        roles: [1, 2].map((company_id) => ({
+          name: 'r',
+          company_id,
+          permissions: ['a', { name: 'b', pivot: { deleted_at: null } }],
+        })),
+      },
+      {
         permissions: [{ id: 1, name: 'a', guard_name: 'web' }],
         roles: [{ id: '1', name: 'r', team_id: null }],
         role_has_permissions: [{ permission_id: 1, role_id: 1 }],
@@ -75,35 +81,6 @@ export const DOCUMENTS: Target[] = [
   ],
 ];
 const OTHERS: Target[] = [
-  [
-    'principalFromClaims',
-    (claims) =>
-      principalFromClaims(claims, {
-        subjectOf: ({ sub }) => new root.SubjectRef('user', sub as string),
-        organizationOf: ({ org }) => org as string,
-        acrValues: { aal2: ['mfa'] },
-      }),
-    [
-      {
-        iss: 'a',
-        sub: '7',
-        org: 'acme',
-        scope: 'a b',
-        acr: 'mfa',
-        iat: 2,
-        auth_time: 1,
-        token_use: 'access',
-      },
-      {
-        iss: 'a',
-        sub: '7',
-        org: null,
-        scp: ['a'],
-        pds_dgr: 'g',
-        act: { sub: 'agent:a', iss: 'a', act: { sub: 'agent:b' } },
-      },
-    ],
-  ],
   ['SubjectRef.parse', (text) => root.SubjectRef.parse(text), ['user:urn:demo:7']],
   ['ResourceRef.parse', (text) => root.ResourceRef.parse(text), ['order:eu:1']],
   [
@@ -154,4 +131,4 @@ const OTHERS: Target[] = [
   ],
 ];
 
-export const TARGETS = [...VALUES, ...DOCUMENTS, ...OTHERS];
+export const TARGETS = [...VALUES, ...DOCUMENTS, ...OTHERS, ...CALLS];

@@ -1,5 +1,5 @@
 // Takes every entry through its paces. It uses nothing but the language, so every runtime gets the same file.
-import { Decision, DecisionQuery, SessionInfo, SubjectRef } from 'iam-contracts';
+import { Decision, DecisionQuery, SessionInfo, SessionMeta, StepUpPurpose, SubjectRef } from 'iam-contracts';
 import {
   answerBatch,
   fromActionSearchRequest,
@@ -8,6 +8,7 @@ import {
 } from 'iam-contracts/authzen';
 import { parseGovernanceConfig } from 'iam-contracts/cascade';
 import { formatReport, runChecks } from 'iam-contracts/conformance';
+import { DelegationGrant } from 'iam-contracts/delegation';
 import {
   DirectoryUser,
   parseDirectoryConfig,
@@ -17,7 +18,13 @@ import {
 } from 'iam-contracts/directory';
 import { createGuard, principalFromClaims } from 'iam-contracts/guard';
 import { generateManifest, suggestRisk } from 'iam-contracts/manifest';
-import { MemoryDirectorySource, MemoryDirectoryStore } from 'iam-contracts/testing';
+import { createStepUpFlow } from 'iam-contracts/step-up';
+import {
+  MemoryChallengeStore,
+  MemoryDirectorySource,
+  MemoryDirectoryStore,
+  MemorySessionRegistry,
+} from 'iam-contracts/testing';
 import { DOUBLES_CHECKS } from './doubles.js';
 
 const utf16be = (text) =>
@@ -33,7 +40,7 @@ function messageOf(run) {
   }
 }
 
-async function leavers() {
+async function absentMembers() {
   const [store, config] = [new MemoryDirectoryStore(), parseDirectoryConfig('{"organization_id":"acme"}')];
   const user = DirectoryUser.fromJSON({
     username: 'ada',
@@ -45,7 +52,19 @@ async function leavers() {
   return (await syncDirectory({ source: new MemoryDirectorySource(), store, config, maxRemovals: 1 })).absent;
 }
 
-/** Gives text that starts with PASS when all is well. */
+async function stepsUp(subject) {
+  const sessions = new MemorySessionRegistry();
+  const factor = { verify: async (_, { code }) => code === '1' };
+  const flow = createStepUpFlow({ sessions, challenges: new MemoryChallengeStore(), factor, method: 'totp' });
+  const session = await sessions.start(subject, new SessionMeta());
+  const { id } = await flow.require(subject, new StepUpPurpose({ action: 'refund' }), session);
+  const { newSession } = await flow.complete({ session, challengeId: id, payload: { code: '1' } });
+  return (
+    (await sessions.resume(newSession.id)).aal === 'aal2' && (await sessions.resume(session.id)) === null
+  );
+}
+
+/** Returns a string that starts with PASS when all is well. */
 export async function smoke() {
   const query = new DecisionQuery({
     subject: new SubjectRef('user', 42n),
@@ -75,6 +94,17 @@ export async function smoke() {
         started_at,
         last_active_at: started_at,
       }).expiresAt.toJSON() === '2030-01-01T00:30:00.000Z',
+    flow: await stepsUp(query.subject),
+    grant: DelegationGrant.fromJSON({
+      id: 'g',
+      user: query.subject.toJSON(),
+      agent: { type: 'agent', id: 'mailer' },
+      scopes: [],
+      purpose: '',
+      status: 'active',
+      created_at: started_at,
+      expires_at: '2030-01-01T00:00:01Z',
+    }).isUsableAt(new Date(Date.UTC(2030, 0))),
     authzen: fromEvaluationRequest(request).equals(query),
     batch: batch.evaluations.map(({ decision }) => decision).join() === 'true,false',
     search: fromActionSearchRequest(request).properties.resource.locked === true,
@@ -84,7 +114,7 @@ export async function smoke() {
     directory:
       rolesForGroups(parseDirectoryConfig('{"group_map":{"büro":"a:b"}}'), ['CN=B\\C3\\9Cro']).join() ===
       'a:b',
-    sync: (await leavers()).length === 1,
+    sync: (await absentMembers()).length === 1,
     inventory:
       generateManifest('[{"name":"r","permissions":["PurgeAny:Order"]}]', { riskOf: suggestRisk }).manifest
         .permissions[0].risk === 'high',

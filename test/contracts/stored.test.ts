@@ -11,8 +11,8 @@ const READERS: Record<string, (json: unknown) => unknown> = {
   GovernanceConfig: parseGovernanceConfig,
   DirectoryConfig: parseDirectoryConfig,
 };
-/** No function reads these. The step-up's and the directory's `stored.test.ts` work on them. */
-const ROWS = ['ChallengeStore', 'DirectoryRows'];
+/** No function reads these. The `stored.test.ts` of the guard, the step-up and the directory work on them. */
+const ROWS = ['ChallengeStore', 'DirectoryRows', 'StepUpCompletion', 'VerdictRecord'];
 
 describe.each(RELEASES)('what was stored with $file', ({ stored }) => {
   test.each(Object.entries(stored).filter(([name]) => !ROWS.includes(name)))(

@@ -1,5 +1,5 @@
 import { SessionInfo, SessionMeta, SessionRef, SubjectRef } from 'iam-contracts';
-import { createStepUpProvider } from 'iam-contracts/step-up';
+import { createStepUpFlow, createStepUpProvider } from 'iam-contracts/step-up';
 import { ManualClock, MemoryChallengeStore } from 'iam-contracts/testing';
 import { expect, test, vi } from 'vitest';
 import { storedOf } from '../support/stored.js';
@@ -30,6 +30,7 @@ async function upgraded() {
   const sessions = {
     find: async () => info,
     raise: vi.fn(async () => new SessionInfo({ ...info, raisedAt: { aal2: now } })),
+    rotate: async () => new SessionRef('the new id'),
     async *describeForSubject() {
       yield info;
     },
@@ -38,8 +39,8 @@ async function upgraded() {
     begin: async () => ({ options: {}, state: 'new' }),
     finish: async (_: unknown, { code }: any, state: string) => code === state,
   };
-  const provider = createStepUpProvider({ sessions, challenges, clock, method: 'email', factor });
-  return { provider, sessions, challenges };
+  const options = { sessions, challenges, clock, method: 'email', factor };
+  return { provider: createStepUpProvider(options), options, sessions, challenges };
 }
 
 test('a stored challenge is answered', async () => {
@@ -54,4 +55,16 @@ test('each stored count goes on', async () => {
   await provider.require(subject, purpose(), new SessionRef('any'));
   const counts = entries.filter((entry) => entry !== challenge).map(({ key }) => challenges.get(key));
   expect(await Promise.all(counts)).toEqual(['2', '2', '2', '2']);
+});
+
+test('the flow answers a stored challenge, and its results have the JSON that a release wrote', async () => {
+  const { options, sessions } = await upgraded();
+  const answer = { session: new SessionRef('any'), challengeId: id, payload: { code: '492817' } };
+  const results = [
+    await createStepUpFlow(options).complete(answer),
+    await createStepUpFlow({ ...options, sessions: { ...sessions, find: async () => null } }).complete(
+      answer,
+    ),
+  ];
+  expect(JSON.parse(JSON.stringify(results))).toMatchObject(storedOf('StepUpCompletion'));
 });
