@@ -1,5 +1,5 @@
 // What a provider and a flow both do with an answer.
-import { ContractError, type FactorPayload } from '../contracts/index.js';
+import { aalSatisfies, ContractError, type FactorPayload } from '../contracts/index.js';
 import { show } from '../internal/errors/describe.js';
 import { answersTo, countersOf } from './counters.js';
 import { readPending, type Pending } from './pending.js';
@@ -15,13 +15,15 @@ export interface OpenChallenge extends Pending {
 /** `closed` means that the answer came too late or beyond a limit, and `failed` that an adapter did not say. */
 export type Outcome = 'right' | 'wrong' | 'closed' | 'failed';
 
-/** Returns the challenge with this id, or `null` if there is none or it has expired. */
+/** Returns the challenge with this id, or `null` if there is none, it has expired, or this factor cannot prove its AAL. */
 export async function openChallenge(setup: Setup, id: unknown): Promise<OpenChallenge | null> {
   // It comes from a request. Only an id that we could have made reaches the store.
   if (typeof id !== 'string' || !CHALLENGE_ID.test(id)) return null;
   const text = await setup.challenges.get(keyOf('challenge', setup.method, id));
   const pending = text === null ? null : readPending(text);
-  return pending !== null && isInTime(setup, pending) ? { ...pending, id } : null;
+  // A flow with a stronger factor may have issued it under the same method's name.
+  const isOpen = pending !== null && isInTime(setup, pending) && aalSatisfies(setup.maxAal, pending.aal);
+  return isOpen ? { ...pending, id } : null;
 }
 
 /** Counts and checks an answer. A right one spends the challenge and clears the subject's counts. */

@@ -86,8 +86,10 @@ export class MemorySessionRegistry implements RotatingSessionStore, SessionStore
     }
 
     const liveOrDown = (id: string): Session | undefined => (broken ? undefined : live(id));
-    const ownedBy = (subject: SubjectRef): Session[] =>
-      [...store().values()].filter((session) => session.subject.equals(subject));
+    const ownedBy = (subject: SubjectRef): Session[] => {
+      const owner = readValue(SubjectRef, subject, 'subject');
+      return [...store().values()].filter((session) => session.subject.equals(owner));
+    };
     const byHandle = (subject: SubjectRef, handle: string): Session | undefined =>
       ownedBy(subject).find((session) => session.handle === handle);
 

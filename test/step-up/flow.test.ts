@@ -214,3 +214,18 @@ test('what comes from a request fails, and only the caller’s own mistakes reje
   };
   expect(refusedPaths(() => createStepUpFlow(options))).toEqual(['sessions']);
 });
+
+test('a weaker factor of the same method cannot answer a challenge above its maxAal', async () => {
+  const { totp, flow, session, answer, level, verify, sessions, challenges, clock } = await start({
+    maxAal: 'aal3',
+  });
+  const { id } = await flow.require(ada, purpose('aal3'), session);
+  const weak = createStepUpFlow({ sessions, challenges, clock, method: 'totp', factor: { verify } });
+  expect((await weak.complete({ session, challengeId: id, payload: RIGHT })).reason).toBe('expired');
+  expect([(await totp.verify(id, RIGHT)).success, await level(), verify.mock.calls]).toEqual([
+    false,
+    'aal1',
+    [],
+  ]);
+  expect(await answer(RIGHT, id)).toMatchObject({ success: true });
+});

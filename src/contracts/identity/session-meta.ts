@@ -9,7 +9,7 @@ import { Aal, readAal } from '../assurance/aal.js';
 
 /** The options of the {@link SessionMeta} constructor. */
 export interface SessionMetaOptions {
-  /** The AAL of the login. Default: AAL1. */
+  /** The AAL of the login. It counts as proven when the session starts, so never copy it from an older one. Default: AAL1. */
   readonly aal?: Aal | null | undefined;
   /** The organization that the session belongs to. */
   readonly organizationId?: string | null | undefined;

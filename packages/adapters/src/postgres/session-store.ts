@@ -1,7 +1,7 @@
 import { randomBytes, randomUUID } from 'node:crypto';
 import { SessionRef, type RotatingSessionStore, type SessionInfo, type SubjectRef } from 'iam-contracts';
 import { tell } from '../internal/on-error.js';
-import { anAal, nameOf } from '../internal/options.js';
+import { anAal, anyString, nameOf } from '../internal/options.js';
 import { aMeta, infoOf, sha256, type SessionRow } from '../internal/session-rows.js';
 import { databaseOf, millisecondsOf, NOW, type PostgresOptions, type Purgeable } from './database.js';
 import type { PostgresPool } from './pool.js';
@@ -90,9 +90,11 @@ export function postgresSessionStore(
       );
     },
     async revokeSession(id) {
+      anyString(id, ['sessionId']);
       await byId('DELETE FROM iam_sessions WHERE id_hash = $2 OR replaced_id_hash = $2', id);
     },
     async revokeByHandle(subject, handle) {
+      anyString(handle, ['handle']);
       await byHandle('DELETE FROM iam_sessions WHERE subject = $2 AND handle = $3', subject, handle);
     },
     async revokeAllForSubject(subject) {

@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { SessionRef, type RotatingSessionStore, type SessionInfo, type SubjectRef } from 'iam-contracts';
 import { tell } from '../internal/on-error.js';
-import { anAal, nameOf, readOptions } from '../internal/options.js';
+import { anAal, anyString, nameOf, readOptions } from '../internal/options.js';
 import { aMeta, infoOf, sha256, type SessionRow } from '../internal/session-rows.js';
 import { RULES, type RedisOptions, type Script } from './script.js';
 import * as scripts from './session-scripts.js';
@@ -72,9 +72,11 @@ export function redisSessionStore(options: RedisOptions): RotatingSessionStore {
       return infoOrNull(await byHandle(scripts.RAISE, subject, handle, aal));
     },
     async revokeSession(id) {
+      anyString(id, ['sessionId']);
       await byId(scripts.REVOKE, id);
     },
     async revokeByHandle(subject, handle) {
+      anyString(handle, ['handle']);
       await byHandle(scripts.REVOKE_BY_HANDLE, subject, handle);
     },
     async revokeAllForSubject(subject) {
