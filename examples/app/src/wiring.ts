@@ -46,13 +46,9 @@ export async function wire(settings: Settings): Promise<Services> {
     passkey: passkeyMethod({ store: factors, rpName: 'Shop', origin, clock, onError }),
     totp: totpMethod({ store: factors, issuer: 'Shop', cipher: cipherOf(settings), clock, onError }),
   };
-  for (const [method, { factor, enrolment }] of Object.entries(methods)) {
-    const shared = { sessions, challenges, clock, onError };
-    stepUps.set(method, createStepUpFlow({ ...shared, method, factor }));
-    enrolments.set(
-      method,
-      createStepUpFlow({ ...shared, method: `new ${method}`, factor: enrolment, maxAal: 'aal1' }),
-    );
+  for (const [method, { factor, enrolmentFlow }] of Object.entries(methods)) {
+    stepUps.set(method, createStepUpFlow({ sessions, challenges, clock, onError, method, factor }));
+    enrolments.set(method, enrolmentFlow({ sessions, challenges }));
   }
 
   return {

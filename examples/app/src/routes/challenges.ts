@@ -26,6 +26,7 @@ export async function challenge(
     if (!(error instanceof ContractError)) throw error;
     if (error.retryAfter !== undefined) return locked(c, error.retryAfter);
     if (error.reason === 'session_ended') return refuse(c, 401, 'Log in first.');
+    if (error.reason === 'step_up_required') return refuse(c, 403, 'Step up first.');
     if (error.reason === 'too_many_factors') return refuse(c, 409, 'Remove one of this kind first.');
     if (error.code === 'unsupported') return refuse(c, 400, 'You cannot use that factor here.');
     throw error;

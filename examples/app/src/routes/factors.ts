@@ -11,7 +11,8 @@ export function factorRoutes({ stepUps, enrolments, factors, clock }: Services):
   // Every user may manage their own factors, so this guard checks only the assurance level.
   const guard = createGuard({ engine: { check: async () => Decision.allow() }, realm: 'shop', clock });
 
-  // Without this, a stolen password or cookie could replace the owner's factors with its own.
+  // Without this, a stolen password or cookie could replace the owner's factors with its own. An enrolment checks
+  // this too, but the guard's verdict tells the page how to step up.
   const stepUpUnlessFirst: MiddlewareHandler<LoggedIn> = async (c, next) => {
     const minAal = (await factors.list(c.var.session.subject)).length > 0 ? 'aal2' : 'aal1';
     const verdict = await guard.check(principalFromSession(c.var.session), {
@@ -33,7 +34,7 @@ export function factorRoutes({ stepUps, enrolments, factors, clock }: Services):
       c.html(factorsPage(c.var.session, await factors.list(c.var.session.subject))),
     )
     .post('/factors/:method', stepUpUnlessFirst, (c) =>
-      challenge(c, enrolments.get(c.req.param('method')), 'aal1'),
+      challenge(c, enrolments.get(c.req.param('method')), 'aal2'),
     )
     .post('/factors/:method/answer', (c) => answer(c, enrolments.get(c.req.param('method'))))
     .post('/factors/:id/remove', stepUpUnlessFirst, async (c) =>

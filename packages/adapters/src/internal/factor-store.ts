@@ -5,6 +5,7 @@ import {
   type ReadonlyJsonObject,
   type SubjectRef,
 } from 'iam-contracts';
+import type { CreateStepUpFlowOptions, StepUpFlow } from 'iam-contracts/step-up';
 import { withFunctions } from './options.js';
 
 /** One second factor that a subject has enrolled, such as a passkey. */
@@ -50,11 +51,26 @@ export interface FactorMethod {
   /** Checks a subject's answer. Pass it to a step-up as its `factor`. */
   readonly factor: FactorVerifier | ChallengeFactor;
   /**
-   * Adds a factor when it is answered correctly. Pass it to a step-up with a `method` of its own and
-   * `maxAal: 'aal1'`, so that enrolling does not raise the session. If the subject already has a factor, ask for a
-   * recent step-up before you begin, or a stolen password could enrol another.
+   * Returns the flow that adds a factor. Its `complete` replaces the session's id, but never raises the session.
+   *
+   * Once the subject has a factor of any kind, its `require` needs a recent step-up, so that a stolen password cannot
+   * add another. That step-up must reach AAL2, or the purpose's `requiredAal` if that is higher. Without it, `require`
+   * rejects with the reason `step_up_required`.
+   *
+   * @throws A `ContractError` if an option is malformed.
+   */
+  readonly enrolmentFlow: (options: EnrolmentFlowOptions) => StepUpFlow;
+  /**
+   * The challenge behind `enrolmentFlow`, for a session store that cannot rotate ids. It rejects a purpose above AAL1,
+   * and you must ask for the recent step-up yourself.
    */
   readonly enrolment: ChallengeFactor;
+}
+
+/** The options of a {@link FactorMethod}'s `enrolmentFlow`. */
+export interface EnrolmentFlowOptions extends Pick<CreateStepUpFlowOptions, 'sessions' | 'challenges'> {
+  /** The seconds for which a step-up counts as recent. Default: 300. */
+  readonly maxStepUpAge?: number | undefined;
 }
 
 export const aFactorStore = withFunctions('list', 'remove', 'add', 'update', 'advance');

@@ -4,7 +4,12 @@
  * @packageDocumentation
  */
 
-export type { EnrolledFactor, FactorMethod, FactorStore } from '../internal/factor-store.js';
+export type {
+  EnrolledFactor,
+  EnrolmentFlowOptions,
+  FactorMethod,
+  FactorStore,
+} from '../internal/factor-store.js';
 export { memoryFactorStore } from '../internal/memory-factor-store.js';
 export { passkeyFactor, type PasskeyOptions } from './factor.js';
 export { passkeyMethod, type PasskeyMethodOptions } from './method.js';

@@ -1,5 +1,6 @@
 import { generateRegistrationOptions } from '@simplewebauthn/server';
 import type { ChallengeFactor, Clock, ReadonlyJsonObject, SubjectRef } from 'iam-contracts';
+import { enrolling } from '../internal/enrolment.js';
 import {
   aFactorStore,
   assertRoom,
@@ -53,7 +54,7 @@ const MAX_PASSKEYS = 20;
  *
  * @example
  * ```ts
- * const { factor, enrolment } = passkeyMethod({ store: factors, rpName: 'Shop', origin: 'https://shop.example' });
+ * const { factor, enrolmentFlow } = passkeyMethod({ store: factors, rpName: 'Shop', origin: 'https://shop.example' });
  * ```
  */
 export function passkeyMethod(options: PasskeyMethodOptions): FactorMethod {
@@ -71,7 +72,7 @@ export function passkeyMethod(options: PasskeyMethodOptions): FactorMethod {
         return true;
       },
     }),
-    enrolment: enrolmentOn(settings),
+    ...enrolling('passkey', enrolmentOn(settings), settings),
   };
 }
 

@@ -5,7 +5,12 @@
  * @packageDocumentation
  */
 
-export type { EnrolledFactor, FactorMethod, FactorStore } from '../internal/factor-store.js';
+export type {
+  EnrolledFactor,
+  EnrolmentFlowOptions,
+  FactorMethod,
+  FactorStore,
+} from '../internal/factor-store.js';
 export { memoryFactorStore } from '../internal/memory-factor-store.js';
 export { totpMethod, type TotpMethodOptions } from './method.js';
 export { totpVerifier, type TotpOptions } from './verifier.js';

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
-import type { Clock, EncryptedSecret, SecretCipher, SubjectRef } from 'iam-contracts';
+import type { ChallengeFactor, Clock, EncryptedSecret, SecretCipher, SubjectRef } from 'iam-contracts';
 import { generateSecret, generateURI } from 'otplib';
+import { enrolling } from '../internal/enrolment.js';
 import {
   aFactorStore,
   assertRoom,
@@ -63,7 +64,7 @@ const MAX_APPS = 3;
  *
  * @example
  * ```ts
- * const { factor, enrolment } = totpMethod({ store: factors, issuer: 'Shop', cipher });
+ * const { factor, enrolmentFlow } = totpMethod({ store: factors, issuer: 'Shop', cipher });
  * ```
  */
 export function totpMethod(options: TotpMethodOptions): FactorMethod {
@@ -87,6 +88,30 @@ export function totpMethod(options: TotpMethodOptions): FactorMethod {
     return step !== null && store.advance(subject, app, step);
   }
 
+  const enrolment: ChallengeFactor = {
+    async begin(subject) {
+      const held = await store.list(subject);
+      assertRoom(held, 'totp', MAX_APPS);
+      const secret = generateSecret();
+      const state = JSON.stringify([await cipher.encrypt(secret), held.length, randomUUID()]);
+      const label = (await accountNameOf?.(subject)) ?? subject.id;
+      return { options: { secret, uri: generateURI({ issuer, label, secret }) }, state };
+    },
+    async finish(subject, payload, state) {
+      const [secret, known, id = randomUUID()] = JSON.parse(state) as [
+        EnrolledFactor['data'] | string,
+        number,
+        string?,
+      ];
+      const app = { id, method: 'totp', createdAt: new Date(clock.now()), data: { secret } };
+      const code = codeIn(payload);
+      if (code === null || !(await accepts(subject, app, code))) return false;
+      const isAdded = await store.add(subject, await encrypted(app), known);
+      if (!isAdded) tell(onError, new Error('another factor was added after this enrolment began'));
+      return isAdded;
+    },
+  };
+
   return {
     factor: {
       async verify(subject, payload) {
@@ -104,28 +129,6 @@ export function totpMethod(options: TotpMethodOptions): FactorMethod {
         return false;
       },
     },
-    enrolment: {
-      async begin(subject) {
-        const held = await store.list(subject);
-        assertRoom(held, 'totp', MAX_APPS);
-        const secret = generateSecret();
-        const state = JSON.stringify([await cipher.encrypt(secret), held.length, randomUUID()]);
-        const label = (await accountNameOf?.(subject)) ?? subject.id;
-        return { options: { secret, uri: generateURI({ issuer, label, secret }) }, state };
-      },
-      async finish(subject, payload, state) {
-        const [secret, known, id = randomUUID()] = JSON.parse(state) as [
-          EnrolledFactor['data'] | string,
-          number,
-          string?,
-        ];
-        const app = { id, method: 'totp', createdAt: new Date(clock.now()), data: { secret } };
-        const code = codeIn(payload);
-        if (code === null || !(await accepts(subject, app, code))) return false;
-        const isAdded = await store.add(subject, await encrypted(app), known);
-        if (!isAdded) tell(onError, new Error('another factor was added after this enrolment began'));
-        return isAdded;
-      },
-    },
+    ...enrolling('totp', enrolment, { store, clock, onError }),
   };
 }

@@ -7,7 +7,10 @@ export const newCipher = () => webCryptoCipher(webCryptoKeyProvider(randomBytes(
 /** Begins a challenge, and returns it with a function that answers it. */
 export async function begin(factor: unknown, subject: SubjectRef) {
   const { begin, finish } = factor as ChallengeFactor;
-  const { options, state } = await begin(subject, new StepUpPurpose({ action: 'refund' }));
+  const { options, state } = await begin(
+    subject,
+    new StepUpPurpose({ action: 'refund', requiredAal: 'aal1' }),
+  );
   return {
     options: options as any,
     state,
