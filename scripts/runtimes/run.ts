@@ -4,10 +4,10 @@ import { copyFileSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { buildSync, transformSync } from 'esbuild';
-import { ENTRIES } from '../entries.js';
-import { installPacked } from '../install-packed.js';
+import { ENTRIES, entriesOf } from '../entries.js';
+import { ADAPTERS, API_DIFF, installPacked } from '../install-packed.js';
 
-const { folder } = installPacked();
+const { folder, tarball } = installPacked();
 const tool = (path: string): string => resolve('tools/node_modules', path);
 const write = (name: string, text: string): void => writeFileSync(join(folder, name), text);
 const env = {
@@ -37,7 +37,7 @@ function versionOf(name: string): string {
   return (JSON.parse(readFileSync(tool(`${name}/package.json`), 'utf8')) as { version: string }).version;
 }
 
-/** Installs conda-forge's build, and gives its path. */
+/** Installs conda-forge's build, and returns its path. */
 function installNode(major: number): string {
   const prefix = join(folder, `node-${major}`);
   const from = ['--override-channels', '--channel', 'conda-forge', `nodejs=${major}`];
@@ -56,9 +56,30 @@ function onServers(): void {
     'main.cjs',
     `${ENTRIES.map(({ specifier }) => `require('${specifier}');`).join('')} import('./main.js');`,
   );
-  for (const major of [20, 22, 24, 26]) attempt(`Node ${major}`, installNode(major), ['main.cjs']);
+  for (const major of [20, 22, 24, 26]) {
+    const node = installNode(major);
+    attempt(`Node ${major}`, node, ['main.cjs']);
+    withOtherPackages(`Node ${major}`, node);
+  }
   attempt(`Bun ${versionOf('bun')}`, tool('.bin/bun'), ['--no-install', 'main.cjs']);
   attempt(`Deno ${versionOf('deno')}`, tool('.bin/deno'), ['run', '--no-remote', 'main.js']);
+}
+
+/** The adapters and the API diff need Node. They run from the checkout, which has their dependencies. */
+function withOtherPackages(name: string, node: string): void {
+  const loads = entriesOf(ADAPTERS).map(({ name: entry }) => {
+    const file = resolve(ADAPTERS, 'dist', entry);
+    return `require(${JSON.stringify(`${file}.cjs`)}); await import(${JSON.stringify(pathToFileURL(`${file}.js`).href)});`;
+  });
+  write('adapters.cjs', `(async () => { ${loads.join('\n')} console.log('PASS'); })();`);
+  attempt(`${name}, loading the adapters`, node, ['adapters.cjs'], /PASS/);
+  const sides = [tarball, 'node_modules/iam-contracts'];
+  attempt(
+    `${name}, the API diff`,
+    node,
+    [resolve(API_DIFF, 'dist/cli.js'), ...sides],
+    /the same types and rules/,
+  );
 }
 
 /** Neither of these resolves packages, so the consumer is bundled as its author would. */
