@@ -4,7 +4,7 @@ import { Decision, type DecisionQuery } from 'iam-contracts';
 import { createGuard } from 'iam-contracts/guard';
 import { MemoryAuthorizationEngine } from 'iam-contracts/testing';
 import { expect, test } from 'vitest';
-import { runs } from '../support/seed.js';
+import { isFullEffort, runs } from '../support/seed.js';
 import { chain, NOW, principal } from './support.js';
 
 const PERMISSIONS = ['shop:view', 'shop:refund'];
@@ -200,5 +200,5 @@ test.each<[string, (given: Case & { caller: object }) => Partial<Case>]>([
     }),
     runs(3000),
   );
-  expect(lost).toBeGreaterThan(0);
+  if (isFullEffort) expect(lost).toBeGreaterThan(0);
 });
