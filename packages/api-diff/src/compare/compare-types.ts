@@ -151,19 +151,25 @@ export function comparer(
     seen.add(instances);
     journal.push(() => seen.delete(instances));
     const isNested = open.filter((key) => key === declarations).length >= (isShared ? MAX_NESTING : 1);
-    // `link` cannot replace every mention of an export, such as `this`. Its changes are still reported at the export.
-    const successor = old.generic && successors.get(old.generic);
-    const isSubject = old.generic === subject && site.path === path;
-    const isExport =
-      successor !== undefined &&
-      [old.generic, successor].includes(next.generic) &&
-      !isSubject &&
-      !isComputed(checker, a);
+    const isExport = isReportedElsewhere(old, next, site) && !isComputed(checker, a);
     open.push(declarations);
     const changes = isNested || isExport ? compareArguments(old, next, site, role) : work();
     open.pop();
     if (isShared && changes.length > 0) seen.delete(instances);
     return changes;
+  }
+
+  /** `link` cannot replace every mention of an export, such as `this`. Its changes are still reported at the export. */
+  function isReportedElsewhere({ generic, args }: Instance, next: Instance, site: Site): boolean {
+    const successor = generic && successors.get(generic);
+    const isSubject = generic === subject && site.path === path;
+    // A new type parameter's argument has nothing to be compared with, so such a type must be opened.
+    return (
+      successor !== undefined &&
+      [generic, successor].includes(next.generic) &&
+      args.length === next.args.length &&
+      !isSubject
+    );
   }
 
   /** Two instances of one declaration can differ only in their arguments. */

@@ -266,6 +266,8 @@ export const FIXTURES: Fixture[] = [
 
   { name: 'a generic overload is reworded among plain ones', ids: [], old: `${fn('(a: 1): 1')} ${fn('<T extends string>(a: T[]): T')}`, new: `${fn('(a: 1): 1')} ${fn('<T extends string>(list: T[]): T')}` },
 
+  { name: "a result passes a new type parameter something other than its default", ids: ['type-changed', 'optional-type-parameter-added'], old: `export declare class R<T> { readonly a: T; readonly e: string } ${fn('(): R<1>')}`, new: `export declare class R<T, E = string> { readonly a: T; readonly e: E } ${fn('(): R<1, 2>')}`, caller: 'api.f().e.length;' },
+
   // Declarations that are written alike
   { name: 'two type parameters swap places', ids: ['type-changed'], old: 'export declare class Two<A, B> { readonly a: A }', new: 'export declare class Two<B, A> { readonly a: A }', caller: 'new api.Two<string, 1>().a.length;' },
   { name: 'a hidden constant behind typeof changes', ids: ['type-changed'], old: hidden('declare const a: { b: string };', 'typeof a.b'), new: hidden('declare const a: { b: number };', 'typeof a.b'), caller: 'api.it.length;' },
