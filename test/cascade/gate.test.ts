@@ -152,7 +152,7 @@ test.each<[unknown[], object]>([
   [['roleKeys', 1], { roleKeys: ['shop:admin', { key: 'shop:contractor' }] }],
   [['roles'], { roles: ['shop:contractor'] }],
   [['context'], { context: { feature: 'pim' } }],
-  [['actor'], { actor: 'user:7', context: new FeatureContext({ feature: 'sod' }) }],
+  [['actor'], { actor: 'user:7', context: new FeatureContext({ feature: 'pim' }) }],
 ])('a request is rejected at %j, and no role is dropped', async (path, changes) => {
   const gate = createFeatureGate({ config, engine: { check: async () => Decision.allow() } });
   await expect(gate.evaluate({ context, actor, ...changes })).rejects.toMatchObject({
@@ -174,4 +174,22 @@ test.each([
     onError.mock.calls.length,
   ]).toEqual([false, true, true, 1]);
   expect(JSON.stringify(result)).not.toContain('hunter2');
+});
+
+test('of two roles’ modes, enforce wins, then detect, then others in code-point order, and off comes last', async () => {
+  const order = ['enforce', 'detect', 'a', 'ab', 'ac', 'p', '\uFB00', '\u{1F600}', 'off'];
+  const roles = Object.fromEntries(order.map((mode, index) => [`r${index}`, { mode }]));
+  const gate = createFeatureGate({
+    config: parseGovernanceConfig({ features: { pim: { roles } } }),
+    engine: { check: async () => Decision.deny() },
+  });
+  for (const one of order.keys())
+    for (const other of order.keys()) {
+      const { mode } = await gate.evaluate({
+        context: new FeatureContext({ feature: 'pim' }),
+        actor,
+        roleKeys: [`r${one}`, `r${other}`],
+      });
+      expect(mode).toBe(order[Math.min(one, other)]);
+    }
 });

@@ -69,3 +69,17 @@ test('an agent must state its ceiling', () => {
     refusedPaths(() => AgentDescriptor.fromJSON({ subject: mailer.toJSON(), status: 'active' })),
   ).toEqual(['max_scopes']);
 });
+
+test.each([
+  'id',
+  'user',
+  'agent',
+  'purpose',
+  'created_at',
+  'expires_at',
+  'organization_id',
+  'revoked_at',
+  'revoked_by',
+])('a grant with a malformed %s names that key', (key) => {
+  expect(refusedPaths(() => DelegationGrant.fromJSON({ ...grantOf().toJSON(), [key]: true }))).toEqual([key]);
+});

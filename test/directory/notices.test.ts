@@ -112,3 +112,17 @@ test('a look-up that is made only for a notice does not make the sync reject', a
   });
   expect([result, codes.at(-1)]).toEqual([{ changed: [], absent: [] }, 'write_failed']);
 });
+
+test('a look-up that is made only for a notice writes nothing, even if the member has changed meanwhile', async () => {
+  const { sync, store, loginAs } = await company(entry('ada'));
+  let before: unknown;
+  const promote = async () => {
+    await loginAs(entry('ada', { groups: ['staff', 'leads'] }));
+    before = store.snapshot();
+  };
+  await sync({
+    source: listing([entry('ada', { email: 'new@example.test' })], promote),
+    onNotice: () => null,
+  });
+  expect(store.snapshot()).toEqual(before);
+});

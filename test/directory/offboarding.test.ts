@@ -169,3 +169,26 @@ test('a failure for one session, or at the end of their list, spares none of the
   await expect(sync({ sessions: { ...sessions, describeForSubject } })).rejects.toBe(DOWN);
   expect(await sessionsOf('usr_2')).toEqual([]);
 });
+
+test('twenty former staff whose sessions cannot be listed do not come before a member who has just left', async () => {
+  const { sync, logIn, sessions, sessionsOf } = await afterLayoffs(22);
+  await sync({ source: listing([...staff(1), ...staff(22).slice(-1)]) });
+  await logIn('usr_22', 'acme');
+  const describeForSubject = (subject: SubjectRef) => {
+    if (subject.id !== 'usr_22') throw DOWN;
+    return sessions.describeForSubject(subject);
+  };
+  await expect(sync({ sessions: { ...sessions, describeForSubject } })).rejects.toBe(DOWN);
+  expect(await sessionsOf('usr_22')).toEqual([]);
+});
+
+test('a member whose session in another organization cannot be ended is not yet marked absent', async () => {
+  const { sync, logIn, sessions, marked } = await afterLayoffs(2);
+  await logIn('usr_2', 'globex');
+  const revokeByHandle = vi.fn(() => Promise.reject(DOWN));
+  await expect(sync({ sessions: { ...sessions, revokeByHandle } })).rejects.toBe(DOWN);
+  expect([marked(), revokeByHandle.mock.calls]).toEqual([
+    [],
+    [[new SubjectRef('user', 'usr_2'), expect.any(String), 'directory_sync_removed']],
+  ]);
+});
