@@ -152,7 +152,7 @@ test.each<[unknown[], object]>([
   [['roleKeys', 1], { roleKeys: ['shop:admin', { key: 'shop:contractor' }] }],
   [['roles'], { roles: ['shop:contractor'] }],
   [['context'], { context: { feature: 'pim' } }],
-  [['actor'], { actor: 'user:7', context: new FeatureContext({ feature: 'pim' }) }],
+  [['actor'], { actor: 'user:7', context: new FeatureContext({ feature: 'sod' }) }],
 ])('a request is rejected at %j, and no role is dropped', async (path, changes) => {
   const gate = createFeatureGate({ config, engine: { check: async () => Decision.allow() } });
   await expect(gate.evaluate({ context, actor, ...changes })).rejects.toMatchObject({

@@ -94,7 +94,7 @@ test('a malformed argument rejects with its place, before the engine is asked', 
 
 test('a large context or property that the items share is copied once', async () => {
   const { guard, check } = start();
-  const [context, subject] = [{ list: upTo(5000) }, { groups: upTo(1000) }];
+  const [context, subject] = [{ list: upTo(5000), region: 'eu' }, { groups: upTo(1000) }];
   await guard.filter(who, upTo(20), (id) => ({
     ...view(id),
     context,
