@@ -14,6 +14,8 @@ export default defineConfig({
     setupFiles: ['test/support/seed.ts'],
     // The default leaves one core idle, which is half of a small CI machine.
     maxWorkers: '100%',
+    // No test mocks a module, and loading the source again for each file would take a fifth of the time.
+    isolate: false,
     testTimeout: 120_000,
     hookTimeout: 180_000,
   },

@@ -55,7 +55,6 @@ export default {
     ],
     exclude: ['test/manifest/example.test.ts'],
     env: { EFFORT: '0.1' },
-    isolate: false,
     // Stryker names the mutated file as `related`. Vitest cannot trace it into the bundle, and so must leave the choice to us.
     forceRerunTriggers: [resolve('src/**')],
     sequence: { sequencer: Sequencer },
