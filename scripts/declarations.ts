@@ -66,7 +66,7 @@ function rollUp({ folder, name, specifier }: Entry): boolean {
             lib: ['ES2022'],
             types: options.types,
             strict: true,
-            // Checking the standard library again for each entry would take most of the build.
+            // The standard library need not be checked again for each entry.
             skipDefaultLibCheck: true,
           },
         },

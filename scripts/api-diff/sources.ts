@@ -39,28 +39,13 @@ function fromSource(
   read: (path: string) => string,
 ): Version {
   const folder = absolute('temp/api-diff', side);
+  const homes = PACKAGES.filter((home) => paths.some((path) => path.startsWith(posix.join(home, 'src/'))));
+  const indexes = homes.flatMap((home) => indexesOf(home, read));
+  const names = indexes.map(([specifier]) => packageOf(specifier));
   const versionWith = (extension: string, files: Map<string, string>): Version => {
     const entries = new Map(
-      PACKAGES.filter((home) => paths.some((path) => path.startsWith(posix.join(home, 'src/')))).flatMap(
-        (home) => {
-          const { name, exports } = JSON.parse(read(posix.join(home, 'package.json'))) as {
-            name: string;
-            exports: Record<string, unknown>;
-          };
-          return Object.entries(exports).map(([subpath, target]) => {
-            const file = absolute(
-              folder,
-              home,
-              'src',
-              subpath === '.' ? 'contracts' : subpath,
-              `index${extension}`,
-            );
-            return [name + subpath.slice(1), typeof target === 'string' ? null : file] as const;
-          });
-        },
-      ),
+      indexes.map(([specifier, index]) => [specifier, index && absolute(folder, index + extension)]),
     );
-    const names = [...entries.keys()].map(packageOf);
     const resolveOwn: Version['resolveOwn'] = (specifier) =>
       names.includes(packageOf(specifier)) ? (entries.get(specifier) ?? null) : undefined;
     return { label, entries, files, folder, lookIn: [absolute(ADAPTERS)], resolveOwn };
@@ -75,6 +60,20 @@ function fromSource(
     ...program.emit(undefined, (file, text) => declarations.set(file, text)).diagnostics,
   ]);
   return versionWith('.d.ts', declarations);
+}
+
+/** Each specifier of the package in `home`, with the path of its index without an extension, or null for a JSON file. */
+function indexesOf(home: string, read: (path: string) => string): [string, string | null][] {
+  const { name, exports } = JSON.parse(read(posix.join(home, 'package.json'))) as {
+    name: string;
+    exports: Record<string, unknown>;
+  };
+  return Object.entries(exports).map(([subpath, target]) => [
+    name + subpath.slice(1),
+    typeof target === 'string'
+      ? null
+      : posix.join(home, 'src', subpath === '.' ? 'contracts' : subpath, 'index'),
+  ]);
 }
 
 /** The errors of a program that imports a version by its entries' names; empty when it compiles. */

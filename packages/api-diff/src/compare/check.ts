@@ -3,6 +3,8 @@ import ts from 'typescript';
 import { createProgram, ownFiles } from './program.js';
 import { packageOf, rootsOf, type Version } from './version.js';
 
+/** The start of a comment that hides errors, and could so hide an import that cannot be resolved. */
+const SILENCER = /@ts-(?=ignore|expect-error|nocheck)/g;
 /** The compiler's codes for an import that has no types behind it. */
 const UNRESOLVED = [2307, 2664, 2688, 7016];
 /**
@@ -27,10 +29,11 @@ export function compileAlone(version: Version): ts.Program {
       exactOptionalPropertyTypes: false,
       noUncheckedSideEffectImports: true,
     });
-  const unsilenced = ownFiles(compile()).map(
-    ({ fileName, text }) => [fileName, text.replace(/@ts-(?=ignore|expect-error|nocheck)/g, '')] as const,
-  );
-  const program = compile(new Map(unsilenced));
+  const asWritten = compile();
+  const unsilenced = ownFiles(asWritten)
+    .filter(({ text }) => text.search(SILENCER) >= 0)
+    .map(({ fileName, text }) => [fileName, text.replace(SILENCER, '')] as const);
+  const program = unsilenced.length > 0 ? compile(new Map(unsilenced)) : asWritten;
   const errors = ownFiles(program)
     .flatMap((file) => [...program.getSyntacticDiagnostics(file), ...program.getSemanticDiagnostics(file)])
     .filter((error) => !HARMLESS.includes(error.code) && !isImportOfAsset(error));

@@ -28,8 +28,8 @@ export function compareExports(context: Context, before: Exports, after: Exports
     const [old, next] = [before.get(name), after.get(name)];
     const site = {
       ...step(parent, parent.path ? `.${name}` : name),
-      before: old ? summary(old) : null,
-      after: next ? summary(next) : null,
+      before: () => (old ? summary(old) : null),
+      after: () => (next ? summary(next) : null),
       flow: old?.isType === true ? context.flowOf(old.symbol) : PROVIDED,
     };
     if (!old) return change('export-added', { ...site, after: next ? introduction(next) : null });
