@@ -13,8 +13,8 @@ import type { EnrolmentFlowOptions, FactorMethod, FactorStore } from './factor-s
 import {
   aPositiveInteger,
   aSubject,
-  objectWith,
   optional,
+  readOptions,
   rule,
   withFunctions,
   type Rules,
@@ -61,8 +61,7 @@ function flowOf(
   { store, clock = Date, onError }: Settings,
   options: EnrolmentFlowOptions,
 ): StepUpFlow {
-  objectWith(RULES)(options, []);
-  const { sessions, challenges, maxStepUpAge = 300 } = options;
+  const { sessions, challenges, maxStepUpAge = 300 } = readOptions(options, RULES);
   const flow = createStepUpFlow({ sessions, challenges, clock, onError, method, factor, maxAal: 'aal1' });
 
   async function assertMayEnrol(subject: SubjectRef, session: SessionRef, aal: Aal): Promise<void> {
