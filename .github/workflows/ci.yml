@@ -30,7 +30,7 @@ jobs:
         with: { node-version: 26, cache: npm }
       - run: npm ci --ignore-scripts
       # The summary covers iam-contracts and the adapters.
-      # A break against the base is for the reviewer to judge; one against the release fails the other job.
+      # A break against the base is for the reviewer to judge; one that has no upgrade step fails the other job.
       - run: npm run -s api:diff -- "$BASE" >> "$GITHUB_STEP_SUMMARY" || [ $? -eq 1 ]
         env:
           BASE: ${{ github.event.pull_request.base.sha }}

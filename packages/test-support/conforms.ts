@@ -14,7 +14,6 @@ export function conforms(contract: string, engine: string, checks: readonly Chec
     const report = await runChecks(checks);
     process.stdout.write(`${contract} on ${engine}\n${formatReport(report).replace(/^/gm, '  ')}\n`);
     expect(report.results.filter(({ status }) => status === 'failed')).toEqual([]);
-    if (process.env.RELEASE_GATE) return;
     const rows = readFileSync('../../docs/engines.md', 'utf8')
       .split('\n')
       .map((line) =>

@@ -1,9 +1,10 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { posix } from 'node:path';
 import ts from 'typescript';
-import { assertNoErrors, formatErrors } from '../../packages/api-diff/src/compare/check.js';
+import { assertNoErrors } from '../../packages/api-diff/src/compare/check.js';
 import { createProgram } from '../../packages/api-diff/src/compare/program.js';
 import { absolute, packageOf, type Version } from '../../packages/api-diff/src/compare/version.js';
+import { filesAt, readAt } from '../git.js';
 import { ADAPTERS, run } from '../install-packed.js';
 
 /** The packages that have an API. A commit that lacks one has none of its entries. */
@@ -18,11 +19,8 @@ export function fromWorkingTree(): Version {
 
 /** The source at a commit. */
 export function fromCommit(commit: string): Version {
-  const git = (...args: string[]): string => run('git', args);
-  const paths = git('ls-tree', '-rz', '--name-only', commit, ...SOURCES)
-    .split('\0')
-    .filter((path) => path.endsWith('.ts'));
-  return fromSource('old', commit, paths, (path) => git('show', `${commit}:${path}`));
+  const paths = filesAt(commit, SOURCES).filter((path) => path.endsWith('.ts'));
+  return fromSource('old', commit, paths, (path) => readAt(commit, path));
 }
 
 /** The adapters' declarations import the types of their client libraries. */
@@ -74,11 +72,4 @@ function indexesOf(home: string, read: (path: string) => string): [string, strin
       ? null
       : posix.join(home, 'src', subpath === '.' ? 'contracts' : subpath, 'index'),
   ]);
-}
-
-/** The errors of a program that imports a version by its entries' names; empty when it compiles. */
-export function errorsOfConsumer(version: Version, text: string): string {
-  const file = absolute(version.folder, 'consumer.ts');
-  const program = createProgram([file], [version], new Map([[file, text]]));
-  return formatErrors(version, ts.getPreEmitDiagnostics(program, program.getSourceFile(file)));
 }

@@ -28,8 +28,8 @@ test.each([
       AnomalyDetection: 'anomaly_detection',
     },
   ],
-])('an enum is frozen, keeps its members, and has an exact guard', (members, guard, expected) => {
-  expect(members).toMatchObject(expected);
+])('an enum is frozen, holds only its members, and has an exact guard', (members, guard, expected) => {
+  expect(members).toStrictEqual(expected);
   expect(Object.isFrozen(members)).toBe(true);
   expect(Object.values(members).every(guard)).toBe(true);
   expect([...Object.keys(expected), 'constructor', '', null, 1].some(guard)).toBe(false);

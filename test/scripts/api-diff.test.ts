@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { releasedCopy } from '../support/repository.js';
 
 const ADAPTER = 'packages/adapters/src/tiny/index.ts';
-const { write, edit, accept, script } = releasedCopy(['src/contracts', 'src/internal', 'CHANGELOG.md'], {
+const { write, edit, script } = releasedCopy(['src/contracts', 'src/internal'], {
   'package.json': '{ "name": "iam-contracts", "exports": { ".": {} } }',
   'packages/adapters/package.json': '{ "name": "iam-contracts-adapters", "exports": { "./tiny": {} } }',
   [ADAPTER]: `import type { SubjectRef } from 'iam-contracts'; export const idOf = (subject: SubjectRef): string => subject.id;`,
@@ -60,58 +60,4 @@ test.each([
   [['--old', 'd/a.d.ts'], 'usage:'],
 ])('it exits 2 for %j', (args, message) => {
   expect(command(...args)).toMatchObject({ status: 2, stdout: '', stderr: expect.stringContaining(message) });
-});
-
-const ALARM = {
-  change: 'member-added iam-contracts FeatureScope.why',
-  reason: 'false-alarm',
-  why: 'Nobody implements it.',
-  consumer: 'consumer.ts',
-};
-
-test('an accepted break passes, and is shown with its reason', () => {
-  addMember();
-  accept(ALARM);
-  write(
-    'consumer.ts',
-    `import type { FeatureScope } from 'iam-contracts'; export type Mode = FeatureScope['mode'];`,
-  );
-  expect(command('HEAD')).toMatchObject({
-    status: 0,
-    stdout: expect.stringContaining('> Accepted: Nobody implements it.'),
-  });
-});
-
-test('an entry fails when it matches no break, and when its consumer does not compile', () => {
-  addMember();
-  accept(ALARM, { ...ALARM, change: 'member-added iam-contracts FeatureScope.gone' });
-  write(
-    'consumer.ts',
-    `import type { FeatureScope } from 'iam-contracts';
-    export const copy = ({ isEnabled, isPermitted, mode }: FeatureScope): FeatureScope => ({ isEnabled, isPermitted, mode });`,
-  );
-  const { status, stderr } = command('HEAD');
-  expect(status).toBe(1);
-  expect(stderr).toContain('"member-added iam-contracts FeatureScope.gone", which matches 0 differences');
-  expect(stderr.match(/consumer.ts does not compile against .*/g)).toEqual([
-    'consumer.ts does not compile against the working tree:',
-  ]);
-});
-
-test.each([
-  [{ ...ALARM, reason: 'needed' }, 'the reason must be one of corrected-result, never-promised, false-alarm'],
-  [{ ...ALARM, reason: 'never-promised' }, 'every released type was promised'],
-  [{ ...ALARM, test: 'both' }, 'expected exactly the texts change, reason, why, consumer'],
-  [{ ...ALARM, why: ' ' }, 'expected exactly the texts change, reason, why, consumer'],
-  [{ ...ALARM, consumer: 'none.ts' }, 'there is no file none.ts'],
-  [
-    { test: 'a', reason: 'corrected-result', why: 'b', changelog: 'Unsaid' },
-    'CHANGELOG.md does not say "Unsaid"',
-  ],
-])('the entry %j is refused', (entry, message) => {
-  accept(entry);
-  expect(command('HEAD')).toMatchObject({
-    status: 2,
-    stderr: expect.stringContaining(`entry 1: ${message}`),
-  });
 });

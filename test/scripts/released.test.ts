@@ -1,99 +1,107 @@
-import { readdirSync, readFileSync } from 'node:fs';
-import { expect, test } from 'vitest';
+import { mkdirSync, symlinkSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, test } from 'vitest';
 import { releasedCopy } from '../support/repository.js';
 
-// A small release: the build, a few files of tests, and one example.
-const { edit, accept, script } = releasedCopy([
-  ...['dist', 'package.json', 'CHANGELOG.md', 'manifest.schema.json', 'wire.schema.json'],
-  ...['tsconfig.json', 'scripts/tsconfig.json', 'examples/tsconfig.json', 'examples/quickstart.ts'],
-  ...['test/support', 'test/fixtures', 'test/shapes/enums.test.ts'],
-  ...['session-meta', 'refs', 'stored', 'enums', 'wire-schema'].map(
-    (name) => `test/contracts/${name}.test.ts`,
-  ),
-]);
+// A small release: one function, one example of it, and one stored value.
+const FENCE = '```';
+const HEAD = '| What breaks | What to write instead |\n| --- | --- |';
+const { folder, edit, script } = releasedCopy([], {
+  'package.json': JSON.stringify({
+    name: 'iam-contracts',
+    version: '1.0.0',
+    type: 'module',
+    exports: { '.': { types: './dist/index.d.ts', default: './dist/index.js' } },
+  }),
+  'src/contracts/index.ts': 'export interface Meta { readonly idle: number; readonly tenant: string }',
+  'dist/index.d.ts': 'export declare function idleOf(json: object): number;',
+  'dist/index.js': 'export const idleOf = (json) => json.idle ?? 1800;',
+  'docs/meta.md': `${FENCE}ts\nimport { idleOf } from 'iam-contracts';\nconsole.log(idleOf({})); // 1800\n${FENCE}\n`,
+  'test/fixtures/stored/1.0.0.json': '{ "idle": 60 }',
+  'test/stored.test.js': `import { expect, test } from 'vitest';
+    import { idleOf } from '../dist/index.js';
+    import stored from './fixtures/stored/1.0.0.json';
+    test('it opens', () => expect(idleOf(stored)).toBe(stored.idle));`,
+  'CHANGELOG.md': `# Changelog\n\n## 1.0.0\n\n${HEAD}\n| \`Meta.idle\` | An older step. <!-- docs/meta.md#1 --> |\n`,
+});
+mkdirSync(join(folder, 'packages/node_modules'), { recursive: true });
+symlinkSync(folder, join(folder, 'packages/node_modules/iam-contracts'));
 
-function gate() {
+function failures() {
   const { status, stdout, stderr } = script('scripts/released/cli.ts');
-  expect(stderr).toBe('');
-  return { status, stdout, failed: [...stdout.matchAll(/^FAIL (.*)/gm)].map(([, name]) => name!) };
+  const found = [...stdout.matchAll(/^FAIL (.*)/gm)].map(([, line]) => line);
+  expect([status, stderr]).toEqual([found.length > 0 ? 1 : 0, '']);
+  return found;
 }
 
-/** Changes the ES module that holds some text. */
-function editBuild(from: string, to: string) {
-  const holdsIt = (name: string) =>
-    name.endsWith('.js') && readFileSync(`dist/${name}`, 'utf8').includes(from);
-  edit(`dist/${readdirSync('dist').find(holdsIt)}`, from, to);
-}
+const addStep = (row: string) => edit('CHANGELOG.md', '## 1.0.0', `## Next\n\n${HEAD}\n${row}\n\n$&`);
+const setVersion = (version: string) => edit('package.json', '1.0.0', version);
 
-const renameWireKey = () => editBuild('user_agent_hash: this.', 'ua_hash: this.');
+test('an addition passes in a minor version', () => {
+  edit('src/contracts/index.ts', /$/, ' export const version = 1;');
+  setVersion('1.1.0');
+  expect(failures()).toEqual([]);
+});
 
-test('an unchanged package passes', () => {
-  expect(gate()).toMatchObject({
-    status: 0,
-    stdout: expect.stringMatching(/: \d{3} passed, 0 failed, 0 accepted/),
+describe('an example of the released manual', () => {
+  const BROKEN = 'the example docs/meta.md#1 no longer works, and has no upgrade step';
+
+  test.each([
+    ['does not compile', 'dist/index.d.ts', 'json: object', 'json: string'],
+    ['throws', 'dist/index.js', '1800', 'json.missing.idle'],
+    ['prints something else', 'dist/index.js', '1800', '900'],
+  ])('fails if it %s, even though today’s manual has dropped it', (_, path, from, to) => {
+    edit(path, from, to);
+    edit('docs/meta.md', /[^]*/, '');
+    expect(failures()).toEqual([BROKEN]);
+  });
+
+  test('may break in a new major, if a step lists it', () => {
+    edit('dist/index.js', '1800', '900');
+    addStep('| The default timeout | Pass 1800. <!-- docs/meta.md#1 --> |');
+    expect(failures()).toEqual(['the version in package.json must be a new major']);
+    setVersion('2.0.0');
+    expect(failures()).toEqual([]);
+  });
+
+  test('may not be listed while it works', () => {
+    addStep('| Nothing | Nothing. <!-- docs/meta.md#1 --> |');
+    setVersion('2.0.0');
+    expect(failures()).toEqual(['an upgrade step lists the example docs/meta.md#1, which is not broken']);
   });
 });
 
-test('a new feature key, a new optional field and a reworded message pass with no accepted difference', () => {
-  editBuild('AnomalyDetection: "anomaly_detection"', '$&, Attestation: "attestation"');
-  edit('wire.schema.json', '"anomaly_detection"', '$&, "attestation"');
-  editBuild('absoluteTimeout: "absolute_timeout"', '$&, deviceName: "device_name"');
-  edit('wire.schema.json', '"idle_timeout": {', '"device_name": { "$ref": "#/$defs/Name" }, $&');
-  editBuild('`expected ${expected}, got ${got}`', '`${got} is not ${expected}`');
-  expect(gate()).toMatchObject({ status: 0, stdout: expect.stringContaining('0 failed, 0 accepted') });
-});
+describe('a break of the API', () => {
+  const removeIdle = () => edit('src/contracts/index.ts', 'readonly idle: number;', '');
 
-test.each([
-  ['a changed default', () => editBuild('?? 1800', '?? 900'), 'test/contracts/session-meta.test.ts > '],
-  ['a removed feature key', () => editBuild('SoD: "sod",', ''), 'test/contracts/enums.test.ts > '],
-  ['a wire key that only toJSON renames', renameWireKey, 'SessionMeta opens whole'],
-  [
-    'a tighter check',
-    () => editBuild('MAX_TIMEOUT = 3456e4', 'MAX_TIMEOUT = 86400'),
-    'test/contracts/session-meta.test.ts > ',
-  ],
-])('%s fails', (_, change, name) => {
-  change();
-  const { status, failed } = gate();
-  expect(status).toBe(1);
-  expect(failed).toContainEqual(expect.stringContaining(name));
-});
+  test('fails without a step that names it, and without a new major', () => {
+    removeIdle();
+    addStep('| `Meta.tenant`, when idle | Read `Meta.idle`. |');
+    setVersion('1.1.0');
+    expect(failures()).toEqual([
+      'the break member-removed at Meta.idle has no upgrade step that names Meta and idle',
+      'the version in package.json must be a new major',
+    ]);
+  });
 
-test('a lost export condition fails, and so does a type that an example needs', () => {
-  edit('package.json', /,\s+"require": \{\s+"types": "\.\/dist\/cascade[^}]+\}/, '');
-  edit('dist/directory.d.ts', 'ok(): this is', 'isOk(): this is');
-  expect(gate()).toMatchObject({
-    status: 1,
-    failed: ['require iam-contracts/cascade', 'compile examples/commonjs.json', 'compile examples'],
+  test('passes with both', () => {
+    removeIdle();
+    addStep('| The `idle` of a `Meta` | Nothing. |');
+    setVersion('2.0.0');
+    expect(failures()).toEqual([]);
   });
 });
 
-test('an accepted difference passes for as long as it is one', () => {
-  accept(
-    { test: 'import iam-contracts/package.json', reason: 'never-promised', why: 'A trial.' },
-    { test: 'require iam-contracts/package.json', reason: 'never-promised', why: 'A trial.' },
-  );
-  expect(gate()).toMatchObject({
-    status: 1,
-    failed: [],
-    stdout: expect.stringContaining('matches 0 differences'),
+describe('a stored fixture', () => {
+  test('fails if it was edited', () => {
+    edit('test/fixtures/stored/1.0.0.json', '60', '61');
+    expect(failures()).toEqual(['the fixture test/fixtures/stored/1.0.0.json was edited or removed']);
   });
-  edit('package.json', /,\s+"\.\/package\.json": .*/, '');
-  expect(gate()).toMatchObject({ status: 0, stdout: expect.stringContaining('0 failed, 2 accepted') });
-});
 
-test('an accepted test that fails in another way than its entry says is a break', () => {
-  const entry = {
-    test: "test/contracts/stored.test.ts > what was stored with '1.1.0.json' > SessionInfo opens whole",
-    reason: 'never-promised',
-    why: 'A trial.',
-  };
-  editBuild('last_active_at: this.', 'seen_at: this.');
-  for (const [failure, isBreak] of [
-    ['AssertionError', false],
-    ['TypeError', true],
-  ] as const) {
-    accept({ ...entry, failure });
-    expect(gate().failed.includes(entry.test)).toBe(isBreak);
-  }
+  test('fails if it no longer opens, whatever the changelog says', () => {
+    edit('dist/index.js', 'json.idle', 'json.idle_timeout');
+    addStep('| The key `idle` | Rename it. |');
+    setVersion('2.0.0');
+    expect(failures()).toEqual(['the tests of stored data in test fail']);
+  });
 });

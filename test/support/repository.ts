@@ -24,18 +24,11 @@ export function releasedCopy(paths: readonly string[], files: Record<string, str
     mkdirSync(dirname(join(folder, path)), { recursive: true });
     writeFileSync(join(folder, path), text);
   }
-  const accept = (...entries: object[]) => write('.ci/accepted-differences.json', JSON.stringify(entries));
   write('.ci/released-commit', run('git', ['rev-parse', 'HEAD'], folder));
-  accept();
 
   return {
     folder,
     write,
-    /** Accepts some differences until the test ends. */
-    accept: (...entries: object[]) => {
-      accept(...entries);
-      onTestFinished(() => accept());
-    },
     /** Changes a file until the test ends. */
     edit: (path: string, from: string | RegExp, to: string) => {
       const before = readFileSync(join(folder, path), 'utf8');

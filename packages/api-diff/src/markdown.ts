@@ -15,11 +15,10 @@ export function toMarkdown(report: Report): string {
   ].join('\n\n');
 }
 
-function verdict(subject: Report | Finding): string {
-  const { breaksCallers, breaksImplementors } = subject;
+function verdict({ breaksCallers, breaksImplementors }: Report | Finding): string {
   const broken = [...(breaksCallers ? ['callers'] : []), ...(breaksImplementors ? ['implementors'] : [])];
   if (broken.length === 0) return 'no break';
-  return `breaks ${broken.join(' and ')}${'accepted' in subject && subject.accepted !== null ? ' (accepted)' : ''}`;
+  return `breaks ${broken.join(' and ')}`;
 }
 
 function table(changes: readonly Finding[]): string {
@@ -34,7 +33,7 @@ function table(changes: readonly Finding[]): string {
 }
 
 function section(change: Finding): string {
-  const { id, entry, path, before, after, warnings, alsoAt, accepted } = change;
+  const { id, entry, path, before, after, warnings, alsoAt } = change;
   const signed = (sign: string, text: string | null): string[] =>
     text?.split('\n').map((line) => `${sign} ${line}`) ?? [];
   const lines = [...signed('-', before), ...signed('+', after)];
@@ -44,6 +43,5 @@ function section(change: Finding): string {
     ...(lines.length > 0 ? [['```diff', ...lines, '```'].join('\n')] : []),
     ...(alsoAt.length > 0 ? [`It also shows at ${alsoAt.map((other) => `\`${other}\``).join(', ')}.`] : []),
     ...warnings.map((warning) => `> Warning: ${warning}`),
-    ...(accepted === null ? [] : [`> Accepted: ${accepted}`]),
   ].join('\n\n');
 }

@@ -4,8 +4,6 @@ import { isBreak, type Change } from './compare/changes.js';
 export interface Finding extends Omit<Change, 'origin' | 'inherited'> {
   /** The other paths at which it shows. */
   readonly alsoAt: readonly string[];
-  /** Why this break does not count, from the file of accepted differences. */
-  readonly accepted: string | null;
 }
 
 /** The verdict on a whole comparison. */
@@ -16,29 +14,15 @@ export interface Report {
   readonly changes: readonly Finding[];
 }
 
-/** How the file of accepted differences names a change. */
-export function nameOf({ id, entry, path }: Pick<Change, 'id' | 'entry' | 'path'>): string {
-  return `${id} ${entry} ${path}`.trim();
-}
-
-/** Sums the changes up, with the breaks first. `accepted` has the reasons of accepted breaks, by name. */
-export function summarize(
-  changes: readonly Change[],
-  accepted: ReadonlyMap<string, string> = new Map(),
-): Report {
-  const findings = groupByOrigin(changes).map(([{ origin, inherited, ...first }, ...others]): Finding => {
-    const verdict = {
-      breaksCallers: [first, ...others].some((one) => one.breaksCallers),
-      breaksImplementors: [first, ...others].some((one) => one.breaksImplementors),
-    };
-    return {
-      ...first,
-      ...verdict,
-      alsoAt: [...new Set(others.map(({ path }) => path))].filter((path) => path !== first.path),
-      accepted: isBreak(verdict) ? (accepted.get(nameOf(first)) ?? null) : null,
-    };
-  });
-  const breaks = findings.filter((finding) => isBreak(finding) && finding.accepted === null);
+/** Sums the changes up, with the breaks first. */
+export function summarize(changes: readonly Change[]): Report {
+  const findings = groupByOrigin(changes).map(([{ origin, inherited, ...first }, ...others]): Finding => ({
+    ...first,
+    breaksCallers: [first, ...others].some((one) => one.breaksCallers),
+    breaksImplementors: [first, ...others].some((one) => one.breaksImplementors),
+    alsoAt: [...new Set(others.map(({ path }) => path))].filter((path) => path !== first.path),
+  }));
+  const breaks = findings.filter(isBreak);
   const withoutBreak = findings.length > 0 ? 'minor' : 'none';
   return {
     breaksCallers: breaks.some((change) => change.breaksCallers),

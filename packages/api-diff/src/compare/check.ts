@@ -64,7 +64,7 @@ export function assertNoErrors(version: Version, errors: readonly ts.Diagnostic[
 }
 
 /** The first errors, each with its place in the version's folder. */
-export function formatErrors({ folder }: Version, errors: readonly ts.Diagnostic[]): string {
+function formatErrors({ folder }: Version, errors: readonly ts.Diagnostic[]): string {
   return errors
     .slice(0, 10)
     .map(({ file, start = 0, code, messageText }) => {
