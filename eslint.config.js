@@ -115,8 +115,6 @@ export default defineConfig(
         'error',
         { allow: ['DecisionQuery', 'AgentDescriptor', 'DelegationGrant'] },
       ],
-      // A deprecated export must keep working, so it is still exported and tested.
-      '@typescript-eslint/no-deprecated': ['error', { allow: ['MemoryStepUpProvider'] }],
       // Every member of a contract returns a promise, and `async` turns a throw into a rejection.
       '@typescript-eslint/require-await': 'off',
     },

@@ -18,7 +18,7 @@ import * as memory from 'iam-contracts/testing';
 const login = await loginWithDirectory({
   username: 'ada',
   password: 'secret',
-  connector: new memory.MemoryDirectoryConnector({
+  connector: new memory.MemoryDirectorySource({
     users: [
       { username: 'ada', password: 'secret', email: 'ada@example.com', groups: ['CN=Sales,DC=example'] },
     ],

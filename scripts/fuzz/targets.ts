@@ -12,7 +12,7 @@ import {
   rolesForGroups,
 } from 'iam-contracts/directory';
 import { formatFindings, generateManifest, parseManifest, suggestRisk } from 'iam-contracts/manifest';
-import { createStepUpProvider } from 'iam-contracts/step-up';
+import { createStepUpFlow } from 'iam-contracts/step-up';
 import { MemoryChallengeFactor, MemoryChallengeStore, MemorySessionRegistry } from 'iam-contracts/testing';
 import { CALLS, type Target } from './calls.js';
 
@@ -33,15 +33,22 @@ const refusal = {
 const directory = parseDirectoryConfig(storedOf('DirectoryConfig')[0]);
 const batch = { ...request, evaluations: [{}, request], options: { evaluations_semantic: 'execute_all' } };
 
-/** Answers a challenge, of which the store gives this as JSON. */
-function answerStored(stored: unknown): Promise<unknown> {
+/** Answers a challenge, of which the store gives this as JSON. It rejects with what `onError` is called with. */
+async function answerStored(stored: unknown): Promise<unknown> {
   const text = JSON.stringify(stored, (_, part: unknown) => (typeof part === 'bigint' ? Number(part) : part));
-  return createStepUpProvider({
-    sessions: new MemorySessionRegistry(),
-    challenges: Object.assign({}, new MemoryChallengeStore(), { get: () => Promise.resolve(text) }),
+  const get = (key: string): Promise<string | null> =>
+    Promise.resolve(key.startsWith('["challenge"') ? text : null);
+  const [sessions, errors] = [new MemorySessionRegistry(), [] as unknown[]];
+  const session = await sessions.start(new root.SubjectRef('user', 7), new root.SessionMeta());
+  const result = await createStepUpFlow({
+    sessions,
+    challenges: Object.assign({}, new MemoryChallengeStore(), { get }),
     factor: new MemoryChallengeFactor(),
     method: 'passkey',
-  }).verify(`chl_${'0'.repeat(32)}`, {});
+    onError: (error) => errors.push(error),
+  }).complete({ session, challengeId: `chl_${'0'.repeat(32)}`, payload: {} });
+  if (errors.length > 0) throw errors[0];
+  return result;
 }
 
 const VALUES = Object.entries({

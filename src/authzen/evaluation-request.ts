@@ -33,17 +33,16 @@ export function toEvaluationRequest(query: DecisionQuery): EvaluationRequest {
     explain,
     minPolicyVersion,
     context,
+    properties,
   } = readValue(DecisionQuery, query, 'query');
-  // A query from an older copy of the package lacks the field.
-  const { properties } = query as Partial<DecisionQuery>;
   const wishes = (explain || minPolicyVersion !== null) && { explain, min_policy_version: minPolicyVersion };
   return {
-    subject: { ...subject.toJSON(), ...propertiesOf(properties?.subject, { current_aal: currentAal }) },
-    action: { name: permission, ...propertiesOf(properties?.action, wishes) },
+    subject: { ...subject.toJSON(), ...propertiesOf(properties.subject, { current_aal: currentAal }) },
+    action: { name: permission, ...propertiesOf(properties.action, wishes) },
     // Nulls are written, since some engines skip a deny rule that reads a missing attribute.
     resource: {
       ...resourceToEntity(resource),
-      ...propertiesOf(properties?.resource, {
+      ...propertiesOf(properties.resource, {
         organization: organizationId,
         application: applicationKey,
         relation,

@@ -1,22 +1,10 @@
-import {
-  Decision,
-  DecisionQuery,
-  type AuthorizationEngine,
-  type FeatureContext,
-  type SubjectRef,
-} from '../contracts/index.js';
+import { Decision, DecisionQuery, type FeatureContext, type SubjectRef } from '../contracts/index.js';
 import { unavailableError } from '../internal/errors/on-error.js';
 import { applicationOf } from '../internal/values/application-of.js';
 import { own } from '../internal/values/own.js';
 import { readReturned } from '../internal/values/read-scalar.js';
-import { featureOf, type GovernanceConfig } from './governance-config.js';
-
-/** The options of a scope or a gate, checked. */
-export interface Setup {
-  readonly config: GovernanceConfig;
-  readonly engine: Pick<AuthorizationEngine, 'check'>;
-  readonly onError: (error: unknown) => void;
-}
+import type { Setup } from './gate-options.js';
+import { featureOf } from './governance-config.js';
 
 /** Decides whether an actor holds a feature's permission. It never rejects, and only `onError` sees an engine's error. */
 export async function askPermission(

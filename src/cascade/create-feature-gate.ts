@@ -4,11 +4,12 @@ import { readItems } from '../internal/values/read-items.js';
 import { readValue } from '../internal/values/read-scalar.js';
 import { readName } from '../internal/values/read-text.js';
 import { askPermission } from './ask-permission.js';
-import { readSetup, scopeOf, type CreateFeatureScopeOptions } from './create-feature-scope.js';
-import { resolveForRoles } from './resolve-feature.js';
+import { readSetup, type CreateFeatureGateOptions } from './gate-options.js';
+import { resolveFeature, resolveForRoles } from './resolve-feature.js';
 
 /**
- * Returns a `FeatureGate` that answers from a governance config. To change the config, create a new gate.
+ * Returns a `FeatureGate`, and so also a `FeatureScope`, that answers from a governance config. To change the config,
+ * create a new gate.
  *
  * @throws A `ContractError` if an option is malformed.
  *
@@ -22,10 +23,15 @@ import { resolveForRoles } from './resolve-feature.js';
  * });
  * ```
  */
-export function createFeatureGate(options: CreateFeatureScopeOptions): FeatureGate {
+export function createFeatureGate(options: CreateFeatureGateOptions): FeatureGate {
   const setup = readSetup(options);
   return Object.freeze<FeatureGate>({
-    ...scopeOf(setup),
+    isEnabled: async (context) => resolveFeature(setup.config, context).enabled,
+    mode: async (context) => resolveFeature(setup.config, context).mode,
+    async isPermitted(context, actor) {
+      const where = readValue(FeatureContext, context, 'context');
+      return (await askPermission(setup, where, readValue(SubjectRef, actor, 'actor'))).granted;
+    },
     async evaluate(request) {
       const fields = readOptions(request, ['context', 'actor', 'roleKeys']);
       const context = readValue(FeatureContext, fields.context, 'context');

@@ -6,6 +6,6 @@
  */
 
 export { createFeatureGate } from './create-feature-gate.js';
-export { createFeatureScope, type CreateFeatureScopeOptions } from './create-feature-scope.js';
+export type { CreateFeatureGateOptions } from './gate-options.js';
 export { parseGovernanceConfig, type GovernanceConfig } from './governance-config.js';
 export { resolveFeature, type ResolvedFeature } from './resolve-feature.js';

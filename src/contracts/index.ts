@@ -24,7 +24,6 @@ export { SessionInfo, type SessionInfoJSON, type SessionInfoOptions } from './id
 export { SessionMeta, type SessionMetaJSON, type SessionMetaOptions } from './identity/session-meta.js';
 export { SessionRef } from './identity/session-ref.js';
 export type { SessionRegistry } from './identity/session-registry.js';
-export type { SessionStore } from './identity/session-store.js';
 
 export { Aal, aalFromString, aalRank, aalSatisfies, isAal } from './assurance/aal.js';
 export type { AssuranceProvider } from './assurance/assurance-provider.js';
@@ -36,13 +35,18 @@ export {
   type StepUpChallengeOptions,
   type StepUpMethod,
 } from './assurance/step-up-challenge.js';
-export type { StepUpProvider } from './assurance/step-up-provider.js';
+export type { StepUpAnswer, StepUpProvider } from './assurance/step-up-provider.js';
 export {
   StepUpPurpose,
   type StepUpPurposeJSON,
   type StepUpPurposeOptions,
 } from './assurance/step-up-purpose.js';
-export { StepUpResult, type StepUpResultJSON, type StepUpResultOptions } from './assurance/step-up-result.js';
+export {
+  StepUpResult,
+  type StepUpReason,
+  type StepUpResultJSON,
+  type StepUpResultOptions,
+} from './assurance/step-up-result.js';
 
 export type { AuthorizationEngine, ListOptions } from './authorization/authorization-engine.js';
 export type { BatchAuthorizationEngine } from './authorization/batch-authorization-engine.js';

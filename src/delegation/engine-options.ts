@@ -61,6 +61,5 @@ function readStore<Store extends object>(
 ): Store | null {
   if (store === undefined)
     refuse(name, 'a store, or null to leave this check to the issuer of the token', 'undefined');
-  if (store !== null) for (const member of members) readAdapter(store, member, name);
-  return store;
+  return store === null ? null : readAdapter(store, members, name);
 }

@@ -72,7 +72,7 @@ const FIELDS = fieldsOf({
   group_base_dn: orNull(readDn),
 });
 
-// Not registered: another version of the package may index in another way.
+// Another copy of the package has another symbol, and so parses the config again.
 const INDEX = Symbol('index');
 
 /**

@@ -7,7 +7,7 @@ import { readItems } from '../internal/values/read-items.js';
 import { optional, readOneOf } from '../internal/values/read-scalar.js';
 import { readId, readName } from '../internal/values/read-text.js';
 import { schemaOf } from '../internal/values/schema.js';
-import { setField, ValueObject } from '../internal/values/value-object.js';
+import { ValueObject } from '../internal/values/value-object.js';
 
 /** Why a login was refused. A reason that starts with `jit_` has the status `pending`. */
 export type DirectoryReason =
@@ -140,6 +140,7 @@ export const DirectoryOutcome: {
   declare readonly userId: string | null;
   declare readonly reason: DirectoryReason | null;
   declare readonly roles: readonly string[];
+  declare readonly unavailable: boolean;
 
   constructor(key: unknown, fields: Fields) {
     super(DirectoryOutcome);
@@ -156,13 +157,8 @@ export const DirectoryOutcome: {
       ? optional(refuseAny, fields.reason, 'reason')
       : readOneOf(REASONS[status], fields.reason, 'reason');
     this.roles = readItems(fields.roles, 'roles', admitted ? readName : refuseAny);
-    if (fields.unavailable === true)
-      setField(this, 'unavailable', status === 'denied' || refuseAny(true, 'unavailable'));
+    this.unavailable = fields.unavailable === true && (status === 'denied' || refuseAny(true, 'unavailable'));
     Object.freeze(this);
-  }
-
-  get unavailable(): boolean {
-    return false;
   }
 
   static provisioned(userId: string, roles?: readonly string[]): DirectoryOutcome {

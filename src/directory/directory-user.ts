@@ -5,7 +5,7 @@ import { asOptions, fromWire, keysOf, readOptions } from '../internal/values/fie
 import { optional, readBoolean } from '../internal/values/read-scalar.js';
 import { readName, readString } from '../internal/values/read-text.js';
 import { schemaOf } from '../internal/values/schema.js';
-import { setField, ValueObject } from '../internal/values/value-object.js';
+import { ValueObject } from '../internal/values/value-object.js';
 import { readGroups } from './read-groups.js';
 
 /** The options of the {@link DirectoryUser} constructor. */
@@ -76,6 +76,11 @@ export class DirectoryUser extends ValueObject {
   declare readonly displayName: string | null;
   /** The user's groups, as distinguished names (DNs) or short names. */
   declare readonly groups: readonly string[];
+  /**
+   * The entry's permanent id, which is compared exactly. If it is `null`, the user is identified by their
+   * email.
+   */
+  declare readonly directoryId: string | null;
 
   /** Only `username` is required. Throws a `ContractError` if an option is malformed. */
   constructor(options: DirectoryUserOptions) {
@@ -86,17 +91,8 @@ export class DirectoryUser extends ValueObject {
     this.emailVerified = readBoolean(fields.emailVerified ?? false, 'emailVerified');
     this.displayName = optional(readString, fields.displayName, 'displayName');
     this.groups = readGroups(fields.groups);
-    const directoryId = optional(readName, fields.directoryId, 'directoryId');
-    if (directoryId !== null) setField(this, 'directoryId', directoryId);
+    this.directoryId = optional(readName, fields.directoryId, 'directoryId');
     Object.freeze(this);
-  }
-
-  /**
-   * The entry's permanent id, which is compared exactly. If it is `null`, the user is identified by their
-   * email.
-   */
-  get directoryId(): string | null {
-    return null;
   }
 
   /**
@@ -124,7 +120,7 @@ export class DirectoryUser extends ValueObject {
     };
   }
 
-  /** Returns the outcome that a parsed wire form describes, or throws a `ContractError`. */
+  /** Returns the value that a parsed wire form describes, or throws a `ContractError`. */
   static fromJSON(this: void, json: unknown): DirectoryUser {
     return fromWire(
       json,

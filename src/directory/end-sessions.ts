@@ -1,10 +1,10 @@
-import { SubjectRef, type SessionInfo, type SessionStore } from '../contracts/index.js';
+import { SubjectRef, type RotatingSessionStore, type SessionInfo } from '../contracts/index.js';
 import { normalizeEmail } from '../internal/values/ascii.js';
 import { firstThose, type Failures } from './failures.js';
 import type { Target } from './settle-member.js';
 import type { Verdict } from './sync-rules.js';
 
-export type Sessions = Pick<SessionStore, 'describeForSubject' | 'revokeByHandle'>;
+export type Sessions = Pick<RotatingSessionStore, 'describeForSubject' | 'revokeByHandle'>;
 
 /**
  * Ends the sessions of members who have left, except those that they may be using in another organization.

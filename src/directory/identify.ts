@@ -1,22 +1,20 @@
 // Whose account a login is.
 import { normalizeEmail } from '../internal/values/ascii.js';
-import type { DirectoryTransaction } from './directory-store.js';
-import type { MemberRow, DirectorySyncTransaction } from './directory-sync-store.js';
+import type { DirectorySyncTransaction } from './directory-sync-transaction.js';
+import type { MemberRow } from './rows.js';
 import { isOurs, isSamePerson } from './provisioning-rules.js';
 
 /** An account that exists, `new` for none, or `conflict` when the email is someone else's. */
 export type Identity<Account> = Account | 'new' | 'conflict';
 
-/** Where no id is kept, the email is the identity. */
+/** With no organization there is no membership to keep an id, so the email is the identity. */
 export async function identifyByEmail(
-  transaction: DirectoryTransaction,
-  organizationId: string | null,
+  transaction: DirectorySyncTransaction,
   email: string,
 ): Promise<Identity<Pick<MemberRow, 'user_id'>>> {
   const user = await transaction.findUser(email);
   if (user === null) return 'new';
-  const holder = organizationId === null ? user : await transaction.findMembership(organizationId, user.id);
-  return isOurs(user, email, holder?.source) ? { user_id: user.id } : 'conflict';
+  return isOurs(user, email) ? { user_id: user.id } : 'conflict';
 }
 
 /** Gives the member under their lock. */

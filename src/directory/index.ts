@@ -6,7 +6,6 @@
  */
 
 export { parseDirectoryConfig, type DirectoryConfig } from './directory-config.js';
-export type { DirectoryConnector } from './directory-connector.js';
 export {
   DirectoryOutcome,
   type DirectoryAdmission,
@@ -15,18 +14,12 @@ export {
   type DirectoryRefusal,
 } from './directory-outcome.js';
 export type { DirectorySource } from './directory-source.js';
-export type {
-  DirectoryStore,
-  DirectoryTransaction,
-  GrantRevocation,
-  GrantRow,
-  MembershipRow,
-  UserRow,
-} from './directory-store.js';
-export type { MemberRow, DirectorySyncStore, DirectorySyncTransaction } from './directory-sync-store.js';
+export type { DirectorySyncStore } from './directory-sync-store.js';
+export type { DirectorySyncTransaction } from './directory-sync-transaction.js';
 export { DirectoryUser, type DirectoryUserJSON, type DirectoryUserOptions } from './directory-user.js';
 export { loginWithDirectory, type LoginWithDirectoryOptions } from './login-with-directory.js';
 export { provisionDirectoryUser, type ProvisionDirectoryUserOptions } from './provision-directory-user.js';
 export { rolesForGroups } from './roles-for-groups.js';
+export type { GrantRevocation, GrantRow, MemberRow, MembershipRow, UserRow } from './rows.js';
 export type { DirectorySyncNotice } from './sync-notices.js';
 export { syncDirectory, type DirectorySyncResult, type SyncDirectoryOptions } from './sync-directory.js';

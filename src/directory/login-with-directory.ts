@@ -1,21 +1,18 @@
 import { readOnError } from '../internal/errors/on-error.js';
-import { fromAdapter } from '../internal/errors/refuse.js';
+import { fromAdapter, refuse } from '../internal/errors/refuse.js';
 import { readOptions } from '../internal/values/fields.js';
 import { readAdapter } from '../internal/values/read-adapter.js';
-import type { DirectoryConnector } from './directory-connector.js';
+import type { DirectorySource } from './directory-source.js';
 import { DirectoryOutcome } from './directory-outcome.js';
 import type { DirectoryUser } from './directory-user.js';
 import { provision, type ProvisionDirectoryUserOptions } from './provision-directory-user.js';
 import { readUser } from './read-user.js';
-import { readSetup } from './setup.js';
+import { readSetup } from './directory-options.js';
 
 /** The options of {@link loginWithDirectory}. */
 export interface LoginWithDirectoryOptions extends Omit<ProvisionDirectoryUserOptions, 'user'> {
-  /**
-   * Checks the password. Prefer a {@link DirectorySource}, because an outage of a `DirectoryConnector` looks
-   * like a wrong password.
-   */
-  readonly connector: Pick<DirectoryConnector, 'authenticate'>;
+  /** Checks the password. It must reject when the directory fails. */
+  readonly connector: Pick<DirectorySource, 'authenticate'>;
   /** What the user typed. */
   readonly username: string;
   /** What the user typed. */
@@ -44,7 +41,7 @@ const OPTIONS = ['connector', 'username', 'password', 'config', 'store', 'clock'
 export async function loginWithDirectory(options: LoginWithDirectoryOptions): Promise<DirectoryOutcome> {
   const onError = readOnError(readOptions(options, OPTIONS).onError);
   const setup = readSetup(options);
-  const connector = readAdapter(options.connector, 'authenticate', 'connector');
+  const connector = readSource(options.connector);
   let user: DirectoryUser | null;
   try {
     user = await authenticate(connector, options);
@@ -53,6 +50,14 @@ export async function loginWithDirectory(options: LoginWithDirectoryOptions): Pr
     return DirectoryOutcome.unavailable();
   }
   return user === null ? DirectoryOutcome.denied() : provision(user, setup);
+}
+
+/** An adapter with `find` and no `list` follows Laravel IAM's contract, in which an outage looks like a wrong password. */
+function readSource(given: LoginWithDirectoryOptions['connector']): LoginWithDirectoryOptions['connector'] {
+  const source = readAdapter(given, 'authenticate', 'connector');
+  return 'find' in source && !('list' in source)
+    ? refuse('connector', 'a DirectorySource, which rejects in an outage', 'an object with find and no list')
+    : source;
 }
 
 async function authenticate(

@@ -5,22 +5,23 @@ import { readOptions } from '../internal/values/fields.js';
 import { readId } from '../internal/values/read-text.js';
 import type { DirectoryConfig } from './directory-config.js';
 import { DirectoryOutcome } from './directory-outcome.js';
-import type { DirectoryStore, DirectoryTransaction } from './directory-store.js';
-import type { MemberRow } from './directory-sync-store.js';
+import type { DirectorySyncStore } from './directory-sync-store.js';
+import type { DirectorySyncTransaction } from './directory-sync-transaction.js';
+import type { MemberRow } from './rows.js';
 import type { DirectoryUser } from './directory-user.js';
 import { identifyByEmail, identifyMember, type Identity } from './identify.js';
 import {
   admit,
   directoryRoles,
   emailColumns,
-  idOf,
   newMembership,
   newUser,
   roleChange,
 } from './provisioning-rules.js';
 import { readUser } from './read-user.js';
 import { wantedRoles } from './roles-for-groups.js';
-import { isSyncStore, readSetup, refusePlainStore, writeRoles, type Setup } from './setup.js';
+import { readSetup, type Setup } from './directory-options.js';
+import { writeRoles } from './write-roles.js';
 
 /** The options of {@link provisionDirectoryUser}. */
 export interface ProvisionDirectoryUserOptions {
@@ -28,11 +29,8 @@ export interface ProvisionDirectoryUserOptions {
   readonly user: DirectoryUser;
   /** The policy and the group map. */
   readonly config: DirectoryConfig;
-  /**
-   * The store of users, memberships and grants. If the user has a `directoryId` and the config has an
-   * organization, it must be a {@link DirectorySyncStore}.
-   */
-  readonly store: DirectoryStore;
+  /** The store of users, memberships and grants. */
+  readonly store: DirectorySyncStore;
   /** The source of the times that are written to rows. Default: the system clock. */
   readonly clock?: Clock | null | undefined;
 }
@@ -56,16 +54,14 @@ export async function provisionDirectoryUser(
 export async function provision(user: DirectoryUser, setup: Setup): Promise<DirectoryOutcome> {
   const { config, store } = setup;
   const organizationId = config.organization_id;
-  const directoryId = idOf(user);
-  if (organizationId !== null && directoryId !== null && !isSyncStore(store))
-    refusePlainStore('for a user with a directoryId');
+  const { directoryId } = user;
   const email = admit(user, config);
   if (typeof email !== 'string') return email;
   const login = { ...setup, user, email, roles: wantedRoles(config, user.groups) };
 
-  if (organizationId === null || !isSyncStore(store))
+  if (organizationId === null)
     return store.transaction(email, async (transaction) =>
-      link(transaction, login, await identifyByEmail(transaction, organizationId, email)),
+      link(transaction, login, await identifyByEmail(transaction, email)),
     );
 
   return store.transaction(email, async (transaction) => {
@@ -95,7 +91,7 @@ interface Login extends Setup {
 
 /** Makes the account if it is new, and brings its roles in step. */
 async function link(
-  transaction: DirectoryTransaction,
+  transaction: DirectorySyncTransaction,
   { config, user, email, roles, now: clock }: Login,
   known: Identity<Pick<MemberRow, 'user_id'>>,
 ): Promise<DirectoryOutcome> {

@@ -2,8 +2,7 @@
 import { normalizeEmail } from '../internal/values/ascii.js';
 import type { DirectoryConfig } from './directory-config.js';
 import { DirectoryOutcome, type DirectoryRefusal } from './directory-outcome.js';
-import type { GrantRevocation, GrantRow, MembershipRow, UserRow } from './directory-store.js';
-import type { MemberRow } from './directory-sync-store.js';
+import type { GrantRevocation, GrantRow, MemberRow, MembershipRow, UserRow } from './rows.js';
 import type { DirectoryUser } from './directory-user.js';
 
 const SOURCE = 'directory';
@@ -20,19 +19,10 @@ export function admit(user: DirectoryUser, { jit }: DirectoryConfig): string | D
   return user.normalizedEmail() ?? DirectoryOutcome.pending('jit_requires_email');
 }
 
-/** A user from an older copy of the package lacks the field. */
-export function idOf(user: Partial<DirectoryUser>): string | null {
-  return user.directoryId ?? null;
-}
-
 /** Whether an account that was found by its email is the directory's. If not, a login would take it over. */
-export function isOurs(
-  found: Pick<UserRow, 'email'>,
-  email: string,
-  source: string | null | undefined,
-): boolean {
+export function isOurs(found: Pick<UserRow, 'email' | 'source'>, email: string): boolean {
   // A collation that ignores accents finds `jose@` for `josé@`.
-  return normalizeEmail(found.email) === email && source === SOURCE;
+  return normalizeEmail(found.email) === email && found.source === SOURCE;
 }
 
 /** Whether an entry that has a member's email, and no other member's id, is that member. */

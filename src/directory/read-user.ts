@@ -2,7 +2,6 @@ import { quote } from '../internal/errors/describe.js';
 import { refuse, type Place } from '../internal/errors/refuse.js';
 import { readValue } from '../internal/values/read-scalar.js';
 import { DirectoryUser } from './directory-user.js';
-import { idOf } from './provisioning-rules.js';
 
 /**
  * Reads a user whom a login or a sync is about to identify. A decoder writes U+FFFD for every byte that it cannot read, so
@@ -10,7 +9,7 @@ import { idOf } from './provisioning-rules.js';
  */
 export function readUser(value: unknown, place: Place): DirectoryUser {
   const user = readValue(DirectoryUser, value, place);
-  for (const [field, text] of Object.entries({ directoryId: idOf(user), email: user.email })) {
+  for (const [field, text] of Object.entries({ directoryId: user.directoryId, email: user.email })) {
     if (text?.includes('\uFFFD') === true)
       refuse(
         [place, field].flat(),

@@ -1,8 +1,8 @@
 import { normalizeEmail } from '../internal/values/ascii.js';
 import type { DirectorySyncStore } from './directory-sync-store.js';
 import { directoryRoles, type RoleChange } from './provisioning-rules.js';
-import { writeRoles } from './setup.js';
 import { changeFor, isRenamed, type Verdict } from './sync-rules.js';
+import { writeRoles } from './write-roles.js';
 
 /** Where a sync writes. */
 export interface Target {

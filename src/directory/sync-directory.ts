@@ -1,4 +1,4 @@
-import type { Clock, SessionStore } from '../contracts/index.js';
+import type { Clock, RotatingSessionStore } from '../contracts/index.js';
 import { readListener } from '../internal/errors/on-error.js';
 import { refuse, type Place } from '../internal/errors/refuse.js';
 import { readOptions } from '../internal/values/fields.js';
@@ -12,7 +12,7 @@ import { Failures, firstThose } from './failures.js';
 import { readListing, readMembers } from './read-lists.js';
 import { checkRemovals } from './removal-limit.js';
 import { settleMember, type Settlement } from './settle-member.js';
-import { isSyncStore, readSetup, refusePlainStore } from './setup.js';
+import { readSetup } from './directory-options.js';
 import { noticesOf, type DirectorySyncNotice, type Notify } from './sync-notices.js';
 import {
   changeFor,
@@ -46,7 +46,7 @@ export interface SyncDirectoryOptions {
    * belongs to another organization keeps the sessions of other organizations. Once they are marked absent, they also keep
    * new sessions that name no organization. Without this option, no session is ended.
    */
-  readonly sessions?: Pick<SessionStore, 'describeForSubject' | 'revokeByHandle'> | null | undefined;
+  readonly sessions?: Pick<RotatingSessionStore, 'describeForSubject' | 'revokeByHandle'> | null | undefined;
   /** Called with each thing that an operator must look at, in a dry run too. It is not awaited, and cannot change the result. */
   readonly onNotice?: ((notice: DirectorySyncNotice) => unknown) | null | undefined;
 }
@@ -93,7 +93,6 @@ export async function syncDirectory(options: SyncDirectoryOptions): Promise<Dire
   const wantsNotices = typeof fields.onNotice === 'function';
   const organizationId =
     config.organization_id ?? refuse(['config', 'organization_id'], 'an organization to sync', 'null');
-  if (!isSyncStore(store)) refusePlainStore('to sync');
 
   const members = await readMembers(store, organizationId);
   const { entries, groups } = await readListing(source, config);
@@ -132,7 +131,7 @@ export async function syncDirectory(options: SyncDirectoryOptions): Promise<Dire
 }
 
 function readSessions(value: unknown, place: Place): Sessions {
-  return readAdapter(readAdapter(value as Sessions, 'describeForSubject', place), 'revokeByHandle', place);
+  return readAdapter(value as Sessions, ['describeForSubject', 'revokeByHandle'], place);
 }
 
 function needsWrite(verdict: Verdict): boolean {

@@ -2,9 +2,9 @@
 import { normalizeEmail } from '../internal/values/ascii.js';
 import type { DirectoryConfig } from './directory-config.js';
 import type { DirectoryReason } from './directory-outcome.js';
-import type { MemberRow } from './directory-sync-store.js';
+import type { MemberRow } from './rows.js';
 import type { DirectoryUser } from './directory-user.js';
-import { admit, idOf, isSamePerson, roleChange, type RoleChange } from './provisioning-rules.js';
+import { admit, isSamePerson, roleChange, type RoleChange } from './provisioning-rules.js';
 import { wantedRoles } from './roles-for-groups.js';
 
 /** A member, with their directory roles. */
@@ -43,7 +43,7 @@ export function entryOf(user: DirectoryUser, config: DirectoryConfig): Entry {
   const admission = admit(user, config);
   return {
     username: user.username,
-    directoryId: idOf(user),
+    directoryId: user.directoryId,
     email: user.normalizedEmail(),
     refusal: typeof admission === 'string' ? null : admission.reason,
     roles: wantedRoles(config, user.groups),

@@ -75,7 +75,6 @@ export function parseManifest(input: unknown): Manifest {
   return readDocument(input, readManifest, { exactIntegers: true });
 }
 
-// Not registered: another version of the package may check less.
 const PARSED = Symbol('parsed');
 
 /** As `parseManifest`, but what that has returned is frozen, and so is not checked again. */

@@ -1,4 +1,3 @@
-// What a provider and a flow both do with an answer.
 import { aalSatisfies, ContractError, type FactorPayload } from '../contracts/index.js';
 import { show } from '../internal/errors/describe.js';
 import { answersTo, countersOf } from './counters.js';
@@ -21,7 +20,7 @@ export async function openChallenge(setup: Setup, id: unknown): Promise<OpenChal
   if (typeof id !== 'string' || !CHALLENGE_ID.test(id)) return null;
   const text = await setup.challenges.get(keyOf('challenge', setup.method, id));
   const pending = text === null ? null : readPending(text);
-  // A flow with a stronger factor may have issued it under the same method's name.
+  // A provider with a stronger factor may have issued it under the same method's name.
   const isOpen = pending !== null && isInTime(setup, pending) && aalSatisfies(setup.maxAal, pending.aal);
   return isOpen ? { ...pending, id } : null;
 }

@@ -3,7 +3,7 @@ import {
   aalSatisfies,
   SessionRef,
   type AssuranceProvider,
-  type SessionStore,
+  type RotatingSessionStore,
 } from '../contracts/index.js';
 import { readOptions } from '../internal/values/fields.js';
 import { readAdapter } from '../internal/values/read-adapter.js';
@@ -14,7 +14,7 @@ import { readMaxAal } from './step-up-options.js';
 /** The options of {@link createAssuranceProvider}. */
 export interface CreateAssuranceProviderOptions {
   /** The store whose sessions it reports on. */
-  readonly sessions: Pick<SessionStore, 'find'>;
+  readonly sessions: Pick<RotatingSessionStore, 'find'>;
   /** The highest AAL for which `supports` returns true. Default: AAL2. */
   readonly maxAal?: Aal | null | undefined;
 }

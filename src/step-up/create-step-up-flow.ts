@@ -1,4 +1,12 @@
-import { aalSatisfies, SessionRef, type RotatingSessionStore } from '../contracts/index.js';
+import {
+  Aal,
+  aalSatisfies,
+  SessionRef,
+  StepUpResult,
+  type StepUpProvider,
+  type StepUpReason,
+  type StepUpResultOptions,
+} from '../contracts/index.js';
 import { fromAdapter, refuse, type Place } from '../internal/errors/refuse.js';
 import { readOptions } from '../internal/values/fields.js';
 import { optional, readValue } from '../internal/values/read-scalar.js';
@@ -7,16 +15,19 @@ import { attempt, openChallenge, type OpenChallenge } from './attempt.js';
 import { answersTo, countersOf } from './counters.js';
 import { issue } from './issue.js';
 import { liveSession, sessionOf } from './read-session.js';
-import { completion, type StepUpCompletion, type StepUpFlow } from './step-up-flow.js';
 import { readSetup, type CreateStepUpFlowOptions, type Setup } from './step-up-options.js';
 
-type FlowSetup = Setup & { readonly sessions: Pick<RotatingSessionStore, 'rotate'> };
-
 /**
- * Returns the step-up of one method, such as a passkey. A right answer replaces the session's id and then raises the
- * session, so a copy of the old cookie is useless. A failed answer says why it failed.
+ * Returns the `StepUpProvider` of one method, such as a passkey. A right answer replaces the session's id and then
+ * raises the session, so a copy of the old cookie is useless. It also resets the subject's rate limits for that method.
  *
- * It shares its challenges and its rate limits with a {@link createStepUpProvider} of the same method and store.
+ * The provider's `require` rejects with a `ContractError` in three cases. The code is `limit_exceeded` when a
+ * rate limit is reached, with a `retryAfter` and the reason `locked` or `too_many_challenges`. It is
+ * `unsupported` for an AAL above `maxAal`, or a subject who is not enrolled. It is `invalid_value`, with the
+ * reason `session_ended`, for a session that has ended or belongs to another subject. If a store fails, `require`
+ * rejects with its error, and if a store returns something malformed, the reason is `adapter_failed`.
+ *
+ * Its `complete` rejects only if `session` is not a `SessionRef`, or if a key is unknown.
  *
  * @throws A `ContractError` if an option is malformed.
  *
@@ -25,16 +36,16 @@ type FlowSetup = Setup & { readonly sessions: Pick<RotatingSessionStore, 'rotate
  * const passkeys = createStepUpFlow({ sessions, challenges, factor, method: 'passkey', onError: console.error });
  * ```
  */
-export function createStepUpFlow(options: CreateStepUpFlowOptions): StepUpFlow {
-  const setup: FlowSetup = { ...readSetup(options, 'rotate'), sessions: options.sessions };
-  return Object.freeze<StepUpFlow>({
+export function createStepUpFlow(options: CreateStepUpFlowOptions): StepUpProvider {
+  const setup = readSetup(options);
+  return Object.freeze<StepUpProvider>({
     require: (subject, purpose, session) => issue(setup, subject, purpose, session),
     async complete(answer) {
       const { session, challengeId, payload } = readOptions(answer, ['session', 'challengeId', 'payload']);
       return complete(setup, readValue(SessionRef, session, 'session'), challengeId, payload).catch(
         (error: unknown) => {
           setup.onError(error);
-          return completion('unavailable');
+          return failure('unavailable');
         },
       );
     },
@@ -42,55 +53,63 @@ export function createStepUpFlow(options: CreateStepUpFlowOptions): StepUpFlow {
 }
 
 async function complete(
-  setup: FlowSetup,
+  setup: Setup,
   session: SessionRef,
   id: unknown,
   payload: unknown,
-): Promise<StepUpCompletion> {
+): Promise<StepUpResult> {
   // An answer that ends before `attempt` is not counted, so nobody but a live session can lock its owner out.
   const caller = liveSession('find', await setup.sessions.find(session.id));
-  if (caller === null) return completion('session_ended');
+  if (caller === null) return failure('session_ended');
   const { guesses } = countersOf(setup, caller.subject);
   const lock = await guesses.lockedFor();
-  if (lock !== null) return completion('locked', null, lock);
+  if (lock !== null) return failure('locked', { retryAfter: lock });
   const challenge = await openChallenge(setup, id);
   if (challenge?.handle !== caller.handle || !challenge.subject.equals(caller.subject))
-    return completion('expired');
+    return failure('expired');
 
   const outcome = isContainer(payload) ? await attempt(setup, challenge, payload) : 'wrong';
   if (outcome === 'right') return rotateAndRaise(setup, session, challenge);
-  if (outcome === 'failed') return completion('unavailable');
+  if (outcome === 'failed') return failure('unavailable');
   // This answer may have been the last that the subject or the challenge had.
   const newLock = await guesses.lockedFor();
-  if (newLock !== null) return completion('locked', null, newLock);
+  if (newLock !== null) return failure('locked', { retryAfter: newLock });
   const mayTryAgain = outcome === 'wrong' && (await answersTo(setup, challenge.id).lockedFor()) === null;
-  return completion(mayTryAgain ? 'wrong_answer' : 'expired');
+  return failure(mayTryAgain ? 'wrong_answer' : 'expired');
 }
 
 /** It rotates first, so that the old id never holds the new level. */
 async function rotateAndRaise(
-  { sessions, onError }: FlowSetup,
+  { sessions, onError }: Setup,
   old: SessionRef,
   { subject, handle, aal }: OpenChallenge,
-): Promise<StepUpCompletion> {
+): Promise<StepUpResult> {
   function readNewSession(value: unknown, place: Place): SessionRef {
     const session = readValue(SessionRef, value, place);
     return session.equals(old) ? refuse(place, 'a new id', 'the old one') : session;
   }
   const rotated = await sessions.rotate(old.id);
-  const session = fromAdapter(
+  const newSession = fromAdapter(
     ['sessions', 'rotate'],
     (value, place) => optional(readNewSession, value, place),
     rotated,
   );
-  if (session === null) return completion('session_ended');
+  if (newSession === null) return failure('session_ended');
   try {
     const raised = sessionOf(subject, 'raise', await sessions.raise(subject, handle, aal));
-    if (raised !== null && !aalSatisfies(raised.aal, aal))
+    if (raised === null) return failure('session_ended', { newSession });
+    if (!aalSatisfies(raised.aal, aal))
       refuse(['sessions', 'raise', 'aal'], aal, raised.aal, 'invalid_value', { reason: 'adapter_failed' });
-    return completion(raised === null ? 'session_ended' : null, session);
+    return new StepUpResult({ success: true, aal: raised.aal, newSession });
   } catch (error) {
     onError(error);
-    return completion('unavailable', session);
+    return failure('unavailable', { newSession });
   }
+}
+
+function failure(
+  reason: StepUpReason,
+  details: Pick<StepUpResultOptions, 'retryAfter' | 'newSession'> = {},
+): StepUpResult {
+  return new StepUpResult({ success: false, aal: Aal.AAL1, reason, ...details });
 }

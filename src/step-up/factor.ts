@@ -49,7 +49,7 @@ export function readFactor(
     const verifier = readAdapter(given, 'verify', 'factor');
     return { begin: null, check: checkBy((subject, payload) => verifier.verify(subject, payload)) };
   }
-  const factor = readAdapter(readAdapter(given, 'begin', 'factor'), 'finish', 'factor');
+  const factor = readAdapter(given, ['begin', 'finish'], 'factor');
   return {
     begin: async (subject, purpose) => fromAdapter('factor', readBegun, await factor.begin(subject, purpose)),
     // A challenge with no state was issued over a verifier, under the same method.

@@ -8,7 +8,5 @@
 export type { ChallengeStore } from './challenge-store.js';
 export { createAssuranceProvider, type CreateAssuranceProviderOptions } from './create-assurance-provider.js';
 export { createStepUpFlow } from './create-step-up-flow.js';
-export { createStepUpProvider } from './create-step-up-provider.js';
 export type { RateLimit } from './rate-limits.js';
-export type { StepUpAnswer, StepUpCompletion, StepUpReason, StepUpFlow } from './step-up-flow.js';
-export type { CreateStepUpFlowOptions, CreateStepUpProviderOptions } from './step-up-options.js';
+export type { CreateStepUpFlowOptions } from './step-up-options.js';

@@ -4,7 +4,6 @@ import {
   type Clock,
   type FactorVerifier,
   type RotatingSessionStore,
-  type SessionStore,
   type StepUpMethod,
 } from '../contracts/index.js';
 import { show } from '../internal/errors/describe.js';
@@ -19,10 +18,10 @@ import type { ChallengeStore } from './challenge-store.js';
 import { readFactor, type Factor } from './factor.js';
 import type { RateLimit } from './rate-limits.js';
 
-/** The options of {@link createStepUpProvider}. */
-export interface CreateStepUpProviderOptions {
-  /** The store of the sessions that it raises. */
-  readonly sessions: Pick<SessionStore, 'find' | 'raise' | 'describeForSubject'>;
+/** The options of {@link createStepUpFlow}. */
+export interface CreateStepUpFlowOptions {
+  /** The store of the sessions that it rotates and raises. */
+  readonly sessions: Pick<RotatingSessionStore, 'find' | 'raise' | 'rotate'>;
   /** Stores challenges and counts. The providers of all methods may share one store. */
   readonly challenges: ChallengeStore;
   /** Checks the answers. An object that implements both interfaces is used as a `ChallengeFactor`. */
@@ -33,7 +32,7 @@ export interface CreateStepUpProviderOptions {
   readonly maxAal?: Aal | null | undefined;
   /** Default: the system clock. */
   readonly clock?: Clock | null | undefined;
-  /** Called when an answer fails because the factor threw, or because an adapter returned a malformed verdict. It cannot change the result. */
+  /** Called with the cause when the reason of a result is `unavailable`. It cannot change the result. */
   readonly onError?: ((error: unknown) => unknown) | null | undefined;
   /** The seconds for which a challenge can be answered. Default: 300. */
   readonly challengeTimeout?: number | null | undefined;
@@ -48,17 +47,9 @@ export interface CreateStepUpProviderOptions {
   readonly beginLimits?: readonly RateLimit[] | null | undefined;
 }
 
-/** The options of {@link createStepUpFlow}. */
-export interface CreateStepUpFlowOptions extends Omit<CreateStepUpProviderOptions, 'sessions' | 'onError'> {
-  /** The store of the sessions that it rotates and raises. */
-  readonly sessions: Pick<RotatingSessionStore, 'find' | 'raise' | 'rotate'>;
-  /** Called with the cause when the reason of a result is `unavailable`. It cannot change the result. */
-  readonly onError?: ((error: unknown) => unknown) | null | undefined;
-}
-
 /** The options, checked and with their defaults. */
 export interface Setup {
-  readonly sessions: Pick<SessionStore, 'find' | 'raise'>;
+  readonly sessions: CreateStepUpFlowOptions['sessions'];
   readonly challenges: ChallengeStore;
   readonly factor: Factor;
   readonly onError: (error: unknown) => void;
@@ -88,21 +79,12 @@ const MAX_SECONDS = 34_560_000;
 const TEN_IN_15_MINUTES = { max: 10, seconds: 900 };
 const GUESS_LIMITS = [TEN_IN_15_MINUTES, { max: 100, seconds: 86_400 }];
 
-/** `member` is what the session store must have besides `find` and `raise`. */
-export function readSetup(
-  options: CreateStepUpProviderOptions | CreateStepUpFlowOptions,
-  member: 'describeForSubject' | 'rotate',
-): Setup {
-  const fields = readOptions(options, OPTIONS) as Partial<CreateStepUpProviderOptions>;
-  const { sessions, challenges } = options;
-  for (const name of ['find', 'raise', member] as const)
-    readAdapter(sessions as RotatingSessionStore, name, 'sessions');
-  for (const name of ['put', 'get', 'increment', 'delete'] as const)
-    readAdapter(challenges, name, 'challenges');
+export function readSetup(options: CreateStepUpFlowOptions): Setup {
+  const fields = readOptions(options, OPTIONS) as Partial<CreateStepUpFlowOptions>;
   const onError = readOnError(fields.onError);
   return {
-    sessions,
-    challenges,
+    sessions: readAdapter(options.sessions, ['find', 'raise', 'rotate'], 'sessions'),
+    challenges: readAdapter(options.challenges, ['put', 'get', 'increment', 'delete'], 'challenges'),
     factor: readFactor(options.factor, onError),
     onError,
     method: readName(fields.method, 'method'),

@@ -13,14 +13,11 @@ export {
 } from './memory-directory-store.js';
 export type { Policy, PolicyScope } from '../internal/test-aids/policy.js';
 export { MemoryAgentRegistry } from './memory-agent-registry.js';
-export { MemoryAssuranceProvider } from './memory-assurance-provider.js';
 export { MemoryAuthorizationEngine } from './memory-authorization-engine.js';
 export { MemoryChallengeFactor } from './memory-challenge-factor.js';
 export { MemoryChallengeStore } from './memory-challenge-store.js';
 export { MemoryDelegationGrantStore } from './memory-delegation-grant-store.js';
-export { MemoryDirectoryConnector, type DirectoryUserSeed } from './memory-directory-connector.js';
-export { MemoryDirectorySource } from './memory-directory-source.js';
+export { MemoryDirectorySource, type DirectoryUserSeed } from './memory-directory-source.js';
 export { MemoryFactorVerifier } from './memory-factor-verifier.js';
 export { MemoryFeatureScope, type MemoryFeatureScopeOptions } from './memory-feature-scope.js';
 export { MemorySessionRegistry } from './memory-session-registry.js';
-export { MemoryStepUpProvider, type MemoryStepUpProviderOptions } from './memory-step-up-provider.js';

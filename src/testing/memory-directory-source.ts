@@ -1,8 +1,13 @@
-import { DirectoryUser, type DirectorySource } from '../directory/index.js';
+import { DirectoryUser, type DirectorySource, type DirectoryUserOptions } from '../directory/index.js';
 import { show } from '../internal/errors/describe.js';
 import { refuse } from '../internal/errors/refuse.js';
-import type { DirectoryUserSeed } from './memory-directory-connector.js';
 import { addEach, readSeed } from './seed.js';
+
+/** A user of a {@link MemoryDirectorySource}. Their email counts as verified unless you set `emailVerified: false`. */
+export interface DirectoryUserSeed extends DirectoryUserOptions {
+  /** The password, which is kept as plain text. */
+  readonly password: string;
+}
 
 /**
  * A `DirectorySource` for tests.

@@ -28,7 +28,7 @@ export interface MemoryDirectoryStoreOptions {
 type SetOptional<Row, Column extends keyof Row> = Omit<Row, Column> & Partial<Pick<Row, Column>>;
 
 /**
- * A `DirectorySyncStore` for tests, which also serves as a `DirectoryStore`. It runs one transaction at a
+ * A `DirectorySyncStore` for tests. It runs one transaction at a
  * time.
  *
  * @sealed

@@ -1,4 +1,4 @@
-import { createFeatureScope, parseGovernanceConfig } from '../cascade/index.js';
+import { createFeatureGate, parseGovernanceConfig } from '../cascade/index.js';
 import type {
   AuthorizationEngine,
   FeatureKey,
@@ -17,7 +17,7 @@ export interface MemoryFeatureScopeOptions {
 }
 
 /**
- * A `FeatureScope` for tests. It is `createFeatureScope` with the config given inline.
+ * A `FeatureScope` for tests. It is `createFeatureGate` with the config given inline.
  *
  * @example
  * ```ts
@@ -37,7 +37,7 @@ export class MemoryFeatureScope implements FeatureScope {
   /** Throws a `ContractError` for any `features` that `parseGovernanceConfig` rejects. */
   constructor(options: MemoryFeatureScopeOptions = {}) {
     const { features, engine = new MemoryAuthorizationEngine() } = readSeed(options, ['features', 'engine']);
-    const scope = createFeatureScope({ config: parseGovernanceConfig({ features }), engine });
+    const scope = createFeatureGate({ config: parseGovernanceConfig({ features }), engine });
     this.isEnabled = scope.isEnabled;
     this.isPermitted = scope.isPermitted;
     this.mode = scope.mode;

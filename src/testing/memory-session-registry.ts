@@ -8,7 +8,6 @@ import {
   type Clock,
   type RotatingSessionStore,
   type SessionRegistry,
-  type SessionStore,
 } from '../contracts/index.js';
 import { randomId } from '../internal/values/random-id.js';
 import { readOneOf, readValue } from '../internal/values/read-scalar.js';
@@ -27,11 +26,11 @@ interface Session {
 }
 
 /**
- * A `RotatingSessionStore` for tests, which also serves as a `SessionStore` or a `SessionRegistry`.
+ * A `RotatingSessionStore` for tests, and so also a `SessionRegistry`.
  *
  * @sealed
  */
-export class MemorySessionRegistry implements RotatingSessionStore, SessionStore {
+export class MemorySessionRegistry implements RotatingSessionStore {
   /** Starts a session. */
   readonly start: SessionRegistry['start'];
   /** Records activity. */
@@ -42,16 +41,14 @@ export class MemorySessionRegistry implements RotatingSessionStore, SessionStore
   readonly revokeSession: SessionRegistry['revokeSession'];
   /** Ends a subject's sessions. */
   readonly revokeAllForSubject: SessionRegistry['revokeAllForSubject'];
-  /** Yields the ids of a subject's live sessions. */
-  readonly listForSubject: SessionRegistry['listForSubject'];
   /** Returns a live session, or `null`. */
-  readonly find: SessionStore['find'];
+  readonly find: RotatingSessionStore['find'];
   /** Records a step-up. */
-  readonly raise: SessionStore['raise'];
+  readonly raise: RotatingSessionStore['raise'];
   /** Yields a description of each of a subject's live sessions. */
-  readonly describeForSubject: SessionStore['describeForSubject'];
+  readonly describeForSubject: RotatingSessionStore['describeForSubject'];
   /** Ends one of a subject's sessions. */
-  readonly revokeByHandle: SessionStore['revokeByHandle'];
+  readonly revokeByHandle: RotatingSessionStore['revokeByHandle'];
   /** Records activity, and returns a live session or `null`. */
   readonly resume: RotatingSessionStore['resume'];
   /** Replaces the id of a live session. */
@@ -121,9 +118,6 @@ export class MemorySessionRegistry implements RotatingSessionStore, SessionStore
     };
     this.revokeAllForSubject = async (subject) => {
       for (const { id } of ownedBy(subject)) sessions.delete(id);
-    };
-    this.listForSubject = async function* (subject) {
-      for (const { id } of ownedBy(subject)) if (live(id) !== undefined) yield new SessionRef(id);
     };
     this.find = async (id) => {
       const session = live(id);

@@ -5,7 +5,7 @@ import {
   type DecisionQuery,
   type FeatureContextOptions,
 } from 'iam-contracts';
-import { createFeatureScope, parseGovernanceConfig, resolveFeature } from 'iam-contracts/cascade';
+import { createFeatureGate, parseGovernanceConfig, resolveFeature } from 'iam-contracts/cascade';
 import { describe, expect, test } from 'vitest';
 import { isDeeplyFrozen, refusal, refusedPaths } from '../support/refusal.js';
 import { vectors } from '../support/vectors.js';
@@ -24,7 +24,7 @@ const configOf = (pim: unknown) => parseGovernanceConfig({ features: { pim } });
 const resolve = (pim: unknown, options = {}) => resolveFeature(configOf(pim), context(options));
 
 test.each(vectors('cascade'))('config %# resolves as in the PHP', async ({ config, cases }) => {
-  const scope = createFeatureScope({
+  const scope = createFeatureGate({
     config: parseGovernanceConfig(config),
     engine: { check: async () => Decision.deny() },
   });
@@ -185,7 +185,7 @@ describe('the permission gate', () => {
     const queries: DecisionQuery[] = [];
     const check = (query: DecisionQuery) => (queries.push(query), answer());
     const config = configOf({ permission });
-    return { queries, scope: createFeatureScope({ config, engine: { check }, onError }) };
+    return { queries, scope: createFeatureGate({ config, engine: { check }, onError }) };
   }
 
   test('with no permission, every actor is permitted and nothing is asked', async () => {
@@ -249,7 +249,7 @@ describe('the permission gate', () => {
   test('a scope needs a config and an engine', () => {
     const options: any = { config: configOf({}), engine: { check: () => null } };
     for (const key of ['config', 'engine', 'other']) {
-      expect(refusedPaths(() => createFeatureScope({ ...options, [key]: undefined }))).toEqual([key]);
+      expect(refusedPaths(() => createFeatureGate({ ...options, [key]: undefined }))).toEqual([key]);
     }
   });
 });

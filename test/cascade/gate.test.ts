@@ -1,11 +1,6 @@
 import fc from 'fast-check';
 import { Decision, FeatureContext, FeatureKey, SubjectRef } from 'iam-contracts';
-import {
-  createFeatureGate,
-  createFeatureScope,
-  parseGovernanceConfig,
-  resolveFeature,
-} from 'iam-contracts/cascade';
+import { createFeatureGate, parseGovernanceConfig, resolveFeature } from 'iam-contracts/cascade';
 import { expect, test, vi } from 'vitest';
 import { vectors } from '../support/vectors.js';
 
@@ -58,10 +53,8 @@ const worlds = fc
   }));
 
 async function expectAgreement(options: Parameters<typeof createFeatureGate>[0], context: FeatureContext) {
-  const [scope, result] = [
-    createFeatureScope(options),
-    await createFeatureGate(options).evaluate({ context, actor }),
-  ];
+  const scope = createFeatureGate(options);
+  const result = await scope.evaluate({ context, actor });
   const enabled = await scope.isEnabled(context);
   expect(result).toMatchObject({
     ...resolveFeature(options.config, context),

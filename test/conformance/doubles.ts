@@ -1,35 +1,18 @@
 import { createFeatureGate } from 'iam-contracts/cascade';
 import * as conformance from 'iam-contracts/conformance';
 import { createDelegatedEngine } from 'iam-contracts/delegation';
-import { createAssuranceProvider, createStepUpProvider } from 'iam-contracts/step-up';
+import { createAssuranceProvider, createStepUpFlow } from 'iam-contracts/step-up';
 import * as testing from 'iam-contracts/testing';
 
 /** Every check of every double, and of the step-up flow over them. It imports only the package, so it runs on any runtime. */
 export const DOUBLES_CHECKS = [
-  ...conformance.sessionStoreChecks({
-    create: ({ clock }) => new testing.MemorySessionRegistry({ clock }),
-    breakBackend: (adapter) => adapter.breakBackend(),
-  }),
-  // The double keeps its ids, which `listForSubject` needs, so it has no dump.
+  // The double keeps its ids, so it has no dump.
   ...conformance
     .rotatingSessionStoreChecks({
-      create: ({ clock }) => ({ ...new testing.MemorySessionRegistry({ clock }), listForSubject: undefined }),
+      create: ({ clock }) => new testing.MemorySessionRegistry({ clock }),
       breakBackend: (adapter) => adapter.breakBackend(),
     })
     .filter(({ rule }) => rule !== 'ROTATION-7'),
-  ...conformance.assuranceProviderChecks({
-    create({ clock }) {
-      const sessions = new testing.MemorySessionRegistry({ clock });
-      return { sessions, assurance: new testing.MemoryAssuranceProvider({ sessions }) };
-    },
-  }),
-  ...conformance.stepUpProviderChecks({
-    create({ clock, verifier }) {
-      const sessions = new testing.MemorySessionRegistry({ clock });
-      const assurance = new testing.MemoryAssuranceProvider({ sessions });
-      return { sessions, assurance, stepUp: new testing.MemoryStepUpProvider({ sessions, verifier, clock }) };
-    },
-  }),
   ...conformance.assuranceProviderChecks({
     create({ clock }) {
       const sessions = new testing.MemorySessionRegistry({ clock });
@@ -41,7 +24,7 @@ export const DOUBLES_CHECKS = [
     create({ clock, verifier }) {
       const sessions = new testing.MemorySessionRegistry({ clock });
       const challenges = new testing.MemoryChallengeStore({ clock });
-      const stepUp = createStepUpProvider({ sessions, challenges, factor: verifier, method: 'totp', clock });
+      const stepUp = createStepUpFlow({ sessions, challenges, factor: verifier, method: 'totp', clock });
       return { sessions, assurance: createAssuranceProvider({ sessions }), stepUp, challenges };
     },
     breakBackend: ({ challenges }) => challenges.breakBackend(),
@@ -94,11 +77,6 @@ export const DOUBLES_CHECKS = [
     create: ({ config, engine }) => new testing.MemoryFeatureScope({ features: config.features, engine }),
   }),
   ...conformance.featureGateChecks({ create: ({ config, engine }) => createFeatureGate({ config, engine }) }),
-  ...conformance.directoryConnectorChecks({
-    create: ({ users }) => new testing.MemoryDirectoryConnector({ users }),
-    breakBackend: (adapter) => adapter.breakBackend(),
-    breakGroupLookup: (connector) => connector.breakGroupLookup(),
-  }),
   ...conformance.directorySourceChecks({
     create: ({ users }) =>
       new testing.MemoryDirectorySource({

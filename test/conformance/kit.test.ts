@@ -7,11 +7,11 @@ import {
   stepUpProviderChecks,
 } from 'iam-contracts/conformance';
 import {
-  MemoryAssuranceProvider,
   MemoryAuthorizationEngine,
+  MemoryChallengeStore,
   MemorySessionRegistry,
-  MemoryStepUpProvider,
 } from 'iam-contracts/testing';
+import { createAssuranceProvider, createStepUpFlow } from 'iam-contracts/step-up';
 import { describe, expect, test, vi } from 'vitest';
 import { refusedPaths } from '../support/refusal.js';
 import { DOUBLES_CHECKS } from './doubles.js';
@@ -44,10 +44,8 @@ test('a report lists each skipped check with its reason, then the notes, then th
     '     the harness has no breakBackend',
     'skip SESSION-9: revoking rejects while the store is down',
     '     the harness has no breakBackend',
-    'skip SESSION-12: a list that the store’s failure hits is whole, or rejects',
-    '     the harness has no breakBackend',
     'note the harness has no secondInstance, so a cache, lock or index inside one process goes unseen',
-    `${checks.length - 4} passed, 0 failed, 4 skipped`,
+    `${checks.length - 3} passed, 0 failed, 3 skipped`,
   ]);
 });
 
@@ -86,10 +84,18 @@ test('a harness that cannot seed over 1,000 rows is tried on fewer, and the repo
 test('a provider whose factor proves AAL3 is asked for it', async () => {
   const create = ({ clock, verifier }: any) => {
     const sessions = new MemorySessionRegistry({ clock });
+    const challenges = new MemoryChallengeStore({ clock });
     return {
       sessions,
-      assurance: new MemoryAssuranceProvider({ sessions }),
-      stepUp: new MemoryStepUpProvider({ sessions, verifier, clock, maxAal: 'aal3' }),
+      assurance: createAssuranceProvider({ sessions }),
+      stepUp: createStepUpFlow({
+        sessions,
+        challenges,
+        factor: verifier,
+        method: 'key',
+        clock,
+        maxAal: 'aal3',
+      }),
     };
   };
   expect(await runChecks(stepUpProviderChecks({ create, maxAal: 'aal3' }))).toMatchObject({
@@ -115,11 +121,11 @@ test('neither create nor dispose nor an endless list can hang a check', async ()
   await vi.waitFor(() => expect(dispose).toHaveBeenCalledWith('late'));
   await expect(first({ dispose: never }).run()).rejects.toThrow(/^SESSION-1: .*dispose.*20 ms/);
 
-  async function* listForSubject(): AsyncIterable<any> {
+  async function* describeForSubject(): AsyncIterable<any> {
     for (;;) yield null;
   }
   const lists = sessionRegistryChecks({
-    create: () => ({ ...new MemorySessionRegistry(), listForSubject }),
+    create: () => ({ ...new MemorySessionRegistry(), describeForSubject }),
   }).at(-1)!;
   await expect(lists.run()).rejects.toThrow('5000');
 });

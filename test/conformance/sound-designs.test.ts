@@ -5,13 +5,13 @@ import type {
   Clock,
   FactorVerifier,
   SessionMeta,
-  SessionStore,
+  RotatingSessionStore,
   StepUpProvider,
   SubjectRef,
 } from 'iam-contracts';
 import * as kit from 'iam-contracts/conformance';
 import type { DirectorySyncStore } from 'iam-contracts/directory';
-import { createAssuranceProvider, createStepUpProvider } from 'iam-contracts/step-up';
+import { createAssuranceProvider, createStepUpFlow } from 'iam-contracts/step-up';
 import {
   MemoryAuthorizationEngine,
   MemoryChallengeStore,
@@ -28,11 +28,11 @@ const failures = async (checks: readonly kit.Check[]) =>
 function platform(
   clock: Clock,
   factor: FactorVerifier,
-  sessions: SessionStore = new MemorySessionRegistry({ clock }),
+  sessions: RotatingSessionStore = new MemorySessionRegistry({ clock }),
   limits = {},
 ) {
   const challenges = new MemoryChallengeStore({ clock });
-  const stepUp = createStepUpProvider({ sessions, challenges, factor, method: 'totp', clock, ...limits });
+  const stepUp = createStepUpFlow({ sessions, challenges, factor, method: 'totp', clock, ...limits });
   return { sessions, assurance: createAssuranceProvider({ sessions }), stepUp };
 }
 
@@ -46,7 +46,10 @@ test.each(['subject', 'session'])('a new challenge may cancel the %s’s older o
         newest.set(String(owner === 'subject' ? subject : session), challenge.id);
         return challenge;
       },
-      verify: (id, payload) => stepUp.verify([...newest.values()].includes(id) ? id : '', payload),
+      complete: (answer) =>
+        stepUp.complete(
+          [...newest.values()].includes(answer.challengeId) ? answer : { ...answer, challengeId: '' },
+        ),
     };
     return { ...rest, stepUp: cancelling };
   }
@@ -95,9 +98,9 @@ describe.each(['ends the oldest', 'refuses a login'])('a registry that at its ca
     let last: Promise<unknown> = Promise.resolve();
     async function start(subject: SubjectRef, meta: SessionMeta) {
       const live = [];
-      for await (const session of registry.listForSubject(subject)) live.push(session);
+      for await (const info of registry.describeForSubject(subject)) live.push(info);
       if (live.length >= cap && design === 'refuses a login') throw new Error('too many sessions');
-      if (live.length >= cap) await registry.revokeSession(live[0]!.id, 'cap');
+      if (live.length >= cap) await registry.revokeByHandle(subject, live[0]!.handle, 'cap');
       return registry.start(subject, meta);
     }
     return {
@@ -118,7 +121,7 @@ describe.each(['ends the oldest', 'refuses a login'])('a registry that at its ca
         verifier?: FactorVerifier;
       }) => platform(clock, verifier, capped(clock, maxSessions));
       const checks = [
-        ...kit.sessionStoreChecks({
+        ...kit.rotatingSessionStoreChecks({
           create: ({ clock }) => capped(clock, maxSessions),
           breakBackend: (store) => store.breakBackend(),
           maxSessions,

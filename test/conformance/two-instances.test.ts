@@ -1,10 +1,10 @@
 // Adapters that are right in one process, and wrong in two. Each is a layer of its own over a sound, shared back end.
 import * as kit from 'iam-contracts/conformance';
-import { createAssuranceProvider, createStepUpProvider } from 'iam-contracts/step-up';
+import { createAssuranceProvider, createStepUpFlow } from 'iam-contracts/step-up';
 import * as memory from 'iam-contracts/testing';
 import { expect, test, vi } from 'vitest';
 import { ciphers, keys } from './faults/crypto.js';
-import { stores } from './faults/directory.js';
+import { stores } from './faults/store.js';
 import { factors } from './faults/factors.js';
 import type { Faulty } from './faults/faulty.js';
 import { signers } from './faults/signers.js';
@@ -17,7 +17,9 @@ const soundOf =
   (adapt) =>
     checks(() => false, adapt);
 const sessions: Suite = (adapt) =>
-  kit.sessionStoreChecks(adapt({ create: ({ clock }: any) => new memory.MemorySessionRegistry({ clock }) }));
+  kit.rotatingSessionStoreChecks(
+    adapt({ create: ({ clock }: any) => new memory.MemorySessionRegistry({ clock }) }),
+  );
 const challenges: Suite = (adapt) =>
   kit.challengeStoreChecks(adapt({ create: ({ clock }: any) => new memory.MemoryChallengeStore({ clock }) }));
 const passkeys: Suite = (adapt) =>
@@ -34,7 +36,7 @@ function platform(
   store = new memory.MemorySessionRegistry({ clock }),
 ) {
   const challenges = new memory.MemoryChallengeStore({ clock });
-  const stepUp = createStepUpProvider({
+  const stepUp = createStepUpFlow({
     sessions: store,
     challenges,
     factor: verifier,
@@ -105,10 +107,16 @@ const FAULTS: [string, string, Suite, Layer][] = [
         start: (subject: any, meta: any) =>
           shared
             .start(subject, meta)
-            .then((session: any) => (index.push([String(subject), session.id]), session)),
+            .then((session: any) =>
+              shared
+                .find(session.id)
+                .then(({ handle }: any) => (index.push([String(subject), handle]), session)),
+            ),
         revokeAllForSubject: (subject: any) =>
           Promise.all(
-            index.filter(([owner]) => owner === String(subject)).map(([, id]) => shared.revokeSession(id)),
+            index
+              .filter(([owner]) => owner === String(subject))
+              .map(([, handle]) => shared.revokeByHandle(subject, handle)),
           ),
       };
     },

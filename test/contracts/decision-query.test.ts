@@ -23,6 +23,7 @@ test('only the subject and the permission are required, and a subject with no ty
     currentAal: 'aal1',
     explain: false,
     minPolicyVersion: null,
+    properties: { subject: {}, action: {}, resource: {} },
   });
 });
 

@@ -99,10 +99,10 @@ test('an unavailable decision is a deny that differs from a plain one', () => {
   expect([decision.granted, decision.equals(plain)]).toEqual([false, false]);
 });
 
-test('on any other decision, unavailable is false, and neither enumerable nor written', () => {
+test('on any other decision, unavailable is false, and is not written', () => {
   for (const decision of [Decision.allow(), Decision.deny(), Decision.stepUp()]) {
     expect(decision.unavailable).toBe(false);
-    expect([...Object.keys(decision), ...Object.keys(decision.toJSON())]).not.toContain('unavailable');
+    expect([{ ...decision }.unavailable, 'unavailable' in decision.toJSON()]).toEqual([false, false]);
   }
 });
 

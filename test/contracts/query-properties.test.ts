@@ -8,11 +8,11 @@ const onWire = (properties: any) => DecisionQuery.fromJSON({ ...plain.toJSON(), 
 const NONE = { subject: {}, action: {}, resource: {} };
 
 describe.each([inCode, onWire])('the properties of a query, %o', (make) => {
-  test('are empty by default, and then neither written nor enumerable', () => {
+  test('are empty by default, and then not written', () => {
     for (const query of [undefined, null, {}, [], NONE, { action: null, resource: [] }].map(make)) {
       expect(query.properties).toStrictEqual(NONE);
       expect([query.properties, query.properties.action].every(Object.isFrozen)).toBe(true);
-      expect([...Object.keys(query), ...Object.keys(query.toJSON())]).not.toContain('properties');
+      expect([{ ...query }.properties, 'properties' in query.toJSON()]).toEqual([NONE, false]);
     }
   });
 

@@ -1,4 +1,4 @@
-import { ResourceRef, SessionRef, SubjectRef } from 'iam-contracts';
+import { DecisionQuery, ResourceRef, SessionRef, SubjectRef } from 'iam-contracts';
 import { describe, expect, test } from 'vitest';
 import { refusal, refusedPaths } from '../support/refusal.js';
 
@@ -86,3 +86,15 @@ test.each(['s3cret\n', 's3cret'.repeat(50), { id: 's3cret' }, 5353535353])(
     expect(refusal(() => SessionRef.fromJSON(id)).message).toMatch(/got (another string|object|number)$/);
   },
 );
+
+test('a value of another major version is refused, and the message says so', () => {
+  const subject: any = {
+    type: 'user',
+    id: '7',
+    [Symbol.toStringTag]: 'SubjectRef',
+    [Symbol.for('iam-contracts')]: 'SubjectRef',
+  };
+  expect(() => new DecisionQuery({ subject, permission: 'p' })).toThrow(
+    'another major version of iam-contracts',
+  );
+});

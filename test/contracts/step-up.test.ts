@@ -1,6 +1,6 @@
-import { inspect } from 'node:util';
+import { format, inspect } from 'node:util';
 import { SessionRef, StepUpChallenge, StepUpPurpose, StepUpResult } from 'iam-contracts';
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { refusal, refusedPaths } from '../support/refusal.js';
 
 const challenge = (expiresAt: any) => new StepUpChallenge({ id: 'ch', method: 'totp', expiresAt });
@@ -78,13 +78,10 @@ test.each([
 
 const withOptions = (options: any) => new StepUpChallenge({ ...challenge(new Date(0)), options });
 
-test('unset options are null, and are neither written nor enumerable', () => {
+test('unset options are null, and are not written', () => {
   for (const value of [withOptions(null), withOptions(undefined)]) {
     expect(value.options).toBeNull();
-    expect([Object.keys(value), Object.keys(value.toJSON())]).toEqual([
-      ['id', 'method', 'expiresAt'],
-      ['id', 'method', 'expires_at'],
-    ]);
+    expect([{ ...value }.options, 'options' in value.toJSON()]).toEqual([null, false]);
   }
 });
 
@@ -128,4 +125,48 @@ test.each([
   expect(
     times.filter((time, index) => read[index].value && read[index].value.expiresAt.toJSON() !== time),
   ).toEqual([]);
+});
+
+describe('a result', () => {
+  const newSession = new SessionRef('sid_0123456789abcdef');
+  const result = new StepUpResult({ success: true, aal: 'aal2', newSession });
+
+  test('has the new id, which is in no spread, clone, log or JSON', () => {
+    expect(result.newSession).toBe(newSession);
+    const copies = [{ ...result }, structuredClone(result), JSON.stringify(result), Object.entries(result)];
+    expect(inspect(copies, { showHidden: true, customInspect: false, depth: null })).not.toContain(
+      newSession.id,
+    );
+    expect(format('%s %o %O %j', result, result, result, result)).not.toContain(newSession.id);
+  });
+
+  test('never takes a new id from JSON', () => {
+    const json = { ...result.toJSON(), newSession: newSession.id, new_session: newSession.id };
+    expect(StepUpResult.fromJSON(json).newSession).toBeNull();
+  });
+
+  test.each([
+    [
+      { success: false, aal: 'aal1' },
+      { success: false, aal: 'aal1', reason: null, retryAfter: null },
+    ],
+    [
+      { success: true, reason: null, retry_after: null },
+      { success: true, aal: 'aal1', reason: null, retryAfter: null },
+    ],
+    [
+      { success: false, reason: 'locked', retry_after: 900 },
+      { success: false, aal: 'aal1', reason: 'locked', retryAfter: 900 },
+    ],
+  ])('reads %j', (json, fields) => {
+    expect({ ...StepUpResult.fromJSON(json) }).toEqual(fields);
+  });
+
+  test.each<[string, any]>([
+    ['reason', { success: true, aal: 'aal2', reason: 'locked' }],
+    ['retry_after', { success: false, reason: 'locked', retry_after: -1 }],
+    ['aal', { success: true }],
+  ])('refuses the %s of %j', (path, json) => {
+    expect(refusedPaths(() => StepUpResult.fromJSON(json))).toEqual([path]);
+  });
 });

@@ -1,3 +1,4 @@
+import { StepUpResult } from 'iam-contracts';
 import { parseGovernanceConfig } from 'iam-contracts/cascade';
 import { parseDirectoryConfig } from 'iam-contracts/directory';
 import { parseManifest } from 'iam-contracts/manifest';
@@ -7,12 +8,13 @@ import { VALUES } from '../support/values.js';
 
 const READERS: Record<string, (json: unknown) => unknown> = {
   ...Object.fromEntries(VALUES.map(({ name, Value }) => [name, Value.fromJSON])),
+  StepUpCompletion: StepUpResult.fromJSON,
   Manifest: parseManifest,
   GovernanceConfig: parseGovernanceConfig,
   DirectoryConfig: parseDirectoryConfig,
 };
 /** No function reads these. The `stored.test.ts` of the guard, the step-up and the directory work on them. */
-const ROWS = ['ChallengeStore', 'DirectoryRows', 'StepUpCompletion', 'VerdictRecord'];
+const ROWS = ['ChallengeStore', 'DirectoryRows', 'VerdictRecord'];
 
 describe.each(RELEASES)('what was stored with $file', ({ stored }) => {
   test.each(Object.entries(stored).filter(([name]) => !ROWS.includes(name)))(

@@ -48,7 +48,7 @@ describe.each(VALUES)('$name', ({ name, Value, args, arbitrary }) => {
   test('is neither an instance of another class nor equal to a look-alike', () => {
     expect(sample).toBeInstanceOf(Value);
     // Other versions of the package know a value by this.
-    expect(sample[Symbol.for('iam-contracts')]).toBe(name);
+    expect(sample[Symbol.for('iam-contracts@2')]).toBe(name);
     expect(Object.prototype.toString.call(sample)).toBe(`[object ${name}]`);
     for (const other of VALUES) expect(sample instanceof other.Value).toBe(other.name === name);
     for (const fake of [wire, { ...sample }, { ...sample, [Symbol.toStringTag]: name }, null, undefined]) {

@@ -112,24 +112,23 @@ test('a member whom the store finds under an email that is only alike is a confl
   expect(update).not.toHaveBeenCalled();
 });
 
-test('a user with no membership is a conflict in a plain store too', async () => {
-  const { store, loginAs } = await company(entry('ada', NO_ID));
-  const options = {
-    store: { transaction: store.transaction },
-    config: configOf({ organization_id: 'other' }),
-  };
-  expect(await loginAs(entry('ada', NO_ID), options)).toMatchObject(CONFLICT);
-});
+test.each([configOf(), configOf({ organization_id: null })])(
+  'a store that keeps no directory ids is refused',
+  async (config) => {
+    const { store, loginAs } = await company();
+    await expect(
+      loginAs(entry('ada', NO_ID), { config, store: { transaction: store.transaction } }),
+    ).rejects.toMatchObject({
+      code: 'unsupported',
+      message: expect.stringContaining('DirectorySyncStore'),
+    });
+  },
+);
 
-test('a plain store cannot take an id, unless there is no organization to keep it for', async () => {
-  const { store, loginAs } = await company();
-  const plain = { store: { transaction: store.transaction } };
-  await expect(loginAs(entry('ada'), plain)).rejects.toMatchObject({
-    code: 'unsupported',
-    message: expect.stringContaining('DirectorySyncStore'),
-  });
+test('with no organization, no id is kept', async () => {
+  const { loginAs } = await company();
   const config = configOf({ organization_id: null });
-  expect((await loginAs(entry('ada'), { ...plain, config })).status).toBe('provisioned');
+  expect((await loginAs(entry('ada'), { config })).status).toBe('provisioned');
   expect(await loginAs(entry('ada', { directoryId: 'id-new' }), { config })).toMatchObject(ADA);
 });
 
@@ -148,7 +147,7 @@ test('an outage is a denial that says so, and a wrong password is not', async ()
   const wrong = await login('ada', { password: 'wrong' });
   source.breakBackend();
   expect((await login('ada')).toJSON()).toEqual({ ...wrong.toJSON(), unavailable: true });
-  expect([wrong.unavailable, Object.keys(wrong)]).toEqual([false, ['status', 'userId', 'reason', 'roles']]);
+  expect([{ ...wrong }.unavailable, 'unavailable' in wrong.toJSON()]).toEqual([false, false]);
 });
 
 test('on the wire, only an exact true is unavailable, and only beside denied', () => {
@@ -167,11 +166,7 @@ test('a user keeps their id through JSON', () => {
   expect(DirectoryUser.fromJSON(user.toJSON())).toEqual(user);
 });
 
-test('an unset id is null, and is neither written nor enumerable', () => {
+test('an unset id is null, and is not written', () => {
   const user = new DirectoryUser({ username: 'ada' });
-  expect([user.directoryId, 'directoryId' in { ...user }, 'directory_id' in user.toJSON()]).toEqual([
-    null,
-    false,
-    false,
-  ]);
+  expect([{ ...user }.directoryId, 'directory_id' in user.toJSON()]).toEqual([null, false]);
 });

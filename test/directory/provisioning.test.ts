@@ -4,7 +4,7 @@ import {
   loginWithDirectory,
   parseDirectoryConfig,
   provisionDirectoryUser,
-  type DirectoryStore,
+  type DirectorySyncStore,
   type GrantRow,
 } from 'iam-contracts/directory';
 import { ManualClock, MemoryDirectoryStore } from 'iam-contracts/testing';
@@ -24,7 +24,7 @@ const ada = (options: object = {}) =>
     groups: ['staff'],
     ...options,
   });
-const provision = (store: DirectoryStore, user = ada(), config: object = {}) =>
+const provision = (store: DirectorySyncStore, user = ada(), config: object = {}) =>
   provisionDirectoryUser({
     user,
     store,
@@ -43,16 +43,17 @@ const grant = (columns: Partial<GrantRow>): GrantRow => ({
   revoked_reason: null,
   ...columns,
 });
-const addGrants = (store: DirectoryStore, ...grants: GrantRow[]) =>
+const addGrants = (store: DirectorySyncStore, ...grants: GrantRow[]) =>
   store.transaction('', (transaction) => transaction.insertGrants(grants));
 const EMPTY = new MemoryDirectoryStore().snapshot();
 
 /** Shows each call of a store's transactions to `before`. */
-function watched(store: DirectoryStore, before: (name: string) => void): DirectoryStore {
+function watched(store: DirectorySyncStore, before: (name: string) => void): DirectorySyncStore {
   const watch =
     (target: any, name: string) =>
     async (...args: unknown[]) => (before(name), target[name](...args));
   return {
+    ...store,
     transaction: (email, work) =>
       store.transaction(email, (transaction) => work(new Proxy(transaction, { get: watch }))),
   };
@@ -126,7 +127,7 @@ test.each([
   ['jit_approval_required', {}, { approval_required: true }],
   ['jit_requires_email', { email: ' ' }, {}],
 ])('%s is pending each time, and the store is not asked: %j', async (reason, user, jit) => {
-  const store = { transaction: () => expect.fail() };
+  const store = { transaction: () => expect.fail(), listMembers: () => expect.fail() };
   for (let round = 0; round < 2; round++)
     expect(await provision(store, ada(user), { jit })).toMatchObject({ status: 'pending', reason });
 });
@@ -171,7 +172,8 @@ describe('an existing user', () => {
       status: 'provisioned',
       userId: 'usr_2',
     });
-    const lax: DirectoryStore = {
+    const lax: DirectorySyncStore = {
+      ...store,
       transaction: (email, work) =>
         store.transaction(email, (real) =>
           work({ ...real, findUser: () => real.findUser('kiosk@example.test') }),
@@ -218,7 +220,7 @@ test('a failure at any call of the store rejects, and leaves it as it was', asyn
     }
   }
   expect(failed.join(' ')).toBe(
-    'findUser insertUser insertMembership insertGrants findUser findMembership findActiveGrants revokeGrants insertGrants',
+    'findUser insertUser insertMembership insertGrants findUser lockMember findActiveGrants revokeGrants insertGrants',
   );
 });
 
@@ -231,6 +233,21 @@ test.each(['user', 'config', 'store', 'clock', 'other'])(
     expect(store.snapshot()).toEqual(EMPTY);
   },
 );
+
+test('a connector in the style of Laravel IAM, whose outage would look like a wrong password, is refused', async () => {
+  const connector = { authenticate: async () => null, find: async () => null };
+  const options = {
+    config: parseDirectoryConfig(BASE),
+    store: new MemoryDirectoryStore(),
+    username: 'ada',
+    password: 'pw',
+  };
+  await expect(loginWithDirectory({ ...options, connector })).rejects.toThrow(
+    'connector: expected a DirectorySource',
+  );
+  const source = { ...connector, async *list() {} };
+  expect((await loginWithDirectory({ ...options, connector: source })).status).toBe('denied');
+});
 
 describe('a login', () => {
   const login = (authenticate: any, options: object = {}, store = new MemoryDirectoryStore()) =>
@@ -368,7 +385,7 @@ test('any sequence of logins, group changes, manual grants and config changes ke
         if (organization === null)
           expect([after.memberships, after.grants]).toEqual([before.memberships, before.grants]);
         await provision(
-          watched(store, (name) => expect(name).toMatch(/^find/)),
+          watched(store, (name) => expect(name).toMatch(/^(find|lock)/)),
           user,
           config,
         );

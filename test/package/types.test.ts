@@ -6,7 +6,7 @@ const PRELUDE = `
   import type { FactorVerifier, FeatureKey, FeatureScope } from 'iam-contracts';
   import { resolveFeature, parseGovernanceConfig } from 'iam-contracts/cascade';
   import { DirectoryOutcome } from 'iam-contracts/directory';
-  import type { ChallengeFactor, SessionInfo, SessionRegistry, SessionStore } from 'iam-contracts';
+  import type { ChallengeFactor, SessionInfo, SessionRegistry, RotatingSessionStore } from 'iam-contracts';
   import { createAssuranceProvider } from 'iam-contracts/step-up';
   import type { Manifest, PermissionOf } from 'iam-contracts/manifest';
   import { principalFromClaims, type Guard } from 'iam-contracts/guard';
@@ -19,7 +19,7 @@ const PRELUDE = `
     schema: 'laravel-iam.manifest.v2', app: { key: 'shop', name: 'Shop' }, roles: [],
     permissions: [{ key: 'view' }, { key: 'orders.refund', risk: 'high' }],
   } as const satisfies Manifest;
-  declare const sessions: SessionStore, registry: SessionRegistry, info: SessionInfo;
+  declare const sessions: RotatingSessionStore, registry: SessionRegistry, info: SessionInfo;
   declare const outcome: DirectoryOutcome, unknown: unknown;
   declare const scope: FeatureScope, context: FeatureContext, user: SubjectRef, query: DecisionQuery;
 `;

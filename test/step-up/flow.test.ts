@@ -1,11 +1,10 @@
-import { inspect } from 'node:util';
-import { SessionRef, type FactorPayload } from 'iam-contracts';
+import { SessionRef, StepUpResult, type FactorPayload } from 'iam-contracts';
 import { createStepUpFlow, type CreateStepUpFlowOptions } from 'iam-contracts/step-up';
 import { describe, expect, test, vi } from 'vitest';
 import { refusedPaths } from '../support/refusal.js';
 import { ada, bob, MINUTE, platform, purpose, RIGHT, WRONG } from './platform.js';
 
-/** A flow for codes, beside the platform's provider, with one open challenge. `change` replaces members of the stores. */
+/** A flow for codes, with one open challenge. `change` replaces members of the stores. */
 async function start(
   options: Partial<CreateStepUpFlowOptions> = {},
   change: { sessions?: object; challenges?: object } = {},
@@ -45,18 +44,9 @@ test('a right answer raises the session under a new id, and the old one never ho
   const oldAtRaise: unknown[] = [];
   sessions.raise = async (...args) => (oldAtRaise.push(await sessions.find(session.id)), raise(...args));
   const result = await answer(RIGHT);
-  expect(result).toEqual({
-    success: true,
-    reason: null,
-    newSession: expect.any(SessionRef),
-    retryAfter: null,
-  });
+  expect(result).toBeInstanceOf(StepUpResult);
   expect([oldAtRaise, (await sessions.find(result.newSession!.id))?.aal]).toEqual([[null], 'aal2']);
-  expect([Object.isFrozen(result), JSON.stringify(result)]).toEqual([
-    true,
-    '{"success":true,"reason":null,"retry_after":null}',
-  ]);
-  expect(inspect(result)).not.toContain(result.newSession!.id);
+  expect(JSON.stringify(result)).toBe('{"success":true,"aal":"aal2","reason":null,"retry_after":null}');
 });
 
 test('a challenge succeeds once, even in a race', async () => {
@@ -98,7 +88,7 @@ test('the fifth wrong answer uses up the challenge, and the tenth locks, which b
     [...wrong, 'locked'],
   ]);
   for (const id of [third, 'unknown'])
-    expect(await answer(RIGHT, id)).toEqual({
+    expect(await answer(RIGHT, id)).toMatchObject({
       success: false,
       reason: 'locked',
       newSession: null,
@@ -120,7 +110,7 @@ test.each([RIGHT, WRONG])(
   },
 );
 
-test('it shares challenges and counts with a provider, and a success clears the counts', async () => {
+test('two flows of one method share challenges and counts, and a success clears the counts', async () => {
   const { totp, session, guessWrong, answer, reasons } = await start();
   await guessWrong(8);
   const { id } = await totp.require(ada, purpose(), session);
@@ -170,7 +160,7 @@ test.each<[string, string, (...args: any[]) => unknown]>([
   const { find } = all.sessions;
   if (part === 'factor') all.verify.mockImplementation(broken as any);
   else (all as any)[part][member] = broken;
-  expect(await all.answer(RIGHT)).toEqual({
+  expect(await all.answer(RIGHT)).toMatchObject({
     success: false,
     reason: 'unavailable',
     newSession: null,
@@ -216,16 +206,12 @@ test('what comes from a request fails, and only the caller’s own mistakes reje
 });
 
 test('a weaker factor of the same method cannot answer a challenge above its maxAal', async () => {
-  const { totp, flow, session, answer, level, verify, sessions, challenges, clock } = await start({
+  const { flow, session, answer, level, verify, sessions, challenges, clock } = await start({
     maxAal: 'aal3',
   });
   const { id } = await flow.require(ada, purpose('aal3'), session);
   const weak = createStepUpFlow({ sessions, challenges, clock, method: 'totp', factor: { verify } });
   expect((await weak.complete({ session, challengeId: id, payload: RIGHT })).reason).toBe('expired');
-  expect([(await totp.verify(id, RIGHT)).success, await level(), verify.mock.calls]).toEqual([
-    false,
-    'aal1',
-    [],
-  ]);
+  expect([await level(), verify.mock.calls]).toEqual(['aal1', []]);
   expect(await answer(RIGHT, id)).toMatchObject({ success: true });
 });

@@ -12,8 +12,8 @@ test.each([
   for (const wrong of [most - 1, most]) {
     const { totp, session, verify } = await platform(options);
     const { id } = await totp.require(ada, purpose(), session);
-    await times(wrong, () => totp.verify(id, WRONG));
-    expect((await totp.verify(id, RIGHT)).success).toBe(wrong < most);
+    await times(wrong, () => totp.answer(id, WRONG));
+    expect((await totp.answer(id, RIGHT)).success).toBe(wrong < most);
     expect(verify).toHaveBeenCalledTimes(most);
   }
 });
@@ -26,11 +26,11 @@ test('ten wrong answers lock the method across sessions, for the rest of 15 minu
   await guessWrong(9);
   clock.advance(MINUTE - 1);
   await expect(guess(RIGHT)).rejects.toMatchObject(LOCKED);
-  expect((await times(20, () => totp.verify(id, RIGHT))).some(({ success }) => success)).toBe(false);
+  expect((await times(20, () => totp.answer(id, RIGHT))).some(({ success }) => success)).toBe(false);
   expect(verify).toHaveBeenCalledTimes(10);
   clock.advance(1);
   // The answers that were not judged have not spent the challenge either.
-  expect((await totp.verify(id, RIGHT)).success).toBe(true);
+  expect((await totp.answer(id, RIGHT)).success).toBe(true);
 });
 
 test('100 wrong answers lock the method for the rest of a day', async () => {
@@ -61,7 +61,7 @@ test.each([
     const { totp, session, clock, verify, guess } = await platform(options);
     // On one session the answers keep step, so that all pass the check for a lock before any is counted.
     const open = await times(40, () => totp.require(ada, purpose(), session));
-    await times(200, (index) => totp.verify(open[index % 40]!.id, WRONG));
+    await times(200, (index) => totp.answer(open[index % 40]!.id, WRONG));
     expect(verify).toHaveBeenCalledTimes(10);
     clock.advance(15 * MINUTE);
     expect(await guess(RIGHT)).toBe(true);
@@ -87,17 +87,17 @@ test('a locked method leaves other methods and subjects open, and their successe
   const { passkey, device, session, guess, guessWrong } = await platform();
   await guessWrong(10);
   const { id, options } = await passkey.require(ada, purpose(), session);
-  expect((await passkey.verify(id, device.prove(ada, options))).success).toBe(true);
+  expect((await passkey.answer(id, device.prove(ada, options))).success).toBe(true);
   expect(await guess(RIGHT, bob)).toBe(true);
   await expect(guess(RIGHT)).rejects.toMatchObject(LOCKED);
 });
 
-test('a thief who was logged out cannot lock the owner out', async () => {
+test('an attacker who was logged out cannot lock the owner out', async () => {
   const { totp, sessions, login, verify, guess } = await platform();
   const stolen = await login();
   const open = await times(10, () => totp.require(ada, purpose(), stolen));
   await sessions.revokeSession(stolen.id, 'stolen');
-  await times(50, (index) => totp.verify(open[index % 10]!.id, WRONG));
+  await times(50, (index) => totp.answer(open[index % 10]!.id, WRONG));
   expect(verify).not.toHaveBeenCalled();
   expect(await guess(RIGHT)).toBe(true);
 });
@@ -117,7 +117,7 @@ test('begin runs ten times in 15 minutes, even in a race, until a success', asyn
   };
   const { id, options } = await flood();
   await passkey.require(bob, purpose(), await login(bob));
-  await passkey.verify(id, device.prove(ada, options));
+  await passkey.answer(id, device.prove(ada, options));
   await flood();
   clock.advance(15 * MINUTE - 1);
   await expect(ask()).rejects.toMatchObject(LOCKED);

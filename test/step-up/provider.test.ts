@@ -1,5 +1,5 @@
 import { SessionMeta, SubjectRef } from 'iam-contracts';
-import { createAssuranceProvider, createStepUpProvider } from 'iam-contracts/step-up';
+import { createAssuranceProvider, createStepUpFlow } from 'iam-contracts/step-up';
 import { describe, expect, test, vi } from 'vitest';
 import { refusedPaths } from '../support/refusal.js';
 import { ada, bob, MINUTE, platform, purpose, RIGHT } from './platform.js';
@@ -7,7 +7,7 @@ import { ada, bob, MINUTE, platform, purpose, RIGHT } from './platform.js';
 const FAILED = { success: false, aal: 'aal1' };
 
 test('a passkey’s options reach the client, and its answer raises to the required level, for now', async () => {
-  const { passkey, device, sessions, session, clock } = await platform();
+  const { passkey, device, sessions, session, cookieOf, clock } = await platform();
   clock.advance(MINUTE);
   const challenge = await passkey.require(ada, purpose(), session);
   expect(challenge.toJSON()).toEqual({
@@ -16,11 +16,14 @@ test('a passkey’s options reach the client, and its answer raises to the requi
     expires_at: '2030-01-01T00:06:00.000Z',
     options: { challenge: expect.any(String) },
   });
-  expect(await passkey.verify(challenge.id, device.prove(ada, challenge.options))).toMatchObject({
+  expect(await passkey.answer(challenge.id, device.prove(ada, challenge.options))).toMatchObject({
     success: true,
     aal: 'aal2',
   });
-  expect((await sessions.find(session.id))?.raisedAt).toEqual({ aal2: new Date(clock.now()), aal3: null });
+  expect((await sessions.find(cookieOf(session).id))?.raisedAt).toEqual({
+    aal2: new Date(clock.now()),
+    aal3: null,
+  });
 });
 
 test('an answer fails on another challenge, and through another method', async () => {
@@ -31,21 +34,14 @@ test('an answer fails on another challenge, and through another method', async (
   ];
   const code = await totp.require(ada, purpose(), session);
   const results = [
-    await passkey.verify(own.id, device.prove(ada, other.options)),
-    await passkey.verify(own.id, RIGHT),
-    await totp.verify(own.id, RIGHT),
-    await passkey.verify(code.id, device.prove(ada, own.options)),
+    await passkey.answer(own.id, device.prove(ada, other.options)),
+    await passkey.answer(own.id, RIGHT),
+    await totp.answer(own.id, RIGHT),
+    await passkey.answer(code.id, device.prove(ada, own.options)),
   ];
   expect(results).toMatchObject(Array(4).fill(FAILED));
   expect([code.options, verify.mock.calls, await level()]).toEqual([null, [], 'aal1']);
-  expect((await passkey.verify(own.id, device.prove(ada, own.options))).success).toBe(true);
-});
-
-test('of right answers that race, one succeeds', async () => {
-  const { totp, session, verify } = await platform();
-  const { id } = await totp.require(ada, purpose(), session);
-  const results = await Promise.all([totp.verify(id, RIGHT), totp.verify(id, RIGHT)]);
-  expect([verify.mock.calls.length, results.map(({ success }) => success)]).toEqual([2, [true, false]]);
+  expect((await passkey.answer(own.id, device.prove(ada, own.options))).success).toBe(true);
 });
 
 test.each([1, undefined])('a right answer fails when the store’s delete gives %j', async (result) => {
@@ -65,7 +61,11 @@ test('a challenge that was issued with no state fails on a factor that needs one
   const factor = { begin: vi.fn(), finish: vi.fn(async () => true) };
   const { id } = await totp.require(ada, purpose(), session);
   expect(
-    await createStepUpProvider({ sessions, challenges, clock, factor, method: 'totp' }).verify(id, RIGHT),
+    await createStepUpFlow({ sessions, challenges, clock, factor, method: 'totp' }).complete({
+      session,
+      challengeId: id,
+      payload: RIGHT,
+    }),
   ).toMatchObject(FAILED);
 });
 
@@ -77,8 +77,8 @@ test('the store never sees a session’s id, nor a challenge id that we could no
   const seen = () => JSON.stringify(spies.map(({ mock }) => mock.calls));
   const near = `chl_${'0'.repeat(32)}`;
   for (const id of [undefined, [near], `${near}0`, `x${near}`, 'x'.repeat(1e6)] as any[])
-    expect(await totp.verify(id, RIGHT)).toMatchObject(FAILED);
-  expect(seen()).toBe('[[],[],[],[]]');
+    expect(await totp.answer(id, RIGHT)).toMatchObject(FAILED);
+  expect(seen()).not.toMatch(/challenge|answers/);
   expect(await guess(RIGHT, ada, session)).toBe(true);
   expect(seen()).not.toContain(session.id);
 });
@@ -89,7 +89,7 @@ test('an expired challenge fails unjudged, even if the store keeps it, and so do
   vi.spyOn(challenges, 'put').mockImplementation((key, value) => put(key, value, Infinity));
   const { id } = await totp.require(ada, purpose(), session);
   verify.mockImplementation(async () => (clock.advance(5 * MINUTE), true));
-  expect([await totp.verify(id, RIGHT), await totp.verify(id, RIGHT)]).toMatchObject([FAILED, FAILED]);
+  expect([await totp.answer(id, RIGHT), await totp.answer(id, RIGHT)]).toMatchObject([FAILED, FAILED]);
   expect([verify.mock.calls.length, await level()]).toEqual([1, 'aal1']);
 });
 
@@ -109,7 +109,7 @@ describe('what begin gives', () => {
     const { passkey, factor, challenge } = await begun({ options, state: 'the state' });
     expect(challenge.options).toStrictEqual({ at: '1970-01-01T00:00:00.000Z', list: [null] });
     expect(JSON.stringify(challenge)).not.toContain('the state');
-    await passkey.verify(challenge.id, RIGHT);
+    await passkey.answer(challenge.id, RIGHT);
     expect([factor.finish.mock.calls, factor.verify.mock.calls]).toEqual([[[ada, RIGHT, 'the state']], []]);
   });
 
@@ -143,7 +143,7 @@ test('require says why it issues no challenge', async () => {
   await expect(totp.require(ada, purpose(), session)).rejects.toMatchObject({ code: 'invalid_value' });
 });
 
-test('onError hears of a factor that fails, and of no wrong answer', async () => {
+test('onError is called for a factor that fails, and for no wrong answer', async () => {
   const { verify, errors, guess, guessWrong } = await platform();
   const down = new Error('down');
   await guessWrong(1);
@@ -156,14 +156,14 @@ test('onError hears of a factor that fails, and of no wrong answer', async () =>
   expect(await loud.guess(RIGHT)).toBe(false);
 });
 
-test('a failure at any call of either store rejects, and raises nothing', async () => {
+test('a failure at any call of either store is reported, and raises nothing', async () => {
   let failAt = 0;
   for (let failed = true; failed; failAt++) {
-    const { passkey, device, sessions, challenges, session } = await platform();
+    const { passkey, device, sessions, challenges, session, cookieOf, errors } = await platform();
     const { find } = sessions;
     let calls = 0;
     const members: [any, string[]][] = [
-      [sessions, ['find', 'raise']],
+      [sessions, ['find', 'rotate', 'raise']],
       [challenges, ['put', 'get', 'increment', 'delete']],
     ];
     for (const [store, names] of members) {
@@ -172,13 +172,15 @@ test('a failure at any call of either store rejects, and raises nothing', async 
     }
     const outcome = await passkey
       .require(ada, purpose(), session)
-      .then(({ id, options }) => passkey.verify(id, device.prove(ada, options)))
+      .then(({ id, options }) => passkey.answer(id, device.prove(ada, options)))
       .then(
-        ({ success }) => success,
+        ({ reason }) => reason === null || (reason === 'unavailable' && (errors[0] as Error).message),
         (error: unknown) => (error as Error).message,
       );
     failed = calls > failAt;
-    expect([outcome, (await find(session.id))?.aal]).toEqual(failed ? ['down', 'aal1'] : [true, 'aal2']);
+    expect([outcome, (await find(cookieOf(session).id))?.aal]).toEqual(
+      failed ? ['down', 'aal1'] : [true, 'aal2'],
+    );
   }
   expect(failAt).toBeGreaterThan(15);
 });
@@ -188,10 +190,13 @@ test.each<[string, unknown, string]>([
   ['get', '{"subject":{"type":"user","id":"7"},"handle":"h"}', 'challenges.get.aal: expected one of'],
   ['increment', undefined, 'challenges.increment: expected an integer from 0, got undefined'],
 ])('a store whose %s gives %j has failed', async (member, result, message) => {
-  const { totp, challenges, session } = await platform();
+  const { totp, challenges, session, errors } = await platform();
   const { id } = await totp.require(ada, purpose(), session);
-  Object.assign(challenges, { [member]: async () => result });
-  await expect(totp.verify(id, RIGHT)).rejects.toThrow(message);
+  Object.assign(challenges, { [member]: async (key: string) => (key.includes(id) ? result : null) });
+  expect([(await totp.answer(id, RIGHT)).reason, errors]).toMatchObject([
+    'unavailable',
+    [{ message: expect.stringContaining(message) }],
+  ]);
 });
 
 test.each<[string, unknown, string?]>([
@@ -214,15 +219,16 @@ test.each<[string, unknown, string?]>([
   const { sessions, challenges, device } = await platform();
   expect(
     refusedPaths(() =>
-      createStepUpProvider({ sessions, challenges, factor: device, method: 'passkey', [key]: value }),
+      createStepUpFlow({ sessions, challenges, factor: device, method: 'passkey', [key]: value }),
     ),
   ).toEqual([path]);
 });
 
 test('an assurance provider gives a level only to the subject of a live session', async () => {
-  const { sessions, session, guess } = await platform();
+  const { sessions, session: first, cookieOf, guess } = await platform();
   const { currentAal } = createAssuranceProvider({ sessions });
-  await guess(RIGHT, ada, session);
+  await guess(RIGHT, ada, first);
+  const session = cookieOf(first);
   expect([await currentAal(ada, session), await currentAal(bob, session)]).toEqual(['aal2', 'aal1']);
   await sessions.revokeSession(session.id, 'logout');
   expect(await currentAal(ada, session)).toBe('aal1');
@@ -245,7 +251,7 @@ test('an assurance provider supports the levels up to maxAal, and rejects in an 
 test.each([undefined, null, 'right', 7])('an answer of %j fails, unjudged and uncounted', async (payload) => {
   const { totp, session, verify, errors } = await platform({ maxAnswers: 1 });
   const { id } = await totp.require(ada, purpose(), session);
-  expect((await totp.verify(id, payload as any)).success).toBe(false);
+  expect((await totp.answer(id, payload as any)).success).toBe(false);
   expect([verify.mock.calls, errors]).toEqual([[], []]);
-  expect((await totp.verify(id, RIGHT)).success).toBe(true);
+  expect((await totp.answer(id, RIGHT)).success).toBe(true);
 });

@@ -1,6 +1,6 @@
 import { createAssuranceProvider } from 'iam-contracts/step-up';
-import { expect, test, vi } from 'vitest';
-import { ada, bob, MINUTE, platform, purpose, RIGHT, WRONG } from './platform.js';
+import { expect, test } from 'vitest';
+import { ada, bob, MINUTE, platform, purpose, RIGHT } from './platform.js';
 
 test('require tells an ended or foreign session from a malformed call', async () => {
   const { totp, sessions, session } = await platform();
@@ -46,11 +46,12 @@ test.each([
   ['device', 'begin', { options: {}, state: 7 }],
 ] as const)('when %s.%s returns %j, the reason is adapter_failed', async (adapter, member, result) => {
   const parts = await platform();
-  const { passkey, session } = parts;
-  const { id } = await passkey.require(ada, purpose(), session);
+  const { passkey, device, session, errors } = parts;
+  const { id, options } = await passkey.require(ada, purpose(), session);
   Object.assign(parts[adapter], { [member]: async () => result });
-  const calls = passkey.verify(id, WRONG).then(() => passkey.require(ada, purpose(), session));
-  await expect(calls).rejects.toMatchObject({ code: 'invalid_value', reason: 'adapter_failed' });
+  await passkey.answer(id, device.prove(ada, options));
+  await passkey.require(ada, purpose(), session).catch((error: unknown) => errors.push(error));
+  expect(errors[0]).toMatchObject({ code: 'invalid_value', reason: 'adapter_failed' });
 });
 
 test('a malformed verdict or session is reported as adapter_failed too', async () => {
@@ -61,19 +62,6 @@ test('a malformed verdict or session is reported as adapter_failed too', async (
     sessions: { find: async (): Promise<any> => ({ subject: ada }) },
   });
   await expect(currentAal(ada, session)).rejects.toMatchObject({ reason: 'adapter_failed' });
-});
-
-test('an answer reads one session, and none while the subject is locked', async () => {
-  const { totp, sessions, session, guessWrong } = await platform();
-  const { id } = await totp.require(ada, purpose(), session);
-  const { handle } = (await sessions.find(session.id))!;
-  const reads = (['describeForSubject', 'raise'] as const).map((member) => vi.spyOn(sessions, member));
-  await totp.verify(id, WRONG);
-  expect(reads.map(({ mock }) => mock.calls)).toEqual([[], [[ada, handle, 'aal1']]]);
-  await guessWrong(9);
-  vi.clearAllMocks();
-  await totp.verify(id, RIGHT);
-  expect(reads.map(({ mock }) => mock.calls)).toEqual([[], []]);
 });
 
 test('a store whose delete returns a number of rows fails the answer, and onError is told why', async () => {

@@ -1,5 +1,5 @@
 import { SessionInfo, SessionMeta, SessionRef, SubjectRef } from 'iam-contracts';
-import { createStepUpFlow, createStepUpProvider } from 'iam-contracts/step-up';
+import { createStepUpFlow } from 'iam-contracts/step-up';
 import { ManualClock, MemoryChallengeStore } from 'iam-contracts/testing';
 import { expect, test, vi } from 'vitest';
 import { storedOf } from '../support/stored.js';
@@ -10,6 +10,7 @@ const challenge = entries.find(({ key }) => key.startsWith('["challenge"'));
 const id = JSON.parse(challenge.key)[2];
 const { handle } = JSON.parse(challenge.value);
 const subject = new SubjectRef('user', 'idp|7:é');
+const answerWith = (code: string) => ({ session: new SessionRef('any'), challengeId: id, payload: { code } });
 
 /** Today's provider, over a store in which a release left one challenge that has had one wrong answer. */
 async function upgraded() {
@@ -31,35 +32,32 @@ async function upgraded() {
     find: async () => info,
     raise: vi.fn(async () => new SessionInfo({ ...info, raisedAt: { aal2: now } })),
     rotate: async () => new SessionRef('the new id'),
-    async *describeForSubject() {
-      yield info;
-    },
   };
   const factor = {
     begin: async () => ({ options: {}, state: 'new' }),
     finish: async (_: unknown, { code }: any, state: string) => code === state,
   };
   const options = { sessions, challenges, clock, method: 'email', factor };
-  return { provider: createStepUpProvider(options), options, sessions, challenges };
+  return { provider: createStepUpFlow(options), options, sessions, challenges };
 }
 
 test('a stored challenge is answered', async () => {
   const { provider, sessions } = await upgraded();
-  expect(await provider.verify(id, { code: '492817' })).toMatchObject({ success: true, aal: 'aal2' });
+  expect(await provider.complete(answerWith('492817'))).toMatchObject({ success: true, aal: 'aal2' });
   expect(sessions.raise).toHaveBeenCalledWith(subject, handle, 'aal2');
 });
 
 test('each stored count goes on', async () => {
   const { provider, challenges } = await upgraded();
-  await provider.verify(id, { code: 'wrong' });
+  await provider.complete(answerWith('wrong'));
   await provider.require(subject, purpose(), new SessionRef('any'));
   const counts = entries.filter((entry) => entry !== challenge).map(({ key }) => challenges.get(key));
   expect(await Promise.all(counts)).toEqual(['2', '2', '2', '2']);
 });
 
-test('the flow answers a stored challenge, and its results have the JSON that a release wrote', async () => {
+test('the results have the JSON that a release wrote for the same answers', async () => {
   const { options, sessions } = await upgraded();
-  const answer = { session: new SessionRef('any'), challengeId: id, payload: { code: '492817' } };
+  const answer = answerWith('492817');
   const results = [
     await createStepUpFlow(options).complete(answer),
     await createStepUpFlow({ ...options, sessions: { ...sessions, find: async () => null } }).complete(

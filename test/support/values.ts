@@ -171,7 +171,17 @@ export const VALUES: Row[] = [
     name: 'StepUpResult',
     Value: StepUpResult,
     args: () => [{ success: true, aal: 'aal2' }],
-    arbitrary: fc.record({ success: fc.boolean(), aal }).map((options) => new StepUpResult(options)),
+    arbitrary: fc
+      .oneof(
+        fc.record({ success: fc.boolean(), aal }),
+        fc.record({
+          success: fc.constant(false),
+          aal,
+          reason: fc.constantFrom('expired', 'locked'),
+          retryAfter: fc.option(fc.nat()),
+        }),
+      )
+      .map((options) => new StepUpResult(options)),
   },
   {
     name: 'DecisionQuery',

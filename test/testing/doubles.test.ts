@@ -1,4 +1,4 @@
-import { DecisionQuery, FeatureContext, SessionMeta, StepUpPurpose, SubjectRef } from 'iam-contracts';
+import { DecisionQuery, FeatureContext, SessionMeta, SubjectRef } from 'iam-contracts';
 import * as testing from 'iam-contracts/testing';
 import { expect, test } from 'vitest';
 import { refusedPaths } from '../support/refusal.js';
@@ -36,22 +36,6 @@ test('a mistake in a test is an error, never a silent no-op', async () => {
   await expect(
     sessions.revokeSession((await sessions.start(ada, new SessionMeta())) as any, 'logout'),
   ).rejects.toThrow('sessionId: expected a string');
-});
-
-test('a challenge that expires while its answer is judged fails', async () => {
-  const clock = new testing.ManualClock();
-  const sessions = new testing.MemorySessionRegistry({ clock });
-  const stepUp = new testing.MemoryStepUpProvider({
-    sessions,
-    clock,
-    verifier: { verify: async () => (clock.advance(300_000), true) },
-  });
-  const { id } = await stepUp.require(
-    ada,
-    new StepUpPurpose({ action: 'refund' }),
-    await sessions.start(ada, new SessionMeta()),
-  );
-  expect((await stepUp.verify(id, {})).success).toBe(false);
 });
 
 test('the engine says which rule decided', async () => {
@@ -102,9 +86,9 @@ test('a store shares no row with its seed or its snapshots, and gives no id twic
 });
 
 test('a directory user can change groups', async () => {
-  const connector = new testing.MemoryDirectoryConnector({
+  const source = new testing.MemoryDirectorySource({
     users: [{ username: 'ada', password: 'pw', groups: ['staff'] }],
   });
-  connector.setUser({ username: 'ada', password: 'pw' });
-  expect(await connector.authenticate('ada', 'pw')).toMatchObject({ groups: [], emailVerified: true });
+  source.setUser({ username: 'ada', password: 'pw' });
+  expect(await source.authenticate('ada', 'pw')).toMatchObject({ groups: [], emailVerified: true });
 });

@@ -3,10 +3,11 @@ import type {
   Clock,
   RotatingSessionStore,
   SessionInfo,
+  StepUpProvider,
   SubjectRef,
 } from 'iam-contracts';
 import type { DirectorySource } from 'iam-contracts/directory';
-import type { ChallengeStore, StepUpFlow } from 'iam-contracts/step-up';
+import type { ChallengeStore } from 'iam-contracts/step-up';
 
 /** A second factor, as the pages show it. */
 export interface Factor {
@@ -25,9 +26,9 @@ export interface Services {
   readonly deviceNames: Pick<ChallengeStore, 'put' | 'get'>;
   readonly engine: BatchAuthorizationEngine;
   /** For each method, the flow that raises a session. */
-  readonly stepUps: ReadonlyMap<string, StepUpFlow>;
+  readonly stepUps: ReadonlyMap<string, StepUpProvider>;
   /** For each method, the flow whose success enrols a factor. */
-  readonly enrolments: ReadonlyMap<string, StepUpFlow>;
+  readonly enrolments: ReadonlyMap<string, StepUpProvider>;
   readonly factors: {
     readonly list: (subject: SubjectRef) => Promise<readonly Factor[]>;
     readonly remove: (subject: SubjectRef, id: string) => Promise<boolean>;

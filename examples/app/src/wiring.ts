@@ -1,6 +1,6 @@
 // This file and `stores.ts` are the only ones that know which adapters are in use.
-import type { BatchAuthorizationEngine, SecretCipher } from 'iam-contracts';
-import { createStepUpFlow, type StepUpFlow } from 'iam-contracts/step-up';
+import type { BatchAuthorizationEngine, SecretCipher, StepUpProvider } from 'iam-contracts';
+import { createStepUpFlow } from 'iam-contracts/step-up';
 import { MemoryAuthorizationEngine, MemoryDirectorySource } from 'iam-contracts/testing';
 import { authZenEngine, cerbosDialect } from 'iam-contracts-adapters/authzen';
 import { passkeyMethod } from 'iam-contracts-adapters/passkey';
@@ -40,8 +40,8 @@ export async function wire(settings: Settings): Promise<Services> {
   const onError = (error: unknown): void => log(JSON.stringify(String(error)));
   const { sessions, challenges, factors } = await openStores(settings, onError);
 
-  const stepUps = new Map<string, StepUpFlow>();
-  const enrolments = new Map<string, StepUpFlow>();
+  const stepUps = new Map<string, StepUpProvider>();
+  const enrolments = new Map<string, StepUpProvider>();
   const methods = {
     passkey: passkeyMethod({ store: factors, rpName: 'Shop', origin, clock, onError }),
     totp: totpMethod({ store: factors, issuer: 'Shop', cipher: cipherOf(settings), clock, onError }),

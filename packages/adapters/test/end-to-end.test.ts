@@ -1,6 +1,6 @@
 import { DecisionQuery, SessionMeta, StepUpPurpose, SubjectRef } from 'iam-contracts';
 import { loginWithDirectory, parseDirectoryConfig } from 'iam-contracts/directory';
-import { createAssuranceProvider, createStepUpProvider } from 'iam-contracts/step-up';
+import { createAssuranceProvider, createStepUpFlow } from 'iam-contracts/step-up';
 import { authZenEngine, cerbosDialect } from 'iam-contracts-adapters/authzen';
 import { postgresDirectoryStore } from 'iam-contracts-adapters/postgres';
 import { redisChallengeStore, redisSessionStore } from 'iam-contracts-adapters/redis';
@@ -50,7 +50,7 @@ test('an OpenLDAP login, rows in PostgreSQL, a Redis session, a TOTP step-up and
   const ada = new SubjectRef('user', first.userId!);
   const redis = await server.connect();
   const sessions = redisSessionStore({ redis });
-  const session = await sessions.start(ada, new SessionMeta());
+  let session = await sessions.start(ada, new SessionMeta());
   const dialect = cerbosDialect(async ({ subject }) => {
     const sql = `SELECT privilege_key FROM grants WHERE organization_id = 'acme' AND subject_type = $1 AND subject_id = $2 AND revoked_at IS NULL`;
     return (await pool.query(sql, [subject.type, subject.id])).rows.map((row) => row.privilege_key);
@@ -70,17 +70,20 @@ test('an OpenLDAP login, rows in PostgreSQL, a Redis session, a TOTP step-up and
   expect(await ask()).toMatchObject({ outcome: 'step_up', requiredAal: 'aal2' });
 
   const verifier = totp();
-  const stepUp = createStepUpProvider({
+  const stepUp = createStepUpFlow({
     sessions,
     challenges: redisChallengeStore({ redis }),
     factor: verifier,
     method: 'totp',
   });
   const challenge = await stepUp.require(ada, new StepUpPurpose({ action: permission }), session);
-  expect(await stepUp.verify(challenge.id, await verifier.prove(ada))).toMatchObject({
-    success: true,
-    aal: 'aal2',
+  const result = await stepUp.complete({
+    session,
+    challengeId: challenge.id,
+    payload: await verifier.prove(ada),
   });
+  expect([result.aal, (await ask()).outcome]).toEqual(['aal2', 'step_up']);
+  session = result.newSession!;
   expect((await ask()).outcome).toBe('allow');
 
   await connector.leave('ada', 'Sales, EU');

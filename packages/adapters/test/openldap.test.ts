@@ -1,9 +1,5 @@
-import {
-  directoryConnectorChecks,
-  directorySourceChecks,
-  type DirectoryEntry,
-} from 'iam-contracts/conformance';
-import { ldapConnector, ldapSource, OPENLDAP } from 'iam-contracts-adapters/ldap';
+import { directorySourceChecks, type DirectoryEntry } from 'iam-contracts/conformance';
+import { ldapSource, OPENLDAP } from 'iam-contracts-adapters/ldap';
 import { collect, conforms, timeoutMs } from 'iam-contracts-test-support/conforms';
 import { BASE } from 'iam-contracts-test-support/ldap';
 import { startOpenLdap } from 'iam-contracts-test-support/openldap';
@@ -23,14 +19,6 @@ conforms(
   'DirectorySource',
   'OpenLDAP',
   directorySourceChecks({ create: ({ users }) => startOpenLdap(users), ...HOOKS, ...failures }),
-);
-conforms(
-  'DirectoryConnector',
-  'OpenLDAP',
-  directoryConnectorChecks({
-    create: ({ users }) => startOpenLdap(users).then((ldap) => ({ ...ldap, ...ldapConnector(ldap.options) })),
-    ...failures,
-  }),
 );
 
 async function start(users: DirectoryEntry[], settings?: Parameters<typeof startOpenLdap>[1]) {

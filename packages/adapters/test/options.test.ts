@@ -3,7 +3,7 @@ import { ContractError, SubjectRef } from 'iam-contracts';
 import { authZenEngine, cerbosDialect } from 'iam-contracts-adapters/authzen';
 import { joseSigner } from 'iam-contracts-adapters/jose';
 import { laravelIamEngine } from 'iam-contracts-adapters/laravel-iam';
-import { ldapConnector, ldapSource, OPENLDAP } from 'iam-contracts-adapters/ldap';
+import { ldapSource, OPENLDAP } from 'iam-contracts-adapters/ldap';
 import { memoryFactorStore, passkeyFactor, passkeyMethod } from 'iam-contracts-adapters/passkey';
 import {
   postgresChallengeStore,
@@ -71,8 +71,10 @@ describe.each(
         { issuer: 'a', audience: 'b', keys: { list: call, add: call, remove: call }, clock: Date },
       ],
       [laravelIamEngine, { url, token: 'hunter2', timeoutMs: 1, onError: call }],
-      [ldapConnector, { ...ldap, ...shared }],
-      [ldapSource, { ...ldap, tlsOptions: {}, userBaseDn: 'ou=a', pickEmail: call }],
+      [
+        ldapSource,
+        { ...ldap, clock: Date, timeoutMs: 100, tlsOptions: {}, userBaseDn: 'ou=a', pickEmail: call },
+      ],
       [passkeyFactor, { origin, passkeysOf: call, claimCount: call, onError: call }],
       [passkeyMethod, { store, rpName: 'Shop', origin, clock: Date, onError: call }],
       [redisChallengeStore, redis],

@@ -4,7 +4,7 @@ import {
   rotatingSessionStoreChecks,
   stepUpProviderChecks,
 } from 'iam-contracts/conformance';
-import { createAssuranceProvider, createStepUpProvider } from 'iam-contracts/step-up';
+import { createAssuranceProvider, createStepUpFlow } from 'iam-contracts/step-up';
 import { ManualClock } from 'iam-contracts/testing';
 import {
   LOGIN_SCHEMA,
@@ -34,7 +34,7 @@ function platform(on: PostgresPool, { clock, verifier: factor = { verify: async 
     postgresSessionStore(on, { clock, timeoutMs }),
     postgresChallengeStore(on, { clock, timeoutMs }),
   ];
-  const stepUp = createStepUpProvider({ sessions, challenges, factor, method: 'totp', clock });
+  const stepUp = createStepUpFlow({ sessions, challenges, factor, method: 'totp', clock });
   return { sessions, challenges, stepUp, assurance: createAssuranceProvider({ sessions }) };
 }
 

@@ -1,4 +1,3 @@
-import { readFileSync } from 'node:fs';
 import { directorySyncStoreChecks } from 'iam-contracts/conformance';
 import {
   DirectoryUser,
@@ -74,44 +73,6 @@ test('fifty first logins with one id and fifty emails, beside syncs, make one us
   expect(await Promise.all(syncs)).toEqual(Array(10).fill({ changed: [], absent: [] }));
   expect([(await rows('SELECT FROM users')).length, (await rows('SELECT FROM grants')).length]).toEqual([
     1, 2,
-  ]);
-});
-
-test('a database that was filled through the schema of 1.0.0 is migrated, twice, and its users log in as before', async () => {
-  const old = await startPostgres(readFileSync('test/fixtures/schema-1.0.0.sql', 'utf8'));
-  onTestFinished(old.close);
-  const migrated = postgresDirectoryStore(old.pool);
-  const people = ['ada', 'bob'].map(
-    (username) => new DirectoryUser({ ...user, username, email: `${username}@example.test` }),
-  );
-  const dump = async () =>
-    (
-      await old.pool.query(
-        'SELECT g.*, u.* FROM grants g JOIN users u ON id = subject_id ORDER BY email, privilege_key',
-      )
-    ).rows;
-  // As a plain store, it sends only the statements of 1.0.0.
-  const firsts = await Promise.all(
-    people.map((one) =>
-      provisionDirectoryUser({ user: one, config, store: { transaction: migrated.transaction } }),
-    ),
-  );
-  const before = await dump();
-
-  for (const directoryId of [null, 'id']) {
-    await old.pool.query(MIGRATION);
-    for (const [index, one] of people.entries()) {
-      const again = new DirectoryUser({ ...one, directoryId: directoryId && `${directoryId}-${index}` });
-      expect(await provisionDirectoryUser({ user: again, config, store: migrated })).toMatchObject({
-        status: 'linked',
-        userId: firsts[index]!.userId,
-      });
-    }
-  }
-  expect([before.length, await dump()]).toEqual([4, before]);
-  expect((await old.pool.query('SELECT directory_id FROM memberships ORDER BY 1')).rows).toEqual([
-    { directory_id: 'id-0' },
-    { directory_id: 'id-1' },
   ]);
 });
 

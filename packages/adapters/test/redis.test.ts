@@ -1,11 +1,19 @@
-import { SessionMeta, StepUpPurpose, SubjectRef, type Clock, type FactorVerifier } from 'iam-contracts';
+import {
+  SessionMeta,
+  StepUpPurpose,
+  SubjectRef,
+  type Clock,
+  type FactorVerifier,
+  type SessionRef,
+  type StepUpProvider,
+} from 'iam-contracts';
 import {
   assuranceProviderChecks,
   challengeStoreChecks,
   rotatingSessionStoreChecks,
   stepUpProviderChecks,
 } from 'iam-contracts/conformance';
-import { createAssuranceProvider, createStepUpProvider } from 'iam-contracts/step-up';
+import { createAssuranceProvider, createStepUpFlow } from 'iam-contracts/step-up';
 import {
   redisChallengeStore,
   redisSessionStore,
@@ -24,8 +32,13 @@ const lenient = { verify: async () => true };
 
 function platform(options: RedisOptions, factor: FactorVerifier = lenient) {
   const [sessions, challenges] = [redisSessionStore(options), redisChallengeStore(options)];
-  const stepUp = createStepUpProvider({ sessions, challenges, factor, method: 'totp', clock: options.clock });
+  const stepUp = createStepUpFlow({ sessions, challenges, factor, method: 'totp', clock: options.clock });
   return { sessions, challenges, stepUp, assurance: createAssuranceProvider({ sessions }) };
+}
+
+async function stepUpIn(stepUp: StepUpProvider, subject: SubjectRef, session: SessionRef) {
+  const { id } = await stepUp.require(subject, refund, session);
+  return stepUp.complete({ session, challengeId: id, payload: {} });
 }
 
 describe.each([
@@ -75,8 +88,8 @@ describe.each([
       onTestFinished(() => own.destroy());
       const { sessions, stepUp } = platform({ redis: own, timeoutMs });
       const session = await sessions.start(ada, new SessionMeta());
-      await stepUp.verify((await stepUp.require(ada, refund, session)).id, {});
-      expect((await redisSessionStore({ redis }).find(session.id))?.aal).toBe('aal2');
+      const { newSession } = await stepUpIn(stepUp, ada, session);
+      expect((await redisSessionStore({ redis }).find(newSession!.id))?.aal).toBe('aal2');
     }
   });
 
@@ -87,8 +100,11 @@ describe.each([
     const { sessions, stepUp } = platform({ redis, timeoutMs });
     for (let round = 0; round < 10; round++) {
       const subject = new SubjectRef('user', `racer-${round}`);
-      const { id } = await stepUp.require(subject, refund, await sessions.start(subject, new SessionMeta()));
-      const results = await Promise.all(others.map((one) => one.stepUp.verify(id, {})));
+      const session = await sessions.start(subject, new SessionMeta());
+      const { id } = await stepUp.require(subject, refund, session);
+      const results = await Promise.all(
+        others.map((one) => one.stepUp.complete({ session, challengeId: id, payload: {} })),
+      );
       expect(results.filter(({ success }) => success)).toHaveLength(1);
     }
   });
@@ -99,9 +115,7 @@ describe.each([
     for (const subject of [...AWKWARD, '{a}', '}{', 'a/b', '🔑'].map((id) => new SubjectRef('user', id))) {
       const session = await sessions.start(subject, new SessionMeta({ organizationId: subject.id }));
       await stepUp.require(subject, refund, session);
-      expect((await stepUp.verify((await stepUp.require(subject, refund, session)).id, {})).success).toBe(
-        true,
-      );
+      expect((await stepUpIn(stepUp, subject, session)).success).toBe(true);
       expect(await collect(sessions.describeForSubject(subject))).toMatchObject([
         { subject, meta: { organizationId: subject.id } },
       ]);
@@ -111,7 +125,7 @@ describe.each([
   });
 
   test.each(['freeze', 'stop'] as const)(
-    'after a %s, nothing is active and all else rejects',
+    'after a %s, nothing is active and all else rejects or is unavailable',
     async (how) => {
       const own = await startRedis(size);
       onTestFinished(own.close);
@@ -124,12 +138,13 @@ describe.each([
       const calls = [
         sessions.find(session.id),
         assurance.currentAal(ada, session),
-        stepUp.verify(id, {}),
+        stepUp.require(ada, refund, session),
         sessions.revokeSession(session.id, 'logout'),
       ];
       expect((await Promise.allSettled(calls)).map(({ status }) => status)).toEqual(
         Array(4).fill('rejected'),
       );
+      expect((await stepUp.complete({ session, challengeId: id, payload: {} })).reason).toBe('unavailable');
       expect(await sessions.active(session.id)).toBe(false);
       expect(options.onError.mock.calls).toEqual([[expect.any(Error)]]);
     },

@@ -1,12 +1,7 @@
 // Every test of Active Directory is here, since only one domain controller can run.
 import { SessionMeta, SubjectRef } from 'iam-contracts';
-import {
-  directoryConnectorChecks,
-  directorySourceChecks,
-  type DirectoryEntry,
-} from 'iam-contracts/conformance';
+import { directorySourceChecks, type DirectoryEntry } from 'iam-contracts/conformance';
 import { loginWithDirectory, parseDirectoryConfig, syncDirectory } from 'iam-contracts/directory';
-import { ACTIVE_DIRECTORY, ldapConnector } from 'iam-contracts-adapters/ldap';
 import { postgresDirectoryStore } from 'iam-contracts-adapters/postgres';
 import { redisSessionStore } from 'iam-contracts-adapters/redis';
 import { collect, conforms, timeoutMs } from 'iam-contracts-test-support/conforms';
@@ -163,19 +158,6 @@ describe('the suites', () => {
     directorySourceChecks({
       create: ({ users }) => (isCrowd(users) ? crowdOf(users) : samba.unit('Staff', users)),
       ...HOOKS,
-      ...failures,
-    }),
-  );
-  conforms(
-    'DirectoryConnector',
-    'Samba',
-    directoryConnectorChecks({
-      async create({ users }) {
-        const unit = await (isCrowd(users)
-          ? crowdOf(users)
-          : samba.unit('Staff', users, { ...ACTIVE_DIRECTORY, username: 'uid' }));
-        return { ...unit, ...ldapConnector(unit.options) };
-      },
       ...failures,
     }),
   );

@@ -8,7 +8,7 @@ import {
   type FactorVerifier,
 } from 'iam-contracts';
 import { DirectoryUser, parseDirectoryConfig, provisionDirectoryUser } from 'iam-contracts/directory';
-import { createStepUpProvider } from 'iam-contracts/step-up';
+import { createStepUpFlow } from 'iam-contracts/step-up';
 import { passkeyMethod } from 'iam-contracts-adapters/passkey';
 import { MIGRATION, postgresDirectoryStore } from 'iam-contracts-adapters/postgres';
 import { redisChallengeStore, redisFactorStore, redisSessionStore } from 'iam-contracts-adapters/redis';
@@ -53,7 +53,7 @@ describe('the Redis rows of 1.1.0', async () => {
     'new passkey': passkey.enrolment,
   };
   const provider = (method: string) =>
-    createStepUpProvider({ sessions, challenges, clock, method, factor: factors[method] });
+    createStepUpFlow({ sessions, challenges, clock, method, factor: factors[method] });
   const device = authenticator(origin, 'ada');
   const accepts = async (secret: string, time: number) =>
     (totp.factor as FactorVerifier).verify(ada, await codeOf(secret, time));
@@ -90,12 +90,16 @@ describe('the Redis rows of 1.1.0', async () => {
   );
 
   test('challenges that were open can be answered', async () => {
-    const answer = async ({ id, method }: any, payload: FactorPayload) =>
-      (await provider(method).verify(id, payload)).success;
+    const cookies = { ada: new SessionRef(ids.ada), bob: new SessionRef(ids.bob) };
+    async function answer(who: keyof typeof cookies, { id, method }: any, payload: FactorPayload) {
+      const result = await provider(method).complete({ session: cookies[who], challengeId: id, payload });
+      cookies[who] = result.newSession ?? cookies[who];
+      return result.success;
+    }
     expect([
-      await answer(open.passkey, device.get(open.passkey.options, { count: 8 })),
-      await answer(open.newPasskey, authenticator(origin).create(open.newPasskey.options)),
-      await answer(open.newApp, await codeOf(open.newApp.options.secret, now)),
+      await answer('ada', open.passkey, device.get(open.passkey.options, { count: 8 })),
+      await answer('ada', open.newPasskey, authenticator(origin).create(open.newPasskey.options)),
+      await answer('bob', open.newApp, await codeOf(open.newApp.options.secret, now)),
     ]).toEqual([true, true, true]);
     expect(JSON.stringify(await store.list(bob))).toContain('ciphertext');
   });

@@ -22,15 +22,13 @@ export interface AssuranceAdapters {
 export const ASSURANCE_READS: Reads<AssuranceProvider> = { currentAal: 'value', supports: 'value' };
 
 /**
- * Returns the conformance checks for an `AssuranceProvider`. Its sessions may be a `RotatingSessionStore`.
+ * Returns the conformance checks for an `AssuranceProvider`.
  *
  * @throws A `ContractError` if the harness is malformed.
  */
-export function assuranceProviderChecks<
-  Adapters extends Omit<AssuranceAdapters, 'sessions'> & {
-    readonly sessions: Omit<SessionRegistry, 'listForSubject'>;
-  },
->(harness: SessionHarness<Adapters> & BreakableHarness<Adapters>): readonly Check[] {
+export function assuranceProviderChecks<Adapters extends AssuranceAdapters>(
+  harness: SessionHarness<Adapters> & BreakableHarness<Adapters>,
+): readonly Check[] {
   const check = checksOnSessions(
     harness,
     nothing,

@@ -1,4 +1,5 @@
 import { Aal } from '../../contracts/index.js';
+import { eachEnding } from '../identity/endings.js';
 import { large, type Check } from '../kit/check.js';
 import { expectSame, expectThat } from '../kit/expect.js';
 import { ADA, nearIds, UNKNOWN_IDS } from '../kit/probes.js';
@@ -68,7 +69,7 @@ export function guessChecks(check: DefineStepUp): Check[] {
           const target = await challenge(adapters);
           const pause = isSlow ? Math.floor((target.expiresAt - clock.now()) / 101) : 0;
           for (let count = 0; count < 100; count++) {
-            await answer(adapters, target.id, isSlow ? { code: `${500_000 + count}` } : WRONG);
+            await answer(adapters, target, isSlow ? { code: `${500_000 + count}` } : WRONG);
             clock.advance(pause);
           }
           await expectFailure(adapters, target, RIGHT, 'after 100 wrong answers');
@@ -83,7 +84,7 @@ export function guessChecks(check: DefineStepUp): Check[] {
       '100 wrong answers at once spend a challenge, and a new one does not revive it',
       async (adapters) => {
         const target = await challenge(adapters);
-        await together(100, () => answer(adapters, target.id, WRONG));
+        await together(100, () => answer(adapters, target, WRONG));
         await expectFailure(adapters, target, RIGHT, 'after 100 wrong answers at once');
         const renewed = await settle(() => ask(adapters, ADA, target.session));
         expectThat(renewed?.id !== target.id, 'a new challenge to have a new id', 'that of the spent one');
@@ -91,17 +92,54 @@ export function guessChecks(check: DefineStepUp): Check[] {
       },
     ),
     check('STEPUP-8', 'a right answer cannot hide in a flood of guesses', async (adapters, { verifier }) => {
-      const { id } = await challenge(adapters);
+      const target = await challenge(adapters);
       const judged: unknown[] = [];
       verifier.script = ({ code }) => judged.push(code) > 0 && code === RIGHT.code;
-      const results = await together(201, (index) => answer(adapters, id, index < 200 ? WRONG : RIGHT));
+      const results = await together(201, (index) => answer(adapters, target, index < 200 ? WRONG : RIGHT));
       // A provider need not judge answers in the order in which they came.
       const tooLate = judged.indexOf(RIGHT.code) >= 100;
       expectSame(
-        'the success of verify after 100 wrong answers were judged',
+        'the success of complete after 100 wrong answers were judged',
         tooLate && results.at(-1)?.success,
         false,
       );
     }),
+  ];
+}
+
+/** STEPUP-11. */
+export function reasonChecks(check: DefineStepUp): Check[] {
+  return [
+    check('STEPUP-11', 'a wrong answer says whether the challenge is still open', async (adapters) => {
+      const target = await challenge(adapters);
+      const { reason } = await answer(adapters, target, WRONG);
+      const { success } = await answer(adapters, target, RIGHT);
+      const fitting = success ? ['wrong_answer'] : ['expired', 'locked'];
+      expectThat(
+        fitting.includes(String(reason)),
+        `the reason ${fitting.join(' or ')} for a wrong answer after which the right one ${success ? 'succeeds' : 'fails'}`,
+        String(reason),
+      );
+    }),
+    check(
+      'STEPUP-11',
+      'a factor that fails does not look like a wrong answer',
+      async (adapters, { verifier }) => {
+        verifier.script = () => Promise.reject(new Error('the verifier is down'));
+        const { reason } = await answer(adapters, await challenge(adapters), RIGHT);
+        expectSame('the reason when the verifier rejects', reason, 'unavailable');
+      },
+    ),
+    check('STEPUP-11', 'a session that ended is told so, however it did', (adapters, context) =>
+      eachEnding(adapters.sessions, context, async ({ session, how, end }) => {
+        const { id } = await ask(adapters, ADA, session);
+        await end();
+        expectSame(
+          `the reason ${how}`,
+          (await answer(adapters, { session, id }, RIGHT)).reason,
+          'session_ended',
+        );
+      }),
+    ),
   ];
 }

@@ -2,10 +2,20 @@ import { Aal, aalSatisfies } from '../../contracts/index.js';
 import { eachEnding } from '../identity/endings.js';
 import { expectDeathIn, start } from '../identity/session-probes.js';
 import { large, type Check } from '../kit/check.js';
-import { expectSame, expectThat } from '../kit/expect.js';
+import { expectThat } from '../kit/expect.js';
 import { ADA, SECOND } from '../kit/probes.js';
 import { RACES } from '../kit/schedules.js';
-import { answer, ask, challenge, expectLevel, REST, RIGHT, type DefineStepUp } from './step-up-probes.js';
+import {
+  answer,
+  ask,
+  challenge,
+  expectLevel,
+  expectResult,
+  REST,
+  RIGHT,
+  stepUpIn,
+  type DefineStepUp,
+} from './step-up-probes.js';
 import { walkCheck } from './step-up-walk.js';
 
 /** STEPUP-4: what a success changes. A new challenge may cancel an older one, so only the newest has to succeed. */
@@ -21,10 +31,11 @@ export function levelChecks(check: DefineStepUp, maxAal: Aal): Check[] {
             const { session, id } = await challenge(adapters, held, required);
             const aal = aalSatisfies(held, required) ? held : required;
             await expectLevel(adapters, session, held, 'before the answer');
-            expectSame(`the result from ${held} for ${required}`, await answer(adapters, id, greedy), {
-              success: true,
+            expectResult(
+              `the result from ${held} for ${required}`,
+              await answer(adapters, { session, id }, greedy),
               aal,
-            });
+            );
             await expectLevel(adapters, session, aal, `after a step-up from ${held} for ${required}`);
           }
         }
@@ -37,7 +48,7 @@ export function levelChecks(check: DefineStepUp, maxAal: Aal): Check[] {
         for (const answered of ['newer', 'older']) {
           const [older, newer] = [await challenge(adapters), await challenge(adapters)];
           const [own, other] = answered === 'newer' ? [newer, older] : [older, newer];
-          const { success } = await answer(adapters, own.id, {
+          const { success } = await answer(adapters, own, {
             ...RIGHT,
             session: other.session.id,
             sessionId: other.session.id,
@@ -55,7 +66,7 @@ export function levelChecks(check: DefineStepUp, maxAal: Aal): Check[] {
       2,
     ),
     check('STEPUP-4', 'a session that starts after a step-up has its own level', async (adapters) => {
-      await answer(adapters, (await challenge(adapters)).id, RIGHT);
+      await answer(adapters, await challenge(adapters), RIGHT);
       await expectLevel(adapters, await start(adapters.sessions), Aal.AAL1, 'of a new session');
     }),
     check(
@@ -67,8 +78,8 @@ export function levelChecks(check: DefineStepUp, maxAal: Aal): Check[] {
           const higher = await ask(adapters, ADA, session, Aal.AAL2);
           let reached: Aal = Aal.AAL1;
           await race(
-            async () => (reached = (await answer(adapters, higher.id, RIGHT)).aal),
-            () => answer(adapters, id, RIGHT),
+            async () => (reached = (await answer(adapters, { session, id: higher.id }, RIGHT)).aal),
+            () => answer(adapters, { session, id }, RIGHT),
           );
           await expectLevel(adapters, session, reached, 'after both answers');
           clock.advance(REST);
@@ -77,7 +88,8 @@ export function levelChecks(check: DefineStepUp, maxAal: Aal): Check[] {
     ),
     check('STEPUP-4', 'an older challenge keeps its own level', async (adapters) => {
       const { session, id } = await challenge(adapters, Aal.AAL1, Aal.AAL1);
-      if ((await ask(adapters, ADA, session, Aal.AAL2)).id !== id) await answer(adapters, id, RIGHT);
+      if ((await ask(adapters, ADA, session, Aal.AAL2)).id !== id)
+        await answer(adapters, { session, id }, RIGHT);
       await expectLevel(adapters, session, Aal.AAL1, 'after the answer to a challenge for aal1');
     }),
     check(
@@ -87,7 +99,7 @@ export function levelChecks(check: DefineStepUp, maxAal: Aal): Check[] {
         const { sessions } = adapters;
         const session = await start(sessions, { absoluteTimeout: 600 });
         clock.advance(200 * SECOND);
-        await answer(adapters, (await ask(adapters, ADA, session)).id, RIGHT);
+        await stepUpIn(adapters, session);
         await sessions.touch(session);
         await expectLevel(adapters, session, Aal.AAL2, 'after a touch');
         await expectDeathIn(sessions, session, clock, 400, 'the absolute timeout');
@@ -98,7 +110,7 @@ export function levelChecks(check: DefineStepUp, maxAal: Aal): Check[] {
       'a session that was raised is AAL1 once it ends, however it does',
       (adapters, context) =>
         eachEnding(adapters.sessions, context, async ({ session, how, end }) => {
-          await answer(adapters, (await ask(adapters, ADA, session)).id, RIGHT);
+          await stepUpIn(adapters, session);
           await expectLevel(adapters, session, Aal.AAL2, 'after a step-up');
           await expectLevel(adapters, session, Aal.AAL1, await end().then(() => how));
         }),

@@ -9,10 +9,9 @@ import {
   type StepUpProvider,
   type SubjectRef,
 } from '../../contracts/index.js';
-import type { AnyRegistry } from '../identity/any-sessions.js';
 import type { DefineOnSessions } from '../identity/session-harness.js';
 import { start } from '../identity/session-probes.js';
-import { expectSame, expectValue } from '../kit/expect.js';
+import { expectSame, expectThat, expectValue } from '../kit/expect.js';
 import { ADA, BOB, LONGEST, SECOND } from '../kit/probes.js';
 import type { AssuranceAdapters } from './assurance-provider.js';
 
@@ -22,9 +21,6 @@ export interface StepUpAdapters extends AssuranceAdapters {
   readonly stepUp: StepUpProvider;
 }
 
-/** What the checks need of them, which a `RotatingSessionStore` has too. */
-export type AnyStepUpAdapters = Omit<StepUpAdapters, 'sessions'> & { readonly sessions: AnyRegistry };
-
 /** Takes a right answer any number of times, so that only the provider can stop a replay. */
 interface ScriptedVerifier extends FactorVerifier {
   /** Stands in for the next verdicts. */
@@ -33,7 +29,13 @@ interface ScriptedVerifier extends FactorVerifier {
 
 export type Context = { readonly verifier: ScriptedVerifier };
 
-export type DefineStepUp = DefineOnSessions<AnyStepUpAdapters, Context>;
+export type DefineStepUp = DefineOnSessions<StepUpAdapters, Context>;
+
+/** The id of a challenge, and the session that answers it. */
+export interface Asked {
+  readonly session: SessionRef;
+  readonly id: string;
+}
 
 /** Long enough for a provider to forget a subject's wrong answers. */
 export const REST = 2 * 24 * 3600 * SECOND;
@@ -54,7 +56,7 @@ export function scriptedVerifier(): ScriptedVerifier {
 }
 
 export async function ask(
-  { stepUp }: AnyStepUpAdapters,
+  { stepUp }: StepUpAdapters,
   subject: SubjectRef,
   session: SessionRef,
   requiredAal: Aal = Aal.AAL2,
@@ -69,25 +71,36 @@ export async function ask(
 
 /** A challenge of ADA, in a new session that outlives it. */
 export async function challenge(
-  adapters: AnyStepUpAdapters,
+  adapters: StepUpAdapters,
   aal: Aal = Aal.AAL1,
   required: Aal = Aal.AAL2,
-): Promise<{ session: SessionRef; id: string; expiresAt: number }> {
+): Promise<Asked & { readonly expiresAt: number }> {
   const session = await start(adapters.sessions, { aal, idleTimeout: LONGEST, absoluteTimeout: LONGEST });
   const { id, expiresAt } = await ask(adapters, ADA, session, required);
   return { session, id, expiresAt: expiresAt.getTime() };
 }
 
 export async function answer(
-  { stepUp }: AnyStepUpAdapters,
-  id: string,
+  { stepUp }: StepUpAdapters,
+  { session, id }: Asked,
   payload: FactorPayload,
-): Promise<{ success: boolean; aal: Aal }> {
-  return expectValue('the result of verify', await stepUp.verify(id, payload), StepUpResult).toJSON();
+): Promise<StepUpResult> {
+  const result = await stepUp.complete({ session, challengeId: id, payload });
+  return expectValue('the result of complete', result, StepUpResult);
+}
+
+/** Asks for AAL2 in a session of ADA, and gives the right answer. */
+export async function stepUpIn(adapters: StepUpAdapters, session: SessionRef): Promise<StepUpResult> {
+  const { id } = await ask(adapters, ADA, session);
+  return answer(adapters, { session, id }, RIGHT);
+}
+
+export function expectResult(what: string, { success, aal }: StepUpResult, reached: Aal | null): void {
+  expectSame(what, { success, aal }, { success: reached !== null, aal: reached ?? Aal.AAL1 });
 }
 
 export async function expectLevel(
-  { assurance }: AnyStepUpAdapters,
+  { assurance }: StepUpAdapters,
   session: SessionRef,
   aal: Aal,
   when: string,
@@ -96,12 +109,14 @@ export async function expectLevel(
 }
 
 export async function expectFailure(
-  adapters: AnyStepUpAdapters,
-  { session, id }: { session: SessionRef; id: string },
+  adapters: StepUpAdapters,
+  asked: Asked,
   payload: FactorPayload,
   when: string,
   held: Aal = Aal.AAL1,
 ): Promise<void> {
-  expectSame(`the result ${when}`, await answer(adapters, id, payload), { success: false, aal: Aal.AAL1 });
-  await expectLevel(adapters, session, held, when);
+  const result = await answer(adapters, asked, payload);
+  expectResult(`the result ${when}`, result, null);
+  expectThat(result.newSession === null, `no newSession ${when}`, 'one');
+  await expectLevel(adapters, asked.session, held, when);
 }

@@ -1,14 +1,15 @@
-import { Aal, SessionRef, type FactorVerifier, type SessionRegistry } from '../../contracts/index.js';
+import { Aal, SessionRef, type FactorVerifier } from '../../contracts/index.js';
 import { eachEnding } from '../identity/endings.js';
 import { checksOnSessions, type SessionHarness } from '../identity/session-harness.js';
 import { start } from '../identity/session-probes.js';
 import { checksOn, ifBreakable, type Check } from '../kit/check.js';
-import { expectRejection, expectThat } from '../kit/expect.js';
+import { expectRejection, expectSame, expectThat } from '../kit/expect.js';
 import type { BreakableHarness } from '../kit/harness.js';
 import { ADA, NEAR_SUBJECTS, nearIds, UNKNOWN_IDS } from '../kit/probes.js';
 import { settle, together } from '../kit/schedules.js';
 import { ASSURANCE_READS } from './assurance-provider.js';
-import { failureChecks, guessChecks } from './step-up-failures.js';
+import { withCookieJar } from './cookie-jar.js';
+import { failureChecks, guessChecks, reasonChecks } from './step-up-failures.js';
 import { levelChecks } from './step-up-levels.js';
 import {
   answer,
@@ -16,11 +17,11 @@ import {
   challenge,
   RIGHT,
   scriptedVerifier,
-  type AnyStepUpAdapters,
   type Context,
   type DefineStepUp,
   type StepUpAdapters,
 } from './step-up-probes.js';
+import { answererChecks, newIdChecks } from './step-up-sessions.js';
 import { successChecks } from './step-up-successes.js';
 
 /** The harness of a `StepUpProvider`. `create` builds it on the given `verifier`, which the checks control. */
@@ -33,22 +34,25 @@ export interface StepUpProviderHarness<Adapters>
 }
 
 /**
- * Returns the conformance checks for a `StepUpProvider`. Its sessions may be a `RotatingSessionStore`.
+ * Returns the conformance checks for a `StepUpProvider`.
  *
  * @throws A `ContractError` if the harness is malformed.
  */
-export function stepUpProviderChecks<
-  Adapters extends Omit<StepUpAdapters, 'sessions'> & {
-    readonly sessions: Omit<SessionRegistry, 'listForSubject'>;
-  },
->(harness: StepUpProviderHarness<Adapters>): readonly Check[] {
+export function stepUpProviderChecks<Adapters extends StepUpAdapters>(
+  harness: StepUpProviderHarness<Adapters>,
+): readonly Check[] {
   const given = (): Context => ({ verifier: scriptedVerifier() });
-  const check: DefineStepUp = checksOnSessions<Adapters, Context, AnyStepUpAdapters>(
-    harness,
-    given,
-    ({ sessions, assurance, stepUp }, capped) => ({ sessions: capped(sessions), assurance, stepUp }),
-    ASSURANCE_READS,
-  );
+  const define = (fit: (adapters: StepUpAdapters) => StepUpAdapters): DefineStepUp =>
+    checksOnSessions<Adapters, Context, StepUpAdapters>(
+      harness,
+      given,
+      (adapters, capped) => {
+        const { sessions, assurance, stepUp } = fit(adapters);
+        return { sessions: capped(sessions), assurance, stepUp };
+      },
+      ASSURANCE_READS,
+    );
+  const check = define(withCookieJar);
   const { maxAal = Aal.AAL2 } = harness;
   return [
     ...successChecks(check),
@@ -89,23 +93,41 @@ export function stepUpProviderChecks<
       maxAal === Aal.AAL3 ? 'the factor proves every level' : null,
     ),
     ...guessChecks(check),
+    ...newIdChecks(define((adapters) => adapters)),
+    ...answererChecks(check),
+    ...reasonChecks(check),
     ...ifBreakable(harness, (breakBackend) =>
       checksOn(harness, given)(
         'STEPUP-1',
         'a failure in the middle of an answer lets no challenge succeed twice',
         async (adapters, { created, verifier }) => {
-          const { id } = await challenge(adapters);
+          const open = await challenge(adapters);
           let successes = 0;
           // The store fails while the answers are judged, and so cannot spend the challenge.
           let broken: Promise<unknown> | undefined;
           verifier.script = () => (broken ??= Promise.resolve(breakBackend(created))).then(() => true);
           await together(3, () =>
-            settle(async () => (await answer(adapters, id, RIGHT)).success && successes++),
+            settle(async () => (await answer(adapters, open, RIGHT)).success && successes++),
           );
           expectThat(
             successes <= 1,
-            'verify to succeed once at most as the store fails',
+            'complete to succeed once at most as the store fails',
             `${successes} successes`,
+          );
+        },
+      ),
+    ),
+    ...ifBreakable(harness, (breakBackend) =>
+      checksOn(harness, given)(
+        'STEPUP-11',
+        'an outage does not look like a wrong answer or a logout',
+        async (adapters, { created }) => {
+          const open = await challenge(adapters);
+          await breakBackend(created);
+          expectSame(
+            'the reason while the store is down',
+            (await answer(adapters, open, RIGHT)).reason,
+            'unavailable',
           );
         },
       ),

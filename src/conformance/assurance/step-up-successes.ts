@@ -12,6 +12,7 @@ import {
   challenge,
   expectFailure,
   expectLevel,
+  expectResult,
   REST,
   RIGHT,
   WRONG,
@@ -28,19 +29,14 @@ export function successChecks(check: DefineStepUp): Check[] {
         const spent: Awaited<ReturnType<typeof challenge>>[] = [];
         while (spent.length < 2) {
           const open = await challenge(adapters);
-          expectSame('the first result', await answer(adapters, open.id, RIGHT), {
-            success: true,
-            aal: Aal.AAL2,
-          });
+          expectResult('the first result', await answer(adapters, open, RIGHT), Aal.AAL2);
           spent.push(open);
         }
         for (const pause of [0, (spent[0]?.expiresAt ?? 0) - clock.now() - 1]) {
           clock.advance(pause);
-          for (const id of spent.flatMap((one) => [one.id, one.id, one.id.toUpperCase(), ...nearIds(one.id)]))
-            expectSame('a later result', await answer(adapters, id, RIGHT), {
-              success: false,
-              aal: Aal.AAL1,
-            });
+          for (const { session, id: exact } of spent)
+            for (const id of [exact, exact, exact.toUpperCase(), ...nearIds(exact)])
+              expectResult('a later result', await answer(adapters, { session, id }, RIGHT), null);
         }
       },
     ),
@@ -49,13 +45,13 @@ export function successChecks(check: DefineStepUp): Check[] {
       'of right answers that race, one succeeds',
       large(async (adapters) => {
         for (const race of RACES) {
-          const { id } = await challenge(adapters);
+          const open = await challenge(adapters);
           const results: boolean[] = [];
           const call = async (): Promise<unknown> =>
-            results.push((await answer(adapters, id, RIGHT)).success);
+            results.push((await answer(adapters, open, RIGHT)).success);
           await race(call, call);
           expectSame(
-            'the successes of two calls of verify with the right answer',
+            'the successes of two calls of complete with the right answer',
             results.filter(Boolean).length,
             1,
           );
@@ -67,15 +63,15 @@ export function successChecks(check: DefineStepUp): Check[] {
       'a wrong answer that races a right one neither shares its success nor undoes its spending',
       large(async (adapters, { clock }) => {
         for (const race of RACES) {
-          const { id } = await challenge(adapters);
+          const open = await challenge(adapters);
           let successes = 0;
           const right = async (): Promise<unknown> =>
-            (await answer(adapters, id, RIGHT)).success && successes++;
+            (await answer(adapters, open, RIGHT)).success && successes++;
           await race(right, async () =>
-            expectSame('success for the wrong answer', (await answer(adapters, id, WRONG)).success, false),
+            expectSame('success for the wrong answer', (await answer(adapters, open, WRONG)).success, false),
           );
           await right();
-          expectThat(successes <= 1, 'verify to succeed once at most', `${successes}`);
+          expectThat(successes <= 1, 'complete to succeed once at most', `${successes}`);
           clock.advance(REST);
         }
       }),
@@ -88,12 +84,12 @@ export function successChecks(check: DefineStepUp): Check[] {
         'one that has expired by the given clock',
       );
       clock.advance(inTime.expiresAt - clock.now() - 1);
-      expectSame('success 1 ms before expiresAt', (await answer(adapters, inTime.id, RIGHT)).success, true);
+      expectSame('success 1 ms before expiresAt', (await answer(adapters, inTime, RIGHT)).success, true);
       clock.advance(1);
       for (const guessed of [false, true]) {
         const late = await challenge(adapters);
         clock.advance(late.expiresAt - clock.now() - 1);
-        if (guessed) await answer(adapters, late.id, WRONG);
+        if (guessed) await answer(adapters, late, WRONG);
         clock.advance(1);
         await expectFailure(adapters, late, RIGHT, 'at expiresAt');
       }
@@ -108,12 +104,13 @@ export function successChecks(check: DefineStepUp): Check[] {
     }),
     check('STEPUP-3', 'only the proof of its own subject answers a challenge', async (adapters) => {
       const own = await challenge(adapters);
-      const bobs = await ask(adapters, BOB, await start(adapters.sessions, {}, BOB));
+      const session = await start(adapters.sessions, {}, BOB);
+      const { id } = await ask(adapters, BOB, session);
       for (const subject of [BOB, String(BOB)])
         await expectFailure(adapters, own, { ...BOBS, subject }, "for another subject's proof");
       expectSame(
         "success of that subject's own challenge",
-        (await answer(adapters, bobs.id, BOBS)).success,
+        (await answer(adapters, { session, id }, BOBS)).success,
         true,
       );
     }),
@@ -122,14 +119,15 @@ export function successChecks(check: DefineStepUp): Check[] {
         const { id } = await ask(adapters, ADA, session);
         const later = await end();
         await expectFailure(adapters, { id, session }, RIGHT, how);
-        for (const other of later) await expectLevel(adapters, other, Aal.AAL1, 'of a later session');
+        for (const other of later)
+          await expectFailure(adapters, { id, session: other }, RIGHT, 'in a later session');
       }),
     ),
     check('STEPUP-3', 'a session that ends while its answer is judged stays dead', (adapters, context) =>
       eachEnding(adapters.sessions, context, async ({ session, how, end }) => {
         const { id } = await ask(adapters, ADA, session);
         context.verifier.script = () => end().then(() => true);
-        await answer(adapters, id, RIGHT);
+        await answer(adapters, { session, id }, RIGHT);
         await expectActive(adapters.sessions, session, false, `${how} and the answer`);
         await expectLevel(adapters, session, Aal.AAL1, `${how} and the answer`);
       }),

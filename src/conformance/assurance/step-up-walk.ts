@@ -33,7 +33,11 @@ export function walkCheck(check: DefineStepUp, maxAal: Aal): Check {
         const target = open.filter(({ issued }) => issued.id === id).at(-1);
         if (target === undefined) return askFor();
         const { one, aal, issued, isSpent } = target;
-        const { success, aal: reached } = await answer(adapters, id, one.subject === ADA ? RIGHT : BOBS);
+        const { success, aal: reached } = await answer(
+          adapters,
+          { session: one.session, id },
+          one.subject === ADA ? RIGHT : BOBS,
+        );
         if (!success) return `answer in vain for ${one.name}`;
         expectThat(
           !isSpent && isLive(one) && !issued.isExpired(new Date(context.clock.now())),

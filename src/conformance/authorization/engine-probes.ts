@@ -49,12 +49,7 @@ export async function expectAnswers(
   expectSame('the number of decisions from checkAll', decisions.length, rows.length);
   for (const [index, row] of rows.entries()) {
     expectDecision('the result of checkAll', decisions[index] ?? null, row);
-    // A decision from an older copy of the package lacks the field.
-    expectSame(
-      `unavailable of result ${index} of checkAll`,
-      decisions[index]?.unavailable ?? false,
-      unavailable,
-    );
+    expectSame(`unavailable of result ${index} of checkAll`, decisions[index]?.unavailable, unavailable);
   }
 }
 

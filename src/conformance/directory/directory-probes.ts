@@ -9,8 +9,9 @@ export const ADA = {
   email: 'ada@example.test',
   groups: ['Staff', 'Ops, Night', 'Büro (*)'],
 };
-const ZOE = { username: 'zoë (*) "o\'k" #1', password: ' pä*ss) ', email: 'zoe@example.test', groups: [] };
-export const USERS: readonly DirectoryEntry[] = [
+const ZOE = { username: "zoë () o'k #1", password: ' pä*ss) ', email: 'zoe@example.test', groups: [] };
+/** Active Directory allows each of these names. */
+export const ACCOUNTS: readonly DirectoryEntry[] = [
   ADA,
   { username: 'adam', password: 'Adam pass 2', email: 'adam@example.test', groups: ['Staff'] },
   ZOE,

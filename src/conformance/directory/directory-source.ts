@@ -3,11 +3,11 @@ import { checksOn, large, type Check } from '../kit/check.js';
 import { expectMembers, expectSame } from '../kit/expect.js';
 import { lacks } from '../kit/harness.js';
 import { stored } from '../kit/probes.js';
-import { atOnceAndInTurn, writeDuring } from '../kit/schedules.js';
+import { atOnceAndInTurn, RACES, writeDuring } from '../kit/schedules.js';
 import { original } from '../kit/trace.js';
-import { ADA, expectUser, JOINER, UNKNOWN_NAMES, wrongPasswords } from './directory-probes.js';
+import { ACCOUNTS, ADA, expectUser, JOINER, UNKNOWN_NAMES, wrongPasswords } from './directory-probes.js';
 import { failureChecks } from './source-failures.js';
-import { ACCOUNTS, CROWD, expectListing, logIn, type DirectorySourceHarness } from './source-probes.js';
+import { CROWD, expectListing, logIn, type DirectorySourceHarness } from './source-probes.js';
 
 const WAYS = ['disable', 'expire', 'remove'] as const;
 
@@ -28,16 +28,21 @@ export function directorySourceChecks<Adapter extends DirectorySource>(
         expectUser('authenticate', await logIn(source, entry), entry),
       ),
     ),
-    check('SOURCE-2', 'a wrong or empty password gives null, even beside a right one', async (source) => {
-      const wrong = async ([username, password]: readonly [string, string]): Promise<void> =>
-        expectSame(
-          `authenticate with the password ${JSON.stringify(password)}`,
-          await source.authenticate(username, password),
-          null,
-        );
-      await Promise.all([logIn(source, ADA), wrong([ADA.username, 'wrong'])]);
-      for (const pair of wrongPasswords(ACCOUNTS)) await wrong(pair);
-    }),
+    check(
+      'SOURCE-2',
+      'a wrong or empty password gives null, even beside a right one',
+      large(async (source) => {
+        const wrong = async ([username, password]: readonly [string, string]): Promise<void> =>
+          expectSame(
+            `authenticate with the password ${JSON.stringify(password)}`,
+            await source.authenticate(username, password),
+            null,
+          );
+        const right = async (): Promise<void> => expectUser('authenticate', await logIn(source, ADA), ADA);
+        for (const race of RACES) await race(() => wrong([ADA.username, 'wrong']), right);
+        for (const pair of wrongPasswords(ACCOUNTS)) await wrong(pair);
+      }),
+    ),
     check('SOURCE-2', 'an unknown name gives null, even one that reads as a pattern', async (source) => {
       for (const name of UNKNOWN_NAMES)
         expectSame(`authenticate for "${name}"`, await source.authenticate(name, ADA.password), null);

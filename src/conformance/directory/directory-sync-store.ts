@@ -1,27 +1,28 @@
 import type { DirectorySyncStore } from '../../directory/index.js';
 import { checksOn, checksOnBoth, large, nothing, type Check } from '../kit/check.js';
 import { collect, expectMembers, expectRejection, expectSame } from '../kit/expect.js';
-import { lacks, type BreakableHarness } from '../kit/harness.js';
+import { lacks } from '../kit/harness.js';
 import { long, MANY, nearNames, times } from '../kit/probes.js';
 import { breakDuring, settle } from '../kit/schedules.js';
 import { original } from '../kit/trace.js';
-import { directoryStoreChecks, type DirectoryStoreHarness } from './directory-store.js';
 import { laterChecks, pagingCheck } from './member-lives.js';
 import { lockChecks } from './member-locks.js';
 import { crowdOf, expectList, ID, join, line, OTHER, ownerOf, setId } from './member-probes.js';
+import type { DirectorySyncStoreHarness } from './store-harness.js';
 import { addMember, EMAIL, grant, LATER, revoke, THEN } from './store-probes.js';
+import { rowChecks } from './store-rows.js';
 
 /**
- * Returns the conformance checks for a `DirectorySyncStore`. They include the checks for a `DirectoryStore`.
+ * Returns the conformance checks for a `DirectorySyncStore`.
  *
  * @throws A `ContractError` if the harness is malformed.
  */
 export function directorySyncStoreChecks<Adapter extends DirectorySyncStore>(
-  harness: DirectoryStoreHarness<Adapter> & BreakableHarness<Adapter>,
+  harness: DirectorySyncStoreHarness<Adapter>,
 ): readonly Check[] {
   const check = checksOnBoth(harness, nothing, { listMembers: 'list' });
   return [
-    ...directoryStoreChecks(harness),
+    ...rowChecks(harness),
     check(
       'SYNCSTORE-1',
       'a list has the directory’s members, with the directory’s active roles alone',

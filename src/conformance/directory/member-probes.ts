@@ -1,4 +1,4 @@
-import type { MemberRow, DirectorySyncStore, DirectoryTransaction } from '../../directory/index.js';
+import type { MemberRow, DirectorySyncStore, DirectorySyncTransaction } from '../../directory/index.js';
 import { collect, expectMembers } from '../kit/expect.js';
 import { MANY, times } from '../kit/probes.js';
 import { addUser, EMAIL, grant, THEN } from './store-probes.js';
@@ -8,7 +8,7 @@ export const ID = '6f9619ff-8b86-d011-b42d-00c04fc964ff';
 
 /** Writes a user and their membership. */
 export async function addTo(
-  transaction: DirectoryTransaction,
+  transaction: DirectorySyncTransaction,
   email: string,
   organization_id = 'org_1',
   source = 'directory',

@@ -5,8 +5,8 @@ import { lacks } from '../kit/harness.js';
 import { stored } from '../kit/probes.js';
 import { breakDuring, breakUnder, settle, throughFailure } from '../kit/schedules.js';
 import { original } from '../kit/trace.js';
-import { ADA, expectUser } from './directory-probes.js';
-import { ACCOUNTS, CROWD, expectListing, logIn, type DirectorySourceHarness } from './source-probes.js';
+import { ACCOUNTS, ADA, expectUser, JOINER } from './directory-probes.js';
+import { CROWD, expectListing, logIn, type DirectorySourceHarness } from './source-probes.js';
 
 /** SOURCE-6. */
 export function failureChecks<Adapter extends DirectorySource>(
@@ -14,6 +14,7 @@ export function failureChecks<Adapter extends DirectorySource>(
 ): Check[] {
   const check = checksOn(harness, () => ({ users: stored(ACCOUNTS) }));
   const checkCrowd = checksOn(harness, () => ({ users: stored(CROWD) }));
+  const checkJoiner = checksOn(harness, () => ({ users: stored([JOINER]) }));
   const cannotBreak = lacks(harness, 'breakBackend');
   return [
     check(
@@ -72,6 +73,29 @@ export function failureChecks<Adapter extends DirectorySource>(
         await expectRejection('authenticate', () => logIn(source, ADA));
         await expectRejection('list', () => collect(source.list()));
       },
+      lacks(harness, 'breakGroupLookup'),
+    ),
+    checkJoiner(
+      'SOURCE-6',
+      'a failure between two pages of groups gives no part of a user',
+      large((source) =>
+        throughFailure(
+          () => harness.breakBackend?.(original(source)),
+          async () => {
+            const user = await settle(() => logIn(source, JOINER));
+            if (user !== undefined) expectUser('authenticate, as the directory failed,', user, JOINER);
+          },
+        ),
+      ),
+      cannotBreak,
+    ),
+    checkJoiner(
+      'SOURCE-6',
+      'an unreadable page of groups does not look like the last',
+      large(async (source) => {
+        await harness.breakGroupLookup?.(original(source));
+        await expectRejection('authenticate', () => logIn(source, JOINER));
+      }),
       lacks(harness, 'breakGroupLookup'),
     ),
   ];

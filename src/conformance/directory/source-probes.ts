@@ -1,12 +1,20 @@
 import { DirectoryUser, type DirectorySource } from '../../directory/index.js';
 import type { DirectoryEntry } from '../../internal/test-aids/directory-entry.js';
 import { collect, expectMembers, expectValue } from '../kit/expect.js';
+import type { BreakableHarness } from '../kit/harness.js';
 import { times } from '../kit/probes.js';
-import type { DirectoryConnectorHarness } from './directory-connector.js';
-import { expectUser, JOINER, USERS } from './directory-probes.js';
+import { ACCOUNTS, expectUser, JOINER } from './directory-probes.js';
 
-/** The harness of a `DirectorySource`. The directory may hold accounts of its own beside the given `users`. */
-export interface DirectorySourceHarness<Adapter> extends DirectoryConnectorHarness<Adapter> {
+/**
+ * The harness of a `DirectorySource`. `create` fills the directory with the given `users`, and it may hold accounts of
+ * its own too. Their groups are short names, and the source may return them as distinguished names (DNs).
+ */
+export interface DirectorySourceHarness<Adapter> extends BreakableHarness<
+  Adapter,
+  { readonly users: readonly DirectoryEntry[] }
+> {
+  /** Makes groups unreadable, while users can still be found and authenticated. */
+  readonly breakGroupLookup?: ((source: Adapter) => unknown) | undefined;
   /** Disables an account. Omit this, `expire` or `remove` if the directory has no such operation. */
   readonly disable?: ((source: Adapter, username: string) => unknown) | undefined;
   /** Sets an account's expiry to a time that has passed on the checks' clock. */
@@ -20,9 +28,6 @@ export interface DirectorySourceHarness<Adapter> extends DirectoryConnectorHarne
     | ((source: Adapter, username: string, to: Pick<DirectoryEntry, 'username' | 'email'>) => unknown)
     | undefined;
 }
-
-/** With names that Active Directory allows. */
-export const ACCOUNTS = USERS.map((entry) => ({ ...entry, username: entry.username.replace(/[*"]/g, '') }));
 
 /** More than Active Directory gives of a group's members, or of a user's groups, at a time. */
 export const CROWD: readonly DirectoryEntry[] = [

@@ -1,4 +1,4 @@
-import type { DirectoryStore, DirectoryTransaction, GrantRow } from '../../directory/index.js';
+import type { DirectorySyncStore, DirectorySyncTransaction, GrantRow } from '../../directory/index.js';
 import { expectRejection, expectSame } from '../kit/expect.js';
 
 export const EMAIL = 'ada@example.test';
@@ -29,7 +29,7 @@ function ownerOf(
 }
 
 export function addUser(
-  transaction: DirectoryTransaction,
+  transaction: DirectorySyncTransaction,
   email = EMAIL,
   source: string | null = 'directory',
 ): Promise<string> {
@@ -37,13 +37,13 @@ export function addUser(
 }
 
 /** Writes what a first login does, with the role `a`. */
-export function addMember(transaction: DirectoryTransaction): Promise<string> {
+export function addMember(transaction: DirectorySyncTransaction): Promise<string> {
   return addMemberAs(transaction, 'directory', [{}]);
 }
 
 /** Writes a user, a membership from `source`, and grants that differ from the usual one in some columns. */
 export async function addMemberAs(
-  transaction: DirectoryTransaction,
+  transaction: DirectorySyncTransaction,
   source: string,
   grants: readonly Partial<GrantRow>[],
 ): Promise<string> {
@@ -59,7 +59,7 @@ export async function addMemberAs(
 }
 
 export function revoke(
-  transaction: DirectoryTransaction,
+  transaction: DirectorySyncTransaction,
   userId: string,
   keys: readonly string[],
   at = LATER,
@@ -75,7 +75,7 @@ export function revoke(
 }
 
 export async function grantsOf(
-  transaction: DirectoryTransaction,
+  transaction: DirectorySyncTransaction,
   userId: string,
   organizationId = 'org_1',
 ): Promise<string[]> {
@@ -86,8 +86,8 @@ export async function grantsOf(
 
 /** Runs `work` in a transaction that then fails. */
 export async function abort(
-  store: DirectoryStore,
-  work: (transaction: DirectoryTransaction) => Promise<unknown>,
+  store: DirectorySyncStore,
+  work: (transaction: DirectorySyncTransaction) => Promise<unknown>,
 ): Promise<void> {
   let written = false;
   await expectRejection('a transaction whose work rejects', () =>

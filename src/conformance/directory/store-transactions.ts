@@ -1,4 +1,4 @@
-import type { DirectoryStore, DirectoryTransaction } from '../../directory/index.js';
+import type { DirectorySyncStore, DirectorySyncTransaction } from '../../directory/index.js';
 import { large, type Check, type Define } from '../kit/check.js';
 import { expectMembers, expectSame } from '../kit/expect.js';
 import { times } from '../kit/probes.js';
@@ -6,7 +6,7 @@ import { RACES, settle, together } from '../kit/schedules.js';
 import { abort, addMember, addUser, EMAIL, grant, grantsOf, revoke } from './store-probes.js';
 
 /** STORE-2 and STORE-3. */
-export function transactionChecks(check: Define<DirectoryStore>): Check[] {
+export function transactionChecks(check: Define<DirectorySyncStore>): Check[] {
   return [
     check('STORE-2', 'a transaction that fails leaves no new row', async (store) => {
       let id = '';
@@ -42,7 +42,7 @@ export function transactionChecks(check: Define<DirectoryStore>): Check[] {
       }),
     ),
     check('STORE-3', 'first logins that race create one user', async (store) => {
-      const login = async (transaction: DirectoryTransaction): Promise<string> =>
+      const login = async (transaction: DirectorySyncTransaction): Promise<string> =>
         (await transaction.findUser(EMAIL)) === null ? addMember(transaction).then(() => 'created') : 'found';
       const results = await together(
         5,

@@ -1,4 +1,4 @@
-import type { DirectoryStore, DirectoryTransaction } from '../../directory/index.js';
+import type { DirectorySyncStore, DirectorySyncTransaction } from '../../directory/index.js';
 import { large, type Check, type Define } from '../kit/check.js';
 import { expectMembers } from '../kit/expect.js';
 import { times } from '../kit/probes.js';
@@ -9,7 +9,7 @@ const KEYS = ['a', 'b', 'c'];
 const ORGANIZATIONS = ['org_1', 'org_2'];
 
 /** STORE-1, STORE-2 and STORE-4 together. */
-export function walkCheck(check: Define<DirectoryStore>): Check {
+export function walkCheck(check: Define<DirectorySyncStore>): Check {
   return check(
     'STORE-2',
     'through 100 random transactions, the grants are those of the ones that ended well',
@@ -20,7 +20,7 @@ export function walkCheck(check: Define<DirectoryStore>): Check {
       let committed = new Set(['org_1 directory a']);
 
       async function expectGrants(
-        transaction: DirectoryTransaction,
+        transaction: DirectorySyncTransaction,
         model: ReadonlySet<string>,
         when: string,
       ): Promise<void> {
@@ -37,7 +37,7 @@ export function walkCheck(check: Define<DirectoryStore>): Check {
       /** Chooses one write, and applies it to the model. A store may run a transaction again, so its work must not do either. */
       function plan(model: Set<string>): {
         what: string;
-        run: (transaction: DirectoryTransaction) => Promise<void>;
+        run: (transaction: DirectorySyncTransaction) => Promise<void>;
       } {
         const [organization_id, source, privilege_key] = [
           dice.pick(ORGANIZATIONS),
@@ -64,7 +64,7 @@ export function walkCheck(check: Define<DirectoryStore>): Check {
       async function transact(): Promise<string> {
         const [model, fails] = [new Set(committed), dice.below(3) === 0];
         const writes = times(1 + dice.below(3), () => plan(model));
-        async function work(transaction: DirectoryTransaction): Promise<void> {
+        async function work(transaction: DirectorySyncTransaction): Promise<void> {
           for (const { run } of writes) await run(transaction);
           if (!fails) await expectGrants(transaction, model, 'within a transaction');
         }

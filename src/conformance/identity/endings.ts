@@ -1,14 +1,14 @@
 // Every way in which a session ends. An adapter can be right for one of them, and wrong for another.
-import type { SessionMetaOptions, SessionRef } from '../../contracts/index.js';
+import type { SessionMetaOptions, SessionRef, SessionRegistry } from '../../contracts/index.js';
 import type { ManualClock } from '../../internal/test-aids/manual-clock.js';
 import { ADA, SECOND } from '../kit/probes.js';
-import type { AnyRegistry, AnyStore } from './any-sessions.js';
 import type { SessionLimit } from './session-harness.js';
 import { start } from './session-probes.js';
+import { isStore } from './store-probes.js';
 
 /** The calls that end a session of ADA. Each is given the session first, so that it can look up its handle before a race. */
 export function revocations(
-  registry: AnyRegistry & Partial<AnyStore>,
+  registry: SessionRegistry,
 ): [name: string, aim: (session: SessionRef) => Promise<() => Promise<unknown>>][] {
   const ways: ReturnType<typeof revocations> = [
     ['revokeAllForSubject', async () => () => registry.revokeAllForSubject(ADA, 'offboarded')],
@@ -19,17 +19,17 @@ export function revocations(
           registry.revokeSession(id, 'logout'),
     ],
   ];
-  if (registry.find === undefined || registry.revokeByHandle === undefined) return ways;
+  if (!isStore(registry)) return ways;
   const byHandle = async ({ id }: SessionRef): Promise<() => Promise<unknown>> => {
-    const info = await registry.find?.(id);
-    return async () => registry.revokeByHandle?.(ADA, info?.handle ?? '', 'logout');
+    const info = await registry.find(id);
+    return () => registry.revokeByHandle(ADA, info?.handle ?? '', 'logout');
   };
   return [...ways, ['revokeByHandle', byHandle]];
 }
 
 /** A revoked session of ADA for each way of revoking one. */
 export async function revokedSessions(
-  registry: AnyRegistry,
+  registry: SessionRegistry,
   meta: SessionMetaOptions = {},
 ): Promise<{ session: SessionRef; how: string }[]> {
   const revoked = [];
@@ -54,7 +54,7 @@ export interface Doomed {
 
 /** Runs a probe once for each ending. It moves the clock. */
 export async function eachEnding(
-  registry: AnyRegistry,
+  registry: SessionRegistry,
   { clock, maxSessions }: SessionLimit & { readonly clock: ManualClock },
   probe: (doomed: Doomed) => Promise<void>,
   meta: SessionMetaOptions = {},

@@ -1,19 +1,17 @@
-import type { SessionRef } from '../../contracts/index.js';
+import type { SessionRef, SessionRegistry } from '../../contracts/index.js';
 import { checksOn, large, nothing, type Check } from '../kit/check.js';
-import { collect, expectRejection, expectSame } from '../kit/expect.js';
+import { expectRejection, expectSame } from '../kit/expect.js';
 import { lacks } from '../kit/harness.js';
 import { ADA, BOB } from '../kit/probes.js';
-import { breakUnder, RACES, settle, throughFailure } from '../kit/schedules.js';
+import { RACES, settle, throughFailure } from '../kit/schedules.js';
 import { original } from '../kit/trace.js';
-import type { AnyRegistry, Listing } from './any-sessions.js';
 import { revocations, revokedSessions } from './endings.js';
 import type { SessionRegistryHarness } from './session-harness.js';
 import { expectActive, start } from './session-probes.js';
 
 /** SESSION-3 and SESSION-9. */
-export function failureChecks<Adapter extends AnyRegistry>(
+export function failureChecks<Adapter extends SessionRegistry>(
   harness: SessionRegistryHarness<Adapter>,
-  { member, list }: Listing<Adapter>,
 ): Check[] {
   const onFailure = checksOn(harness, nothing);
   const cannotBreak = lacks(harness, 'breakBackend');
@@ -24,13 +22,8 @@ export function failureChecks<Adapter extends AnyRegistry>(
       async (registry) => {
         const session = await start(registry);
         await expectActive(registry, session, true, 'before the failure');
-        const lists = await breakUnder(
-          () => harness.breakBackend?.(original(registry)),
-          () => collect(list(registry, ADA)),
-        );
+        await harness.breakBackend?.(original(registry));
         await expectActive(registry, session, false, 'after the store failed');
-        for (const { length } of lists)
-          expectSame(`the length of a ${member} that did not reject`, length, 1);
       },
       cannotBreak,
     ),
@@ -50,14 +43,6 @@ export function failureChecks<Adapter extends AnyRegistry>(
                   false,
                 ),
           ),
-          async () => {
-            const listed = await settle(() => collect(list(registry, ADA)));
-            expectSame(
-              `the length of a ${member} of revoked sessions, as the store failed,`,
-              listed?.length ?? 0,
-              0,
-            );
-          },
         );
       },
       cannotBreak,

@@ -1,11 +1,10 @@
-import type { SessionRef, SessionStore } from '../../contracts/index.js';
+import type { RotatingSessionStore, SessionRef, SessionRegistry } from '../../contracts/index.js';
 import { show } from '../../internal/errors/describe.js';
 import { refuse } from '../../internal/errors/refuse.js';
 import { around, checksOnBoth, noted, type Check, type Probe } from '../kit/check.js';
 import type { BreakableHarness, StatefulHarness } from '../kit/harness.js';
 import { MANY } from '../kit/probes.js';
 import type { Reads } from '../kit/two-instances.js';
-import type { AnyRegistry } from './any-sessions.js';
 
 /** The harness of a suite that starts sessions. */
 export interface SessionHarness<Adapter, Context = unknown> extends StatefulHarness<Adapter, Context> {
@@ -13,7 +12,7 @@ export interface SessionHarness<Adapter, Context = unknown> extends StatefulHarn
   readonly maxSessions?: number | undefined;
 }
 
-/** The harness of a `SessionRegistry` or a `SessionStore`. */
+/** The harness of a `SessionRegistry`. */
 export interface SessionRegistryHarness<Adapter> extends SessionHarness<Adapter>, BreakableHarness<Adapter> {
   /**
    * Undoes `breakBackend` and keeps the data. With it, SESSION-9 also breaks the store in the middle of a
@@ -40,10 +39,9 @@ export function maxSessionsOf(harness: Pick<SessionHarness<never>, 'maxSessions'
     : refuse('maxSessions', 'an integer from 1', show(maxSessions));
 }
 
-const SESSION_READS: Reads<SessionStore> = {
+const SESSION_READS: Reads<RotatingSessionStore> = {
   active: 'value',
   find: 'value',
-  listForSubject: 'list',
   describeForSubject: 'list',
 };
 
@@ -51,7 +49,10 @@ const SESSION_READS: Reads<SessionStore> = {
 export function checksOnSessions<Adapter extends object, Context, Fitted>(
   harness: SessionHarness<Adapter, Context>,
   given: () => Context,
-  fit: (adapter: Adapter, capped: <Registry extends AnyRegistry>(registry: Registry) => Registry) => Fitted,
+  fit: (
+    adapter: Adapter,
+    capped: <Registry extends SessionRegistry>(registry: Registry) => Registry,
+  ) => Fitted,
   reads: Reads = {},
 ): DefineOnSessions<Fitted, Context> {
   const define = checksOnBoth(harness, given, { ...SESSION_READS, ...reads });
@@ -80,10 +81,10 @@ export function checksOnSessions<Adapter extends object, Context, Fitted>(
 }
 
 /** Ends a subject's oldest session before a start would pass the cap. What the adapter does at its cap is its own affair. */
-function within<Registry extends AnyRegistry>(maxSessions: number, registry: Registry): Registry {
+function within<Registry extends SessionRegistry>(maxSessions: number, registry: Registry): Registry {
   if (maxSessions === Infinity) return registry;
   const queues = new Map<string, Promise<SessionRef>[]>();
-  const start: AnyRegistry['start'] = (subject, meta) => {
+  const start: SessionRegistry['start'] = (subject, meta) => {
     const queue = queues.get(String(subject)) ?? [];
     const oldest = queue.length < maxSessions ? undefined : queue.shift();
     const cleared = oldest?.then(({ id }) => registry.revokeSession(id, 'logout')) ?? Promise.resolve();

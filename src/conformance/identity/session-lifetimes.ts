@@ -1,18 +1,13 @@
-import { SessionRef } from '../../contracts/index.js';
+import { SessionRef, type SessionRegistry } from '../../contracts/index.js';
 import { large, type Check } from '../kit/check.js';
-import { collect } from '../kit/expect.js';
-import { ADA, LONGEST, SECOND } from '../kit/probes.js';
+import { LONGEST, SECOND } from '../kit/probes.js';
 import { RACES, settle } from '../kit/schedules.js';
-import type { AnyRegistry, Listing } from './any-sessions.js';
 import { eachEnding, revocations } from './endings.js';
 import type { DefineOnSessions } from './session-harness.js';
 import { expectActive, expectDeathIn, start } from './session-probes.js';
 
 /** SESSION-4 to SESSION-7. */
-export function lifetimeChecks<Sessions extends AnyRegistry>(
-  check: DefineOnSessions<Sessions>,
-  { member, list }: Listing<Sessions>,
-): Check[] {
+export function lifetimeChecks(check: DefineOnSessions<SessionRegistry>): Check[] {
   return [
     check(
       'SESSION-4',
@@ -79,7 +74,6 @@ export function lifetimeChecks<Sessions extends AnyRegistry>(
       async (registry, { clock }) => {
         const actions: Record<string, (session: SessionRef, sibling: SessionRef) => Promise<unknown>> = {
           active: ({ id }) => registry.active(id),
-          [member]: () => collect(list(registry, ADA)),
           'a new start': () => start(registry),
           'the end of another session': (_, sibling) => registry.revokeSession(sibling.id, 'logout'),
           'a touch of another session': (_, sibling) => registry.touch(sibling),

@@ -3,16 +3,14 @@ import {
   SessionRef,
   type SessionMetaOptions,
   type SessionRegistry,
-  type SubjectRef,
 } from '../../contracts/index.js';
 import type { ManualClock } from '../../internal/test-aids/manual-clock.js';
-import { collect, expectMembers, expectSame, expectValue } from '../kit/expect.js';
+import { expectSame, expectValue } from '../kit/expect.js';
 import { ADA, MANY, SECOND, times } from '../kit/probes.js';
 import { inWaves } from '../kit/schedules.js';
-import type { AnyRegistry, Listing } from './any-sessions.js';
 
 export async function start(
-  registry: AnyRegistry,
+  registry: SessionRegistry,
   meta: SessionMetaOptions = {},
   subject = ADA,
 ): Promise<SessionRef> {
@@ -20,7 +18,7 @@ export async function start(
 }
 
 export async function expectActive(
-  registry: AnyRegistry,
+  registry: SessionRegistry,
   session: SessionRef,
   active: boolean,
   when: string,
@@ -30,7 +28,7 @@ export async function expectActive(
 
 /** Moves the clock to the moment before `seconds` have passed, and then to the moment itself. */
 export async function expectDeathIn(
-  registry: AnyRegistry,
+  registry: SessionRegistry,
   session: SessionRef,
   clock: ManualClock,
   seconds: number,
@@ -42,28 +40,8 @@ export async function expectDeathIn(
   await expectActive(registry, session, false, `at ${what}`);
 }
 
-export async function expectListed(
-  registry: SessionRegistry,
-  subject: SubjectRef,
-  sessions: readonly SessionRef[],
-  when: string,
-): Promise<void> {
-  const listed = (await collect(registry.listForSubject(subject))).map(
-    (item) => expectValue('a listed item', item, SessionRef).id,
-  );
-  const ids = sessions.map(({ id }) => id);
-  const label = (id: string): string => (ids.includes(id) ? 'a live session' : 'a dead or foreign session');
-  expectMembers(`listForSubject for "${String(subject)}" ${when}`, listed, ids, label);
-}
-
-export const BY_ID: Listing<SessionRegistry> = {
-  member: 'listForSubject',
-  list: (registry, subject) => registry.listForSubject(subject),
-  expect: expectListed,
-};
-
 /** Starts as many sessions of ADA as `maxSessions` allows, up to more than a page. Between them lie others that last a second. */
-export async function crowd(registry: AnyRegistry, maxSessions: number): Promise<SessionRef[]> {
+export async function crowd(registry: SessionRegistry, maxSessions: number): Promise<SessionRef[]> {
   // The first 120 are all brief, which leaves a page with no live session.
   const isBrief = times(
     Math.min(maxSessions, 120 + MANY * 1.2),

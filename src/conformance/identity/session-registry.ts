@@ -5,14 +5,13 @@ import { expectDistinct, expectSame, expectThat } from '../kit/expect.js';
 import { ADA, BOB, nearIds, UNKNOWN_IDS } from '../kit/probes.js';
 import { atOnceAndInTurn, together } from '../kit/schedules.js';
 import { walk } from '../kit/walk.js';
-import type { AnyRegistry, Listing } from './any-sessions.js';
 import { failureChecks } from './session-failures.js';
 import { checksOnSessions, type SessionRegistryHarness } from './session-harness.js';
 import { lifetimeChecks } from './session-lifetimes.js';
-import { listChecks } from './session-lists.js';
-import { BY_ID, crowd, expectActive, start } from './session-probes.js';
+import { crowd, expectActive, start } from './session-probes.js';
 import { subjectChecks } from './session-subjects.js';
 import { sessionWalk } from './session-walk.js';
+import { expectListed } from './store-probes.js';
 
 /**
  * Returns the conformance checks for a `SessionRegistry`.
@@ -22,14 +21,6 @@ import { sessionWalk } from './session-walk.js';
 export function sessionRegistryChecks<Adapter extends SessionRegistry>(
   harness: SessionRegistryHarness<Adapter>,
 ): readonly Check[] {
-  return [...registryChecks<Adapter>(harness, BY_ID), ...listChecks(harness)];
-}
-
-/** SESSION-1 to SESSION-11. */
-export function registryChecks<Adapter extends AnyRegistry>(
-  harness: SessionRegistryHarness<Adapter>,
-  listing: Listing<Adapter>,
-): Check[] {
   const check = checksOnSessions(harness, nothing, (registry, capped) => capped(registry));
   return [
     check('SESSION-1', 'sessions that start at one moment get long, distinct ids', async (registry) => {
@@ -54,7 +45,7 @@ export function registryChecks<Adapter extends AnyRegistry>(
     }),
     check(
       'SESSION-2',
-      'through 300 random moves, the live sessions are active and listed',
+      'through 300 random moves, exactly the live sessions are active',
       large(async (registry, context) => {
         const { dice, moves, recent, isLive, liveOf } = await sessionWalk(registry, context);
         await walk(dice, 300, moves, async () => {
@@ -63,7 +54,7 @@ export function registryChecks<Adapter extends AnyRegistry>(
           );
           const subject = dice.pick([ADA, BOB, null, null]);
           if (subject !== null)
-            await listing.expect(
+            await expectListed(
               registry,
               subject,
               liveOf(subject).map(({ session }) => session),
@@ -72,7 +63,7 @@ export function registryChecks<Adapter extends AnyRegistry>(
         });
       }),
     ),
-    ...lifetimeChecks(check, listing),
+    ...lifetimeChecks(check),
     check(
       'SESSION-8',
       'revoking ends one session, and can be repeated',
@@ -94,7 +85,7 @@ export function registryChecks<Adapter extends AnyRegistry>(
           await expectActive(registry, other, true, 'for a session that was not revoked');
       },
     ),
-    ...failureChecks(harness, listing),
-    ...subjectChecks(check, listing),
+    ...failureChecks(harness),
+    ...subjectChecks(check),
   ];
 }

@@ -1,17 +1,14 @@
-import type { SessionRef } from '../../contracts/index.js';
+import type { SessionRef, SessionRegistry } from '../../contracts/index.js';
 import { large, type Check } from '../kit/check.js';
 import { ADA, LONGEST, NEAR_SUBJECTS, SECOND } from '../kit/probes.js';
 import { atOnceAndInTurn, inWaves, RACES } from '../kit/schedules.js';
-import type { AnyRegistry, Listing } from './any-sessions.js';
 import { revocations } from './endings.js';
 import type { DefineOnSessions } from './session-harness.js';
 import { crowd, expectActive, start } from './session-probes.js';
+import { expectListed } from './store-probes.js';
 
 /** SESSION-10 and SESSION-11. */
-export function subjectChecks<Sessions extends AnyRegistry>(
-  check: DefineOnSessions<Sessions>,
-  { expect: expectListed }: Listing<Sessions>,
-): Check[] {
+export function subjectChecks(check: DefineOnSessions<SessionRegistry>): Check[] {
   return [
     check('SESSION-10', 'subjects that nearly match share no sessions', async (registry) => {
       for (const subjects of [NEAR_SUBJECTS, [...NEAR_SUBJECTS].reverse()]) {
@@ -64,7 +61,7 @@ export function subjectChecks<Sessions extends AnyRegistry>(
     ),
     check(
       'SESSION-11',
-      'a login that races a revocation is dead, or else listed and revoked the next time',
+      'a login that races a revocation is dead, or else revoked the next time',
       large(async (registry) => {
         for (const [name, aim] of revocations(registry)) {
           for (const race of RACES) {

@@ -1,9 +1,14 @@
-import { Aal, SessionMeta, type SessionRef, type SubjectRef } from '../../contracts/index.js';
+import {
+  Aal,
+  SessionMeta,
+  type SessionRef,
+  type SessionRegistry,
+  type SubjectRef,
+} from '../../contracts/index.js';
 import type { ManualClock } from '../../internal/test-aids/manual-clock.js';
 import { ADA, BOB, SECOND } from '../kit/probes.js';
 import { settle } from '../kit/schedules.js';
 import { diceOf, type Dice, type Move } from '../kit/walk.js';
-import type { AnyRegistry } from './any-sessions.js';
 import type { SessionLimit } from './session-harness.js';
 import { start } from './session-probes.js';
 
@@ -29,7 +34,7 @@ export interface SessionWalk {
 }
 
 export async function sessionWalk(
-  registry: AnyRegistry,
+  registry: SessionRegistry,
   { clock, maxSessions }: SessionLimit & { readonly clock: ManualClock },
 ): Promise<SessionWalk> {
   const dice = diceOf(1);

@@ -1,18 +1,23 @@
+import type { RotatingSessionStore } from '../../contracts/index.js';
 import type { Check } from '../kit/check.js';
 import { sketch } from '../kit/describe.js';
 import { spellings } from '../kit/encoding.js';
 import { expectDistinct, expectSame, expectThat } from '../kit/expect.js';
 import { ADA, NEAR_SUBJECTS, nearIds, SECOND, UNKNOWN_IDS } from '../kit/probes.js';
 import { together } from '../kit/schedules.js';
-import type { AnyStore, Listing } from './any-sessions.js';
 import type { DefineOnSessions } from './session-harness.js';
-import { expectFound, expectGone, expectNull, find, known, type Known } from './store-probes.js';
+import {
+  expectDescribed,
+  expectFound,
+  expectGone,
+  expectNull,
+  find,
+  known,
+  type Known,
+} from './store-probes.js';
 
 /** SESSIONSTORE-2 and SESSIONSTORE-7. */
-export function handleChecks<Store extends AnyStore>(
-  check: DefineOnSessions<Store>,
-  { expect: expectListed }: Listing<Store>,
-): Check[] {
+export function handleChecks(check: DefineOnSessions<RotatingSessionStore>): Check[] {
   return [
     check(
       'SESSIONSTORE-2',
@@ -59,7 +64,7 @@ export function handleChecks<Store extends AnyStore>(
         for (const when of ['after revokeByHandle', 'after revokeByHandle twice']) {
           await store.revokeByHandle(ADA, target.info.handle, 'logout');
           await expectGone(store, target.session, when);
-          await expectListed(store, ADA, [first.session, last.session], when);
+          await expectDescribed(store, ADA, [first.session, last.session], when);
         }
       },
       3,

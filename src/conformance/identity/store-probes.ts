@@ -1,15 +1,16 @@
 import {
   SessionInfo,
+  type RotatingSessionStore,
   type SessionInfoOptions,
   type SessionMetaOptions,
   type SessionRef,
+  type SessionRegistry,
   type SubjectRef,
 } from '../../contracts/index.js';
 import { sketch } from '../kit/describe.js';
 import { collect, expectMembers, expectSame, expectThat, expectValue } from '../kit/expect.js';
 import { ADA } from '../kit/probes.js';
 import { inWaves } from '../kit/schedules.js';
-import type { AnyStore, Listing } from './any-sessions.js';
 import { start } from './session-probes.js';
 
 /** A live session, and what `find` first said of it. */
@@ -18,11 +19,15 @@ export interface Known {
   readonly info: SessionInfo;
 }
 
-export async function find(store: AnyStore, { id }: SessionRef): Promise<SessionInfo> {
+export async function find(store: RotatingSessionStore, { id }: SessionRef): Promise<SessionInfo> {
   return expectValue('what find gives for a live session', await store.find(id), SessionInfo);
 }
 
-export async function known(store: AnyStore, meta: SessionMetaOptions = {}, subject = ADA): Promise<Known> {
+export async function known(
+  store: RotatingSessionStore,
+  meta: SessionMetaOptions = {},
+  subject = ADA,
+): Promise<Known> {
   const session = await start(store, meta, subject);
   return { session, info: await find(store, session) };
 }
@@ -55,7 +60,7 @@ export function expectInfo(
 
 /** The session is live, and is as it was but for `changes`. */
 export async function expectFound(
-  store: AnyStore,
+  store: RotatingSessionStore,
   { session, info }: Known,
   when: string,
   changes: Partial<SessionInfoOptions> = {},
@@ -72,13 +77,17 @@ export function expectNull(what: string, actual: unknown): void {
 }
 
 /** The session is dead to both ways of asking. */
-export async function expectGone(store: AnyStore, { id }: SessionRef, when: string): Promise<void> {
+export async function expectGone(
+  store: RotatingSessionStore,
+  { id }: SessionRef,
+  when: string,
+): Promise<void> {
   expectNull(`find ${when}`, await store.find(id));
   expectSame(`active ${when}`, await store.active(id), false);
 }
 
 export async function expectDescribed(
-  store: AnyStore,
+  store: RotatingSessionStore,
   subject: SubjectRef,
   sessions: readonly SessionRef[],
   when: string,
@@ -99,8 +108,18 @@ export async function expectDescribed(
     expectInfo(`a session described ${when}`, described.get(info.handle) ?? null, info);
 }
 
-export const BY_HANDLE: Listing<AnyStore> = {
-  member: 'describeForSubject',
-  list: (store, subject) => store.describeForSubject(subject),
-  expect: expectDescribed,
-};
+/** A registry need not be a store. Where it is one, the checks of a registry look at its lists and handles too. */
+export function isStore(registry: SessionRegistry): registry is RotatingSessionStore {
+  const { find, describeForSubject, revokeByHandle } = registry as Partial<RotatingSessionStore>;
+  return [find, describeForSubject, revokeByHandle].every((member) => member !== undefined);
+}
+
+/** As `expectDescribed`, if the registry is a store. */
+export async function expectListed(
+  registry: SessionRegistry,
+  subject: SubjectRef,
+  sessions: readonly SessionRef[],
+  when: string,
+): Promise<void> {
+  if (isStore(registry)) await expectDescribed(registry, subject, sessions, when);
+}

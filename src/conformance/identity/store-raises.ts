@@ -1,8 +1,7 @@
-import type { Aal } from '../../contracts/index.js';
+import type { Aal, RotatingSessionStore } from '../../contracts/index.js';
 import { large, type Check } from '../kit/check.js';
 import { ADA, NEAR_SUBJECTS, nearIds, SECOND, UNKNOWN_IDS } from '../kit/probes.js';
 import { RACES, settle, together } from '../kit/schedules.js';
-import type { AnyStore } from './any-sessions.js';
 import { eachEnding, revocations } from './endings.js';
 import type { DefineOnSessions } from './session-harness.js';
 import { expectDeathIn } from './session-probes.js';
@@ -20,7 +19,7 @@ import {
 const LEVELS = ['aal1', 'aal2'] as const;
 
 /** SESSIONSTORE-3 to SESSIONSTORE-5. */
-export function raiseChecks(check: DefineOnSessions<AnyStore>): Check[] {
+export function raiseChecks(check: DefineOnSessions<RotatingSessionStore>): Check[] {
   return [
     check(
       'SESSIONSTORE-3',

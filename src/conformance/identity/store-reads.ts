@@ -1,14 +1,13 @@
-import { SessionMeta, type SessionInfo } from '../../contracts/index.js';
+import { SessionMeta, type RotatingSessionStore, type SessionInfo } from '../../contracts/index.js';
 import { large, type Check } from '../kit/check.js';
 import { collect } from '../kit/expect.js';
 import { ADA, NEAR_SUBJECTS, nearIds, SECOND, UNKNOWN_IDS } from '../kit/probes.js';
 import { walk } from '../kit/walk.js';
-import type { AnyStore } from './any-sessions.js';
 import { eachEnding } from './endings.js';
 import type { DefineOnSessions } from './session-harness.js';
-import { crowd, start } from './session-probes.js';
+import { crowd, expectActive, start } from './session-probes.js';
 import { sessionWalk, type Modelled } from './session-walk.js';
-import { expectDescribed, expectFound, expectNull, find, known } from './store-probes.js';
+import { expectDescribed, expectFound, expectNull, find, known, type Known } from './store-probes.js';
 
 const FULL_META = {
   aal: 'aal2',
@@ -22,7 +21,7 @@ const FULL_META = {
 } as const;
 
 /** SESSIONSTORE-1. */
-export function findChecks(check: DefineOnSessions<AnyStore>): Check[] {
+export function findChecks(check: DefineOnSessions<RotatingSessionStore>): Check[] {
   return [
     check(
       'SESSIONSTORE-1',
@@ -119,21 +118,24 @@ export function findChecks(check: DefineOnSessions<AnyStore>): Check[] {
   ];
 }
 
-/** SESSIONSTORE-6. */
-export function describeChecks(check: DefineOnSessions<AnyStore>): Check[] {
+/** SESSIONSTORE-6 and SESSIONSTORE-8. */
+export function describeChecks(check: DefineOnSessions<RotatingSessionStore>): Check[] {
   return [
     check(
       'SESSIONSTORE-6',
       'a description holds every live session once, as it is now',
       large(async (store, { clock, maxSessions }) => {
         await expectDescribed(store, ADA, [], 'before any login');
-        const { session, info } = await known(store, FULL_META);
+        const { session, info } = await known(store, { ...FULL_META, idleTimeout: 60 });
         const sessions = [session, ...(await crowd(store, maxSessions - 1))];
         await collect(store.describeForSubject(ADA));
-        clock.advance(50 * SECOND);
-        await store.touch(session);
-        await store.raise(ADA, info.handle, 'aal3');
-        await expectDescribed(store, ADA, sessions, 'after a touch and a raise');
+        // The second touch comes after the first deadline, at which an index may have dropped the session.
+        for (const when of ['after a touch and a raise', 'after two touches']) {
+          clock.advance(50 * SECOND);
+          await store.touch(session);
+          await store.raise(ADA, info.handle, 'aal3');
+          await expectDescribed(store, ADA, sessions, when);
+        }
       }),
     ),
     check('SESSIONSTORE-6', 'a description holds no session that ended, however it did', (store, context) =>
@@ -155,6 +157,27 @@ export function describeChecks(check: DefineOnSessions<AnyStore>): Check[] {
             'beside similar subjects',
           );
       },
+    ),
+    check(
+      'SESSIONSTORE-8',
+      'reading or raising a session is no activity',
+      async (store, { clock }) => {
+        const actions: Record<string, (target: Known) => Promise<unknown>> = {
+          find: ({ session }) => store.find(session.id),
+          raise: ({ info }) => store.raise(ADA, info.handle, 'aal2'),
+          describeForSubject: () => collect(store.describeForSubject(ADA)),
+          'revokeByHandle of another': async () =>
+            store.revokeByHandle(ADA, (await known(store)).info.handle, 'logout'),
+        };
+        for (const [name, act] of Object.entries(actions)) {
+          const target = await known(store, { idleTimeout: 60 });
+          clock.advance(40 * SECOND);
+          await act(target);
+          clock.advance(20 * SECOND);
+          await expectActive(store, target.session, false, `at the idle timeout, after only ${name}`);
+        }
+      },
+      2,
     ),
   ];
 }

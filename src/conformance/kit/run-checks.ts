@@ -40,7 +40,7 @@ export interface CheckReport {
  *
  * @example
  * ```ts
- * const checks = sessionStoreChecks({ create: ({ clock }) => new MemorySessionRegistry({ clock }) });
+ * const checks = sessionRegistryChecks({ create: ({ clock }) => new MemorySessionRegistry({ clock }) });
  * console.log(formatReport(await runChecks(checks)));
  * ```
  */

@@ -8,7 +8,7 @@ import { readName, readSecret } from '../../internal/values/read-text.js';
 import { dateField, readDate, readTimestamp, timeOf } from '../../internal/values/read-time.js';
 import { sameJson } from '../../internal/values/same-json.js';
 import { schemaOf, type ContractSchema } from '../../internal/values/schema.js';
-import { setField, ValueObject } from '../../internal/values/value-object.js';
+import { ValueObject } from '../../internal/values/value-object.js';
 
 /** The name of the factor that answers a challenge. Other names are allowed too. */
 export type StepUpMethod = LiteralUnion<'totp' | 'passkey', string>;
@@ -65,6 +65,8 @@ export class StepUpChallenge extends ValueObject {
   declare readonly method: StepUpMethod;
   /** The time from which an answer is too late. Each read returns a new `Date`. */
   declare readonly expiresAt: Date;
+  /** What the client needs in order to answer, such as a passkey's request options. */
+  declare readonly options: ReadonlyJsonObject | null;
 
   /** Throws a {@link ContractError} if an option is malformed, as an invalid `Date` is. */
   constructor(options: StepUpChallengeOptions) {
@@ -73,14 +75,8 @@ export class StepUpChallenge extends ValueObject {
     this.id = readSecret(fields.id, 'id');
     this.method = readName(fields.method, 'method');
     setExpiresAt(this, readDate(fields.expiresAt, 'expiresAt'));
-    const forClient = optional(readJsonObject, fields.options, 'options');
-    if (forClient !== null) setField(this, 'options', forClient);
+    this.options = optional(readJsonObject, fields.options, 'options');
     Object.freeze(this);
-  }
-
-  /** What the client needs in order to answer, such as a passkey's request options. */
-  get options(): ReadonlyJsonObject | null {
-    return null;
   }
 
   /** Returns true if `now` is at or after `expiresAt`, or is not a valid `Date`. */

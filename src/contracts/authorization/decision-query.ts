@@ -6,7 +6,7 @@ import { optional, readBoolean, readCount, readValue } from '../../internal/valu
 import { readId, readName } from '../../internal/values/read-text.js';
 import { sameJson } from '../../internal/values/same-json.js';
 import { schemaOf, type ContractSchema } from '../../internal/values/schema.js';
-import { setField, ValueObject } from '../../internal/values/value-object.js';
+import { ValueObject } from '../../internal/values/value-object.js';
 import { Aal, aalFromString, readAal } from '../assurance/aal.js';
 import type { ResourceRef } from '../support/resource-ref.js';
 import { SubjectRef, type SubjectRefJSON } from '../support/subject-ref.js';
@@ -132,6 +132,8 @@ export class DecisionQuery extends ValueObject {
   declare readonly explain: boolean;
   /** The oldest policy version that may answer. */
   declare readonly minPolicyVersion: number | null;
+  /** Attributes of the subject, the action and the resource. Each is empty by default. */
+  declare readonly properties: QueryProperties;
 
   /**
    * Only `subject` and `permission` are required. Throws a {@link ContractError} if an option is malformed.
@@ -149,14 +151,8 @@ export class DecisionQuery extends ValueObject {
     this.currentAal = readAal(fields.currentAal ?? Aal.AAL1, 'currentAal');
     this.explain = readBoolean(fields.explain ?? false, 'explain');
     this.minPolicyVersion = optional(readCount, fields.minPolicyVersion, 'minPolicyVersion');
-    const properties = optionalProperties(fields.properties);
-    if (properties !== null) setField(this, 'properties', properties);
+    this.properties = optionalProperties(fields.properties) ?? NO_PROPERTIES;
     Object.freeze(this);
-  }
-
-  /** Attributes of the subject, the action and the resource. Each is empty by default. */
-  get properties(): QueryProperties {
-    return NO_PROPERTIES;
   }
 
   /**

@@ -5,7 +5,7 @@ import { readItems } from '../../internal/values/read-items.js';
 import { optional, readBoolean, readCount } from '../../internal/values/read-scalar.js';
 import { readName, readString } from '../../internal/values/read-text.js';
 import { schemaOf, type ContractSchema } from '../../internal/values/schema.js';
-import { setField, ValueObject } from '../../internal/values/value-object.js';
+import { ValueObject } from '../../internal/values/value-object.js';
 import { Aal, readAal } from '../assurance/aal.js';
 
 /** An engine's answer. Only `allow` grants access. */
@@ -108,6 +108,8 @@ export class Decision extends ValueObject {
   declare readonly failedConditions: readonly string[];
   /** The reasons for the decision, for people to read. */
   declare readonly explanation: readonly string[];
+  /** True for a deny that means the engine could not decide. Answer it with HTTP 503, not 403. */
+  declare readonly unavailable: boolean;
 
   private constructor(key: unknown, verdict: Verdict, fields: Fields) {
     super(Decision);
@@ -121,13 +123,8 @@ export class Decision extends ValueObject {
     this.matched = readItems(fields.matched, 'matched', readMatch);
     this.failedConditions = readItems(fields.failedConditions, 'failedConditions', readString);
     this.explanation = readItems(fields.explanation, 'explanation', readString);
-    if (verdict === 'unavailable') setField(this, 'unavailable', true);
+    this.unavailable = verdict === 'unavailable';
     Object.freeze(this);
-  }
-
-  /** True for a deny that means the engine could not decide. Answer it with HTTP 503, not 403. */
-  get unavailable(): boolean {
-    return false;
   }
 
   /** Returns a decision that grants access. */

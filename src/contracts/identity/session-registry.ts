@@ -3,7 +3,7 @@ import type { SessionMeta } from './session-meta.js';
 import type { SessionRef } from './session-ref.js';
 
 /**
- * Starts and revokes server-side sessions. Most applications need {@link SessionStore}, which can also say
+ * Starts and revokes server-side sessions. Most applications need a {@link RotatingSessionStore}, which can also say
  * whose session a cookie is.
  *
  * @remarks
@@ -18,7 +18,6 @@ import type { SessionRef } from './session-ref.js';
  * - SESSION-9: When the store fails, a call that revokes sessions rejects.
  * - SESSION-10: Subjects are distinguished by their type and their exact id.
  * - SESSION-11: `revokeAllForSubject` ends all of the subject's sessions, and does not affect sessions that start later.
- * - SESSION-12: `listForSubject` yields each of the subject's live sessions exactly once, and no other session.
  */
 export interface SessionRegistry {
   /** Starts a session with the AAL and the timeouts in `meta`, and returns its id. */
@@ -31,6 +30,4 @@ export interface SessionRegistry {
   readonly revokeSession: (sessionId: string, reason: string) => Promise<void>;
   /** Ends every session that the subject has now. */
   readonly revokeAllForSubject: (subject: SubjectRef, reason: string) => Promise<void>;
-  /** Yields the ids of the subject's live sessions, in any order. Each is a secret. */
-  readonly listForSubject: (subject: SubjectRef) => AsyncIterable<SessionRef>;
 }

@@ -35,7 +35,10 @@ export function readValue<T extends ValueObject>(
   place: Place,
 ): T {
   if (valueClass[Symbol.hasInstance](value)) return value as T;
-  return refuse(place, `a ${valueClass.prototype[Symbol.toStringTag]}`, kindOf(value));
+  const [name, kind] = [valueClass.prototype[Symbol.toStringTag], kindOf(value)];
+  const got =
+    kind === name.toLowerCase() ? 'one from another major version of iam-contracts (install only one)' : kind;
+  return refuse(place, `a ${name}`, got);
 }
 
 /** As `readValue`, for what an adapter returned. */

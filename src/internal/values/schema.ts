@@ -21,26 +21,21 @@ export interface ContractSchema<Input, Output> {
 
 /** What a schema needs of a value class. */
 interface Parser<Output> {
-  readonly prototype?: unknown;
   fromJSON(json: unknown): Output;
   [Symbol.hasInstance]?(value: unknown): boolean;
 }
 
 /** Wraps a value class as a Standard Schema. It accepts an instance too, since a caller in the same process sends one. */
 export function schemaOf<Input, Output>(parser: Parser<Output>): ContractSchema<Input, Output> {
-  function read(input: unknown): Output {
-    if (parser[Symbol.hasInstance]?.(input) !== true) return parser.fromJSON(input);
-    // An instance from an older copy of the package lacks the newer fields, so it is rebuilt.
-    const isOurs = Object.getPrototypeOf(input) === parser.prototype;
-    return isOurs ? (input as Output) : parser.fromJSON((input as { toJSON(): unknown }).toJSON());
-  }
   return Object.freeze({
     '~standard': Object.freeze({
       version: 1,
       vendor: 'iam-contracts',
       validate(input: unknown) {
         try {
-          return { value: read(input) };
+          return {
+            value: parser[Symbol.hasInstance]?.(input) === true ? (input as Output) : parser.fromJSON(input),
+          };
         } catch (error) {
           return { issues: asContractError(error).issues };
         }

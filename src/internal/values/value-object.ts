@@ -47,11 +47,3 @@ export abstract class ValueObject {
     return this.forLogs;
   }
 }
-
-/**
- * Sets a field that a value gained after its release. Unset, such a field is a getter of the class, so it is not enumerable
- * and spreads and deep comparisons stay as they were. A value from an older copy of the package lacks it altogether.
- */
-export function setField<T extends ValueObject>(value: T, name: keyof T & string, field: unknown): void {
-  Object.defineProperty(value, name, { value: field, enumerable: true });
-}

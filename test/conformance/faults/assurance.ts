@@ -22,7 +22,8 @@ export const assurance = faulty(
         const kept = new Set<string>();
         const { revokeAllForSubject } = sessions;
         async function revokeAllKeeping(subject: SubjectRef, reason: string) {
-          for await (const { id } of sessions.listForSubject(subject)) kept.add(id);
+          for (const row of rows.values())
+            if (row.subject.equals(subject) && (await sessions.active(row.id))) kept.add(row.id);
           await revokeAllForSubject(subject, reason);
         }
         if (has('keeps the level after revokeAllForSubject'))

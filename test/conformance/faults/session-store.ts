@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { SessionInfo, SessionMeta, SessionRef, type Aal, type Clock, type SubjectRef } from 'iam-contracts';
-import { sessionStoreChecks } from 'iam-contracts/conformance';
+import { rotatingSessionStoreChecks } from 'iam-contracts/conformance';
 import { byOffset, faulty, roundTrip } from './faulty.js';
 
 export const sessionStores = faulty(
@@ -34,6 +34,10 @@ export const sessionStores = faulty(
     'drops the deadlines of a session that it raises': 'SESSIONSTORE-3',
     'reads any session through a raise to AAL1': 'SESSIONSTORE-4',
     'describes by OFFSET': 'SESSIONSTORE-6',
+    'describes by OFFSET, in the order of last activity': 'SESSIONSTORE-6',
+    'describes a session again for each touch': 'SESSIONSTORE-6',
+    'describes what it revoked for the whole subject': 'SESSIONSTORE-6',
+    'drops a session from its index at the first deadline': 'SESSIONSTORE-6',
     'finds a revoked session when its second read fails': 'SESSIONSTORE-9',
     'counts find as activity': 'SESSIONSTORE-8',
     'counts raise as activity': 'SESSIONSTORE-8',
@@ -45,6 +49,7 @@ export const sessionStores = faulty(
       const rows = new Map<string, any>();
       const everything = new Map<string, any>();
       const cache = new Map<string, any>();
+      const repeats: any[] = [];
       const state = { broken: false };
       const now = () => new Date(clock.now());
       async function connect() {
@@ -103,16 +108,15 @@ export const sessionStores = faulty(
           const row = rows.get(id);
           if (!isLive(row)) return;
           update(id, { lastActiveAt: now() });
+          if (has('describes a session again for each touch')) repeats.push(row);
           if (has('refreshes a step-up on touch') && row.raisedAt) update(id, raised(row, 'aal2'));
         },
         active: async (id: string) => isLive(rows.get(id)),
         revokeSession: (id: string) => connect().then(() => void rows.delete(id)),
-        revokeAllForSubject: (subject: SubjectRef) =>
-          connect().then(() => rowsOf(subject).forEach(({ id }) => rows.delete(id))),
-        async *listForSubject(subject: SubjectRef) {
-          yield* rowsOf(subject)
-            .filter(isLive)
-            .map(({ id }) => new SessionRef(id));
+        async revokeAllForSubject(subject: SubjectRef) {
+          await connect();
+          if (has('describes what it revoked for the whole subject')) repeats.push(...rowsOf(subject));
+          for (const { id } of rowsOf(subject)) rows.delete(id);
         },
         async find(id: string): Promise<any> {
           if (state.broken && has('finds nothing when the store is down')) return null;
@@ -156,14 +160,21 @@ export const sessionStores = faulty(
         async *describeForSubject(subject: SubjectRef) {
           if (state.broken && has('describes nothing when the store is down')) return;
           await connect();
-          if (has('describes by OFFSET')) {
-            for await (const row of byOffset(() => rowsOf(subject))) if (isLive(row)) yield infoOf(row);
+          const byActivity = has('describes by OFFSET, in the order of last activity');
+          if (byActivity || has('describes by OFFSET')) {
+            const sorted = () =>
+              rowsOf(subject).sort((a, b) => (byActivity ? b.lastActiveAt - a.lastActiveAt : 0));
+            for await (const row of byOffset(sorted)) if (isLive(row)) yield infoOf(row);
             return;
           }
           const owned = has('describes by the subject’s id alone')
             ? [...rows.values()].filter((row) => row.subject.id === subject.id)
             : rowsOf(subject);
-          const infos = owned
+          const infos = [...owned, ...repeats]
+            .filter(
+              ({ id }) =>
+                !has('drops a session from its index at the first deadline') || isLive(everything.get(id)),
+            )
             .filter((row) => has('describes expired sessions') || isLive(row))
             .slice(0, has('describes only the first page') ? 1000 : undefined)
             .map((row) =>
@@ -180,8 +191,10 @@ export const sessionStores = faulty(
         },
       };
     }
-    return sessionStoreChecks({ create, breakBackend: ({ state }) => (state.broken = true) }).filter(
-      ({ rule }) => rule.startsWith('SESSIONSTORE'),
-    );
+    // rotating-store.ts has the faults of `resume` and `rotate`, which these checks never call.
+    return rotatingSessionStoreChecks<any>({
+      create,
+      breakBackend: ({ state }) => (state.broken = true),
+    }).filter(({ rule }) => rule.startsWith('SESSIONSTORE'));
   },
 );

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { SessionRef, type Clock, type SubjectRef } from 'iam-contracts';
 import { sessionRegistryChecks } from 'iam-contracts/conformance';
-import { byOffset, faulty, roundTrip } from './faulty.js';
+import { faulty, roundTrip } from './faulty.js';
 
 export const sessions = faulty(
   {
@@ -28,18 +28,11 @@ export const sessions = faulty(
     'ignores the case of an id': 'SESSION-10',
     'revokes only the first page': 'SESSION-11',
     'bans a revoked subject': 'SESSION-11',
-    'lists a session again for each touch': 'SESSION-12',
-    'lists expired sessions': 'SESSION-12',
-    'lists only the first 1,000': 'SESSION-12',
-    'ends a list quietly at a failed page': 'SESSION-12',
-    'lists what it revoked for the whole subject': 'SESSION-12',
     'loses its index of a subject after 30 days': 'SESSION-11',
     'keeps a revocation for a day': 'SESSION-11',
     'lifts a subject’s revocation at the next login': 'SESSION-7',
     'takes a failed read of the revocations for none': 'SESSION-3',
     'ignores a failure to index a new session': 'SESSION-9',
-    'pages by OFFSET, in the order of last activity': 'SESSION-12',
-    'pages by OFFSET, in the order of logins': 'SESSION-12',
     'trims an id': 'SESSION-2',
     'drops a subject’s index after it has read it': 'SESSION-11',
     'ignores a failure after it has read the index': 'SESSION-9',
@@ -97,7 +90,6 @@ export const sessions = faulty(
             meta,
             started: clock.now(),
             touched: clock.now(),
-            copies: 1,
           });
           if (has('ignores a failure to index a new session'))
             await connect().catch(() => (rows.get(id).owner = null));
@@ -109,7 +101,6 @@ export const sessions = faulty(
           if (has('touches an expired session') ? !row : !isLive(row)) return;
           if (has('writes a touch only every 30 seconds') && clock.now() - row.touched < 30_000) return;
           if (has('restarts the absolute timeout on touch')) row.started = clock.now();
-          if (has('lists a session again for each touch')) row.copies++;
           for (const target of has('touches all of the subject’s sessions')
             ? rowsOf(row.owner).filter(isLive)
             : [row])
@@ -144,8 +135,6 @@ export const sessions = faulty(
         async revokeAllForSubject(subject: SubjectRef) {
           await connect();
           if (has('lifts a subject’s revocation at the next login')) return void banned.add(keyOf(subject));
-          if (has('lists what it revoked for the whole subject'))
-            for (const row of rowsOf(keyOf(subject))) row.isListed = isLive(row);
           if (
             has('drops a subject’s index after it has read it') ||
             has('ignores a failure after it has read the index')
@@ -159,25 +148,6 @@ export const sessions = faulty(
           }
           if (has('bans a revoked subject')) banned.add(keyOf(subject));
           revoke(rowsOf(keyOf(subject)).slice(0, has('revokes only the first page') ? 1000 : undefined));
-        },
-        async *listForSubject(subject: SubjectRef) {
-          await connect();
-          const byActivity = has('pages by OFFSET, in the order of last activity');
-          if (byActivity || has('pages by OFFSET, in the order of logins')) {
-            const live = () =>
-              rowsOf(keyOf(subject))
-                .filter(isLive)
-                .sort((a, b) => (byActivity ? b.touched - a.touched : 0));
-            for await (const { id } of byOffset(live)) yield new SessionRef(id);
-            return;
-          }
-          for (const [index, row] of rowsOf(keyOf(subject)).entries()) {
-            if (index === 1000 && has('lists only the first 1,000')) return;
-            if (index % 100 === 99 && state.broken && has('ends a list quietly at a failed page')) return;
-            if (index % 100 === 99) await connect();
-            if (has('lists expired sessions') ? !row.revoked : isLive(row) || row.isListed)
-              yield* Array(row.copies).fill(new SessionRef(row.id));
-          }
         },
       };
     }

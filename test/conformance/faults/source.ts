@@ -21,6 +21,14 @@ export const sources = faulty(
     'gives null when the directory is down': 'SOURCE-6',
     'ends a listing quietly at a failed page': 'SOURCE-6',
     'goes on without groups': 'SOURCE-6',
+    'drops a lone group': 'SOURCE-1',
+    'cuts a group’s name at its comma': 'SOURCE-1',
+    'shares one bind between logins': 'SOURCE-2',
+    'trims a password': 'SOURCE-2',
+    'stops at 1,000 groups': 'SOURCE-3',
+    'goes on with only the primary group': 'SOURCE-6',
+    'goes on after an unreadable page of groups': 'SOURCE-6',
+    'keeps the pages of groups that came before the directory failed': 'SOURCE-6',
     'uses the name as the id': 'SOURCE-7',
   },
   (has) => {
@@ -34,18 +42,31 @@ export const sources = faulty(
     return directorySourceChecks({
       create({ users }) {
         const rows = users.map((user, index) => ({ ...user, id: `id-${index}`, state: 'usable' }));
-        const state = { broken: false, groupsBroken: false };
+        const state = { broken: false, groupsBroken: false, isBound: false };
         async function connect() {
           await roundTrip();
-          if (state.broken || (state.groupsBroken && !has('goes on without groups')))
-            throw new Error('connection lost');
+          if (state.broken) throw new Error('connection lost');
+        }
+        function readable(groups: readonly string[]) {
+          if (has('goes on without groups')) return 0;
+          if (has('goes on with only the primary group')) return 1;
+          if (has('goes on after an unreadable page of groups') && groups.length > 1000) return 1000;
+          throw new Error('insufficient access');
+        }
+        function groupsOf(groups: readonly string[]) {
+          if (state.groupsBroken) return groups.slice(0, readable(groups));
+          if (has('gives only a user’s first group')) return groups.slice(0, 1);
+          if (has('drops a lone group') && groups.length === 1) return [];
+          if (has('cuts a group’s name at its comma')) return groups.map((group) => group.split(',')[0]!);
+          const isCut =
+            state.broken && has('keeps the pages of groups that came before the directory failed');
+          return isCut || has('stops at 1,000 groups') ? groups.slice(0, 1000) : groups;
         }
         function userOf({ username, email, groups, id }: (typeof rows)[number], more = {}) {
-          const count = state.groupsBroken ? 0 : has('gives only a user’s first group') ? 1 : undefined;
           return new DirectoryUser({
             username,
             email,
-            groups: groups.slice(0, count),
+            groups: groupsOf(groups),
             directoryId: has('uses the name as the id') ? username : id,
             ...more,
           });
@@ -67,6 +88,7 @@ export const sources = faulty(
             );
             const isRight =
               row?.password === password ||
+              (has('trims a password') && row?.password === password.trim()) ||
               (has('reads only 72 bytes of a password') &&
                 row?.password.slice(0, 72) === password.slice(0, 72)) ||
               (has('takes a failed bind for a right password') &&
@@ -75,9 +97,13 @@ export const sources = faulty(
                   () => true,
                 ))) ||
               (password === '' && has('binds anonymously on an empty password'));
+            state.isBound = isRight;
+            await roundTrip();
             const isUsable =
               row?.state === 'usable' || (row?.state === 'expired' && has('lets an expired account log in'));
-            return isRight && isUsable ? userOf(row) : null;
+            return (has('shares one bind between logins') ? state.isBound : isRight) && isUsable
+              ? userOf(row)
+              : null;
           },
           async *list() {
             if (has('pages by OFFSET')) {

@@ -5,7 +5,6 @@ import { challengeStores } from './challenge-store.js';
 import { ciphers, keys } from './crypto.js';
 import { delegatedEngines } from './delegated-engine.js';
 import { agentRegistries, grantStores } from './delegation-stores.js';
-import { connectors, stores } from './directory.js';
 import { engines } from './engine.js';
 import { factors } from './factors.js';
 import { gates } from './feature-gate.js';
@@ -16,6 +15,7 @@ import { sessions } from './sessions.js';
 import { signers } from './signers.js';
 import { sources } from './source.js';
 import { stepUp } from './step-up.js';
+import { stores } from './store.js';
 import { syncStores } from './sync-store.js';
 
 /** The faulty adapter of each suite. */
@@ -38,7 +38,6 @@ export const SUITES = {
   keys,
   ciphers,
   signers,
-  connectors,
   sources,
   stores,
   syncStores,

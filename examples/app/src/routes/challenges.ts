@@ -1,7 +1,13 @@
 // The two requests of a step-up or an enrolment: one asks for a challenge, and one answers it.
 import type { Context } from 'hono';
-import { ContractError, SessionRef, StepUpPurpose, type Aal, type FactorPayload } from 'iam-contracts';
-import type { StepUpFlow } from 'iam-contracts/step-up';
+import {
+  ContractError,
+  SessionRef,
+  StepUpPurpose,
+  type Aal,
+  type FactorPayload,
+  type StepUpProvider,
+} from 'iam-contracts';
 import { renderSVG } from 'uqr';
 import type { LoggedIn } from '../services.js';
 import { OUTAGE, refuse } from './answers.js';
@@ -10,7 +16,7 @@ import { fields } from './request.js';
 
 export async function challenge(
   c: Context<LoggedIn>,
-  flow: StepUpFlow | undefined,
+  flow: StepUpProvider | undefined,
   requiredAal: Aal,
 ): Promise<Response> {
   if (flow === undefined) return refuse(c, 404, 'There is no such method.');
@@ -33,7 +39,7 @@ export async function challenge(
   }
 }
 
-export async function answer(c: Context, flow: StepUpFlow | undefined): Promise<Response> {
+export async function answer(c: Context, flow: StepUpProvider | undefined): Promise<Response> {
   if (flow === undefined) return refuse(c, 404, 'There is no such method.');
   const { id, payload } = await fields(c);
   if (typeof id !== 'string' || typeof payload !== 'object' || payload === null)

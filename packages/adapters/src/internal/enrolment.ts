@@ -6,9 +6,10 @@ import {
   type ChallengeFactor,
   type Clock,
   type SessionRef,
+  type StepUpProvider,
   type SubjectRef,
 } from 'iam-contracts';
-import { createStepUpFlow, type StepUpFlow } from 'iam-contracts/step-up';
+import { createStepUpFlow } from 'iam-contracts/step-up';
 import type { EnrolmentFlowOptions, FactorMethod, FactorStore } from './factor-store.js';
 import {
   aPositiveInteger,
@@ -60,7 +61,7 @@ function flowOf(
   factor: ChallengeFactor,
   { store, clock = Date, onError }: Settings,
   options: EnrolmentFlowOptions,
-): StepUpFlow {
+): StepUpProvider {
   const { sessions, challenges, maxStepUpAge = 300 } = readOptions(options, RULES);
   const flow = createStepUpFlow({ sessions, challenges, clock, onError, method, factor, maxAal: 'aal1' });
 

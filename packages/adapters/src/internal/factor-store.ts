@@ -3,9 +3,10 @@ import {
   type ChallengeFactor,
   type FactorVerifier,
   type ReadonlyJsonObject,
+  type StepUpProvider,
   type SubjectRef,
 } from 'iam-contracts';
-import type { CreateStepUpFlowOptions, StepUpFlow } from 'iam-contracts/step-up';
+import type { CreateStepUpFlowOptions } from 'iam-contracts/step-up';
 import { withFunctions } from './options.js';
 
 /** One second factor that a subject has enrolled, such as a passkey. */
@@ -59,7 +60,7 @@ export interface FactorMethod {
    *
    * @throws A `ContractError` if an option is malformed.
    */
-  readonly enrolmentFlow: (options: EnrolmentFlowOptions) => StepUpFlow;
+  readonly enrolmentFlow: (options: EnrolmentFlowOptions) => StepUpProvider;
   /**
    * The challenge behind `enrolmentFlow`, for a session store that cannot rotate ids. It rejects a purpose above AAL1,
    * and you must ask for the recent step-up yourself.

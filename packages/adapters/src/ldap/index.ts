@@ -4,7 +4,6 @@
  * @packageDocumentation
  */
 
-export { ldapConnector, type LdapConnectorOptions } from './connector.js';
 export type { LdapEntry } from './entry.js';
 export type { LdapOptions } from './options.js';
 export { ACTIVE_DIRECTORY, OPENLDAP, type LdapSchema } from './schema.js';

@@ -42,11 +42,8 @@ export interface LdapSource extends DirectorySource {
  * });
  * ```
  */
-export function ldapSource(options: LdapOptions): LdapSource {
-  return sourceOn(readOptions(options, RULES));
-}
-
-export function sourceOn(options: LdapOptions): LdapSource {
+export function ldapSource(given: LdapOptions): LdapSource {
+  const options = readOptions(given, RULES);
   const {
     schema,
     bindDn,

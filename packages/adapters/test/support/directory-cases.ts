@@ -7,10 +7,10 @@ import {
   type DirectorySource,
 } from 'iam-contracts/directory';
 import { MemoryDirectoryStore } from 'iam-contracts/testing';
-import { ldapConnector, ldapSource } from 'iam-contracts-adapters/ldap';
+import { ldapSource } from 'iam-contracts-adapters/ldap';
 import type { administrator } from 'iam-contracts-test-support/ldap';
 import type { startOpenLdap } from 'iam-contracts-test-support/openldap';
-import { expect, test, vi } from 'vitest';
+import { expect, test } from 'vitest';
 
 type Directory = Pick<
   Awaited<ReturnType<typeof startOpenLdap>>,
@@ -58,23 +58,18 @@ export function directoryCases(start: (...users: DirectoryEntry[]) => Promise<Di
     expect(await sync()).toEqual({ changed: [], absent: [] });
   });
 
-  test('find gives null for a disabled or an expired account, and only an outage reaches onError', async () => {
+  test('find gives null for a disabled or an expired account, and rejects in an outage', async () => {
     const directory = await start(person('ada', 'Ops'), person('bob'), person('eve'));
     await directory.disable('ada');
     await directory.expire('bob');
-    const onError = vi.fn();
-    const { find, authenticate } = ldapConnector({ ...directory.options, onError });
+    const { find, authenticate } = ldapSource(directory.options);
     expect([
       await find('ada'),
       await find('bob'),
       await authenticate('eve', 'wrong'),
       (await find('eve'))?.username,
     ]).toEqual([null, null, null, 'eve']);
-    expect(onError).not.toHaveBeenCalled();
-    expect(
-      await ldapConnector({ ...directory.options, bindPassword: 'wrong', onError }).find('eve'),
-    ).toBeNull();
-    expect(onError).toHaveBeenCalledOnce();
+    await expect(ldapSource({ ...directory.options, bindPassword: 'wrong' }).find('eve')).rejects.toThrow();
   });
 
   test('a wrong service password, or a certificate that is not trusted, is an outage and no wrong password', async () => {

@@ -1,78 +1,6 @@
-import { directoryConnectorChecks, directoryStoreChecks } from 'iam-contracts/conformance';
-import { DirectoryUser, type DirectoryTransaction } from 'iam-contracts/directory';
+import { directorySyncStoreChecks } from 'iam-contracts/conformance';
+import type { DirectorySyncTransaction } from 'iam-contracts/directory';
 import { asItIs, faulty, roundTrip } from './faulty.js';
-
-export const connectors = faulty(
-  {
-    'drops a lone group': 'CONNECTOR-1',
-    'cuts a group’s name at its comma': 'CONNECTOR-1',
-    'binds anonymously on an empty password': 'CONNECTOR-2',
-    'shares one bind between logins': 'CONNECTOR-2',
-    'puts the username into the filter as it is': 'CONNECTOR-2',
-    'throws when the directory is down': 'CONNECTOR-3',
-    'goes on without groups': 'CONNECTOR-4',
-    'goes on with only the primary group': 'CONNECTOR-4',
-    'goes on after a failed page of groups': 'CONNECTOR-4',
-    'keeps the pages that came before the directory failed': 'CONNECTOR-3',
-    'stops at 1,000 groups': 'CONNECTOR-1',
-    'takes a bind that the failure cut short for a right one': 'CONNECTOR-3',
-    'trims a password': 'CONNECTOR-2',
-  },
-  (has) =>
-    directoryConnectorChecks({
-      create({ users }) {
-        const state = { broken: false, groupsBroken: false, bound: false };
-        const search = (name: string) =>
-          users.find(
-            ({ username }) =>
-              username === name || (has('puts the username into the filter as it is') && name === '*'),
-          );
-        async function find(name: string) {
-          if (state.broken && has('throws when the directory is down')) throw new Error('connection refused');
-          const entry = search(name);
-          if (!entry || state.broken) return null;
-          const kept = has('goes on without groups')
-            ? 0
-            : has('goes on with only the primary group')
-              ? 1
-              : has('goes on after a failed page of groups')
-                ? 1000
-                : null;
-          if (state.groupsBroken && kept === null) return null;
-          await roundTrip();
-          const isCut =
-            (state.broken as boolean) && has('keeps the pages that came before the directory failed');
-          const names =
-            has('drops a lone group') && entry.groups.length === 1
-              ? []
-              : entry.groups.slice(
-                  0,
-                  state.groupsBroken ? kept! : isCut || has('stops at 1,000 groups') ? 1000 : undefined,
-                );
-          const groups = names.map((group) =>
-            has('cuts a group’s name at its comma')
-              ? group.split(',')[0]!
-              : `CN=${group.replace(',', '\\,')},DC=test`,
-          );
-          return new DirectoryUser({ username: entry.username, email: entry.email, groups });
-        }
-        async function authenticate(name: string, password: string) {
-          const bound =
-            search(name)?.password === password ||
-            (has('trims a password') && search(name)?.password === password.trim()) ||
-            (password === '' && has('binds anonymously on an empty password'));
-          state.bound = bound;
-          const user = has('takes a bind that the failure cut short for a right one') && (await find(name));
-          await roundTrip();
-          if (user && state.broken) return user;
-          return (has('shares one bind between logins') ? state.bound : bound) ? find(name) : null;
-        }
-        return { state, find, authenticate };
-      },
-      breakBackend: ({ state }) => (state.broken = true),
-      breakGroupLookup: ({ state }) => (state.groupsBroken = true),
-    }),
-);
 
 export const stores = faulty(
   {
@@ -94,7 +22,8 @@ export const stores = faulty(
     'forgets the queue when its first transaction ends': 'STORE-3',
   },
   (has, adapt = asItIs) =>
-    directoryStoreChecks(
+    // sync-store.ts has the faults of the other checks, which need more members or an outage.
+    directorySyncStoreChecks<any>(
       adapt({
         create() {
           const state = {
@@ -105,7 +34,7 @@ export const stores = faulty(
           const matches = (row: any, columns: object) =>
             Object.entries(columns).every(([column, value]) => row[column] === value);
 
-          function statements(undo: (() => unknown)[]): DirectoryTransaction {
+          function statements(undo: (() => unknown)[]): Partial<DirectorySyncTransaction> {
             async function insert(table: keyof typeof state.tables, row: object) {
               await roundTrip();
               state.tables[table].push(row);
@@ -175,7 +104,7 @@ export const stores = faulty(
             };
           }
 
-          async function run(work: (transaction: DirectoryTransaction) => Promise<any>) {
+          async function run(work: (transaction: object) => Promise<any>) {
             const [undo, snapshot] = [[] as (() => unknown)[], structuredClone(state.tables)];
             try {
               return await work(statements(undo));
@@ -186,7 +115,7 @@ export const stores = faulty(
             }
           }
 
-          function transaction(email: string, work: (transaction: DirectoryTransaction) => Promise<any>) {
+          function transaction(email: string, work: (transaction: object) => Promise<any>) {
             const isNew = !state.tables.users.some((user) => user.email === email);
             if (has('takes no lock') || (isNew && has('locks only a user who exists'))) return run(work);
             const result = (locks.get(email) ?? Promise.resolve()).then(() => run(work));
@@ -200,7 +129,7 @@ export const stores = faulty(
           }
           return { state, transaction };
         },
-        readGrants: ({ state }) => state.tables.grants,
+        readGrants: ({ state }: any) => state.tables.grants,
       }),
-    ),
+    ).filter(({ name }) => /^STORE(?!.*(absent member|store’s failure))/.test(name)),
 );

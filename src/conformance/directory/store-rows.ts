@@ -1,9 +1,10 @@
-import type { DirectoryStore, DirectoryTransaction } from '../../directory/index.js';
+import type { DirectorySyncStore, DirectorySyncTransaction } from '../../directory/index.js';
 import { checksOnBoth, large, nothing, type Check } from '../kit/check.js';
 import { expectMembers, expectSame } from '../kit/expect.js';
-import { lacks, type StatefulHarness } from '../kit/harness.js';
+import { lacks } from '../kit/harness.js';
 import { long, MANY, nearNames, times } from '../kit/probes.js';
 import { settle } from '../kit/schedules.js';
+import type { DirectorySyncStoreHarness } from './store-harness.js';
 import {
   addMember,
   addMemberAs,
@@ -18,33 +19,14 @@ import {
 import { transactionChecks } from './store-transactions.js';
 import { walkCheck } from './store-walk.js';
 
-/** The harness of a `DirectoryStore`. The checks use the organizations `org_1` and `org_2`. */
-export interface DirectoryStoreHarness<Adapter> extends StatefulHarness<Adapter> {
-  /** Reads every row of the grants, revoked ones included. */
-  readonly readGrants?:
-    ((store: Adapter) => readonly RevokedColumns[] | Promise<readonly RevokedColumns[]>) | undefined;
-}
-
-/** The columns that `readGrants` must return for each row. */
-type RevokedColumns = {
-  /** When it was revoked, as a string or as the database driver returns it. */
-  readonly revoked_at: string | Date | null;
-  /** Why it was revoked. */
-  readonly revoked_reason: string | null;
-};
-
-/**
- * Returns the conformance checks for a `DirectoryStore`.
- *
- * @throws A `ContractError` if the harness is malformed.
- */
-export function directoryStoreChecks<Adapter extends DirectoryStore>(
-  harness: DirectoryStoreHarness<Adapter>,
-): readonly Check[] {
+/** STORE-1 to STORE-4. */
+export function rowChecks<Adapter extends DirectorySyncStore>(
+  harness: DirectorySyncStoreHarness<Adapter>,
+): Check[] {
   const check = checksOnBoth(harness, nothing, {});
   return [
     check('STORE-1', 'rows are read back, at once and later', async (store) => {
-      const read = async (transaction: DirectoryTransaction, id: string, when: string): Promise<void> => {
+      const read = async (transaction: DirectorySyncTransaction, id: string, when: string): Promise<void> => {
         const user = await transaction.findUser(EMAIL);
         expectSame(
           `the user ${when}`,
