@@ -2,13 +2,13 @@ import { execFile, execFileSync } from 'node:child_process';
 import { chownSync, existsSync, readdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
-import { SCHEMA } from 'iam-contracts-adapters/postgres';
+import { postgresSchema } from 'iam-contracts-adapters/postgres';
 import pg from 'pg';
 import { findProgram, freePort, launch, tempFolder } from './server.js';
 
 const DEBIAN = '/usr/lib/postgresql';
 
-export async function startPostgres(schema = SCHEMA) {
+export async function startPostgres(schema = postgresSchema({ directory: true })) {
   const folders = existsSync(DEBIAN)
     ? readdirSync(DEBIAN).map((version) => join(DEBIAN, version, 'bin'))
     : [];

@@ -2,9 +2,9 @@ import type { Clock, RotatingSessionStore } from 'iam-contracts';
 import type { ChallengeStore } from 'iam-contracts/step-up';
 import { MemoryChallengeStore, MemorySessionRegistry } from 'iam-contracts/testing';
 import {
-  LOGIN_SCHEMA,
   postgresChallengeStore,
   postgresFactorStore,
+  postgresSchema,
   postgresSessionStore,
 } from 'iam-contracts-adapters/postgres';
 import {
@@ -60,7 +60,7 @@ async function onPostgres(url: string, clock: Clock | undefined, onError: OnErro
     connectionTimeoutMillis: 2000,
     query_timeout: 10_000,
   }).on('error', onError);
-  await pool.query(LOGIN_SCHEMA);
+  await pool.query(postgresSchema());
   const [sessions, challenges] = [
     postgresSessionStore(pool, { clock }),
     postgresChallengeStore(pool, { clock }),

@@ -1,6 +1,6 @@
 import { SubjectRef } from 'iam-contracts';
 import { memoryFactorStore, type FactorStore } from 'iam-contracts-adapters/passkey';
-import { LOGIN_SCHEMA, postgresFactorStore } from 'iam-contracts-adapters/postgres';
+import { postgresFactorStore } from 'iam-contracts-adapters/postgres';
 import { redisFactorStore } from 'iam-contracts-adapters/redis';
 import { timeoutMs } from 'iam-contracts-test-support/conforms';
 import { startPostgres } from 'iam-contracts-test-support/postgres';
@@ -12,7 +12,7 @@ const factor = (id: string, data = {}) => ({ id, method: 'passkey', createdAt: n
 
 const cluster = await startRedis(3);
 afterAll(cluster.close);
-const postgres = await startPostgres(LOGIN_SCHEMA);
+const postgres = await startPostgres();
 afterAll(postgres.close);
 const onPostgres = [postgres.pool, postgres.newPool()].map((pool) =>
   postgresFactorStore(pool, { timeoutMs }),

@@ -9,6 +9,7 @@ import {
   postgresChallengeStore,
   postgresDirectoryStore,
   postgresFactorStore,
+  postgresSchema,
   postgresSessionStore,
 } from 'iam-contracts-adapters/postgres';
 import {
@@ -120,7 +121,11 @@ test.each<[string, (...args: any[]) => unknown, ...unknown[]]>([
   ['clock', postgresFactorStore, { query: call, connect: call }, { clock: 5 }],
   ['subject', redisSessionStore(redis).revokeAllForSubject, { type: 'user', id: '7' }],
   ['subject', postgresSessionStore({ query: call, connect: call } as any).revokeAllForSubject, 'user:7'],
-  ['lockTimeoutMs', postgresDirectoryStore, { query: call, connect: call }, 0],
+  ['lockTimeoutMs', postgresDirectoryStore, { query: call, connect: call }, { lockTimeoutMs: 0 }],
+  ['', postgresDirectoryStore, { query: call, connect: call }, 5000],
+  ['schema', postgresSchema, { schema: '' }],
+  ['schema', postgresSessionStore, { query: call, connect: call }, { schema: 'é'.repeat(32) }],
+  ['directory', postgresSchema, { directory: 'true' }],
   ['url', connectRedis, 'a:hunter2@localhost', call],
   ['onError', connectRedis, 'redis://127.0.0.1:1'],
   ['redis.eval', redisSessionStore, { redis: Promise.resolve() }],

@@ -2,7 +2,6 @@ import { SubjectRef, type Clock } from 'iam-contracts';
 import { agentRegistryChecks, delegationGrantStoreChecks } from 'iam-contracts/conformance';
 import { AgentDescriptor, DelegationGrant } from 'iam-contracts/delegation';
 import {
-  DELEGATION_SCHEMA,
   postgresAgentRegistry,
   postgresDelegationGrantStore,
   type PostgresOptions,
@@ -12,7 +11,7 @@ import { collect, conforms, timeoutMs } from 'iam-contracts-test-support/conform
 import { startPostgres } from 'iam-contracts-test-support/postgres';
 import { afterAll, beforeEach, expect, test } from 'vitest';
 
-const { pool, newPool, close } = await startPostgres(DELEGATION_SCHEMA);
+const { pool, newPool, close } = await startPostgres();
 afterAll(close);
 // An application may have changed all of these for its own queries.
 const other = newPool({
@@ -83,10 +82,4 @@ test('a malformed argument rejects, and is not taken for something unknown', asy
   expect(await Promise.all(calls.map((call) => call.catch((error: unknown) => (error as any).code)))).toEqual(
     Array(4).fill('invalid_value'),
   );
-});
-
-test('processes that start at once can all run the schema', async () => {
-  await pool.query('DROP TABLE iam_agents, iam_delegation_grants');
-  await Promise.all(Array.from({ length: 10 }, () => pool.query(DELEGATION_SCHEMA)));
-  expect([await agents.find(mailer), await grants.find('dgr_1')]).toEqual([null, null]);
 });

@@ -7,7 +7,6 @@ import {
 import { createAssuranceProvider, createStepUpFlow } from 'iam-contracts/step-up';
 import { ManualClock } from 'iam-contracts/testing';
 import {
-  LOGIN_SCHEMA,
   postgresChallengeStore,
   postgresSessionStore,
   type PostgresPool,
@@ -16,7 +15,7 @@ import { conforms, timeoutMs } from 'iam-contracts-test-support/conforms';
 import { startPostgres } from 'iam-contracts-test-support/postgres';
 import { afterAll, beforeEach, expect, test, vi } from 'vitest';
 
-const { pool, newPool, dump, close } = await startPostgres(LOGIN_SCHEMA);
+const { pool, newPool, dump, close } = await startPostgres();
 afterAll(close);
 // An application may have changed all of these for its own queries.
 const other = newPool({
@@ -98,13 +97,4 @@ test('a call that waits for a lock times out, and active tells onError', async (
   const results = await Promise.all([sessions.resume(id).catch(String), sessions.active(id)]);
   await blocker.query('ROLLBACK').finally(() => blocker.release());
   expect([results, onError.mock.calls.length]).toEqual([['TimeoutError: PostgreSQL timed out', false], 1]);
-});
-
-test('processes that start at once can all run the schema', async () => {
-  await pool.query('DROP TABLE iam_sessions, iam_challenges, iam_factors, iam_factor_counters');
-  await Promise.all(Array.from({ length: 10 }, () => pool.query(LOGIN_SCHEMA)));
-  const sessions = postgresSessionStore(pool, { timeoutMs });
-  const { id } = await sessions.start(ada, new SessionMeta());
-  await pool.query(LOGIN_SCHEMA);
-  expect(await sessions.active(id)).toBe(true);
 });

@@ -7,7 +7,7 @@ import {
   syncDirectory,
 } from 'iam-contracts/directory';
 import { ldapSource } from 'iam-contracts-adapters/ldap';
-import { MIGRATION, postgresDirectoryStore } from 'iam-contracts-adapters/postgres';
+import { postgresDirectoryStore } from 'iam-contracts-adapters/postgres';
 import { AWKWARD, conforms, timeoutMs } from 'iam-contracts-test-support/conforms';
 import { startOpenLdap } from 'iam-contracts-test-support/openldap';
 import { startPostgres } from 'iam-contracts-test-support/postgres';
@@ -93,7 +93,7 @@ test('a column that a table gains gets its default', async () => {
 });
 
 test('a wait for the lock times out in the server too', async () => {
-  const impatient = postgresDirectoryStore(newPool({ query_timeout: 3000 }), 100);
+  const impatient = postgresDirectoryStore(newPool({ query_timeout: 3000 }), { lockTimeoutMs: 100 });
   await store.transaction('ada@example.test', async () => {
     await expect(provisionDirectoryUser({ user, config, store: impatient })).rejects.toThrow('lock timeout');
     expect(await rows('SELECT pid FROM pg_locks WHERE NOT granted')).toEqual([]);
@@ -139,16 +139,4 @@ test('awkward usernames, groups and roles stay text in every filter and query, a
   expect(
     await loginWithDirectory({ connector: hasty, username: '*', password: 'pw *', config: mapped, store }),
   ).toMatchObject({ status: 'denied', unavailable: true });
-});
-
-test('the migration gives up behind an open reader, so that logins do not queue behind it', async () => {
-  const reader = await newPool().connect();
-  await reader.query('BEGIN; SELECT FROM memberships');
-  try {
-    await expect(newPool({ query_timeout: 10_000 }).query(MIGRATION)).rejects.toThrow('lock timeout');
-    expect((await provisionDirectoryUser({ user, config, store })).status).toBe('provisioned');
-  } finally {
-    await reader.query('ROLLBACK');
-    reader.release();
-  }
 });

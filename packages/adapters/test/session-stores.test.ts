@@ -1,13 +1,13 @@
 import { SessionMeta, SubjectRef, type RotatingSessionStore } from 'iam-contracts';
 import { MemorySessionRegistry } from 'iam-contracts/testing';
-import { LOGIN_SCHEMA, postgresSessionStore } from 'iam-contracts-adapters/postgres';
+import { postgresSessionStore } from 'iam-contracts-adapters/postgres';
 import { redisSessionStore } from 'iam-contracts-adapters/redis';
 import { timeoutMs } from 'iam-contracts-test-support/conforms';
 import { startPostgres } from 'iam-contracts-test-support/postgres';
 import { startRedis } from 'iam-contracts-test-support/redis';
 import { afterAll, expect, test } from 'vitest';
 
-const [redis, postgres] = [await startRedis(), await startPostgres(LOGIN_SCHEMA)];
+const [redis, postgres] = [await startRedis(), await startPostgres()];
 afterAll(() => Promise.all([redis.close(), postgres.close()]));
 const ada = new SubjectRef('user', 7);
 

@@ -10,7 +10,7 @@ import {
 import { DirectoryUser, parseDirectoryConfig, provisionDirectoryUser } from 'iam-contracts/directory';
 import { createStepUpFlow } from 'iam-contracts/step-up';
 import { passkeyMethod } from 'iam-contracts-adapters/passkey';
-import { MIGRATION, postgresDirectoryStore } from 'iam-contracts-adapters/postgres';
+import { postgresDirectoryStore, postgresSchema } from 'iam-contracts-adapters/postgres';
 import { redisChallengeStore, redisFactorStore, redisSessionStore } from 'iam-contracts-adapters/redis';
 import { totpMethod } from 'iam-contracts-adapters/totp';
 import { authenticator } from 'iam-contracts-test-support/authenticator';
@@ -165,6 +165,6 @@ test('the PostgreSQL rows of 1.1.0 need no migration, and survive one', async ()
     status: 'linked',
     userId: before[0]!.user_id,
   });
-  await pool.query(MIGRATION);
+  await pool.query(postgresSchema({ directory: true }));
   expect(await members()).toEqual(before);
 });

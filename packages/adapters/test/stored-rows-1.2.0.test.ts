@@ -19,7 +19,7 @@ const [ada, eve] = [new SubjectRef('user', 'ada'), new SubjectRef('user', 'eve')
 const purpose = new StepUpPurpose({ action: 'a' });
 const options = { clock, timeoutMs };
 
-const [redis, { pool, close }] = [await startRedis(), await startPostgres(postgres.LOGIN_SCHEMA)];
+const [redis, { pool, close }] = [await startRedis(), await startPostgres()];
 afterAll(() => Promise.all([redis.close(), close()]));
 
 async function onRedis() {
@@ -37,10 +37,10 @@ async function onRedis() {
   };
 }
 
-/** It runs today's schemas over the old tables, as an application does when it starts. */
+/** It runs today's schema over the old tables, as an application does when it starts. */
 async function onPostgres() {
   await pool.query(`DROP SCHEMA public CASCADE; CREATE SCHEMA public; ${read('postgres-1.2.0.sql')}`);
-  await pool.query(postgres.LOGIN_SCHEMA + postgres.DELEGATION_SCHEMA);
+  await pool.query(postgres.postgresSchema());
   const facts = JSON.parse(read('postgres-1.2.0.json'));
   time.now = facts.now;
   return {

@@ -1,7 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import { Decision } from 'iam-contracts';
 import type { EvaluationRequest } from 'iam-contracts/authzen';
-import { aFunction, optional } from '../internal/options.js';
+import { optional } from 'valibot';
+import { aFunction, check } from '../internal/options.js';
 import type { AuthZenDialect } from './dialect.js';
 
 interface CerbosResponse {
@@ -38,7 +39,7 @@ const WITH_OUTPUTS = { 'cerbos.includeMeta': true };
 export function cerbosDialect(
   rolesOf?: (request: EvaluationRequest) => Promise<readonly string[]>,
 ): AuthZenDialect {
-  optional(aFunction)(rolesOf, ['rolesOf']);
+  check(optional(aFunction), rolesOf, 'rolesOf');
   return {
     async request(request) {
       const { subject, action, resource, context } = request;

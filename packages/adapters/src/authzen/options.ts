@@ -1,13 +1,12 @@
+import { array, nullable, optional, pipe, record } from 'valibot';
 import { aBaseUrl } from '../internal/post-json.js';
 import {
+  anyString,
   aPositiveInteger,
-  arrayOf,
   aString,
   aUrl,
-  nullable,
   objectWith,
-  optional,
-  recordOf,
+  rule,
   SHARED,
   withFunctions,
   type Rules,
@@ -54,7 +53,12 @@ export interface AuthZenSearch {
   readonly maxPages?: number | undefined;
 }
 
-const anEndpoint = optional(aUrl('https', 'http'));
+// The entries of a `Map` or of `Headers` would be lost without a word.
+const aPlainObject = rule(
+  'a plain object',
+  (value) => Object.prototype.toString.call(value) === '[object Object]',
+);
+const anEndpoint = optional(aUrl(['https', 'http']));
 
 export const RULES: Rules<AuthZenOptions> = {
   url: aBaseUrl,
@@ -66,12 +70,12 @@ export const RULES: Rules<AuthZenOptions> = {
       'search/resource': anEndpoint,
     }),
   ),
-  headers: optional(recordOf(aString)),
+  headers: optional(pipe(aPlainObject, record(anyString, aString))),
   timeoutMs: SHARED.timeoutMs,
   search: optional(
     objectWith<AuthZenSearch>({
-      subjectTypes: arrayOf(aString),
-      resourceTypes: arrayOf(aString),
+      subjectTypes: array(aString, 'an array'),
+      resourceTypes: array(aString, 'an array'),
       maxPages: optional(aPositiveInteger),
     }),
   ),

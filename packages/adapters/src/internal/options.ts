@@ -1,40 +1,43 @@
-// Validates the options of a factory. A message never shows a string, since it might be a password.
+// Validates the options of a factory, with valibot. A message never shows a string, since it might be a password.
 import { ContractError, isAal, SubjectRef } from 'iam-contracts';
+import * as v from 'valibot';
 
-type Path = readonly (string | number)[];
-
-/** Throws a `ContractError` that names `path` unless the value is acceptable. */
-export type Rule = (value: unknown, path: Path) => void;
+/** A schema whose message says what it expects, such as `a function`. */
+export type Rule = v.GenericSchema;
 
 /** One rule for each key, so that a new option does not compile without one. */
 export type Rules<Options> = Readonly<Record<keyof Options, Rule>>;
 
-export function invalid(path: Path, message: string): ContractError {
+export function invalid(path: readonly (string | number)[], message: string): ContractError {
   return new ContractError('invalid_value', [{ path, message }]);
+}
+
+/** Throws a `ContractError` that names the place unless the value is acceptable. */
+export function check(schema: Rule, value: unknown, ...place: string[]): void {
+  const issue = v.safeParse(schema, value, { abortEarly: true }).issues?.[0];
+  if (issue === undefined) return;
+  const keys = issue.path?.map(({ key }) => (typeof key === 'number' ? key : String(key))) ?? [];
+  const got = issue.expected === 'never' ? 'another key' : describe(issue.input);
+  throw invalid([...place, ...keys], `expected ${issue.message}, got ${got}`);
 }
 
 /** Returns a copy of the options, so that a later change cannot bypass the rules. */
 export function readOptions<Options extends object>(options: Options, rules: Rules<Options>): Options {
-  objectWith(rules)(options, []);
+  check(objectWith(rules), options);
   return { ...options };
 }
 
 export function rule(expected: string, accepts: (value: unknown) => boolean): Rule {
-  return (value, path) => {
-    if (!accepts(value)) throw invalid(path, `expected ${expected}, got ${describe(value)}`);
-  };
+  return v.custom(accepts, expected);
 }
 
+export const anyString = v.string('a string');
 export const aString = rule('a non-empty string', (value) => typeof value === 'string' && value !== '');
-export const anyString = rule('a string', (value) => typeof value === 'string');
-export const aBoolean = rule('true or false', (value) => typeof value === 'boolean');
-export const aFunction = rule('a function', (value) => typeof value === 'function');
+export const aBoolean = v.boolean('true or false');
+export const aFunction = v.function('a function');
 export const anAal = rule('aal1, aal2 or aal3', isAal);
-export const aSubject = rule('a SubjectRef', (value) => value instanceof SubjectRef);
-export const anObject = rule(
-  'an object',
-  (value) => typeof value === 'object' && value !== null && !Array.isArray(value),
-);
+export const aSubject = v.instance(SubjectRef, 'a SubjectRef');
+export const anObject = rule('an object', isObject);
 
 // A timer fires at once if its delay is any larger.
 const MAX_INTEGER = 2 ** 31 - 1;
@@ -43,87 +46,67 @@ export const aPositiveInteger = rule(
   (value) => Number.isInteger(value) && Number(value) >= 1 && Number(value) <= MAX_INTEGER,
 );
 
-export function aUrl(...schemes: string[]): Rule {
+/** `fits` may demand more of the URL. */
+export function aUrl(schemes: string[], more = '', fits = (_: URL, _text: string) => true): Rule {
   const starts = schemes.map((scheme) => `${scheme}://`);
   return rule(
-    `a URL that starts with ${starts.join(' or ')}`,
+    `a URL that starts with ${starts.join(' or ')}${more}`,
     (value) =>
-      typeof value === 'string' && URL.canParse(value) && starts.some((start) => value.startsWith(start)),
+      typeof value === 'string' &&
+      URL.canParse(value) &&
+      starts.some((start) => value.startsWith(start)) &&
+      fits(new URL(value), value),
   );
 }
 
-export function optional(inner: Rule): Rule {
-  return (value, path) => (value === undefined ? undefined : inner(value, path));
-}
-
-export function nullable(inner: Rule): Rule {
-  return (value, path) => (value === null ? undefined : inner(value, path));
-}
-
-/** An adapter or a client, which may have other members too. */
+/** An adapter or a client, which may have other members too. `Date` is a clock, so it may be a function. */
 export function withFunctions(...names: string[]): Rule {
-  return (value, path) => {
-    if (typeof value !== 'function') anObject(value, path);
-    for (const name of names) aFunction((value as Record<string, unknown>)[name], [...path, name]);
-  };
-}
-
-export function arrayOf(item: Rule): Rule {
-  return (value, path) => {
-    rule('an array', Array.isArray)(value, path);
-    for (const [index, one] of (value as unknown[]).entries()) item(one, [...path, index]);
-  };
-}
-
-export function mapOf(item: Rule): Rule {
-  return (value, path) => {
-    rule('a Map', (given) => given instanceof Map)(value, path);
-    for (const [key, one] of value as Map<unknown, unknown>) item(one, [...path, String(key)]);
-  };
-}
-
-export function recordOf(item: Rule): Rule {
-  return (value, path) => {
-    // The entries of a `Map` or of `Headers` would be lost without a word.
-    rule('a plain object', (given) => Object.prototype.toString.call(given) === '[object Object]')(
-      value,
-      path,
-    );
-    for (const [key, one] of Object.entries(value as object)) item(one, [...path, key]);
-  };
+  return v.pipe(
+    rule('an object', (value) => typeof value === 'function' || isObject(value)),
+    v.transform((value) =>
+      Object.fromEntries(names.map((name) => [name, Reflect.get(value as object, name)])),
+    ),
+    v.record(anyString, aFunction),
+  );
 }
 
 /** An unknown key is usually a typo, and ignoring it would silently apply a default. */
 export function objectWith<Options>(rules: Rules<Options>): Rule {
-  return (value, path) => {
-    anObject(value, path);
-    const unknown = Object.keys(value as object).find((key) => !Object.hasOwn(rules, key));
-    if (unknown !== undefined)
-      throw invalid([...path, unknown], `expected one of the options ${Object.keys(rules).join(', ')}`);
-    const own = { ...(value as Record<string, unknown>) };
-    for (const [key, inner] of Object.entries<Rule>(rules)) inner(own[key], [...path, key]);
-  };
+  const names = Object.keys(rules);
+  return v.pipe(
+    rule(`an object with the options ${names.join(', ')}`, isObject),
+    // A missing option is then reported by its own rule.
+    v.transform((value) => ({
+      ...Object.fromEntries(names.map((name) => [name, undefined])),
+      ...(value as object),
+    })),
+    v.strictObject(rules as v.ObjectEntries, `one of the options ${names.join(', ')}`),
+  );
 }
 
 /** Returns `type:id`. Any other object would be `[object Object]`, and revoking that would end nothing. */
 export function nameOf(subject: SubjectRef): string {
-  aSubject(subject, ['subject']);
+  check(aSubject, subject, 'subject');
   return String(subject);
 }
 
 /** Awaits the result of one of the caller's functions. A database's result object would otherwise count as `true`. */
 export async function booleanFrom(name: string, call: Promise<boolean>): Promise<boolean> {
   const result = await call;
-  aBoolean(result, [name]);
+  check(aBoolean, result, name);
   return result;
 }
 
 /** The rules of the options that many adapters share. */
 export const SHARED = {
-  clock: optional(withFunctions('now')),
-  timeoutMs: optional(aPositiveInteger),
-  onError: optional(aFunction),
+  clock: v.optional(withFunctions('now')),
+  timeoutMs: v.optional(aPositiveInteger),
+  onError: v.optional(aFunction),
 };
+
+function isObject(value: unknown): boolean {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
 
 function describe(value: unknown): string {
   if (typeof value === 'string') return value === '' ? 'an empty string' : 'a string';

@@ -1,4 +1,4 @@
-import { aUrl, rule, type Rule } from './options.js';
+import { aUrl } from './options.js';
 
 export interface Post {
   readonly url: string;
@@ -10,11 +10,11 @@ export interface Post {
 const MAX_BYTES = 4 * 1024 * 1024;
 
 /** `fetch` rejects a URL with a password, and a path cannot be added after a query. */
-export const aBaseUrl: Rule = (value, path) => {
-  aUrl('https', 'http')(value, path);
-  const { origin, pathname, href } = new URL(value as string);
-  rule('a URL without a password, a query or a fragment', () => href === origin + pathname)(value, path);
-};
+export const aBaseUrl = aUrl(
+  ['https', 'http'],
+  ', without a password, a query or a fragment',
+  ({ origin, pathname, href }) => href === origin + pathname,
+);
 
 export function urlOf(base: string, path: string): string {
   return `${base.replace(/\/+$/, '')}/${path}`;

@@ -1,12 +1,12 @@
 // What the session stores share.
 import { hash } from 'node:crypto';
 import { SessionInfo, SessionMeta, SubjectRef } from 'iam-contracts';
-import { rule } from './options.js';
+import { instance } from 'valibot';
 
 /** An id has 256 random bits, so its hash needs neither a salt nor a slow function. */
 export const sha256 = (text: string): string => hash('sha256', text);
 
-export const aMeta = rule('a SessionMeta', (value) => value instanceof SessionMeta);
+export const aMeta = instance(SessionMeta, 'a SessionMeta');
 
 /** A stored session. Times are milliseconds since the Unix epoch. */
 export interface SessionRow {

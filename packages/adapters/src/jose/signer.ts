@@ -1,11 +1,12 @@
 import { createPublicKey, randomUUID } from 'node:crypto';
 import type { Clock, TokenSigner } from 'iam-contracts';
 import { createLocalJWKSet, jwtVerify, SignJWT } from 'jose';
+import { optional } from 'valibot';
 import {
   aPositiveInteger,
   aString,
+  check,
   invalid,
-  optional,
   readOptions,
   SHARED,
   withFunctions,
@@ -70,7 +71,7 @@ export async function joseSigner(options: JoseOptions): Promise<JoseSigner> {
   if ((await readKeys(keys)).length === 0) await addKey(keys, []);
   return {
     async issue(claims, ttlSeconds) {
-      aPositiveInteger(ttlSeconds, ['ttlSeconds']);
+      check(aPositiveInteger, ttlSeconds, 'ttlSeconds');
       const { kid, jwk } = await newest();
       const iat = Math.floor(clock.now() / 1000);
       const ours = { iss: issuer, iat, exp: iat + ttlSeconds, jti: randomUUID() };

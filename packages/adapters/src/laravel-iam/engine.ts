@@ -1,5 +1,6 @@
 import { ContractError, Decision, type AuthorizationEngine, type DecisionQuery } from 'iam-contracts';
-import { aString, readOptions, SHARED, type Rules } from '../internal/options.js';
+import { union } from 'valibot';
+import { aFunction, aString, readOptions, SHARED, type Rules } from '../internal/options.js';
 import { aBaseUrl, postJson, urlOf } from '../internal/post-json.js';
 import { remoteDecisions } from '../internal/remote-decisions.js';
 import { timely } from '../internal/timely.js';
@@ -22,7 +23,7 @@ export interface LaravelIamOptions {
 
 const RULES: Rules<LaravelIamOptions> = {
   url: aBaseUrl,
-  token: (value, path) => (typeof value === 'function' ? undefined : aString(value, path)),
+  token: union([aString, aFunction], 'a non-empty string or a function'),
   timeoutMs: SHARED.timeoutMs,
   onError: SHARED.onError,
 };

@@ -1,19 +1,15 @@
 import type { ConnectionOptions } from 'node:tls';
 import type { Clock } from 'iam-contracts';
 import { FilterParser } from 'ldapts';
+import { array, nullable, optional, pipe, rawCheck } from 'valibot';
 import {
   aBoolean,
   aFunction,
   anObject,
-  arrayOf,
   aString,
   aUrl,
-  invalid,
-  nullable,
   objectWith,
-  optional,
   SHARED,
-  type Rule,
   type Rules,
 } from '../internal/options.js';
 import type { LdapSchema } from './schema.js';
@@ -47,17 +43,19 @@ export interface LdapOptions {
   readonly clock?: Clock | undefined;
 }
 
-const aFilter: Rule = (value, path) => {
-  aString(value, path);
-  try {
-    FilterParser.parseString(value as string);
-  } catch (error) {
-    throw invalid(path, `expected an LDAP filter (${(error as Error).message})`);
-  }
-};
+const aFilter = pipe(
+  aString,
+  rawCheck(({ dataset, addIssue }) => {
+    try {
+      FilterParser.parseString(dataset.value as string);
+    } catch (error) {
+      addIssue({ message: `an LDAP filter (${(error as Error).message})` });
+    }
+  }),
+);
 
 export const RULES: Rules<LdapOptions> = {
-  url: aUrl('ldaps', 'ldap'),
+  url: aUrl(['ldaps', 'ldap']),
   tlsOptions: optional(anObject),
   timeoutMs: SHARED.timeoutMs,
   schema: objectWith<LdapSchema>({
@@ -69,7 +67,7 @@ export const RULES: Rules<LdapOptions> = {
     id: aString,
     member: aString,
     memberOf: nullable(aString),
-    moreAttributes: arrayOf(aString),
+    moreAttributes: array(aString, 'an array'),
     isUsable: aFunction,
     mustResetPassword: optional(aFunction),
     primaryGroup: optional(aFunction),

@@ -7,7 +7,7 @@ import {
   type RegistrationResponseJSON,
 } from '@simplewebauthn/server';
 import type { FactorPayload } from 'iam-contracts';
-import { aUrl, rule, type Rule } from '../internal/options.js';
+import { aUrl } from '../internal/options.js';
 import type { Passkey } from './passkey.js';
 
 /** What a right answer says about its passkey now. */
@@ -20,13 +20,11 @@ export interface Use {
 const MAX_ID_BYTES = 1023;
 
 /** The browser's origin is compared exactly, so a trailing slash would fail every answer. */
-export const anOrigin: Rule = (value, path) => {
-  aUrl('https', 'http')(value, path);
-  rule(
-    'an origin such as https://shop.example, with no path or trailing slash',
-    () => new URL(value as string).origin === value,
-  )(value, path);
-};
+export const anOrigin = aUrl(
+  ['https', 'http'],
+  ', with no path or trailing slash',
+  ({ origin }, text) => origin === text,
+);
 
 export const rpIdOf = (origin: string): string => new URL(origin).hostname;
 

@@ -4,13 +4,9 @@
  * @packageDocumentation
  */
 
-export type {
-  EnrolledFactor,
-  EnrolmentFlowOptions,
-  FactorMethod,
-  FactorStore,
-} from '../internal/factor-store.js';
-export { memoryFactorStore } from '../internal/memory-factor-store.js';
+export type { EnrolmentFlowOptions, FactorMethod } from '../internal/factors/factor-method.js';
+export type { EnrolledFactor, FactorStore } from '../internal/factors/factor-store.js';
+export { memoryFactorStore } from '../internal/factors/memory-factor-store.js';
 export { passkeyFactor, type PasskeyOptions } from './factor.js';
 export { passkeyMethod, type PasskeyMethodOptions } from './method.js';
 export type { Passkey } from './passkey.js';

@@ -1,16 +1,12 @@
 import { generateRegistrationOptions } from '@simplewebauthn/server';
 import type { ChallengeFactor, Clock, ReadonlyJsonObject, SubjectRef } from 'iam-contracts';
-import { enrolling } from '../internal/enrolment.js';
-import {
-  aFactorStore,
-  assertRoom,
-  withMethod,
-  type EnrolledFactor,
-  type FactorMethod,
-  type FactorStore,
-} from '../internal/factor-store.js';
+import { optional } from 'valibot';
+import { enrolling } from '../internal/factors/enrolment.js';
+import type { FactorMethod } from '../internal/factors/factor-method.js';
+import { aFactorStore, type EnrolledFactor, type FactorStore } from '../internal/factors/factor-store.js';
+import { assertRoom, withMethod } from '../internal/factors/held-factors.js';
 import { tell } from '../internal/on-error.js';
-import { aFunction, aString, optional, readOptions, SHARED, type Rules } from '../internal/options.js';
+import { aFunction, aString, readOptions, SHARED, type Rules } from '../internal/options.js';
 import { anOrigin, descriptorOf, rpIdOf, verifyRegistration } from './ceremonies.js';
 import { factorOn } from './factor.js';
 import type { Passkey } from './passkey.js';

@@ -4,20 +4,24 @@ import type { PostgresPool } from './pool.js';
 
 // The column `value` holds JSON: a string that was put, or a count.
 const LIVE = `${NOW} < iam_challenges.expires_at`;
-const INSERT =
-  'INSERT INTO iam_challenges (key_hash, value, expires_at) VALUES ($2, $3, $4) ON CONFLICT (key_hash) DO UPDATE SET';
-const PUT = `${INSERT} value = excluded.value, expires_at = excluded.expires_at`;
-const INCREMENT = `${INSERT}
-  value = CASE WHEN ${LIVE} THEN (iam_challenges.value::bigint + 1)::text ELSE excluded.value END,
-  expires_at = CASE WHEN ${LIVE} THEN iam_challenges.expires_at ELSE excluded.expires_at END
-  RETURNING value AS json`;
-const GET = `SELECT value AS json FROM iam_challenges WHERE key_hash = $2 AND ${LIVE}`;
-const DELETE = `DELETE FROM iam_challenges WHERE key_hash = $2 RETURNING (${LIVE})::text AS json`;
+
+function statementsOn(table: string): Record<'put' | 'increment' | 'get' | 'delete', string> {
+  const insert = `INSERT INTO ${table} (key_hash, value, expires_at) VALUES ($2, $3, $4) ON CONFLICT (key_hash) DO UPDATE SET`;
+  return {
+    put: `${insert} value = excluded.value, expires_at = excluded.expires_at`,
+    increment: `${insert}
+      value = CASE WHEN ${LIVE} THEN (iam_challenges.value::bigint + 1)::text ELSE excluded.value END,
+      expires_at = CASE WHEN ${LIVE} THEN iam_challenges.expires_at ELSE excluded.expires_at END
+      RETURNING value AS json`,
+    get: `SELECT value AS json FROM ${table} WHERE key_hash = $2 AND ${LIVE}`,
+    delete: `DELETE FROM ${table} WHERE key_hash = $2 RETURNING (${LIVE})::text AS json`,
+  };
+}
 
 /**
  * Returns a `ChallengeStore` on PostgreSQL.
  *
- * @param pool - Your application's pool. Its database needs the tables of {@link LOGIN_SCHEMA}.
+ * @param pool - Your application's pool. Its database needs the tables of {@link postgresSchema}.
  * @throws A `ContractError` if an argument is malformed.
  *
  * @example
@@ -29,15 +33,17 @@ export function postgresChallengeStore(
   pool: PostgresPool,
   options: PostgresOptions = {},
 ): ChallengeStore & Purgeable {
-  const { ask, purge } = databaseOf(pool, options);
+  const { ask, purge, tableOf } = databaseOf(pool, options);
+  const table = tableOf('iam_challenges');
+  const sql = statementsOn(table);
   return {
     async put(key, value, expiresAt) {
-      await ask(PUT, keyHashOf(key), JSON.stringify(value), timestampOf(expiresAt));
+      await ask(sql.put, keyHashOf(key), JSON.stringify(value), timestampOf(expiresAt));
     },
-    get: async (key) => (await ask<string | number>(GET, keyHashOf(key)))[0]?.toString() ?? null,
+    get: async (key) => (await ask<string | number>(sql.get, keyHashOf(key)))[0]?.toString() ?? null,
     increment: async (key, expiresAt) =>
-      (await ask<number>(INCREMENT, keyHashOf(key), '1', timestampOf(expiresAt)))[0] as number,
-    delete: async (key) => (await ask<boolean>(DELETE, keyHashOf(key)))[0] === true,
-    purge: () => purge('iam_challenges', 'key_hash', `NOT ${LIVE}`),
+      (await ask<number>(sql.increment, keyHashOf(key), '1', timestampOf(expiresAt)))[0] as number,
+    delete: async (key) => (await ask<boolean>(sql.delete, keyHashOf(key)))[0] === true,
+    purge: () => purge(table, 'key_hash', `NOT ${LIVE}`),
   };
 }

@@ -1,12 +1,15 @@
 // What the stores share, other than the one for a directory.
 import { createHash } from 'node:crypto';
 import type { Clock } from 'iam-contracts';
-import { readOptions, SHARED, withFunctions } from '../internal/options.js';
+import { check, readOptions, SHARED, withFunctions } from '../internal/options.js';
 import { timely } from '../internal/timely.js';
+import { aSchema, tableIn } from './names.js';
 import type { PostgresPool } from './pool.js';
 
 /** The options of the stores for sessions, challenges, factors, agents and grants. */
 export interface PostgresOptions {
+  /** The schema that holds the tables, as it was passed to {@link postgresSchema}. By default, the search path finds them. */
+  readonly schema?: string | undefined;
   /** For tests. By default the time is the server's, so that all processes agree on what has expired. */
   readonly clock?: Clock | undefined;
   /** How long each call may take in milliseconds, including its wait for a connection. Default: 2,000. */
@@ -27,6 +30,8 @@ export interface Purgeable {
 
 export interface Database extends PostgresOptions {
   readonly timeoutMs: number;
+  /** Returns the name of a table as SQL. */
+  readonly tableOf: (name: string) => string;
   /**
    * Runs a statement, which has the time in `NOW` and its values from `$2` on. It returns each row's column
    * `json`, parsed. That is sent as text, so the type parsers of the application's pool cannot change it.
@@ -41,8 +46,8 @@ const CLOCK = `WITH clock AS (SELECT coalesce($1::timestamptz, date_trunc('milli
 const PURGE_BATCH = 1000;
 
 export function databaseOf(pool: PostgresPool, options: PostgresOptions): Database {
-  withFunctions('query', 'connect')(pool, ['pool']);
-  const { clock, timeoutMs = 2000, onError } = readOptions(options, SHARED);
+  check(withFunctions('query', 'connect'), pool, 'pool');
+  const { schema, clock, timeoutMs = 2000, onError } = readOptions(options, { ...SHARED, schema: aSchema });
 
   async function query(sql: string, values: unknown[]): Promise<unknown[]> {
     const now = clock === undefined ? null : timestampOf(clock.now());
@@ -52,6 +57,7 @@ export function databaseOf(pool: PostgresPool, options: PostgresOptions): Databa
   return {
     timeoutMs,
     onError,
+    tableOf: (name) => tableIn(schema, name),
     async ask<Row>(sql: string, ...values: unknown[]) {
       const rows = (await timely('PostgreSQL', timeoutMs, query(sql, values))) as { json: string }[];
       return rows.map(({ json }) => JSON.parse(json) as Row);

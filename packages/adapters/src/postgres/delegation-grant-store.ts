@@ -4,7 +4,8 @@ import {
   type DelegationGrantOptions,
   type DelegationGrantStore,
 } from 'iam-contracts/delegation';
-import { anyString, invalid, nameOf, rule } from '../internal/options.js';
+import { instance } from 'valibot';
+import { anyString, check, invalid, nameOf } from '../internal/options.js';
 import { databaseOf, millisecondsOf, NOW, type PostgresOptions } from './database.js';
 import type { PostgresPool } from './pool.js';
 
@@ -20,27 +21,30 @@ interface Row extends Pick<
   readonly revokedBy: string | null;
 }
 
-const SELECT = `SELECT json_build_object(
-    'id', id, 'user', subject, 'agent', agent, 'scopes', scopes, 'purpose', purpose, 'status', status,
-    'createdAt', ${millisecondsOf('created_at')}, 'expiresAt', ${millisecondsOf('expires_at')},
-    'organizationId', organization_id, 'revokedAt', ${millisecondsOf('revoked_at')}, 'revokedBy', revoked_by
-  )::text AS json FROM iam_delegation_grants`;
-const FIND = `${SELECT} WHERE id = $2`;
-const LIST = `${SELECT} WHERE subject = $2 ORDER BY created_at DESC, id`;
-const LIST_ACTIVE = `${SELECT} WHERE subject = $2 AND agent = $3
-  AND status = 'active' AND revoked_at IS NULL AND created_at <= ${NOW} AND ${NOW} < expires_at`;
-const CREATE = `INSERT INTO iam_delegation_grants
-  (id, subject, agent, scopes, purpose, status, created_at, expires_at, organization_id, revoked_at, revoked_by)
-  VALUES ($2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12) ON CONFLICT (id) DO NOTHING RETURNING 'true' AS json`;
-const REVOKE = `UPDATE iam_delegation_grants SET status = 'revoked', revoked_at = ${NOW}, revoked_by = $3
-  WHERE id = $2 AND status <> 'revoked'`;
+const ROW = `json_build_object(
+  'id', id, 'user', subject, 'agent', agent, 'scopes', scopes, 'purpose', purpose, 'status', status,
+  'createdAt', ${millisecondsOf('created_at')}, 'expiresAt', ${millisecondsOf('expires_at')},
+  'organizationId', organization_id, 'revokedAt', ${millisecondsOf('revoked_at')}, 'revokedBy', revoked_by
+)::text AS json`;
 
-const aGrant = rule('a DelegationGrant', (value) => value instanceof DelegationGrant);
+const statementsOn = (table: string): Record<keyof DelegationGrantStore, string> => ({
+  find: `SELECT ${ROW} FROM ${table} WHERE id = $2`,
+  listFor: `SELECT ${ROW} FROM ${table} WHERE subject = $2 ORDER BY created_at DESC, id`,
+  listActive: `SELECT ${ROW} FROM ${table} WHERE subject = $2 AND agent = $3
+    AND status = 'active' AND revoked_at IS NULL AND created_at <= ${NOW} AND ${NOW} < expires_at`,
+  create: `INSERT INTO ${table}
+    (id, subject, agent, scopes, purpose, status, created_at, expires_at, organization_id, revoked_at, revoked_by)
+    VALUES ($2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12) ON CONFLICT (id) DO NOTHING RETURNING 'true' AS json`,
+  revoke: `UPDATE ${table} SET status = 'revoked', revoked_at = ${NOW}, revoked_by = $3
+    WHERE id = $2 AND status <> 'revoked'`,
+});
+
+const aGrant = instance(DelegationGrant, 'a DelegationGrant');
 
 /**
  * Returns a `DelegationGrantStore` on PostgreSQL. It never deletes a row, because each is the record of a consent.
  *
- * @param pool - Your application's pool. Its database needs the tables of {@link DELEGATION_SCHEMA}.
+ * @param pool - Your application's pool. Its database needs the tables of {@link postgresSchema}.
  * @throws A `ContractError` if an argument is malformed.
  *
  * @example
@@ -52,31 +56,32 @@ export function postgresDelegationGrantStore(
   pool: PostgresPool,
   options: PostgresOptions = {},
 ): DelegationGrantStore {
-  const { ask } = databaseOf(pool, options);
-  const select = async (sql: string, ...values: unknown[]): Promise<DelegationGrant[]> =>
-    (await ask<Row>(sql, ...values)).map(grantOf);
+  const { ask, tableOf } = databaseOf(pool, options);
+  const sql = statementsOn(tableOf('iam_delegation_grants'));
+  const select = async (query: string, ...values: unknown[]): Promise<DelegationGrant[]> =>
+    (await ask<Row>(query, ...values)).map(grantOf);
   return {
     async create(grant) {
-      aGrant(grant, ['grant']);
-      if ((await ask(CREATE, ...columnsOf(grant))).length === 0)
+      check(aGrant, grant, 'grant');
+      if ((await ask(sql.create, ...columnsOf(grant))).length === 0)
         throw invalid(['id'], 'expected a new id, got one that is in use');
     },
-    find: async (id) => (await select(FIND, keyOf(id)))[0] ?? null,
+    find: async (id) => (await select(sql.find, keyOf(id)))[0] ?? null,
     async *listFor(user) {
-      yield* await select(LIST, nameOf(user));
+      yield* await select(sql.listFor, nameOf(user));
     },
     async *listActive(user, agent) {
-      yield* await select(LIST_ACTIVE, nameOf(user), nameOf(agent));
+      yield* await select(sql.listActive, nameOf(user), nameOf(agent));
     },
     async revoke(id, by) {
-      await ask(REVOKE, keyOf(id), nameOf(by));
+      await ask(sql.revoke, keyOf(id), nameOf(by));
     },
   };
 }
 
 /** An id may come from a URL. No grant has these characters, which PostgreSQL would reject or replace. */
 function keyOf(id: string): string | null {
-  anyString(id, ['id']);
+  check(anyString, id, 'id');
   return /[\p{Cc}\p{Cs}]/u.test(id) ? null : id;
 }
 

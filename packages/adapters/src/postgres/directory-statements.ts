@@ -9,20 +9,26 @@ import type { PostgresClient } from './pool.js';
 import { lock } from './transaction.js';
 
 const MEMBER_COLUMNS = `user_id, email, directory_id, to_json(absent_at) #>> '{}' AS absent_at`;
-const MEMBERS = `FROM memberships m JOIN users ON users.id = user_id WHERE m.organization_id = $1 AND m.source = 'directory'`;
+
+/** The names of the tables, as SQL. */
+export type DirectoryTables = Readonly<Record<'users' | 'memberships' | 'grants', string>>;
+
+const fromMembers = ({ users, memberships }: DirectoryTables): string =>
+  `FROM ${memberships} m JOIN ${users} u ON u.id = user_id WHERE m.organization_id = $1 AND m.source = 'directory'`;
 
 /** One statement, so that it reads all members at one moment. */
-export const LIST_MEMBERS = `
+export const listMembers = (tables: DirectoryTables): string => `
   SELECT ${MEMBER_COLUMNS}, ARRAY(
-    SELECT privilege_key FROM grants g
+    SELECT privilege_key FROM ${tables.grants} g
     WHERE g.organization_id = $1 AND subject_type = 'user' AND subject_id = user_id
       AND privilege_type = 'role' AND g.source = 'directory' AND revoked_at IS NULL
-  ) AS roles ${MEMBERS}`;
+  ) AS roles ${fromMembers(tables)}`;
 
 const GRANT_COLUMNS =
   'organization_id, subject_type, subject_id, privilege_type, privilege_key, source, valid_from, revoked_at, revoked_reason';
 
-export function statements(client: PostgresClient): DirectorySyncTransaction {
+export function statements(client: PostgresClient, tables: DirectoryTables): DirectorySyncTransaction {
+  const { users, memberships, grants } = tables;
   const rows = async <Row extends object>(sql: string, ...values: unknown[]): Promise<Row[]> =>
     (await client.query(sql, values)).rows as Row[];
   // The columns are named, so that one which the table gains later gets its default.
@@ -36,31 +42,33 @@ export function statements(client: PostgresClient): DirectorySyncTransaction {
   return {
     findUser: async (email) =>
       (
-        await rows<UserRow>('SELECT id, email, source FROM users WHERE lower(email COLLATE "C") = $1', email)
+        await rows<UserRow>(
+          `SELECT id, email, source FROM ${users} WHERE lower(email COLLATE "C") = $1`,
+          email,
+        )
       )[0] ?? null,
     async insertUser({ email, name, email_verified_at, source }) {
-      const sql =
-        'INSERT INTO users (email, name, email_verified_at, source) VALUES ($1, $2, $3, $4) RETURNING id';
+      const sql = `INSERT INTO ${users} (email, name, email_verified_at, source) VALUES ($1, $2, $3, $4) RETURNING id`;
       const [{ id }] = (await rows(sql, email, name, email_verified_at, source)) as [UserRow];
       return id;
     },
     async findMembership(organizationId, userId) {
-      const sql = 'SELECT source FROM memberships WHERE organization_id = $1 AND user_id = $2';
+      const sql = `SELECT source FROM ${memberships} WHERE organization_id = $1 AND user_id = $2`;
       return (await rows<MembershipRow>(sql, organizationId, userId))[0] ?? null;
     },
     insertMembership: (membership) =>
-      insert('memberships', 'organization_id, user_id, source, joined_at', [membership]),
+      insert(memberships, 'organization_id, user_id, source, joined_at', [membership]),
     findActiveGrants: (organizationId, userId) =>
       rows<GrantRow>(
-        `SELECT privilege_type, privilege_key, source FROM grants
+        `SELECT privilege_type, privilege_key, source FROM ${grants}
          WHERE organization_id = $1 AND subject_type = 'user' AND subject_id = $2 AND revoked_at IS NULL`,
         organizationId,
         userId,
       ),
-    insertGrants: (grants) => insert('grants', GRANT_COLUMNS, grants),
+    insertGrants: (added) => insert(grants, GRANT_COLUMNS, added),
     async revokeGrants(which) {
       await rows(
-        `UPDATE grants SET revoked_at = $1, revoked_reason = $2
+        `UPDATE ${grants} SET revoked_at = $1, revoked_reason = $2
          WHERE organization_id = $3 AND subject_type = $4 AND subject_id = $5 AND privilege_type = $6 AND source = $7
            AND privilege_key = ANY ($8) AND revoked_at IS NULL`,
         ...[
@@ -75,7 +83,7 @@ export function statements(client: PostgresClient): DirectorySyncTransaction {
     },
     async lockDirectoryId(organizationId, directoryId) {
       await lock(client, 'id', JSON.stringify([organizationId, directoryId]));
-      const sql = 'SELECT user_id FROM memberships WHERE organization_id = $1 AND directory_id = $2';
+      const sql = `SELECT user_id FROM ${memberships} WHERE organization_id = $1 AND directory_id = $2`;
       return (await rows<MembershipRow>(sql, organizationId, directoryId))[0]?.user_id ?? null;
     },
     async lockMember(organizationId, userId) {
@@ -84,7 +92,7 @@ export function statements(client: PostgresClient): DirectorySyncTransaction {
       return (
         (
           await rows<MemberRow>(
-            `SELECT ${MEMBER_COLUMNS} ${MEMBERS} AND user_id = $2`,
+            `SELECT ${MEMBER_COLUMNS} ${fromMembers(tables)} AND user_id = $2`,
             organizationId,
             userId,
           )
@@ -92,13 +100,12 @@ export function statements(client: PostgresClient): DirectorySyncTransaction {
       );
     },
     async updateMember(organizationId, userId, { directory_id, absent_at }) {
-      const sql =
-        'UPDATE memberships SET directory_id = $3, absent_at = $4 WHERE organization_id = $1 AND user_id = $2';
+      const sql = `UPDATE ${memberships} SET directory_id = $3, absent_at = $4 WHERE organization_id = $1 AND user_id = $2`;
       await rows(sql, organizationId, userId, directory_id, absent_at);
     },
     async updateUser(userId, { email, email_verified_at }) {
       await rows(
-        'UPDATE users SET email = $2, email_verified_at = $3 WHERE id = $1',
+        `UPDATE ${users} SET email = $2, email_verified_at = $3 WHERE id = $1`,
         userId,
         email,
         email_verified_at,
@@ -107,7 +114,7 @@ export function statements(client: PostgresClient): DirectorySyncTransaction {
     hasOtherMembership: async (organizationId, userId) =>
       (
         await rows(
-          'SELECT FROM memberships WHERE organization_id <> $1 AND user_id = $2 LIMIT 1',
+          `SELECT FROM ${memberships} WHERE organization_id <> $1 AND user_id = $2 LIMIT 1`,
           organizationId,
           userId,
         )

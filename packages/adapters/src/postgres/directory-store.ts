@@ -1,16 +1,26 @@
-import type { MemberRow, DirectorySyncStore } from 'iam-contracts/directory';
-import { aPositiveInteger, withFunctions } from '../internal/options.js';
+import type { DirectorySyncStore, MemberRow } from 'iam-contracts/directory';
+import { optional } from 'valibot';
+import { aPositiveInteger, check, readOptions, withFunctions } from '../internal/options.js';
+import type { PostgresOptions } from './database.js';
+import { listMembers, statements } from './directory-statements.js';
+import { aSchema, tableIn } from './names.js';
 import type { PostgresPool } from './pool.js';
-import { LIST_MEMBERS, statements } from './directory-statements.js';
 import { inTransaction, lock } from './transaction.js';
 
+/** The options of {@link postgresDirectoryStore}. */
+export interface PostgresDirectoryOptions extends Pick<PostgresOptions, 'schema'> {
+  /**
+   * How long a transaction waits for a lock, in milliseconds. Keep it below the pool's `query_timeout`, which ends only
+   * the client's wait. Default: 5,000.
+   */
+  readonly lockTimeoutMs?: number | undefined;
+}
+
 /**
- * Returns a `DirectorySyncStore` on the tables of {@link SCHEMA}.
+ * Returns a `DirectorySyncStore` on PostgreSQL.
  *
  * @param pool - Your application's pool. Give it a `connectionTimeoutMillis`, a `query_timeout` and a listener
- * for `error`.
- * @param lockTimeoutMs - How long a transaction waits for a lock. Keep it below the pool's `query_timeout`, which
- * ends only the client's wait. Default: 5,000.
+ * for `error`. Its database needs the tables of {@link postgresSchema}, with the option `directory`.
  * @throws A `ContractError` if an argument is malformed.
  *
  * @example
@@ -18,17 +28,30 @@ import { inTransaction, lock } from './transaction.js';
  * const store = postgresDirectoryStore(pool);
  * ```
  */
-export function postgresDirectoryStore(pool: PostgresPool, lockTimeoutMs = 5000): DirectorySyncStore {
-  withFunctions('query', 'connect')(pool, ['pool']);
-  aPositiveInteger(lockTimeoutMs, ['lockTimeoutMs']);
+export function postgresDirectoryStore(
+  pool: PostgresPool,
+  options: PostgresDirectoryOptions = {},
+): DirectorySyncStore {
+  check(withFunctions('query', 'connect'), pool, 'pool');
+  const { lockTimeoutMs = 5000, schema } = readOptions(options, {
+    lockTimeoutMs: optional(aPositiveInteger),
+    schema: aSchema,
+  });
+  const tables = {
+    users: tableIn(schema, 'users'),
+    memberships: tableIn(schema, 'memberships'),
+    grants: tableIn(schema, 'grants'),
+  };
   return {
     transaction: (email, work) =>
       inTransaction(pool, lockTimeoutMs, async (client) => {
         await lock(client, 'email', email);
-        return work(statements(client));
+        return work(statements(client, tables));
       }),
     async *listMembers(organizationId) {
-      yield* (await pool.query(LIST_MEMBERS, [organizationId])).rows as (MemberRow & { roles: string[] })[];
+      yield* (await pool.query(listMembers(tables), [organizationId])).rows as (MemberRow & {
+        roles: string[];
+      })[];
     },
   };
 }

@@ -1,4 +1,4 @@
-import type { EnrolledFactor, FactorStore } from '../internal/factor-store.js';
+import type { EnrolledFactor, FactorStore } from '../internal/factors/factor-store.js';
 import { nameOf } from '../internal/options.js';
 import { timely } from '../internal/timely.js';
 import { databaseOf, keyHashOf, millisecondsOf, type PostgresOptions } from './database.js';
@@ -7,24 +7,23 @@ import { inTransaction, lock } from './transaction.js';
 
 type Row = Omit<EnrolledFactor, 'createdAt'> & { readonly createdAt: number | null };
 
-const LIST = `
-  SELECT json_build_object('id', id, 'method', method, 'createdAt', ${millisecondsOf('created_at')}, 'data', data)::text AS json
-  FROM iam_factors WHERE subject = $2 ORDER BY position`;
-const ADD = `
-  INSERT INTO iam_factors (subject, id, method, created_at, data)
-  SELECT $1::text, $2, $3, $4, $5 WHERE (SELECT count(*) FROM iam_factors WHERE subject = $1) <= $6
-  ON CONFLICT (id) DO NOTHING RETURNING 1`;
-const UPDATE = 'UPDATE iam_factors SET data = $4 WHERE subject = $2 AND id = $3';
-const REMOVE = `DELETE FROM iam_factors WHERE subject = $2 AND id = $3 RETURNING 'true' AS json`;
-const ADVANCE = `
-  INSERT INTO iam_factor_counters AS old (key_hash, value) VALUES ($2, $3)
-  ON CONFLICT (key_hash) DO UPDATE SET value = excluded.value WHERE old.value < excluded.value OR old.value = 0
-  RETURNING 'true' AS json`;
+const statementsOn = (factors: string, counters: string): Record<keyof FactorStore, string> => ({
+  list: `SELECT json_build_object('id', id, 'method', method, 'createdAt', ${millisecondsOf('created_at')}, 'data', data)::text AS json
+    FROM ${factors} WHERE subject = $2 ORDER BY position`,
+  add: `INSERT INTO ${factors} (subject, id, method, created_at, data)
+    SELECT $1::text, $2, $3, $4, $5 WHERE (SELECT count(*) FROM ${factors} WHERE subject = $1) <= $6
+    ON CONFLICT (id) DO NOTHING RETURNING 1`,
+  update: `UPDATE ${factors} SET data = $4 WHERE subject = $2 AND id = $3`,
+  remove: `DELETE FROM ${factors} WHERE subject = $2 AND id = $3 RETURNING 'true' AS json`,
+  advance: `INSERT INTO ${counters} AS old (key_hash, value) VALUES ($2, $3)
+    ON CONFLICT (key_hash) DO UPDATE SET value = excluded.value WHERE old.value < excluded.value OR old.value = 0
+    RETURNING 'true' AS json`,
+});
 
 /**
  * Returns a {@link FactorStore} on PostgreSQL.
  *
- * @param pool - Your application's pool. Its database needs the tables of {@link LOGIN_SCHEMA}.
+ * @param pool - Your application's pool. Its database needs the tables of {@link postgresSchema}.
  * @throws A `ContractError` if an argument is malformed.
  *
  * @example
@@ -33,28 +32,30 @@ const ADVANCE = `
  * ```
  */
 export function postgresFactorStore(pool: PostgresPool, options: PostgresOptions = {}): FactorStore {
-  const { ask, timeoutMs } = databaseOf(pool, options);
+  const { ask, timeoutMs, tableOf } = databaseOf(pool, options);
+  const sql = statementsOn(tableOf('iam_factors'), tableOf('iam_factor_counters'));
   return {
     list: async (subject) =>
-      (await ask<Row>(LIST, nameOf(subject))).map(({ createdAt, ...rest }) => ({
+      (await ask<Row>(sql.list, nameOf(subject))).map(({ createdAt, ...rest }) => ({
         ...rest,
         createdAt: createdAt === null ? null : new Date(createdAt),
       })),
     // The id may come from a request, and PostgreSQL rejects NUL. The counter stays, so that an answer which is being
     // checked cannot be used twice.
-    remove: async (subject, id) => !id.includes('\0') && (await ask(REMOVE, nameOf(subject), id)).length > 0,
+    remove: async (subject, id) =>
+      !id.includes('\0') && (await ask(sql.remove, nameOf(subject), id)).length > 0,
     async add(subject, { id, method, createdAt, data }, known) {
       const values = [nameOf(subject), id, method, createdAt?.toISOString(), JSON.stringify(data), known];
       const added = inTransaction(pool, timeoutMs, async (client) => {
         await lock(client, 'factors', nameOf(subject));
-        return (await client.query(ADD, values)).rows.length > 0;
+        return (await client.query(sql.add, values)).rows.length > 0;
       });
       return timely('PostgreSQL', timeoutMs, added);
     },
     async update(subject, { id, data }) {
-      await ask(UPDATE, nameOf(subject), id, JSON.stringify(data));
+      await ask(sql.update, nameOf(subject), id, JSON.stringify(data));
     },
     advance: async (subject, { id }, value) =>
-      (await ask(ADVANCE, keyHashOf(nameOf(subject), id), value)).length > 0,
+      (await ask(sql.advance, keyHashOf(nameOf(subject), id), value)).length > 0,
   };
 }

@@ -5,15 +5,13 @@
  * @packageDocumentation
  */
 
-export type { EnrolledFactor, FactorStore } from '../internal/factor-store.js';
+export type { EnrolledFactor, FactorStore } from '../internal/factors/factor-store.js';
 export { postgresAgentRegistry } from './agent-registry.js';
 export { postgresChallengeStore } from './challenge-store.js';
 export type { PostgresOptions, Purgeable } from './database.js';
 export { postgresDelegationGrantStore } from './delegation-grant-store.js';
-export { DELEGATION_SCHEMA } from './delegation-schema.js';
-export { postgresDirectoryStore } from './directory-store.js';
+export { postgresDirectoryStore, type PostgresDirectoryOptions } from './directory-store.js';
 export { postgresFactorStore } from './factor-store.js';
-export { LOGIN_SCHEMA } from './login-schema.js';
 export type { PostgresClient, PostgresPool } from './pool.js';
-export { MIGRATION, SCHEMA } from './schema.js';
+export { postgresSchema, type PostgresSchemaOptions } from './schema.js';
 export { postgresSessionStore } from './session-store.js';

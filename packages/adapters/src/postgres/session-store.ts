@@ -1,7 +1,7 @@
 import { randomBytes, randomUUID } from 'node:crypto';
 import { SessionRef, type RotatingSessionStore, type SessionInfo, type SubjectRef } from 'iam-contracts';
 import { tell } from '../internal/on-error.js';
-import { anAal, anyString, nameOf } from '../internal/options.js';
+import { anAal, anyString, check, nameOf } from '../internal/options.js';
 import { aMeta, infoOf, sha256, type SessionRow } from '../internal/session-rows.js';
 import { databaseOf, millisecondsOf, NOW, type PostgresOptions, type Purgeable } from './database.js';
 import type { PostgresPool } from './pool.js';
@@ -14,14 +14,10 @@ const ROW = `json_build_object(
   'active', ${millisecondsOf('last_active_at')}, 'aal2', ${millisecondsOf('aal2_at')}, 'aal3', ${millisecondsOf('aal3_at')}
 )::text AS json`;
 
-const START = `
-  INSERT INTO iam_sessions (handle, id_hash, subject, meta, started_at, last_active_at, idle_timeout, ends_at)
+const NEW_ROW = `(handle, id_hash, subject, meta, started_at, last_active_at, idle_timeout, ends_at)
   VALUES ($2, $3, $4, $5, ${NOW}, ${NOW}, make_interval(secs => $6), ${NOW} + make_interval(secs => $7))`;
 const BY_ID = `id_hash = $2 AND ${LIVE}`;
 const BY_HANDLE = `subject = $2 AND handle = $3 AND ${LIVE}`;
-const select = (where: string): string => `SELECT ${ROW} FROM iam_sessions WHERE ${where}`;
-const update = (change: string, where: string): string =>
-  `UPDATE iam_sessions SET ${change} WHERE ${where} RETURNING ${ROW}`;
 /** A machine whose clock is behind does not turn a time back. */
 const stamp = (column: string): string => `${column} = greatest(${column}, ${NOW})`;
 
@@ -33,7 +29,7 @@ const newId = (): string => randomBytes(32).toString('base64url');
  * Returns a `RotatingSessionStore` on PostgreSQL, which stores only hashes of the ids. A revoked session is deleted, so
  * write the reason to your own audit log.
  *
- * @param pool - Your application's pool. Its database needs the tables of {@link LOGIN_SCHEMA}.
+ * @param pool - Your application's pool. Its database needs the tables of {@link postgresSchema}.
  * @throws A `ContractError` if an argument is malformed.
  *
  * @example
@@ -45,7 +41,11 @@ export function postgresSessionStore(
   pool: PostgresPool,
   options: PostgresOptions = {},
 ): RotatingSessionStore & Purgeable {
-  const { ask, purge, onError } = databaseOf(pool, options);
+  const { ask, purge, tableOf, onError } = databaseOf(pool, options);
+  const table = tableOf('iam_sessions');
+  const select = (where: string): string => `SELECT ${ROW} FROM ${table} WHERE ${where}`;
+  const update = (change: string, where: string): string =>
+    `UPDATE ${table} SET ${change} WHERE ${where} RETURNING ${ROW}`;
   const all = async (sql: string, ...values: unknown[]): Promise<SessionInfo[]> =>
     (await ask<SessionRow>(sql, ...values)).map(infoOf);
   const byId = async (sql: string, id: string, ...values: unknown[]): Promise<SessionInfo | null> =>
@@ -57,10 +57,10 @@ export function postgresSessionStore(
 
   return {
     async start(subject, meta) {
-      aMeta(meta, ['meta']);
+      check(aMeta, meta, 'meta');
       const id = newId();
       await ask(
-        START,
+        `INSERT INTO ${table} ${NEW_ROW}`,
         randomUUID(),
         sha256(id),
         nameOf(subject),
@@ -82,7 +82,7 @@ export function postgresSessionStore(
       return info && new SessionRef(id);
     },
     async raise(subject, handle, aal) {
-      anAal(aal, ['aal']);
+      check(anAal, aal, 'aal');
       return byHandle(
         aal === 'aal1' ? select(BY_HANDLE) : update(stamp(`${aal}_at`), BY_HANDLE),
         subject,
@@ -90,19 +90,19 @@ export function postgresSessionStore(
       );
     },
     async revokeSession(id) {
-      anyString(id, ['sessionId']);
-      await byId('DELETE FROM iam_sessions WHERE id_hash = $2 OR replaced_id_hash = $2', id);
+      check(anyString, id, 'sessionId');
+      await byId(`DELETE FROM ${table} WHERE id_hash = $2 OR replaced_id_hash = $2`, id);
     },
     async revokeByHandle(subject, handle) {
-      anyString(handle, ['handle']);
-      await byHandle('DELETE FROM iam_sessions WHERE subject = $2 AND handle = $3', subject, handle);
+      check(anyString, handle, 'handle');
+      await byHandle(`DELETE FROM ${table} WHERE subject = $2 AND handle = $3`, subject, handle);
     },
     async revokeAllForSubject(subject) {
-      await ask('DELETE FROM iam_sessions WHERE subject = $2', nameOf(subject));
+      await ask(`DELETE FROM ${table} WHERE subject = $2`, nameOf(subject));
     },
     async *describeForSubject(subject) {
       yield* await all(select(`subject = $2 AND ${LIVE}`), nameOf(subject));
     },
-    purge: () => purge('iam_sessions', 'handle', `NOT ${LIVE}`),
+    purge: () => purge(table, 'handle', `NOT ${LIVE}`),
   };
 }

@@ -1,6 +1,6 @@
 import type { PostgresClient, PostgresPool } from './pool.js';
 
-// An email has the seed 0 in 1.0.0 too, so both versions take the same lock while they run side by side.
+// A seed never changes, so that two releases take the same lock while they run side by side.
 const SEEDS = { email: 0, id: 1, user: 2, factors: 3 };
 
 /** An advisory lock, because what does not exist yet has no row to lock. */

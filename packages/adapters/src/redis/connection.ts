@@ -1,7 +1,7 @@
 import { isIP } from 'node:net';
 import { createClient, createCluster, type RedisClientOptions } from 'redis';
 import { tell } from '../internal/on-error.js';
-import { aFunction, aUrl, readOptions, SHARED } from '../internal/options.js';
+import { aFunction, aUrl, check, readOptions, SHARED } from '../internal/options.js';
 import { timely } from '../internal/timely.js';
 import type { RedisClient } from './script.js';
 
@@ -47,8 +47,8 @@ export async function connectRedis(
   onError: (error: unknown) => unknown,
   options: ConnectRedisOptions = {},
 ): Promise<RedisConnection> {
-  aUrl('rediss', 'redis')(url, ['url']);
-  aFunction(onError, ['onError']);
+  check(aUrl(['rediss', 'redis']), url, 'url');
+  check(aFunction, onError, 'onError');
   const { connectTimeoutMs = 5000 } = readOptions(options, { connectTimeoutMs: SHARED.timeoutMs });
   const { address, settings } = readUrl(url);
   const report = (error: unknown): void => tell(onError, error);

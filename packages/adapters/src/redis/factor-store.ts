@@ -1,5 +1,5 @@
 import type { ReadonlyJsonObject, SubjectRef } from 'iam-contracts';
-import type { EnrolledFactor, FactorStore } from '../internal/factor-store.js';
+import type { EnrolledFactor, FactorStore } from '../internal/factors/factor-store.js';
 import { nameOf, readOptions } from '../internal/options.js';
 import { RULES, script, type RedisOptions, type Script } from './script.js';
 

@@ -4,7 +4,7 @@
  * @packageDocumentation
  */
 
-export type { EnrolledFactor, FactorStore } from '../internal/factor-store.js';
+export type { EnrolledFactor, FactorStore } from '../internal/factors/factor-store.js';
 export { redisChallengeStore } from './challenge-store.js';
 export { connectRedis, type ConnectRedisOptions, type RedisConnection } from './connection.js';
 export { redisFactorStore } from './factor-store.js';

@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { SessionRef, type RotatingSessionStore, type SessionInfo, type SubjectRef } from 'iam-contracts';
 import { tell } from '../internal/on-error.js';
-import { anAal, anyString, nameOf, readOptions } from '../internal/options.js';
+import { anAal, anyString, check, nameOf, readOptions } from '../internal/options.js';
 import { aMeta, infoOf, sha256, type SessionRow } from '../internal/session-rows.js';
 import { RULES, type RedisOptions, type Script } from './script.js';
 import * as scripts from './session-scripts.js';
@@ -43,7 +43,7 @@ export function redisSessionStore(options: RedisOptions): RotatingSessionStore {
 
   return {
     async start(subject, meta) {
-      aMeta(meta, ['meta']);
+      check(aMeta, meta, 'meta');
       const tag = tagOf(subject);
       const id = newId(tag);
       await run(
@@ -68,15 +68,15 @@ export function redisSessionStore(options: RedisOptions): RotatingSessionStore {
       return (await byId(scripts.ROTATE, old, sha256(id))) === null ? null : new SessionRef(id);
     },
     async raise(subject, handle, aal) {
-      anAal(aal, ['aal']);
+      check(anAal, aal, 'aal');
       return infoOrNull(await byHandle(scripts.RAISE, subject, handle, aal));
     },
     async revokeSession(id) {
-      anyString(id, ['sessionId']);
+      check(anyString, id, 'sessionId');
       await byId(scripts.REVOKE, id);
     },
     async revokeByHandle(subject, handle) {
-      anyString(handle, ['handle']);
+      check(anyString, handle, 'handle');
       await byHandle(scripts.REVOKE_BY_HANDLE, subject, handle);
     },
     async revokeAllForSubject(subject) {

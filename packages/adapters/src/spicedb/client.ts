@@ -1,16 +1,8 @@
 // What the checks and the lists share.
 import { v1 } from '@authzed/authzed-node';
 import type { Aal } from 'iam-contracts';
-import {
-  anAal,
-  arrayOf,
-  aString,
-  mapOf,
-  optional,
-  SHARED,
-  withFunctions,
-  type Rules,
-} from '../internal/options.js';
+import { array, map, optional } from 'valibot';
+import { anAal, anyString, aString, SHARED, withFunctions, type Rules } from '../internal/options.js';
 import { timely } from '../internal/timely.js';
 
 /** The options of {@link spiceDbEngine}. */
@@ -32,8 +24,8 @@ export interface SpiceDbOptions {
 
 export const RULES: Rules<SpiceDbOptions> = {
   client: withFunctions('checkBulkPermissions', 'lookupSubjects', 'lookupResources'),
-  relations: mapOf(arrayOf(aString)),
-  requiredAal: optional(mapOf(anAal)),
+  relations: map(anyString, array(aString, 'an array'), 'a Map'),
+  requiredAal: optional(map(anyString, anAal, 'a Map')),
   timeoutMs: SHARED.timeoutMs,
   onError: SHARED.onError,
 };

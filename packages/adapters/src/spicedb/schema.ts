@@ -1,7 +1,8 @@
 import { createHash } from 'node:crypto';
 import type { v1 } from '@authzed/authzed-node';
 import { ResourceRef, type SubjectRef } from 'iam-contracts';
-import { anObject, aString, aSubject, nullable, optional, rule } from '../internal/options.js';
+import { instance, nullish, picklist } from 'valibot';
+import { anObject, aString, aSubject, check } from '../internal/options.js';
 
 /**
  * The definitions that {@link spiceDbEngine} needs in SpiceDB's schema. Add one for each of your resource types,
@@ -28,7 +29,7 @@ export interface Place {
 }
 
 // A number would give an id that no query asks for, so a deny would never apply.
-const aPart = optional(nullable(aString));
+const aPart = nullish(aString);
 
 // SpiceDB's ids allow few characters, and `*` means everyone.
 const encode = (text: string): string => Buffer.from(text).toString('base64url');
@@ -40,7 +41,7 @@ export const decode = (id: string): string => Buffer.from(id, 'base64url').toStr
  * @throws A `ContractError` if the argument is not a `SubjectRef`.
  */
 export function subjectOf(subject: SubjectRef): v1.SubjectReference {
-  aSubject(subject, ['subject']);
+  check(aSubject, subject, 'subject');
   return { object: { objectType: 'subject', objectId: encode(String(subject)) }, optionalRelation: '' };
 }
 
@@ -50,8 +51,8 @@ export function subjectOf(subject: SubjectRef): v1.SubjectReference {
  * @throws A `ContractError` if an argument is malformed.
  */
 export function resourceOf(resource: ResourceRef, organizationId: string | null = null): v1.ObjectReference {
-  rule('a ResourceRef', (value) => value instanceof ResourceRef)(resource, ['resource']);
-  aPart(organizationId, ['organizationId']);
+  check(instance(ResourceRef, 'a ResourceRef'), resource, 'resource');
+  check(aPart, organizationId, 'organizationId');
   return { objectType: resource.type, objectId: `${encode(organizationId ?? '')}|${encode(resource.id)}` };
 }
 
@@ -70,11 +71,11 @@ export function resourceOf(resource: ResourceRef, organizationId: string | null 
  * ```
  */
 export function placed(objectType: 'privilege' | 'role', key: string, place: Place): v1.ObjectReference {
-  rule('privilege or role', (value) => value === 'privilege' || value === 'role')(objectType, ['objectType']);
-  aString(key, ['key']);
-  anObject(place, ['place']);
+  check(picklist(['privilege', 'role'], 'privilege or role'), objectType, 'objectType');
+  check(aString, key, 'key');
+  check(anObject, place, 'place');
   for (const part of ['organizationId', 'applicationKey', 'resource'] as const)
-    aPart(place[part], ['place', part]);
+    check(aPart, place[part], 'place', part);
   // It is never listed, so its id can be a hash.
   const parts = JSON.stringify([key, place.organizationId, place.applicationKey, place.resource]);
   return { objectType, objectId: createHash('sha256').update(parts).digest('hex') };

@@ -5,12 +5,8 @@
  * @packageDocumentation
  */
 
-export type {
-  EnrolledFactor,
-  EnrolmentFlowOptions,
-  FactorMethod,
-  FactorStore,
-} from '../internal/factor-store.js';
-export { memoryFactorStore } from '../internal/memory-factor-store.js';
+export type { EnrolmentFlowOptions, FactorMethod } from '../internal/factors/factor-method.js';
+export type { EnrolledFactor, FactorStore } from '../internal/factors/factor-store.js';
+export { memoryFactorStore } from '../internal/factors/memory-factor-store.js';
 export { totpMethod, type TotpMethodOptions } from './method.js';
 export { totpVerifier, type TotpOptions } from './verifier.js';

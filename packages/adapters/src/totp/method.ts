@@ -1,25 +1,13 @@
 import { randomUUID } from 'node:crypto';
 import type { ChallengeFactor, Clock, EncryptedSecret, SecretCipher, SubjectRef } from 'iam-contracts';
 import { generateSecret, generateURI } from 'otplib';
-import { enrolling } from '../internal/enrolment.js';
-import {
-  aFactorStore,
-  assertRoom,
-  withMethod,
-  type EnrolledFactor,
-  type FactorMethod,
-  type FactorStore,
-} from '../internal/factor-store.js';
+import { optional } from 'valibot';
+import { enrolling } from '../internal/factors/enrolment.js';
+import type { FactorMethod } from '../internal/factors/factor-method.js';
+import { aFactorStore, type EnrolledFactor, type FactorStore } from '../internal/factors/factor-store.js';
+import { assertRoom, withMethod } from '../internal/factors/held-factors.js';
 import { tell } from '../internal/on-error.js';
-import {
-  aFunction,
-  aString,
-  optional,
-  readOptions,
-  SHARED,
-  withFunctions,
-  type Rules,
-} from '../internal/options.js';
+import { aFunction, aString, readOptions, SHARED, withFunctions, type Rules } from '../internal/options.js';
 import { codeIn, stepOf } from './code.js';
 
 /** The options of {@link totpMethod}. */

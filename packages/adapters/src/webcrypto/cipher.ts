@@ -1,5 +1,5 @@
 import { ContractError, type KeyProvider, type SecretCipher, type WrappedKey } from 'iam-contracts';
-import { withFunctions } from '../internal/options.js';
+import { check, withFunctions } from '../internal/options.js';
 import { open, seal } from './aes-gcm.js';
 
 /**
@@ -35,8 +35,8 @@ const NO_SCOPES: ScopeKeys = { get: unsupported, putIfAbsent: unsupported, delet
  * ```
  */
 export function webCryptoCipher(keys: KeyProvider, scopes: ScopeKeys = NO_SCOPES): SecretCipher {
-  withFunctions('generateDataKey', 'unwrapDataKey')(keys, ['keys']);
-  withFunctions('get', 'putIfAbsent', 'delete')(scopes, ['scopes']);
+  check(withFunctions('generateDataKey', 'unwrapDataKey'), keys, 'keys');
+  check(withFunctions('get', 'putIfAbsent', 'delete'), scopes, 'scopes');
   return {
     async encrypt(plaintext, scope = null) {
       const fresh = async (): Promise<WrappedKey> => (await keys.generateDataKey()).wrapped;

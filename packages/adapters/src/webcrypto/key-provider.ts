@@ -1,5 +1,5 @@
 import type { KeyProvider, WrappedKey } from 'iam-contracts';
-import { aString, invalid, rule } from '../internal/options.js';
+import { aString, check, invalid, rule } from '../internal/options.js';
 import { open, seal } from './aes-gcm.js';
 
 /** Master keys by their version, which starts at 1. Each is 32 random bytes from your secrets manager. */
@@ -19,7 +19,7 @@ export type KeyRing = Readonly<Record<number, Uint8Array>>;
  * ```
  */
 export function webCryptoKeyProvider(masterKeys: KeyRing | Uint8Array, keyId = 'local'): KeyProvider {
-  aString(keyId, ['keyId']);
+  check(aString, keyId, 'keyId');
   const ring = readRing(masterKeys);
   const newest = Math.max(...ring.keys());
 
@@ -62,6 +62,10 @@ function readRing(given: unknown): Map<number, Uint8Array> {
 
 /** `Uint8Array.from` would turn each letter of a string into a zero. */
 function bytesOf(value: unknown, path: readonly string[]): Uint8Array {
-  rule('bytes, decoded from any hex or base64', (given) => given instanceof Uint8Array)(value, path);
+  check(
+    rule('bytes, decoded from any hex or base64', (given) => given instanceof Uint8Array),
+    value,
+    ...path,
+  );
   return Uint8Array.from(value as Uint8Array);
 }

@@ -10,16 +10,10 @@ import {
   type SubjectRef,
 } from 'iam-contracts';
 import { createStepUpFlow } from 'iam-contracts/step-up';
-import type { EnrolmentFlowOptions, FactorMethod, FactorStore } from './factor-store.js';
-import {
-  aPositiveInteger,
-  aSubject,
-  optional,
-  readOptions,
-  rule,
-  withFunctions,
-  type Rules,
-} from './options.js';
+import { instance, optional } from 'valibot';
+import type { EnrolmentFlowOptions, FactorMethod } from './factor-method.js';
+import type { FactorStore } from './factor-store.js';
+import { aPositiveInteger, aSubject, check, readOptions, withFunctions, type Rules } from '../options.js';
 
 /** What a method's own options say about its enrolments. */
 interface Settings {
@@ -33,7 +27,7 @@ const RULES: Rules<EnrolmentFlowOptions> = {
   challenges: withFunctions('put', 'get', 'increment', 'delete'),
   maxStepUpAge: optional(aPositiveInteger),
 };
-const aPurpose = rule('a StepUpPurpose', (value) => value instanceof StepUpPurpose);
+const aPurpose = instance(StepUpPurpose, 'a StepUpPurpose');
 
 /** Returns the members of a `FactorMethod` that enrol. `adds` adds a factor when it is answered correctly. */
 export function enrolling(
@@ -80,8 +74,8 @@ function flowOf(
 
   return {
     async require(subject, purpose, session) {
-      aSubject(subject, ['subject']);
-      aPurpose(purpose, ['purpose']);
+      check(aSubject, subject, 'subject');
+      check(aPurpose, purpose, 'purpose');
       const aal = purpose.requiredAal === 'aal1' ? 'aal2' : purpose.requiredAal;
       await assertMayEnrol(subject, session, aal);
       const challenge = await flow.require(

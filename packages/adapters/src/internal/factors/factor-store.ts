@@ -1,0 +1,38 @@
+import type { ReadonlyJsonObject, SubjectRef } from 'iam-contracts';
+import { withFunctions } from '../options.js';
+
+/** One second factor that a subject has enrolled, such as a passkey. */
+export interface EnrolledFactor {
+  /** Identifies the factor. It is no secret, so a page may use it to offer a removal. */
+  readonly id: string;
+  /** Its kind, such as `passkey` or `totp`. */
+  readonly method: string;
+  /** When it was enrolled, or `null` if version 1.1.0 stored it. */
+  readonly createdAt: Date | null;
+  /** What its method needs to check an answer. It may hold a secret, so never show or log it. */
+  readonly data: ReadonlyJsonObject;
+}
+
+/**
+ * Stores the subjects' second factors. An application calls `list` and `remove`, and the methods call the rest.
+ * Every member rejects when the store fails. Only this package implements it, and a later release may add members.
+ *
+ * @sealed
+ */
+export interface FactorStore {
+  /** Returns the subject's factors, the oldest first. */
+  readonly list: (subject: SubjectRef) => Promise<readonly EnrolledFactor[]>;
+  /** Removes one of the subject's factors, and returns whether they had it. Ask for a recent step-up first. */
+  readonly remove: (subject: SubjectRef, id: string) => Promise<boolean>;
+  /**
+   * Adds a factor, unless its id is in use or the subject now has more than `known` factors. So an enrolment that
+   * began with no factor, and therefore with no step-up, can add only the first. It returns whether it added it.
+   */
+  readonly add: (subject: SubjectRef, factor: EnrolledFactor, known: number) => Promise<boolean>;
+  /** Replaces the `data` of the subject's factor that has the same id. It never brings back one that was removed. */
+  readonly update: (subject: SubjectRef, factor: EnrolledFactor) => Promise<void>;
+  /** Raises a factor's counter to `value`. It returns whether that is higher than before, or the counter was 0. */
+  readonly advance: (subject: SubjectRef, factor: EnrolledFactor, value: number) => Promise<boolean>;
+}
+
+export const aFactorStore = withFunctions('list', 'remove', 'add', 'update', 'advance');
