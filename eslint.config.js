@@ -5,12 +5,13 @@ import tseslint from 'typescript-eslint';
 const RULE_SETS = ['guard', 'delegation', 'step-up', 'cascade', 'manifest', 'directory', 'authzen'];
 const TEST_ENTRIES = ['conformance', 'testing'];
 
-/** The entries that each folder of `src/` may import, besides `internal`. */
+/** The folders that each folder of `src/` may import, besides `internal`. */
 const MAY_IMPORT = {
   internal: [],
   contracts: [],
-  ...Object.fromEntries(RULE_SETS.map((folder) => [folder, ['contracts']])),
-  ...Object.fromEntries(TEST_ENTRIES.map((folder) => [folder, ['contracts', ...RULE_SETS]])),
+  common: ['contracts'],
+  ...Object.fromEntries(RULE_SETS.map((folder) => [folder, ['contracts', 'common']])),
+  ...Object.fromEntries(TEST_ENTRIES.map((folder) => [folder, ['contracts', 'common', ...RULE_SETS]])),
 };
 
 /** The subfolders of two folders, and the siblings that each may import. */
@@ -45,11 +46,14 @@ function entryPatterns(folder) {
       allowTypeImports: true,
       message: 'Import only its types.',
     },
-    ...others.map((other) =>
-      MAY_IMPORT[folder].includes(other)
-        ? { regex: `\\.\\./${other}/(?!index\\.js$)`, message: `Import ${other} through its index.` }
-        : { regex: `\\.\\./${other}/`, message: `${folder} may not import ${other}.` },
-    ),
+    ...others.flatMap((other) => {
+      if (!MAY_IMPORT[folder].includes(other))
+        return { regex: `\\.\\./${other}/`, message: `${folder} may not import ${other}.` };
+      // `common` is no entry point and has no index. It passes on what the contracts do not export.
+      return [folder, other].includes('common')
+        ? []
+        : { regex: `\\.\\./${other}/(?!index\\.js$)`, message: `Import ${other} through its index.` };
+    }),
     ...(TEST_ENTRIES.includes(folder)
       ? []
       : [{ regex: '/test-aids/', message: `Test aids are for ${TEST_ENTRIES.join(' and ')} alone.` }]),
@@ -79,6 +83,18 @@ const importRules = [
   {
     files: ['src/**'],
     rules: {
+      // The compiler's library has the globals of a web worker, of which these do I/O.
+      'no-restricted-globals': [
+        'error',
+        'fetch',
+        'WebSocket',
+        'XMLHttpRequest',
+        'EventSource',
+        'indexedDB',
+        'caches',
+        'console',
+        'self',
+      ],
       'no-restricted-syntax': [
         'error',
         {

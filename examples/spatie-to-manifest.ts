@@ -17,7 +17,7 @@ function main(): void {
   const [file, ...extra] = positionals;
   if (file === undefined || extra.length > 0) throw new Error(USAGE);
 
-  // Pass the bytes, so that a byte-order mark or UTF-16 is understood.
+  // Pass the bytes, so that a file in another encoding than UTF-8 is an error.
   const { manifest, findings } = generateManifest(readFileSync(file), {
     ...app,
     riskOf: suggests ? suggestRisk : null,

@@ -6,7 +6,6 @@ import { basename, join, resolve } from 'node:path';
 import { checkApiDiff } from './check-api-diff-tarball.js';
 import { entriesOf } from './entries.js';
 import { ADAPTERS, emptyProject, run } from './install-packed.js';
-import { linksIn } from './links.js';
 
 interface Manifest {
   readonly version: string;
@@ -57,6 +56,13 @@ function install(name: string, dependencies: object): { folder: string; warnings
   return { folder, warnings: stderr };
 }
 
+/** Throws if a page links to a file or a heading that the folder lacks. */
+function checkLinks(folder: string): void {
+  const modules = resolve('packages/node_modules');
+  const plugin = `${join(modules, 'remark-validate-links/index.js')}=repository:false`;
+  run(join(modules, '.bin/remark'), ['.', '--use', plugin, '--frail', '--quiet', '--no-stdout'], folder);
+}
+
 function checkPackages(): void {
   const { folder, warnings } = install('plain', {});
   assert.equal(warnings, '');
@@ -65,10 +71,7 @@ function checkPackages(): void {
   for (const name of Object.keys(OURS)) {
     const installed = join(folder, 'node_modules', name);
     assert.equal(manifestIn(installed).scripts, undefined);
-    assert.deepEqual(
-      linksIn(installed).filter(({ isAlive }) => !isAlive),
-      [],
-    );
+    checkLinks(installed);
     for (const file of ['README.md', 'LICENSE'])
       assert.ok(existsSync(join(installed, file)), `${name} lacks ${file}`);
   }

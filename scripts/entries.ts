@@ -11,11 +11,11 @@ export interface Entry {
   readonly specifier: string;
 }
 
-/** Returns every folder under a package's `src/` but `internal`. Each comes after those that it imports. */
+/** Returns every folder under a package's `src/` but `internal` and `common`. Each comes after those that it imports. */
 export function entriesOf(root: string): Entry[] {
   const { name } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8')) as { name: string };
   return readdirSync(join(root, 'src'))
-    .filter((folder) => folder !== 'internal')
+    .filter((folder) => folder !== 'internal' && folder !== 'common')
     .sort((a, b) => tier(a) - tier(b))
     .map((folder) =>
       folder === 'contracts'

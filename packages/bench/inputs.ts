@@ -138,7 +138,18 @@ export const INPUTS = {
     method: pick('totp', 'passkey'),
     expires_at: time(),
   })),
-  StepUpResult: many(() => ({ success: below(4) > 0, aal: aal() })),
+  StepUpResult: many(() => ({
+    success: true,
+    aal: aal(),
+    reason: null,
+    retry_after: null,
+    ...sometimes(25, {
+      success: false,
+      aal: 'aal1',
+      reason: pick('wrong_answer', 'locked'),
+      retry_after: 900,
+    }),
+  })),
   DirectoryUser: many(() => ({
     username: `first.last${below(9000)}`,
     email: sometimes(95, `First.Last${below(9000)}@corp.example`),

@@ -70,7 +70,7 @@ function arkTests(): Tests {
     }).allows,
     StepUpPurpose: type({ action: NAME, required_aal: aal }).allows,
     StepUpChallenge: type({ id: NAME, method: NAME, expires_at: time }).allows,
-    StepUpResult: type({ success: 'boolean', aal }).allows,
+    StepUpResult: type({ success: 'boolean', aal, reason: name, retry_after: count }).allows,
     DirectoryUser: type({
       username: NAME,
       email: name,

@@ -168,7 +168,7 @@ export const valibot = parsersOf<v.GenericSchema>(
       method: name,
       expires_at: time,
     }),
-    StepUpResult: object({ success: v.boolean(), aal }),
+    StepUpResult: object({ success: v.boolean(), aal, reason: maybeName, retry_after: count }),
     DirectoryUser: object({
       username: name,
       email: maybeName,

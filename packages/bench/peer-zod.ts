@@ -139,7 +139,12 @@ export const zod = parsersOf<z.ZodType>(
       method: name,
       expires_at: time,
     }),
-    StepUpResult: frozen({ success: z.boolean(), aal }),
+    StepUpResult: frozen({
+      success: z.boolean(),
+      aal,
+      reason: name.nullish(),
+      retry_after: z.int().min(0).nullish(),
+    }),
     DirectoryUser: frozen({
       username: name,
       email: name.nullish(),

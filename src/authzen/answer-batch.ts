@@ -1,9 +1,9 @@
-import { ContractError, Decision, type DecisionQuery } from '../contracts/index.js';
+import { askEngine } from '../common/ask-engine.js';
+import { ContractError, type Decision, type DecisionQuery } from '../contracts/index.js';
 import { kindOf } from '../internal/errors/describe.js';
-import { readOnError, unavailableError } from '../internal/errors/on-error.js';
+import { readOnError } from '../internal/errors/on-error.js';
 import { refuse } from '../internal/errors/refuse.js';
 import { readOptions } from '../internal/values/fields.js';
-import { readReturned } from '../internal/values/read-scalar.js';
 import type { BatchResponse } from './batch.js';
 import { toEvaluationResponse, type EvaluationResponse } from './evaluation-response.js';
 import { ENDS_AT, readBatch } from './read-batch.js';
@@ -40,14 +40,7 @@ export async function answerBatch(
   async function answer(item: DecisionQuery | ContractError): Promise<EvaluationResponse> {
     if (item instanceof ContractError)
       return { decision: false, context: { error: { status: 400, message: item.message } } };
-    try {
-      const decision = readReturned(Decision, await check(item), 'check');
-      if (decision.unavailable) onError(unavailableError(decision));
-      return toEvaluationResponse(decision);
-    } catch (error) {
-      onError(error);
-      return toEvaluationResponse(Decision.unavailable());
-    }
+    return toEvaluationResponse(await askEngine(() => check(item), 'check', onError));
   }
 
   async function inTurn(): Promise<EvaluationResponse[]> {

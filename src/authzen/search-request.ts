@@ -1,3 +1,4 @@
+import { readSubject, subjectFromWire } from '../common/readers.js';
 import {
   Aal,
   ResourceRef,
@@ -77,7 +78,7 @@ export function toSubjectSearchRequest(search: SubjectSearch): SearchRequest {
  */
 export function toResourceSearchRequest(search: ResourceSearch): SearchRequest {
   const fields = readOptions(search, RESOURCE_SEARCH);
-  return write(fields, readValue(SubjectRef, fields.subject, 'subject').toJSON(), {
+  return write(fields, readSubject(fields.subject, 'subject').toJSON(), {
     type: readName(fields.resourceType, 'resourceType'),
   });
 }
@@ -105,7 +106,7 @@ export function fromSubjectSearchRequest(body: unknown): SubjectSearch {
 export function fromResourceSearchRequest(body: unknown): ResourceSearch {
   return readMessage(body, (message) =>
     Object.freeze({
-      subject: under('subject', SubjectRef.fromJSON, message.subject),
+      subject: subjectFromWire(message.subject, 'subject'),
       resourceType: typeAt(message, 'resource'),
       ...read(message, 'resource'),
     }),

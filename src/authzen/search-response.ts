@@ -1,9 +1,9 @@
+import { readSubject } from '../common/readers.js';
 import { ResourceRef, SubjectRef } from '../contracts/index.js';
 import { refuse, type Place } from '../internal/errors/refuse.js';
 import { readOptions } from '../internal/values/fields.js';
 import type { Fields } from '../internal/values/read-container.js';
 import { readRequiredItems } from '../internal/values/read-items.js';
-import { readValue } from '../internal/values/read-scalar.js';
 import { readString } from '../internal/values/read-text.js';
 import { hasObligations, readMessage, readOptionalMap, refuseAny, type Entity } from './entity.js';
 
@@ -32,7 +32,7 @@ const KEYS = ['results', 'nextToken'];
  */
 export function toSearchResponse(page: SearchPage<SubjectRef> | SearchPage<ResourceRef>): SearchResponse {
   return writeResults(page, (ref, place) =>
-    (ref instanceof ResourceRef ? ref : readValue(SubjectRef, ref, place)).toJSON(),
+    (ref instanceof ResourceRef ? ref : readSubject(ref, place)).toJSON(),
   );
 }
 

@@ -1,14 +1,13 @@
+import { askEngine } from '../common/ask-engine.js';
 import { Decision, DecisionQuery, type FeatureContext, type SubjectRef } from '../contracts/index.js';
-import { unavailableError } from '../internal/errors/on-error.js';
 import { applicationOf } from '../internal/values/application-of.js';
 import { own } from '../internal/values/own.js';
-import { readReturned } from '../internal/values/read-scalar.js';
-import type { Setup } from './gate-options.js';
+import type { GateSetup } from './gate-options.js';
 import { featureOf } from './governance-config.js';
 
 /** Decides whether an actor holds a feature's permission. It never rejects, and only `onError` sees an engine's error. */
 export async function askPermission(
-  { config, engine, onError }: Setup,
+  { config, engine, onError }: GateSetup,
   { feature, organizationId, applicationKey, currentAal }: FeatureContext,
   subject: SubjectRef,
 ): Promise<Decision> {
@@ -21,12 +20,5 @@ export async function askPermission(
     applicationKey: applicationKey ?? applicationOf(permission),
     currentAal,
   });
-  try {
-    const decision = readReturned(Decision, await engine.check(query), ['engine', 'check']);
-    if (decision.unavailable) onError(unavailableError(decision));
-    return decision;
-  } catch (error) {
-    onError(error);
-    return Decision.unavailable({ explanation: ['the engine failed, or returned no decision'] });
-  }
+  return askEngine(() => engine.check(query), ['engine', 'check'], onError);
 }

@@ -1,4 +1,5 @@
-import { FeatureContext, SubjectRef, type FeatureGate } from '../contracts/index.js';
+import { readSubject } from '../common/readers.js';
+import { FeatureContext, type FeatureGate } from '../contracts/index.js';
 import { readOptions } from '../internal/values/fields.js';
 import { readItems } from '../internal/values/read-items.js';
 import { readValue } from '../internal/values/read-scalar.js';
@@ -30,12 +31,12 @@ export function createFeatureGate(options: CreateFeatureGateOptions): FeatureGat
     mode: async (context) => resolveFeature(setup.config, context).mode,
     async isPermitted(context, actor) {
       const where = readValue(FeatureContext, context, 'context');
-      return (await askPermission(setup, where, readValue(SubjectRef, actor, 'actor'))).granted;
+      return (await askPermission(setup, where, readSubject(actor, 'actor'))).granted;
     },
     async evaluate(request) {
       const fields = readOptions(request, ['context', 'actor', 'roleKeys']);
       const context = readValue(FeatureContext, fields.context, 'context');
-      const actor = readValue(SubjectRef, fields.actor, 'actor');
+      const actor = readSubject(fields.actor, 'actor');
       const resolved = resolveForRoles(
         setup.config,
         context,

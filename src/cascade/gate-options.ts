@@ -19,11 +19,11 @@ export interface CreateFeatureGateOptions {
 }
 
 /** The options, checked. */
-export interface Setup extends Pick<CreateFeatureGateOptions, 'config' | 'engine'> {
+export interface GateSetup extends Pick<CreateFeatureGateOptions, 'config' | 'engine'> {
   readonly onError: (error: unknown) => void;
 }
 
-export function readSetup(options: CreateFeatureGateOptions): Setup {
+export function readSetup(options: CreateFeatureGateOptions): GateSetup {
   const fields = readOptions(options, ['config', 'engine', 'onError']);
   return {
     config: under('config', parseGovernanceConfig, fields.config),

@@ -1,3 +1,4 @@
+import { readSubject, subjectFromWire } from '../common/readers.js';
 import type { ContractSchema, SubjectRef, SubjectRefJSON } from '../contracts/index.js';
 import { asOptions, fromWire, keysOf, readOptions } from '../internal/values/fields.js';
 import { readRequiredItems } from '../internal/values/read-items.js';
@@ -6,7 +7,6 @@ import { readName } from '../internal/values/read-text.js';
 import { schemaOf } from '../internal/values/schema.js';
 import { ValueObject } from '../internal/values/value-object.js';
 import { AGENT_STATUSES, type AgentStatus } from './statuses.js';
-import { readSubject, subjectFromWire } from './subjects.js';
 
 /** The options of the {@link AgentDescriptor} constructor. */
 export interface AgentDescriptorOptions {

@@ -3,13 +3,13 @@ import { Decision, type DecisionQuery, type DelegationChain, type SubjectRef } f
 import { readReturned } from '../internal/values/read-scalar.js';
 import { AgentDescriptor } from './agent-descriptor.js';
 import { DelegationGrant } from './delegation-grant.js';
-import type { Setup } from './engine-options.js';
+import type { DelegationSetup } from './engine-options.js';
 import { opinionOf, type Opinion } from './opinions.js';
 
 export type FindAgent = (agent: SubjectRef) => Promise<AgentDescriptor | null>;
 
 /** Returns a lookup for one call, which asks about each agent once. Nothing is kept for the next call. */
-export function agentFinder(agents: NonNullable<Setup['agents']>): FindAgent {
+export function agentFinder(agents: NonNullable<DelegationSetup['agents']>): FindAgent {
   const asked = new Map<string, Promise<AgentDescriptor | null>>();
   async function find(agent: SubjectRef): Promise<AgentDescriptor | null> {
     const found = await agents.find(agent);
@@ -25,7 +25,7 @@ export function agentFinder(agents: NonNullable<Setup['agents']>): FindAgent {
 }
 
 export function askRegistry(
-  setup: Setup,
+  setup: DelegationSetup,
   find: FindAgent,
   agent: SubjectRef,
   permission: string,
@@ -41,8 +41,8 @@ export function askRegistry(
 }
 
 export function askGrants(
-  setup: Setup,
-  grants: NonNullable<Setup['grants']>,
+  setup: DelegationSetup,
+  grants: NonNullable<DelegationSetup['grants']>,
   query: DecisionQuery,
   { actors, grantId }: DelegationChain,
 ): Promise<Opinion> {
@@ -81,7 +81,7 @@ function stateOf({ status, revokedAt, createdAt, expiresAt }: DelegationGrant): 
   return status === 'active' ? `usable only from ${createdAt.toJSON()} until ${expiresAt.toJSON()}` : status;
 }
 
-function covers({ scopesFor }: Setup, scopes: readonly string[], permission: string): boolean {
+function covers({ scopesFor }: DelegationSetup, scopes: readonly string[], permission: string): boolean {
   return scopesFor(permission).some((scope) => scopes.includes(scope));
 }
 

@@ -1,11 +1,11 @@
 import { Decision, DecisionQuery, type DelegationChain, type SubjectRef } from '../contracts/index.js';
 import { agentFinder, askGrants, askRegistry } from './ask-stores.js';
-import type { Setup } from './engine-options.js';
+import type { DelegationSetup } from './engine-options.js';
 import { combine, isDenial, opinionOf, type Opinion } from './opinions.js';
-import { isAgent } from './subjects.js';
+import { isAgent } from './is-agent.js';
 
 export async function checkDelegated(
-  setup: Setup,
+  setup: DelegationSetup,
   query: DecisionQuery,
   chain: DelegationChain,
 ): Promise<Decision> {
@@ -14,10 +14,10 @@ export async function checkDelegated(
   const stores = await Promise.all(askStores(setup, query, chain));
   // After an outage the engine is still asked, because its deny would be the better answer.
   if (stores.some(isDenial)) return combine(stores);
-  return combine([...(await Promise.all(askEngine(setup, query, chain))), ...stores]);
+  return combine([...(await Promise.all(askPolicy(setup, query, chain))), ...stores]);
 }
 
-function askStores(setup: Setup, query: DecisionQuery, chain: DelegationChain): Promise<Opinion>[] {
+function askStores(setup: DelegationSetup, query: DecisionQuery, chain: DelegationChain): Promise<Opinion>[] {
   const { agents, grants } = setup;
   // A subject that is itself an agent must pass here too, or delegating would get it around its own limits.
   const actors = isAgent(query.subject) ? [query.subject, ...chain.actors] : chain.actors;
@@ -28,7 +28,7 @@ function askStores(setup: Setup, query: DecisionQuery, chain: DelegationChain): 
   ];
 }
 
-function askEngine(setup: Setup, query: DecisionQuery, chain: DelegationChain): Promise<Opinion>[] {
+function askPolicy(setup: DelegationSetup, query: DecisionQuery, chain: DelegationChain): Promise<Opinion>[] {
   const { engine } = setup;
   // The user's attributes, such as a clearance, must not count as the actor's.
   const queryOf = (subject: SubjectRef): DecisionQuery =>

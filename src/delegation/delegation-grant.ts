@@ -1,3 +1,4 @@
+import { readSubject, subjectFromWire } from '../common/readers.js';
 import type { ContractSchema, SubjectRef, SubjectRefJSON } from '../contracts/index.js';
 import { kindOf } from '../internal/errors/describe.js';
 import { refuse } from '../internal/errors/refuse.js';
@@ -10,7 +11,7 @@ import { dateField, readDate, readTimestamp, timeOf } from '../internal/values/r
 import { schemaOf } from '../internal/values/schema.js';
 import { ValueObject } from '../internal/values/value-object.js';
 import { GRANT_STATUSES, type DelegationGrantStatus } from './statuses.js';
-import { isAgent, readSubject, subjectFromWire } from './subjects.js';
+import { isAgent } from './is-agent.js';
 
 /** The options of the {@link DelegationGrant} constructor. */
 export interface DelegationGrantOptions {

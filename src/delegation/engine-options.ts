@@ -32,7 +32,7 @@ export interface CreateDelegatedEngineOptions {
 }
 
 /** The options, checked and with their defaults. */
-export interface Setup extends Pick<CreateDelegatedEngineOptions, 'agents' | 'grants'> {
+export interface DelegationSetup extends Pick<CreateDelegatedEngineOptions, 'agents' | 'grants'> {
   readonly engine: AuthorizationEngine & Partial<BatchAuthorizationEngine & DelegatedAuthorizationEngine>;
   readonly scopesFor: (permission: string) => readonly string[];
   readonly clock: Clock;
@@ -41,7 +41,7 @@ export interface Setup extends Pick<CreateDelegatedEngineOptions, 'agents' | 'gr
 
 const OPTIONS = ['engine', 'agents', 'grants', 'scopesFor', 'clock', 'onError'];
 
-export function readSetup(options: CreateDelegatedEngineOptions): Setup {
+export function readSetup(options: CreateDelegatedEngineOptions): DelegationSetup {
   const fields = readOptions(options, OPTIONS) as Partial<CreateDelegatedEngineOptions>;
   return {
     engine: readAdapter(options.engine, 'check', 'engine'),

@@ -1,8 +1,7 @@
 // Several parties have a say in a delegated check. This collects their decisions, and makes one of them.
+import { askEngine } from '../common/ask-engine.js';
 import { Aal, Decision } from '../contracts/index.js';
-import { unavailableError } from '../internal/errors/on-error.js';
-import { readReturned } from '../internal/values/read-scalar.js';
-import type { Setup } from './engine-options.js';
+import type { DelegationSetup } from './engine-options.js';
 
 export interface Opinion {
   /** Who decided, as the explanation names them. */
@@ -10,17 +9,13 @@ export interface Opinion {
   readonly decision: Decision;
 }
 
-/** Never rejects. An error might quote a credential, so only `onError` sees it. */
-export async function opinionOf({ onError }: Setup, party: string, ask: () => unknown): Promise<Opinion> {
-  try {
-    // Only the engine can return something else.
-    const decision = readReturned(Decision, await ask(), 'engine');
-    if (decision.unavailable) onError(unavailableError(decision));
-    return { party, decision };
-  } catch (error) {
-    onError(error);
-    return { party, decision: Decision.unavailable() };
-  }
+/** Never rejects. Of the parties, only the engine can return something other than a decision. */
+export async function opinionOf(
+  { onError }: DelegationSetup,
+  party: string,
+  ask: () => unknown,
+): Promise<Opinion> {
+  return { party, decision: await askEngine(ask, 'engine', onError) };
 }
 
 export function isDenial({ decision }: Opinion): boolean {

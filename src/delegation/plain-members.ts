@@ -1,11 +1,11 @@
 // The members of an ordinary engine. They pass through, except that an agent stays within its registration.
 import type { BatchAuthorizationEngine, Decision, DecisionQuery, SubjectRef } from '../contracts/index.js';
 import { agentFinder, askRegistry, type FindAgent } from './ask-stores.js';
-import type { Setup } from './engine-options.js';
+import type { DelegationSetup } from './engine-options.js';
 import { combine, isDenial, opinionOf } from './opinions.js';
-import { isAgent } from './subjects.js';
+import { isAgent } from './is-agent.js';
 
-export function plainMembers(setup: Setup): BatchAuthorizationEngine {
+export function plainMembers(setup: DelegationSetup): BatchAuthorizationEngine {
   const { engine, agents } = setup;
   const finder = (): FindAgent | null => agents && agentFinder(agents);
 

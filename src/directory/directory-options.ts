@@ -6,7 +6,7 @@ import { parseDirectoryConfig, type DirectoryConfig } from './directory-config.j
 import type { DirectorySyncStore } from './directory-sync-store.js';
 
 /** The options that a login and a sync share, checked. */
-export interface Setup {
+export interface DirectorySetup {
   readonly config: DirectoryConfig;
   readonly store: DirectorySyncStore;
   /** The time for a row. Read it under the lock, so that no grant is revoked before it began. */
@@ -17,7 +17,7 @@ export function readSetup(options: {
   readonly config: DirectoryConfig;
   readonly store: DirectorySyncStore;
   readonly clock?: Clock | null | undefined;
-}): Setup {
+}): DirectorySetup {
   const config = under('config', parseDirectoryConfig, options.config);
   const store = readStore(options.store);
   const clock = readAdapter(options.clock ?? Date, 'now', 'clock');

@@ -20,7 +20,7 @@ import {
 } from './provisioning-rules.js';
 import { readUser } from './read-user.js';
 import { wantedRoles } from './roles-for-groups.js';
-import { readSetup, type Setup } from './directory-options.js';
+import { readSetup, type DirectorySetup } from './directory-options.js';
 import { writeRoles } from './write-roles.js';
 
 /** The options of {@link provisionDirectoryUser}. */
@@ -51,7 +51,7 @@ export async function provisionDirectoryUser(
   return provision(user, readSetup(options));
 }
 
-export async function provision(user: DirectoryUser, setup: Setup): Promise<DirectoryOutcome> {
+export async function provision(user: DirectoryUser, setup: DirectorySetup): Promise<DirectoryOutcome> {
   const { config, store } = setup;
   const organizationId = config.organization_id;
   const { directoryId } = user;
@@ -83,7 +83,7 @@ export async function provision(user: DirectoryUser, setup: Setup): Promise<Dire
 }
 
 /** A user whom the policy admits, and the roles that they should hold. */
-interface Login extends Setup {
+interface Login extends DirectorySetup {
   readonly user: DirectoryUser;
   readonly email: string;
   readonly roles: readonly string[];

@@ -1,9 +1,10 @@
-import { askOne } from './ask-engine.js';
+import { askOne } from './decisions.js';
 import { filter } from './filter.js';
 import { readSetup, type CreateGuardOptions } from './guard-options.js';
 import type { Guard } from './guard.js';
+import { questionOf } from './question.js';
 import { readPrincipal } from './read-principal.js';
-import { questionOf, readRequirement } from './requirement.js';
+import { readRequirement } from './requirement.js';
 import { afterEngine, beforeEngine, invalidToken, unauthenticated } from './rules.js';
 import { recordOf } from './verdict-record.js';
 

@@ -1,28 +1,23 @@
-// Asks an engine, and turns every way in which that can fail into an unavailable decision.
-import { Decision, type DecisionQuery, type DelegationChain } from '../contracts/index.js';
+import { askEngine, engineFailed, readDecision } from '../common/ask-engine.js';
+import type { Decision, DecisionQuery, DelegationChain } from '../contracts/index.js';
 import { kindOf } from '../internal/errors/describe.js';
-import { unavailableError } from '../internal/errors/on-error.js';
 import { fromAdapter, refuse, type Place } from '../internal/errors/refuse.js';
-import { readReturned } from '../internal/values/read-scalar.js';
-import type { Setup } from './guard-options.js';
+import type { GuardSetup } from './guard-options.js';
 
-type Asker = Pick<Setup, 'engine' | 'onError'>;
+type Asker = Pick<GuardSetup, 'engine' | 'onError'>;
 
 /** How many queries are in flight at once when `checkAll` cannot be used. */
 const CONCURRENCY = 10;
+const CHECK_ALL = ['engine', 'checkAll'];
 
-export async function askOne(
-  asker: Asker,
+export function askOne(
+  { engine, onError }: Asker,
   query: DecisionQuery,
   chain: DelegationChain | null,
 ): Promise<Decision> {
-  const { engine } = asker;
-  try {
-    const answer = await (chain === null ? engine.check(query) : engine.checkDelegated?.(query, chain));
-    return readDecision(asker, answer, chain === null ? 'check' : 'checkDelegated');
-  } catch (error) {
-    return failed(asker, error);
-  }
+  return chain === null
+    ? askEngine(() => engine.check(query), ['engine', 'check'], onError)
+    : askEngine(() => engine.checkDelegated?.(query, chain), ['engine', 'checkDelegated'], onError);
 }
 
 /** Returns one decision for each query. An outage fails many, so `onError` is called only for the first. */
@@ -46,7 +41,10 @@ export async function askAll(
   return decisions;
 }
 
-async function askTogether(asker: Asker, queries: readonly DecisionQuery[]): Promise<Decision[]> {
+async function askTogether(
+  { engine, onError }: Asker,
+  queries: readonly DecisionQuery[],
+): Promise<Decision[]> {
   // With one too few or too many, nobody knows which decision belongs to which query.
   const readAnswers = (value: unknown, place: Place): unknown[] =>
     Array.isArray(value) && value.length === queries.length
@@ -57,29 +55,9 @@ async function askTogether(asker: Asker, queries: readonly DecisionQuery[]): Pro
           Array.isArray(value) ? String(value.length) : kindOf(value),
         );
   try {
-    const answers = fromAdapter(
-      ['engine', 'checkAll'],
-      readAnswers,
-      await asker.engine.checkAll?.([...queries]),
-    );
-    return Array.from(answers, (answer) => readDecision(asker, answer, 'checkAll'));
+    const answers = fromAdapter(CHECK_ALL, readAnswers, await engine.checkAll?.([...queries]));
+    return Array.from(answers, (answer) => readDecision(answer, CHECK_ALL, onError));
   } catch (error) {
-    return new Array<Decision>(queries.length).fill(failed(asker, error));
+    return new Array<Decision>(queries.length).fill(engineFailed(error, onError));
   }
-}
-
-function readDecision(asker: Asker, answer: unknown, member: string): Decision {
-  try {
-    const decision = answer instanceof Decision ? answer : readReturned(Decision, answer, ['engine', member]);
-    if (decision.unavailable) asker.onError(unavailableError(decision));
-    return decision;
-  } catch (error) {
-    return failed(asker, error);
-  }
-}
-
-/** The error might quote a credential, so only `onError` sees it. */
-function failed({ onError }: Asker, error: unknown): Decision {
-  onError(error);
-  return Decision.unavailable({ explanation: ['the engine failed, or returned no decision'] });
 }

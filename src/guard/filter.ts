@@ -1,19 +1,19 @@
 import type { Decision, Principal } from '../contracts/index.js';
 import { kindOf } from '../internal/errors/describe.js';
 import { refuse, under } from '../internal/errors/refuse.js';
-import type { Fields } from '../internal/values/read-container.js';
-import { askAll } from './ask-engine.js';
-import type { Setup } from './guard-options.js';
+import { readArray, type Fields } from '../internal/values/read-container.js';
+import { askAll } from './decisions.js';
+import type { GuardSetup } from './guard-options.js';
 import type { FilterResult } from './guard.js';
-import { readArray } from './read-principal.js';
-import { questionOf, readRequirement, type Question, type Requirement } from './requirement.js';
+import { questionOf, type Question } from './question.js';
+import { readRequirement, type Requirement } from './requirement.js';
 import { afterEngine, beforeEngine, unauthenticated } from './rules.js';
 import { sharedFacts } from './shared-facts.js';
 import { recordOf } from './verdict-record.js';
 import type { Verdict } from './verdict.js';
 
 export async function filter<Item>(
-  setup: Setup,
+  setup: GuardSetup,
   principal: Principal | null,
   given: readonly Item[],
   requirementOf: (item: Item) => Requirement,
@@ -35,7 +35,7 @@ export async function filter<Item>(
 }
 
 function questionsOf<Item>(
-  { maxStepUpAge, clock }: Setup,
+  { maxStepUpAge, clock }: GuardSetup,
   principal: Principal | null,
   items: readonly Item[],
   requirementOf: (item: Item) => Requirement,
@@ -53,7 +53,7 @@ function questionsOf<Item>(
 }
 
 async function verdictsOn(
-  setup: Setup,
+  setup: GuardSetup,
   principal: Principal,
   questions: readonly Question[],
 ): Promise<Verdict[]> {

@@ -33,7 +33,7 @@ export interface CreateGuardOptions {
 }
 
 /** The options, checked and with their defaults. */
-export interface Setup {
+export interface GuardSetup {
   readonly engine: CreateGuardOptions['engine'];
   readonly realm: string;
   readonly maxStepUpAge: number;
@@ -45,7 +45,7 @@ export interface Setup {
 
 const OPTIONS = ['engine', 'realm', 'maxStepUpAge', 'scopesFor', 'clock', 'onVerdict', 'onError'];
 
-export function readSetup(options: CreateGuardOptions): Setup {
+export function readSetup(options: CreateGuardOptions): GuardSetup {
   const fields = readOptions(options, OPTIONS) as Partial<CreateGuardOptions>;
   return {
     engine: readAdapter(options.engine, 'check', 'engine'),

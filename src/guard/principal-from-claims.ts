@@ -1,3 +1,4 @@
+import { readSubject } from '../common/readers.js';
 import { Aal, SubjectRef, type Principal, type TokenClaims } from '../contracts/index.js';
 import { ROOT, under, type Place } from '../internal/errors/refuse.js';
 import { readOptions } from '../internal/values/fields.js';
@@ -5,7 +6,7 @@ import { own } from '../internal/values/own.js';
 import { readCallback } from '../internal/values/read-callback.js';
 import { readObject, type Fields } from '../internal/values/read-container.js';
 import { readItems } from '../internal/values/read-items.js';
-import { optional, readValue } from '../internal/values/read-scalar.js';
+import { optional } from '../internal/values/read-scalar.js';
 import { timeOf } from '../internal/values/read-time.js';
 import { readAcr } from './challenge.js';
 import {
@@ -17,7 +18,7 @@ import {
   usualActor,
   usualScopes,
 } from './read-claims.js';
-import { readTenant } from './read-principal.js';
+import { readTenant } from './read-tenant.js';
 
 /** The options of {@link principalFromClaims}, which say how your issuer writes its tokens. */
 export interface PrincipalFromClaimsOptions {
@@ -99,10 +100,6 @@ function readClaims(claims: Fields, options: Fields): Principal {
     scopes,
     delegation: readDelegation(claims, subject, actorOf),
   });
-}
-
-function readSubject(value: unknown, place: Place): SubjectRef {
-  return readValue(SubjectRef, value, place);
 }
 
 function readLimit(value: unknown, place: Place): Principal['scopes'] {

@@ -1,21 +1,21 @@
 // The verdict table. The first row that applies decides.
 import { Aal, aalSatisfies, type Decision, type Principal } from '../contracts/index.js';
 import { challenge } from './challenge.js';
-import type { Setup } from './guard-options.js';
-import type { Question } from './requirement.js';
+import type { GuardSetup } from './guard-options.js';
+import type { Question } from './question.js';
 import { verdict, type Verdict } from './verdict.js';
 
-export function unauthenticated({ realm }: Setup): Verdict {
+export function unauthenticated({ realm }: GuardSetup): Verdict {
   return verdict(401, 'unauthenticated', null, challenge(realm));
 }
 
-export function invalidToken({ realm }: Setup): Verdict {
+export function invalidToken({ realm }: GuardSetup): Verdict {
   return verdict(401, 'invalid_token', null, challenge(realm, { error: ['invalid_token'] }));
 }
 
 /** Returns the refusal that needs no engine, or `null` if the engine must be asked. */
 export function beforeEngine(
-  { realm, scopesFor, engine }: Setup,
+  { realm, scopesFor, engine }: GuardSetup,
   principal: Principal,
   { query }: Question,
 ): Verdict | null {
@@ -38,7 +38,7 @@ export function beforeEngine(
 }
 
 export function afterEngine(
-  { realm }: Setup,
+  { realm }: GuardSetup,
   { acrValues }: Principal,
   { query, minAal, maxAge }: Question,
   decision: Decision,

@@ -1,5 +1,5 @@
 import type { Aal, Principal } from '../contracts/index.js';
-import type { Question } from './requirement.js';
+import type { Question } from './question.js';
 import type { Verdict, VerdictReason } from './verdict.js';
 
 /**

@@ -61,8 +61,8 @@ const readHead = section(['schema', 'app'], {
 });
 
 /**
- * Returns a validated, deeply frozen manifest, read from an object, a JSON string, or bytes in UTF-8 or
- * UTF-16. Unknown fields and nulls are kept, and `permissions` and `roles` are always arrays.
+ * Returns a validated, deeply frozen manifest, read from an object, a JSON string, or bytes in UTF-8.
+ * Unknown fields and nulls are kept, and `permissions` and `roles` are always arrays.
  *
  * @throws A `ContractError` that lists every problem, up to 100.
  *

@@ -1,11 +1,9 @@
 import { aalSatisfies, ContractError, type FactorPayload } from '../contracts/index.js';
 import { show } from '../internal/errors/describe.js';
 import { answersTo, countersOf } from './counters.js';
-import { readPending, type Pending } from './pending.js';
+import { isChallengeId, readPending, type Pending } from './pending.js';
 import { keyOf } from './rate-limits.js';
-import type { Setup } from './step-up-options.js';
-
-const CHALLENGE_ID = /^chl_[\da-f]{32}$/;
+import type { StepUpSetup } from './step-up-options.js';
 
 export interface OpenChallenge extends Pending {
   readonly id: string;
@@ -15,9 +13,9 @@ export interface OpenChallenge extends Pending {
 export type Outcome = 'right' | 'wrong' | 'closed' | 'failed';
 
 /** Returns the challenge with this id, or `null` if there is none, it has expired, or this factor cannot prove its AAL. */
-export async function openChallenge(setup: Setup, id: unknown): Promise<OpenChallenge | null> {
+export async function openChallenge(setup: StepUpSetup, id: unknown): Promise<OpenChallenge | null> {
   // It comes from a request. Only an id that we could have made reaches the store.
-  if (typeof id !== 'string' || !CHALLENGE_ID.test(id)) return null;
+  if (!isChallengeId(id)) return null;
   const text = await setup.challenges.get(keyOf('challenge', setup.method, id));
   const pending = text === null ? null : readPending(text);
   // A provider with a stronger factor may have issued it under the same method's name.
@@ -27,7 +25,7 @@ export async function openChallenge(setup: Setup, id: unknown): Promise<OpenChal
 
 /** Counts and checks an answer. A right one spends the challenge and clears the subject's counts. */
 export async function attempt(
-  setup: Setup,
+  setup: StepUpSetup,
   challenge: OpenChallenge,
   payload: FactorPayload,
 ): Promise<Outcome> {
@@ -52,6 +50,6 @@ export async function attempt(
   return 'right';
 }
 
-function isInTime({ clock }: Setup, { expiresAt }: Pending): boolean {
+function isInTime({ clock }: StepUpSetup, { expiresAt }: Pending): boolean {
   return clock.now() < expiresAt.getTime();
 }

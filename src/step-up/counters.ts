@@ -1,9 +1,9 @@
 import type { SubjectRef } from '../contracts/index.js';
 import { counterOn, type Counter } from './rate-limits.js';
-import type { Setup } from './step-up-options.js';
+import type { StepUpSetup } from './step-up-options.js';
 
 /** Returns a subject's counts for one method. */
-export function countersOf(setup: Setup, subject: SubjectRef): Record<'guesses' | 'begins', Counter> {
+export function countersOf(setup: StepUpSetup, subject: SubjectRef): Record<'guesses' | 'begins', Counter> {
   const { challenges, clock, method } = setup;
   return {
     guesses: counterOn(challenges, clock, setup.guessLimits, ['guesses', method, String(subject)]),
@@ -12,6 +12,9 @@ export function countersOf(setup: Setup, subject: SubjectRef): Record<'guesses' 
 }
 
 /** Returns the count of one challenge's answers. */
-export function answersTo({ challenges, clock, maxAnswers, challengeTimeout }: Setup, id: string): Counter {
+export function answersTo(
+  { challenges, clock, maxAnswers, challengeTimeout }: StepUpSetup,
+  id: string,
+): Counter {
   return counterOn(challenges, clock, [{ max: maxAnswers, seconds: challengeTimeout }], ['answers', id]);
 }

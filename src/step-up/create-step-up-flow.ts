@@ -15,7 +15,7 @@ import { attempt, openChallenge, type OpenChallenge } from './attempt.js';
 import { answersTo, countersOf } from './counters.js';
 import { issue } from './issue.js';
 import { liveSession, sessionOf } from './read-session.js';
-import { readSetup, type CreateStepUpFlowOptions, type Setup } from './step-up-options.js';
+import { readSetup, type CreateStepUpFlowOptions, type StepUpSetup } from './step-up-options.js';
 
 /**
  * Returns the `StepUpProvider` of one method, such as a passkey. A right answer replaces the session's id and then
@@ -53,7 +53,7 @@ export function createStepUpFlow(options: CreateStepUpFlowOptions): StepUpProvid
 }
 
 async function complete(
-  setup: Setup,
+  setup: StepUpSetup,
   session: SessionRef,
   id: unknown,
   payload: unknown,
@@ -80,7 +80,7 @@ async function complete(
 
 /** It rotates first, so that the old id never holds the new level. */
 async function rotateAndRaise(
-  { sessions, onError }: Setup,
+  { sessions, onError }: StepUpSetup,
   old: SessionRef,
   { subject, handle, aal }: OpenChallenge,
 ): Promise<StepUpResult> {

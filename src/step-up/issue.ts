@@ -1,3 +1,4 @@
+import { readSubject } from '../common/readers.js';
 import {
   aalSatisfies,
   ContractError,
@@ -6,22 +7,21 @@ import {
   StepUpPurpose,
   SubjectRef,
 } from '../contracts/index.js';
-import { randomId } from '../internal/values/random-id.js';
 import { readValue } from '../internal/values/read-scalar.js';
 import { countersOf } from './counters.js';
-import { writePending } from './pending.js';
+import { newChallengeId, writePending } from './pending.js';
 import { keyOf } from './rate-limits.js';
 import { sessionOf } from './read-session.js';
-import type { Setup } from './step-up-options.js';
+import type { StepUpSetup } from './step-up-options.js';
 
 /** Creates and stores a challenge. This is the member `require`. */
 export async function issue(
-  setup: Setup,
+  setup: StepUpSetup,
   subject: SubjectRef,
   purpose: StepUpPurpose,
   session: SessionRef,
 ): Promise<StepUpChallenge> {
-  readValue(SubjectRef, subject, 'subject');
+  readSubject(subject, 'subject');
   readValue(StepUpPurpose, purpose, 'purpose');
   readValue(SessionRef, session, 'session');
   const { sessions, challenges, factor, method, clock } = setup;
@@ -56,7 +56,7 @@ export async function issue(
   const { options = null, state = null } = (await factor.begin?.(subject, purpose)) ?? {};
 
   const expiresAt = new Date(clock.now() + setup.challengeTimeout * 1000);
-  const challenge = new StepUpChallenge({ id: randomId('chl_'), method, expiresAt, options });
+  const challenge = new StepUpChallenge({ id: newChallengeId(), method, expiresAt, options });
   const pending = writePending({ subject, handle: info.handle, aal, expiresAt, state });
   await challenges.put(keyOf('challenge', method, challenge.id), pending, expiresAt.getTime());
   return challenge;

@@ -1,7 +1,8 @@
+import { readAal, subjectFromWire } from '../common/readers.js';
 import { Aal, SubjectRef } from '../contracts/index.js';
-import { fromAdapter, ROOT, under } from '../internal/errors/refuse.js';
+import { fromAdapter, ROOT } from '../internal/errors/refuse.js';
 import { readObject } from '../internal/values/read-container.js';
-import { optional, readOneOf } from '../internal/values/read-scalar.js';
+import { optional } from '../internal/values/read-scalar.js';
 import { readName, readString } from '../internal/values/read-text.js';
 import { readTimestamp } from '../internal/values/read-time.js';
 
@@ -12,6 +13,14 @@ export interface Pending {
   readonly aal: Aal;
   readonly expiresAt: Date;
   readonly state: string | null;
+}
+
+export function newChallengeId(): string {
+  return `chl_${crypto.randomUUID().replaceAll('-', '')}`;
+}
+
+export function isChallengeId(id: unknown): id is string {
+  return typeof id === 'string' && /^chl_[\da-f]{32}$/.test(id);
 }
 
 export function writePending({ subject, handle, aal, expiresAt, state }: Pending): string {
@@ -26,9 +35,9 @@ export function readPending(text: string): Pending {
 function fromJSON(json: unknown): Pending {
   const wire = readObject(json, ROOT);
   return {
-    subject: under('subject', SubjectRef.fromJSON, wire.subject),
+    subject: subjectFromWire(wire.subject, 'subject'),
     handle: readName(wire.handle, 'handle'),
-    aal: readOneOf(Object.values(Aal), wire.aal, 'aal'),
+    aal: readAal(wire.aal, 'aal'),
     expiresAt: readTimestamp(wire.expires_at, 'expires_at'),
     state: optional(readString, wire.state, 'state'),
   };

@@ -1,7 +1,7 @@
-import { Aal, SubjectRef, type SessionInfo } from '../contracts/index.js';
+import { readAal, readSubject } from '../common/readers.js';
+import { SubjectRef, type SessionInfo } from '../contracts/index.js';
 import { fromAdapter, ROOT } from '../internal/errors/refuse.js';
 import { readRecord } from '../internal/values/read-container.js';
-import { readOneOf, readValue } from '../internal/values/read-scalar.js';
 import { readSecret } from '../internal/values/read-text.js';
 
 type Session = Pick<SessionInfo, 'subject' | 'handle' | 'aal'>;
@@ -22,8 +22,8 @@ export function sessionOf(owner: SubjectRef, member: 'find' | 'raise', result: u
 function readSession(value: unknown): Session {
   const { subject, handle, aal } = readRecord(value, ROOT);
   return {
-    subject: readValue(SubjectRef, subject, 'subject'),
+    subject: readSubject(subject, 'subject'),
     handle: readSecret(handle, 'handle'),
-    aal: readOneOf(Object.values(Aal), aal, 'aal'),
+    aal: readAal(aal, 'aal'),
   };
 }

@@ -1,3 +1,4 @@
+import { readAal } from '../common/readers.js';
 import {
   Aal,
   type ChallengeFactor,
@@ -12,7 +13,6 @@ import { refuse, type Place } from '../internal/errors/refuse.js';
 import { readOptions } from '../internal/values/fields.js';
 import { readAdapter } from '../internal/values/read-adapter.js';
 import { readItems } from '../internal/values/read-items.js';
-import { readOneOf } from '../internal/values/read-scalar.js';
 import { readName } from '../internal/values/read-text.js';
 import type { ChallengeStore } from './challenge-store.js';
 import { readFactor, type Factor } from './factor.js';
@@ -48,7 +48,7 @@ export interface CreateStepUpFlowOptions {
 }
 
 /** The options, checked and with their defaults. */
-export interface Setup {
+export interface StepUpSetup {
   readonly sessions: CreateStepUpFlowOptions['sessions'];
   readonly challenges: ChallengeStore;
   readonly factor: Factor;
@@ -79,7 +79,7 @@ const MAX_SECONDS = 34_560_000;
 const TEN_IN_15_MINUTES = { max: 10, seconds: 900 };
 const GUESS_LIMITS = [TEN_IN_15_MINUTES, { max: 100, seconds: 86_400 }];
 
-export function readSetup(options: CreateStepUpFlowOptions): Setup {
+export function readSetup(options: CreateStepUpFlowOptions): StepUpSetup {
   const fields = readOptions(options, OPTIONS) as Partial<CreateStepUpFlowOptions>;
   const onError = readOnError(fields.onError);
   return {
@@ -98,7 +98,7 @@ export function readSetup(options: CreateStepUpFlowOptions): Setup {
 }
 
 export function readMaxAal(value: unknown): Aal {
-  return readOneOf(Object.values(Aal), value ?? Aal.AAL2, 'maxAal');
+  return readAal(value ?? Aal.AAL2, 'maxAal');
 }
 
 /** Returns the shortest window first, so that what it blocks does not use up a longer one. */

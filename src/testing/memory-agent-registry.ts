@@ -1,3 +1,4 @@
+import { readSubject } from '../common/readers.js';
 import { SubjectRef } from '../contracts/index.js';
 import { AgentDescriptor, type AgentRegistry } from '../delegation/index.js';
 import { refuse } from '../internal/errors/refuse.js';
@@ -28,7 +29,7 @@ export class MemoryAgentRegistry implements AgentRegistry {
 
     function stored(agent: SubjectRef): AgentDescriptor | null {
       if (broken) throw new Error('the agent registry is down');
-      return agents.get(String(readValue(SubjectRef, agent, 'agent'))) ?? null;
+      return agents.get(String(readSubject(agent, 'agent'))) ?? null;
     }
 
     this.find = async (agent) => stored(agent);

@@ -1,7 +1,6 @@
+import { readSubject } from '../common/readers.js';
 import { ContractError, SubjectRef, type ChallengeFactor, type FactorPayload } from '../contracts/index.js';
 import { refuse } from '../internal/errors/refuse.js';
-import { randomId } from '../internal/values/random-id.js';
-import { readValue } from '../internal/values/read-scalar.js';
 import { readString } from '../internal/values/read-text.js';
 import { addEach, readSeed } from './seed.js';
 
@@ -33,11 +32,11 @@ export class MemoryChallengeFactor implements ChallengeFactor {
     }
 
     this.enrol = (subject) => {
-      const name = String(readValue(SubjectRef, subject, 'subject'));
-      keys.set(name, keys.get(name) ?? randomId('key_'));
+      const name = String(readSubject(subject, 'subject'));
+      keys.set(name, keys.get(name) ?? `key_${crypto.randomUUID()}`);
     };
     this.begin = async (subject) => {
-      const challenge = randomId('');
+      const challenge = crypto.randomUUID();
       return { options: { challenge }, state: `${keyOf(subject)}.${challenge}` };
     };
     this.prove = (subject, given) => {

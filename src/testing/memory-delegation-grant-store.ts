@@ -1,3 +1,4 @@
+import { readSubject } from '../common/readers.js';
 import { SubjectRef, type Clock } from '../contracts/index.js';
 import { DelegationGrant, type DelegationGrantStore } from '../delegation/index.js';
 import { refuse } from '../internal/errors/refuse.js';
@@ -36,7 +37,7 @@ export class MemoryDelegationGrantStore implements DelegationGrantStore {
     }
 
     function grantsOf(user: SubjectRef): DelegationGrant[] {
-      readValue(SubjectRef, user, 'user');
+      readSubject(user, 'user');
       return [...store().values()].filter((grant) => grant.user.equals(user));
     }
 
@@ -50,13 +51,13 @@ export class MemoryDelegationGrantStore implements DelegationGrantStore {
       yield* grantsOf(user);
     };
     this.listActive = async function* (user, agent) {
-      readValue(SubjectRef, agent, 'agent');
+      readSubject(agent, 'agent');
       yield* grantsOf(user).filter(
         (grant) => grant.agent.equals(agent) && grant.isUsableAt(new Date(clock.now())),
       );
     };
     this.revoke = async (id, by) => {
-      const revocation = { revokedAt: new Date(clock.now()), revokedBy: readValue(SubjectRef, by, 'by') };
+      const revocation = { revokedAt: new Date(clock.now()), revokedBy: readSubject(by, 'by') };
       const grant = store().get(readString(id, 'id'));
       if (grant !== undefined && grant.status !== 'revoked')
         grants.set(id, new DelegationGrant({ ...grant, ...revocation, status: 'revoked' }));

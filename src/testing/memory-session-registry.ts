@@ -1,3 +1,4 @@
+import { readAal, readSubject } from '../common/readers.js';
 import {
   Aal,
   isAal,
@@ -9,8 +10,7 @@ import {
   type RotatingSessionStore,
   type SessionRegistry,
 } from '../contracts/index.js';
-import { randomId } from '../internal/values/random-id.js';
-import { readOneOf, readValue } from '../internal/values/read-scalar.js';
+import { readValue } from '../internal/values/read-scalar.js';
 import { readString } from '../internal/values/read-text.js';
 import { readSeed } from './seed.js';
 
@@ -84,7 +84,7 @@ export class MemorySessionRegistry implements RotatingSessionStore {
 
     const liveOrDown = (id: string): Session | undefined => (broken ? undefined : live(id));
     const ownedBy = (subject: SubjectRef): Session[] => {
-      const owner = readValue(SubjectRef, subject, 'subject');
+      const owner = readSubject(subject, 'subject');
       return [...store().values()].filter((session) => session.subject.equals(owner));
     };
     const byHandle = (subject: SubjectRef, handle: string): Session | undefined =>
@@ -95,12 +95,12 @@ export class MemorySessionRegistry implements RotatingSessionStore {
     }
 
     this.start = async (subject, meta) => {
-      const [id, now] = [randomId('sid_'), clock.now()];
+      const [id, now] = [`sid_${crypto.randomUUID()}`, clock.now()];
       store().set(id, {
         id,
-        handle: randomId('hdl_'),
+        handle: `hdl_${crypto.randomUUID()}`,
         meta: readValue(SessionMeta, meta, 'meta'),
-        subject: readValue(SubjectRef, subject, 'subject'),
+        subject: readSubject(subject, 'subject'),
         startedAt: now,
         raisedAt: {},
         touchedAt: now,
@@ -124,7 +124,7 @@ export class MemorySessionRegistry implements RotatingSessionStore {
       return session === undefined ? null : infoOf(session);
     };
     this.raise = async (subject, handle, aal) => {
-      readOneOf(Object.values(Aal), aal, 'aal');
+      readAal(aal, 'aal');
       const session = byHandle(subject, handle);
       if (session === undefined || !isLive(session)) return null;
       note(session, aal);
@@ -147,7 +147,7 @@ export class MemorySessionRegistry implements RotatingSessionStore {
       const session = live(id);
       if (session === undefined) return null;
       sessions.delete(id);
-      Object.assign(session, { id: randomId('sid_'), replacedId: id });
+      Object.assign(session, { id: `sid_${crypto.randomUUID()}`, replacedId: id });
       sessions.set(session.id, session);
       return new SessionRef(session.id);
     };

@@ -21,11 +21,11 @@ test('a document takes 16 MiB and no more', () => {
 test('a document nests 32 levels and no more, as an object and as text', () => {
   for (const form of [(value: object) => value, JSON.stringify]) {
     expect(parseManifest(form({ ...MANIFEST, x: nested(31) }))).toHaveProperty('x', nested(31));
-    const { code, issues } = refusal(() => parseManifest(form({ ...MANIFEST, x: nested(32) })));
-    expect([code, issues[0]!.path.length]).toEqual(['limit_exceeded', 32]);
+    expect(refusal(() => parseManifest(form({ ...MANIFEST, x: nested(32) }))).code).toBe('limit_exceeded');
   }
+  expect(refusal(() => parseManifest({ ...MANIFEST, x: nested(32) })).issues[0]!.path).toHaveLength(32);
   expect(refusal(() => parseManifest('['.repeat(MIB))).message).toMatch(
-    /at most 32 levels of nesting, got more$/,
+    /at most 32 levels of nesting, got more at line 1, column 33$/,
   );
 });
 
@@ -52,7 +52,7 @@ test('text that is too deep or too large is refused even where it would be ignor
   expect(ignored(JSON.stringify(nested(31))).findings).toEqual([]);
   expect(refusal(() => ignored(`[0,${JSON.stringify(nested(31))}]`))).toMatchObject({
     code: 'limit_exceeded',
-    issues: [{ path: ['x', 1, ...Array(30).fill('a')] }],
+    message: expect.stringContaining('32 levels of nesting, got more at line 1, column 170'),
   });
   expect(ignored(`[${'[],'.repeat(999_997)}0]`).findings).toEqual([]);
 });

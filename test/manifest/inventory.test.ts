@@ -26,10 +26,9 @@ describe.each(Object.entries(SHAPES))('%s', (_, shapeOf) => {
     expect(isDeeplyFrozen(generateManifest(shapeOf(SCAN)))).toBe(true);
   });
 
-  test('reads alike in each encoding and line end', () => {
+  test('reads alike with each line end, and with a byte-order mark', () => {
     for (const saved of ['\n', '\r\n', '\r'].map((end) => text.replaceAll('\n', end) + end)) {
-      const utf16 = Buffer.from(`\ufeff${saved}`, 'utf16le');
-      const files = [Buffer.from(saved), Buffer.from(`\ufeff${saved}`), utf16, Buffer.from(utf16).swap16()];
+      const files = [Buffer.from(saved), Buffer.from(`\ufeff${saved}`)];
       for (const file of files) expect(generateManifest(file)).toStrictEqual(expected);
     }
   });
@@ -185,9 +184,9 @@ describe('a shape that is not known', () => {
       [{ name: 'r', permissions: [1] }],
       /^0.permissions.0: expected a permission name/,
     ],
-    ['CSV', 'id,name,guard_name\n1,edit,web\n', /expected a JSON value/],
-    ['SQL', "INSERT INTO roles VALUES (1, 'r', 'web');", /expected a JSON value/],
-    ['the table of permission:show', 'Guard: web\n+------+-------+\n', /expected a JSON value/],
+    ['CSV', 'id,name,guard_name\n1,edit,web\n', /expected JSON/],
+    ['SQL', "INSERT INTO roles VALUES (1, 'r', 'web');", /expected JSON/],
+    ['the table of permission:show', 'Guard: web\n+------+-------+\n', /expected JSON/],
   ])('%s is refused by name', (_, inventory, message) => {
     expect(refusal(() => generateManifest(inventory)).message).toMatch(message);
   });

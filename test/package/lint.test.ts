@@ -35,6 +35,8 @@ test.each([
   ['src/conformance/kit/check.ts', '../identity/session-probes.js'],
   ['src/conformance/identity/session-probes.ts', '../assurance/step-up-probes.js'],
   ['src/contracts/index.ts', '../manifest/index.js'],
+  ['src/contracts/index.ts', '../common/readers.js'],
+  ['src/common/readers.ts', '../guard/index.js'],
   ['src/cascade/index.ts', '../directory/index.js'],
   ['src/manifest/index.ts', '../contracts/support/clock.js'],
   ['src/testing/index.ts', '../conformance/index.js'],

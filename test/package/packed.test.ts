@@ -5,7 +5,6 @@ import { buildSync, transformSync } from 'esbuild';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { ENTRIES } from '../../scripts/entries.js';
 import { installPacked, run, type Consumer } from '../../scripts/install-packed.js';
-import { linksIn } from '../../scripts/links.js';
 import { DOUBLES_CHECKS } from '../conformance/doubles.js';
 
 let consumer: Consumer;
@@ -24,12 +23,6 @@ test('it installs alone', () => {
   expect(
     Object.keys(JSON.parse(readFileSync('package.json', 'utf8'))).filter((key) => /dependencies/i.test(key)),
   ).toEqual(['devDependencies']);
-});
-
-test('every link in its pages leads to a file and a heading that it contains', () => {
-  const links = linksIn(join(consumer.folder, 'node_modules/iam-contracts'));
-  expect(links.length).toBeGreaterThan(50);
-  expect(links.filter(({ isAlive }) => !isAlive)).toEqual([]);
 });
 
 test('the import copy and the require copy take each other’s values and errors', () => {

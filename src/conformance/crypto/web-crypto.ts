@@ -3,30 +3,8 @@ import { show } from '../../internal/errors/describe.js';
 import { fromBase64Url, toBase64Url } from '../kit/encoding.js';
 import { expectThat } from '../kit/expect.js';
 
-type Key = object;
-type Params = Readonly<Record<string, unknown>>;
-
-// The part of WebCrypto that is used. Every runtime has it, but its types come only with Node's or the DOM's.
-declare const crypto: {
-  readonly subtle: {
-    importKey(
-      format: string,
-      key: object,
-      algorithm: Params,
-      extractable: false,
-      uses: string[],
-    ): Promise<Key>;
-    exportKey(format: 'jwk', key: Key): Promise<Params>;
-    exportKey(format: 'spki', key: Key): Promise<ArrayBuffer>;
-    generateKey(
-      algorithm: Params,
-      extractable: true,
-      uses: string[],
-    ): Promise<{ publicKey: Key; privateKey: Key }>;
-    sign(algorithm: Params, key: Key, data: Uint8Array): Promise<ArrayBuffer>;
-    verify(algorithm: Params, key: Key, signature: Uint8Array, data: Uint8Array): Promise<boolean>;
-  };
-};
+type Params = Algorithm & Readonly<Record<string, unknown>>;
+type Jwk = Readonly<Record<string, unknown>>;
 
 /** Signature algorithms of JOSE that WebCrypto lacks. */
 const BEYOND_WEBCRYPTO = /^(ES256K|Ed448|ML-DSA-\d+)$/;
@@ -46,14 +24,18 @@ export function paramsOf(alg: unknown, curve?: unknown): Params | null {
 }
 
 /** Whether a token verifies under a JWK, or under a key in PEM. A key that cannot be imported verifies nothing. */
-export async function verifies(token: string, params: Params, key: Params | string): Promise<boolean> {
+export async function verifies(token: string, params: Params, key: Jwk | string): Promise<boolean> {
   const dot = token.lastIndexOf('.');
   try {
-    const [format, data] =
-      typeof key === 'string'
-        ? ['spki', bytesOf(fromBase64Url(key.replace(/-----.*?-----|\s/g, '')))]
-        : ['jwk', key];
-    const imported = await crypto.subtle.importKey(format, data, params, false, ['verify']);
+    const imported = await (typeof key === 'string'
+      ? crypto.subtle.importKey(
+          'spki',
+          bytesOf(fromBase64Url(key.replace(/-----.*?-----|\s/g, ''))),
+          params,
+          false,
+          ['verify'],
+        )
+      : crypto.subtle.importKey('jwk', key, params, false, ['verify']));
     return await crypto.subtle.verify(
       params,
       imported,
@@ -67,14 +49,17 @@ export async function verifies(token: string, params: Params, key: Params | stri
 
 /** A key pair that the signer never saw. */
 export interface Stranger {
-  readonly jwk: Params;
+  readonly jwk: Jwk;
   readonly spki: Uint8Array;
   /** Gives the whole token for `header.payload`. */
   readonly sign: (body: string) => Promise<string>;
 }
 
 export async function stranger(params: Params): Promise<Stranger> {
-  const { publicKey, privateKey } = await crypto.subtle.generateKey(params, true, ['sign', 'verify']);
+  const { publicKey, privateKey } = (await crypto.subtle.generateKey(params, true, [
+    'sign',
+    'verify',
+  ])) as CryptoKeyPair;
   const { ext, key_ops, alg, ...jwk } = await crypto.subtle.exportKey('jwk', publicKey);
   return {
     jwk,
@@ -93,10 +78,10 @@ export async function signedWithSecret(body: string, secret: string): Promise<st
   );
 }
 
-async function signed(body: string, params: Params, key: Key): Promise<string> {
+async function signed(body: string, params: Params, key: CryptoKey): Promise<string> {
   return `${body}.${toBase64Url(new Uint8Array(await crypto.subtle.sign(params, key, bytesOf(body))))}`;
 }
 
-function bytesOf(binary: string): Uint8Array {
+function bytesOf(binary: string): Uint8Array<ArrayBuffer> {
   return Uint8Array.from(binary, (character) => character.charCodeAt(0));
 }

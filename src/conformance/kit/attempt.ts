@@ -5,10 +5,6 @@ import { Mismatch } from './expect.js';
 import type { Harness } from './harness.js';
 import { Trace } from './trace.js';
 
-// Every runtime has these, but their types come only with Node's or the DOM's.
-declare function setTimeout(callback: () => void, milliseconds: number): unknown;
-declare function clearTimeout(timer: unknown): void;
-
 /** What every probe gets. */
 export interface Tools {
   readonly clock: ManualClock;
@@ -29,7 +25,7 @@ export type Spread<Adapter, Context> = (
   probe: (adapter: Adapter) => Promise<void>,
 ) => Promise<void>;
 
-interface Setup<Adapter, Context> {
+interface AttemptSetup<Adapter, Context> {
   readonly harness: Harness<Adapter, Context>;
   readonly timeoutMs: number;
   readonly given: () => Context;
@@ -40,7 +36,7 @@ interface Setup<Adapter, Context> {
 export class NotCreated extends Error {}
 
 export async function attempt<Adapter, Context>(
-  { harness, timeoutMs, given, spread }: Setup<Adapter, Context>,
+  { harness, timeoutMs, given, spread }: AttemptSetup<Adapter, Context>,
   probe: Probe<Adapter, Context, Adapter>,
   note: Tools['note'],
 ): Promise<void> {
@@ -89,7 +85,7 @@ export function failed(call: string, cause: unknown): Mismatch {
 }
 
 async function within(milliseconds: number, expected: () => string, work: Promise<unknown>): Promise<void> {
-  let timer: unknown;
+  let timer: ReturnType<typeof setTimeout> | undefined;
   const late = new Promise((_, reject) => {
     timer = setTimeout(() => reject(new Mismatch(`expected ${expected()}`)), milliseconds);
   });

@@ -1,7 +1,3 @@
-// Every runtime has these, but their types come only with Node's or the DOM's.
-declare function btoa(binary: string): string;
-declare function atob(base64: string): string;
-
 /** For ASCII text, or bytes. */
 export function toBase64(data: string | Uint8Array): string {
   return btoa(binaryOf(data));

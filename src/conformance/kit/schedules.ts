@@ -18,18 +18,15 @@ export async function settle<T>(call: () => Promise<T>): Promise<T | undefined> 
 
 type Call = () => Promise<unknown>;
 
-// Taken now, before a test can swap in timers that never fire. Their types come only with Node's or the DOM's.
-const timers = globalThis as unknown as Record<
-  'setImmediate' | 'setTimeout' | 'clearTimeout',
-  ((...args: unknown[]) => unknown) | undefined
->;
-const { setImmediate, setTimeout, clearTimeout } = timers;
+// Taken now, before a test can swap in timers that never fire. Browsers have no `setImmediate`.
+const { setTimeout, clearTimeout } = globalThis;
+const { setImmediate } = globalThis as { setImmediate?: (callback: () => void) => unknown };
 
 /** An adapter's round trip may be a turn of the promise queue, a tick of the event loop, or a millisecond or so. */
 const PAUSES = {
   turn: (): Promise<void> => Promise.resolve(),
   tick: (): Promise<void> => new Promise((wake) => (setImmediate ? setImmediate(wake) : wake())),
-  millisecond: (): Promise<void> => new Promise((wake) => setTimeout?.(wake, 1)),
+  millisecond: (): Promise<void> => new Promise((wake) => setTimeout(wake, 1)),
 };
 
 const HEAD_STARTS = [
@@ -82,7 +79,7 @@ export async function breakUnder<T>(breakBackend: () => unknown, call: () => Pro
   const tenth = Math.floor((Date.now() - startedAt) / 10);
   const attempts: Promise<unknown>[] = [];
   for (const [count, pause] of [
-    [tenth > 0 ? 10 : 0, () => new Promise((wake) => setTimeout?.(wake, tenth))],
+    [tenth > 0 ? 10 : 0, () => new Promise((wake) => setTimeout(wake, tenth))],
     [3, PAUSES.millisecond],
     [6, PAUSES.tick],
     [8, PAUSES.turn],
@@ -135,9 +132,9 @@ export async function writeDuring<T>(
       yield item;
       if (written !== undefined) continue;
       written = write(item);
-      let timer: unknown;
-      await Promise.race([written, new Promise((wake) => (timer = setTimeout?.(wake, 1000)))]).finally(() =>
-        clearTimeout?.(timer),
+      let timer: ReturnType<typeof setTimeout> | undefined;
+      await Promise.race([written, new Promise((wake) => (timer = setTimeout(wake, 1000)))]).finally(() =>
+        clearTimeout(timer),
       );
     }
   }

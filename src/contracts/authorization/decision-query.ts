@@ -2,20 +2,20 @@ import { under } from '../../internal/errors/refuse.js';
 import { asOptions, fromWire, keysOf, readOptions } from '../../internal/values/fields.js';
 import type { ReadonlyJsonObject } from '../../internal/values/json.js';
 import { readJsonObject } from '../../internal/values/read-json-object.js';
-import { optional, readBoolean, readCount, readValue } from '../../internal/values/read-scalar.js';
+import { optional, readBoolean, readCount } from '../../internal/values/read-scalar.js';
 import { readId, readName } from '../../internal/values/read-text.js';
 import { sameJson } from '../../internal/values/same-json.js';
 import { schemaOf, type ContractSchema } from '../../internal/values/schema.js';
 import { ValueObject } from '../../internal/values/value-object.js';
 import { Aal, aalFromString, readAal } from '../assurance/aal.js';
 import type { ResourceRef } from '../support/resource-ref.js';
-import { SubjectRef, type SubjectRefJSON } from '../support/subject-ref.js';
+import { readSubject, SubjectRef, type SubjectRefJSON } from '../support/subject-ref.js';
 import {
   readResource,
   refuseDelegation,
   resourceFromWire,
-  subjectFromWire,
   unlessEmpty,
+  userByDefault,
 } from './query-parts.js';
 import { NO_PROPERTIES, optionalProperties, type QueryProperties } from './query-properties.js';
 
@@ -141,7 +141,7 @@ export class DecisionQuery extends ValueObject {
   constructor(options: DecisionQueryOptions) {
     super(DecisionQuery);
     const fields = readOptions(options, KEYS.options);
-    this.subject = readValue(SubjectRef, fields.subject, 'subject');
+    this.subject = readSubject(fields.subject, 'subject');
     this.permission = readName(fields.permission, 'permission');
     this.organizationId = optional(readId, fields.organizationId, 'organizationId');
     this.applicationKey = optional(readName, fields.applicationKey, 'applicationKey');
@@ -193,7 +193,7 @@ export class DecisionQuery extends ValueObject {
       refuseDelegation(wire);
       return new DecisionQuery(
         asOptions<DecisionQueryOptions>({
-          subject: under('subject', subjectFromWire, wire.subject),
+          subject: under('subject', userByDefault, wire.subject),
           permission: wire.permission,
           organizationId: unlessEmpty(wire.organization),
           applicationKey: unlessEmpty(wire.application),

@@ -3,11 +3,11 @@ import { asOptions, fromWire, keysOf, readOptions } from '../../internal/values/
 import { MAX_ACTORS } from '../../internal/values/max-actors.js';
 import { readList } from '../../internal/values/read-container.js';
 import { readItems } from '../../internal/values/read-items.js';
-import { optional, readValue } from '../../internal/values/read-scalar.js';
+import { optional } from '../../internal/values/read-scalar.js';
 import { readName } from '../../internal/values/read-text.js';
 import { schemaOf, type ContractSchema } from '../../internal/values/schema.js';
 import { ValueObject } from '../../internal/values/value-object.js';
-import { SubjectRef } from '../support/subject-ref.js';
+import { readSubject, SubjectRef } from '../support/subject-ref.js';
 
 /** The options of the {@link DelegationChain} constructor. */
 export interface DelegationChainOptions {
@@ -50,7 +50,7 @@ export class DelegationChain extends ValueObject {
   constructor(options: DelegationChainOptions) {
     super(DelegationChain);
     const fields = readOptions(options, KEYS.options);
-    const actors = readActors(fields.actors, (actor) => readValue(SubjectRef, actor, ROOT));
+    const actors = readActors(fields.actors, (actor) => readSubject(actor, ROOT));
     const names = actors.map(String);
     const repeated = names.findIndex((name, index) => names.indexOf(name) < index);
     if (repeated >= 0) refuse(['actors', repeated], 'each actor once', 'one that came before');

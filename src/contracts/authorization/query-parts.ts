@@ -21,7 +21,7 @@ function toResource(value: unknown): ResourceRef | string {
 }
 
 /** On the wire, a subject with no type is a user. */
-export function subjectFromWire(json: unknown): SubjectRef {
+export function userByDefault(json: unknown): SubjectRef {
   const { type, id } = refFields(json);
   return new SubjectRef((type ?? 'user') as string, id as string);
 }

@@ -1,11 +1,10 @@
-import { under, type Place } from '../../internal/errors/refuse.js';
 import { asOptions, fromWire, keysOf, readOptions } from '../../internal/values/fields.js';
-import { optional, readOneOf, readValue } from '../../internal/values/read-scalar.js';
+import { optional, readOneOf } from '../../internal/values/read-scalar.js';
 import { readId, readName } from '../../internal/values/read-text.js';
 import { schemaOf, type ContractSchema } from '../../internal/values/schema.js';
 import { ValueObject } from '../../internal/values/value-object.js';
 import { Aal, readAal } from '../assurance/aal.js';
-import { SubjectRef, type SubjectRefJSON } from '../support/subject-ref.js';
+import { readSubject, subjectFromWire, SubjectRef, type SubjectRefJSON } from '../support/subject-ref.js';
 import { FEATURE_KEYS, type FeatureKey } from './feature-key.js';
 
 /**
@@ -128,12 +127,4 @@ export class FeatureContext extends ValueObject {
   get [Symbol.toStringTag](): 'FeatureContext' {
     return 'FeatureContext';
   }
-}
-
-function readSubject(value: unknown, place: Place): SubjectRef {
-  return readValue(SubjectRef, value, place);
-}
-
-function subjectFromWire(json: unknown, place: Place): SubjectRef {
-  return under(place, SubjectRef.fromJSON, json);
 }

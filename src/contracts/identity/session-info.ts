@@ -7,7 +7,7 @@ import { dateField, readDate, readTimestamp, timeOf } from '../../internal/value
 import { schemaOf, type ContractSchema } from '../../internal/values/schema.js';
 import { ValueObject } from '../../internal/values/value-object.js';
 import { Aal } from '../assurance/aal.js';
-import { SubjectRef, type SubjectRefJSON } from '../support/subject-ref.js';
+import { readSubject, subjectFromWire, SubjectRef, type SubjectRefJSON } from '../support/subject-ref.js';
 import { SessionMeta, type SessionMetaJSON } from './session-meta.js';
 
 /** The options of the {@link SessionInfo} constructor. Each `Date` is copied. */
@@ -98,7 +98,7 @@ export class SessionInfo extends ValueObject {
     super(SessionInfo);
     const fields = readOptions(options, KEYS.options);
     this.handle = readName(fields.handle, 'handle');
-    this.subject = readValue(SubjectRef, fields.subject, 'subject');
+    this.subject = readSubject(fields.subject, 'subject');
     this.meta = readValue(SessionMeta, fields.meta, 'meta');
     setStartedAt(this, readDate(fields.startedAt, 'startedAt'));
     setLastActiveAt(this, readDate(fields.lastActiveAt, 'lastActiveAt'));
@@ -156,7 +156,7 @@ export class SessionInfo extends ValueObject {
         new SessionInfo(
           asOptions<SessionInfoOptions>({
             handle: wire.handle,
-            subject: under('subject', SubjectRef.fromJSON, wire.subject),
+            subject: subjectFromWire(wire.subject, 'subject'),
             meta: under('meta', SessionMeta.fromJSON, wire.meta),
             startedAt: readTimestamp(wire.started_at, 'started_at'),
             lastActiveAt: readTimestamp(wire.last_active_at, 'last_active_at'),

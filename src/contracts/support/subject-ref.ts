@@ -1,5 +1,6 @@
 import type { LiteralUnion } from 'type-fest';
-import { asContractError } from '../../internal/errors/refuse.js';
+import { asContractError, under, type Place } from '../../internal/errors/refuse.js';
+import { readValue } from '../../internal/values/read-scalar.js';
 import { readId } from '../../internal/values/read-text.js';
 import { schemaOf, type ContractSchema } from '../../internal/values/schema.js';
 import { ValueObject } from '../../internal/values/value-object.js';
@@ -82,4 +83,12 @@ export class SubjectRef extends ValueObject {
   get [Symbol.toStringTag](): 'SubjectRef' {
     return 'SubjectRef';
   }
+}
+
+export function readSubject(value: unknown, place: Place): SubjectRef {
+  return readValue(SubjectRef, value, place);
+}
+
+export function subjectFromWire(json: unknown, place: Place): SubjectRef {
+  return under(place, SubjectRef.fromJSON, json);
 }

@@ -1,23 +1,35 @@
+import { escapeCharacter } from '../errors/describe.js';
+import { refuse, ROOT } from '../errors/refuse.js';
 import { MAX_DEPTH } from '../values/copy-json.js';
 import { isContainer } from '../values/same-json.js';
+import { checkForLosses } from './check-for-losses.js';
 import { MAX_CONTAINERS } from './document-limits.js';
-import { scanJson } from './scan-json.js';
 
 /**
- * Parses JSON text, and refuses all that `scanJson` does. Scanning takes several times as long as parsing, so it runs
- * only where counting cannot rule a fault out: `JSON.parse` dropped no duplicate if it gave as many keys as the text has.
+ * Parses JSON, within the limits of a document. A key that appears twice is an error, and with `exactIntegers`, so is
+ * an integer that would lose digits. Looking for those takes longer than parsing, so it is done only where counting
+ * cannot rule them out: `JSON.parse` dropped no key if it returned as many as the text has.
  */
 export function parseJson(text: string, exactIntegers: boolean): unknown {
-  if (occurrences(text, '{') + occurrences(text, '[') <= MAX_CONTAINERS) {
-    try {
-      const value: unknown = JSON.parse(text);
-      if (countKeys(value, 0) === occurrences(text, ':', mayEndKey)) return value;
-    } catch {
-      // The scanner says where and why.
-    }
+  const mayBeTooLarge = occurrences(text, '{') + occurrences(text, '[') > MAX_CONTAINERS;
+  if (mayBeTooLarge) checkForLosses(text, exactIntegers);
+  const value = parse(text);
+  if (!mayBeTooLarge && countKeys(value, 0) !== occurrences(text, ':', mayEndKey))
+    checkForLosses(text, exactIntegers);
+  return value;
+}
+
+function parse(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    // The message may quote the text, whose line breaks and colour codes do not belong in a log.
+    return refuse(
+      ROOT,
+      'JSON',
+      `a syntax error: ${(error as Error).message.replace(/\p{Cc}/gu, escapeCharacter)}`,
+    );
   }
-  scanJson(text, exactIntegers);
-  return JSON.parse(text);
 }
 
 /** It also counts inside strings, so it may give too many, and never too few. */

@@ -12,8 +12,3 @@ export function readListener(listener: unknown, name: string): (event: unknown) 
 export function readOnError(listener: unknown): (error: unknown) => void {
   return readListener(listener, 'onError');
 }
-
-/** The error that `onError` is called with for an unavailable decision. */
-export function unavailableError(decision: { readonly explanation: readonly string[] }): Error {
-  return new Error(['the engine did not decide', ...decision.explanation].join(': '), { cause: decision });
-}

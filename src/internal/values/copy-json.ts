@@ -10,13 +10,11 @@ export type Meter = (value: unknown, path: Path) => void;
 /**
  * Makes a deeply frozen copy of JSON data, and refuses whatever JSON would drop or change.
  * `path` says where `value` sits; it is used as a stack and ends as it began.
- * `mark` is called with the outermost copy, just before it is frozen.
  */
 export function copyJson(
   value: unknown,
   path: (string | number)[],
   meter: Meter,
-  mark?: (copy: object) => unknown,
   ancestors: unknown[] = [],
 ): unknown {
   meter(value, path);
@@ -35,11 +33,10 @@ export function copyJson(
   for (let index = 0; index < (keys ?? (value as unknown[])).length; index++) {
     const key = keys?.[index] ?? index;
     path.push(key);
-    setOwn(copy, key, copyJson((value as typeof copy)[key], path, meter, undefined, ancestors));
+    setOwn(copy, key, copyJson((value as typeof copy)[key], path, meter, ancestors));
     path.pop();
   }
   ancestors.pop();
-  mark?.(copy);
   return Object.freeze(copy);
 }
 

@@ -39,3 +39,11 @@ export function readList(value: unknown, place: Place): readonly unknown[] {
   if (Array.isArray(value)) return value;
   return isList(value) ? Object.values(value) : refuse(place, 'an array', kindOf(value));
 }
+
+/** Reads a real array into a copy, each item through `read`. */
+export function readArray<T>(value: unknown, place: Place, read: (item: unknown, place: Place) => T): T[] {
+  if (!Array.isArray(value)) refuse(place, 'an array', kindOf(value));
+  const items: T[] = [];
+  for (const item of value) items.push(read(item, place));
+  return items;
+}
