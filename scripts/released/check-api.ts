@@ -27,10 +27,10 @@ export function checkApi(commit: string, steps: readonly UpgradeStep[]): Outcome
   };
 }
 
-/** A step must name the export and the part of it that changed, or it would excuse any later break of that export. */
+/** A step must name the export and its member or parameter, or it would excuse any later break of that export. */
 function namesToState(path: string): string[] {
-  const names = namesIn(path.replace(/<[^<>]*>/g, ''));
-  return [...new Set([...names.slice(0, 1), ...names.slice(-1)])];
+  const [signature = ''] = path.replace(/<[^<>]*>/g, '').split(' ');
+  return namesIn(signature).slice(0, 2);
 }
 
 /** The packages are released together, under one version. */

@@ -26,7 +26,7 @@ export function upgradeStepsSince(commit: string): UpgradeStep[] {
     });
 }
 
-/** Splits code into identifiers. A rule's id and the name of an entry point each count as one. */
+/** Splits code into identifiers. The name of an entry point counts as one. */
 export function namesIn(code: string): string[] {
   return code.match(/[\w$/-]+/g) ?? [];
 }
