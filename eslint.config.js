@@ -129,7 +129,7 @@ export default defineConfig(
       // A spread is how a value is changed.
       '@typescript-eslint/no-misused-spread': [
         'error',
-        { allow: ['DecisionQuery', 'AgentDescriptor', 'DelegationGrant'] },
+        { allow: ['DecisionQuery', 'SessionMeta', 'AgentDescriptor', 'DelegationGrant'] },
       ],
       // Every member of a contract returns a promise, and `async` turns a throw into a rejection.
       '@typescript-eslint/require-await': 'off',

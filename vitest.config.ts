@@ -16,6 +16,8 @@ export default defineConfig({
     maxWorkers: '100%',
     // No test mocks a module, and loading the source again for each file would take a fifth of the time.
     isolate: false,
+    // Many tests cause an outage, which the default `onError` logs.
+    onConsoleLog: (line) => !line.startsWith('iam-contracts: '),
     testTimeout: 120_000,
     hookTimeout: 180_000,
   },

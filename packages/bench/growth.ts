@@ -71,7 +71,7 @@ async function syncing(size: number): Promise<Work> {
     transaction: (): Promise<never> =>
       Promise.reject(new Error('a sync of unchanged members opened a transaction')),
   };
-  return async () => syncDirectory({ source, store, config });
+  return async () => syncDirectory({ source, store, config, sessions: null });
 }
 
 /** Work whose cost should grow with its input, and the smaller of the two sizes that are tried. */

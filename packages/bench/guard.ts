@@ -9,12 +9,7 @@ import {
   type Principal,
   type ReadonlyJsonObject,
 } from 'iam-contracts';
-import {
-  createGuard,
-  principalFromClaims,
-  principalFromSession,
-  type Requirement,
-} from 'iam-contracts/guard';
+import { createGuard, principalFromClaims, principalFromSession } from 'iam-contracts/guard';
 import { received, times } from './inputs.js';
 import { duration, printTable, race, ratio } from './measure.js';
 
@@ -30,7 +25,8 @@ const PERMISSIONS = ['orders', 'invoices', 'customers', 'shipments'].flatMap((no
   ['view', 'update'].map((verb) => `shop:${noun}.${verb}`),
 );
 const tenants = times(COUNT, () => crypto.randomUUID());
-const requirementAt = (index: number): Requirement & { organizationId: string } => ({
+type OnResource = Record<'permission' | 'resource' | 'organizationId', string>;
+const requirementAt = (index: number): OnResource => ({
   permission: PERMISSIONS[index % PERMISSIONS.length] as string,
   resource: `order:${crypto.randomUUID()}`,
   organizationId: tenants[index % COUNT] as string,
@@ -68,7 +64,7 @@ const PRINCIPALS: Record<string, (organizationId: string) => Principal> = {
 /** The guard's steps as a careful route would write them, with no validation but the query's own. */
 async function byHand(
   principal: Principal | null,
-  { permission, resource, organizationId }: Requirement,
+  { permission, resource, organizationId }: OnResource,
 ): Promise<{ status: number }> {
   if (principal === null) return { status: 401 };
   if (principal.organizationId !== null && principal.organizationId !== organizationId)
@@ -109,7 +105,7 @@ export async function guardSpeed(): Promise<void> {
     const run = (check: typeof byHand) => async (index: number) => {
       const { status } = await check(
         principals[index % COUNT] ?? null,
-        requirements[index % COUNT] as Requirement,
+        requirements[index % COUNT] as OnResource,
       );
       if (status !== 200) throw new Error(`expected a grant, got ${status}`);
     };
@@ -131,11 +127,14 @@ export async function guardSpeed(): Promise<void> {
   };
   const lists: string[][] = [];
   for (const [name, context] of Object.entries(CONTEXTS)) {
-    const { empty, large } = await race({
+    const { empty, frozen, large } = await race({
       empty: filterWith({}),
+      frozen: filterWith(
+        JSON.parse(JSON.stringify(context), (_, part: unknown) => Object.freeze(part)) as ReadonlyJsonObject,
+      ),
       large: filterWith(received(context) as ReadonlyJsonObject),
     });
-    lists.push([name, duration(empty), duration(large), ratio(large / empty)]);
+    lists.push([name, duration(empty), duration(frozen), duration(large)]);
   }
-  printTable(['Shared context', 'With an empty one', 'With this one', 'Ratio'], lists);
+  printTable(['Shared context', 'With an empty one', 'Frozen', 'Not frozen'], lists);
 }

@@ -18,7 +18,7 @@ export async function sessionSpeed(): Promise<void> {
     await connectRedis(server.url, console.error),
     await createClient({ url: server.url }).connect(),
   ];
-  const [ours, theirs] = [redisSessionStore({ redis }), new RedisStore({ client })];
+  const [ours, theirs] = [redisSessionStore({ redis, prefix: 'bench:' }), new RedisStore({ client })];
 
   // Both hold the same facts. A user has two sessions, and every fourth session has been rotated.
   const users = times(COUNT / 2, () => new SubjectRef('user', crypto.randomUUID()));

@@ -18,6 +18,7 @@ export async function startOpenLdap(
 ) {
   const program = findProgram('slapd', 'sudo apt-get install slapd', '/usr/sbin');
   const [folder, url] = [tempFolder(), `ldaps://127.0.0.1:${await freePort()}`];
+  const plainUrl = `ldap://127.0.0.1:${await freePort()}`;
   const schemas = ['/etc/ldap/schema', '/etc/openldap/schema'].find((path) => existsSync(path));
   const config = [
     ...['core', 'cosine', 'nis', 'inetorgperson'].map((name) => `include ${schemas}/${name}.schema`),
@@ -46,7 +47,7 @@ export async function startOpenLdap(
   const ca = selfSign(folder);
   const admin = administrator(url, ca, ADMIN, 'admin');
   const server = await launch({
-    command: [program, '-f', 'slapd.conf', '-h', `${url}/`, '-d', '0'],
+    command: [program, '-f', 'slapd.conf', '-h', `${url}/ ${plainUrl}/`, '-d', '0'],
     folder,
     ready: admin.bind,
   });
@@ -97,6 +98,7 @@ export async function startOpenLdap(
     ...source,
     ...server,
     options,
+    plainUrl,
     admin,
     userDn,
     groupDn,

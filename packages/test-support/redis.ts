@@ -25,6 +25,8 @@ async function startNode(settings: string[]) {
     `${port}`,
     '--save',
     '',
+    // The factor store refuses a server that has no such file.
+    ...['--appendonly', 'yes', '--appendfsync', 'no'],
     ...settings,
   ];
   const setup = { command, folder: tempFolder(), ready: () => send('PING') };

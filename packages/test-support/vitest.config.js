@@ -7,6 +7,8 @@ export default defineConfig({
     server: { deps: { external: [/\/dist\/[^/]+\.js$/] } },
     // The tests mostly wait for their servers.
     maxWorkers: 2,
+    // Many tests cause an outage, which the default `onError` logs.
+    onConsoleLog: (line) => !/^iam-contracts(-adapters)?: /.test(line),
     testTimeout: 90_000,
     hookTimeout: 90_000,
   },

@@ -108,7 +108,7 @@ export const CALLS: Target[] = [
   [
     'a gate’s roles',
     (roleKeys) =>
-      gate.evaluate({ context: new FeatureContext({ feature: 'pim' }), actor: subject, roleKeys }),
+      gate.evaluate({ context: new FeatureContext({ feature: 'pim', subject }), actor: subject, roleKeys }),
     [['a', 'b']],
   ],
 ];

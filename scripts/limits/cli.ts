@@ -1,4 +1,4 @@
-/** Tries each limit of the built package at its edge and far above. Run it with the heap capped at 512 MB. */
+/** Tries each limit of the built package at its edge and far above. Run it with the heap capped at 256 MB. */
 import { ContractError } from 'iam-contracts';
 import { DOCUMENT_LIMITS } from './documents.js';
 import { VALUE_LIMITS } from './values.js';

@@ -7,10 +7,10 @@ const HEAD = { schema: 'laravel-iam.manifest.v2', app: { key: 'a', name: 'A' } }
 const keyed = (count: number): object[] => times(count, (index) => ({ key: `k${index}` }));
 const withExtra = (json: string): string => `${JSON.stringify(HEAD).slice(0, -1)},"x":${json}}`;
 const listOf = (item: string, count: number): string => `[${`${item},`.repeat(count - 1)}${item}]`;
-/** A JSON map of about that many bytes, with the shortest keys that differ. */
-function mapOf(bytes: number, prefix: string, value: string): string {
-  const count = Math.floor((bytes - 200) / (prefix.length + value.length + 9));
-  return `{${times(Math.min(count, 2e6), (index) => `"${prefix}${index.toString(36).padStart(5, '0')}":${value}`).join()}}`;
+/** A JSON map with that many keys, which are as long as 16 MiB allow. */
+function mapOf(count: number, prefix: string, value: string): string {
+  const length = Math.floor((16 * MIB - 200) / count) - prefix.length - value.length - 4;
+  return `{${times(count, (index) => `"${prefix}${index.toString(36).padStart(length, '0')}":${value}`).join()}}`;
 }
 
 export const DOCUMENT_LIMITS: readonly Limit[] = [
@@ -49,17 +49,17 @@ export const DOCUMENT_LIMITS: readonly Limit[] = [
       ),
   ],
   ['bytes, as numbers', 16 * MIB, 64 * MIB, (size) => parseManifest(withExtra(listOf('0', size / 2 - 100)))],
-  ['bytes, as unknown keys', 16 * MIB, 20 * MIB, (size) => parseManifest(withExtra(mapOf(size, '', '0')))],
+  ['unknown keys', 500_000, 1.6e6, (size) => parseManifest(withExtra(mapOf(size - 1, '', '0')))],
   [
-    'bytes, as overrides',
-    16 * MIB,
-    32 * MIB,
+    'overrides, of two keys each',
+    499_998,
+    640_000,
     (size) => parseGovernanceConfig(`{"features":{"pim":{"users":${mapOf(size, 'u:', '{"mode":"a"}')}}}}`),
   ],
   [
-    'bytes, as a group map',
-    16 * MIB,
-    32 * MIB,
+    'keys of a group map',
+    500_000,
+    700_000,
     (size) => parseDirectoryConfig(`{"group_map":${mapOf(size, 'cn=', '"a:b"')}}`),
   ],
   ['objects and lists', 1e6, 5e6, (size) => parseManifest(withExtra(listOf('{}', size - 5)))],

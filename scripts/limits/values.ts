@@ -191,12 +191,30 @@ export const VALUE_LIMITS: readonly Limit[] = [
     },
   ],
   [
+    'items of a list that share a frozen context',
+    100_000,
+    1e6,
+    (size) => {
+      const context = Object.freeze({ ids: Object.freeze(times(150, String)) });
+      const principal = principalFromClaims(
+        { scope: 'p' },
+        { subjectOf: () => subject, organizationOf: () => null },
+      );
+      return createGuard({ engine }).filter(principal, times(size, String), (id) => ({
+        permission: 'p',
+        resource: `a:${id}`,
+        organizationId: null,
+        context,
+      }));
+    },
+  ],
+  [
     'characters of a role’s key at a gate',
     255,
     1e8,
     (size) =>
       createFeatureGate({ config: parseGovernanceConfig({}), engine }).evaluate({
-        context: new FeatureContext({ feature: 'pim' }),
+        context: new FeatureContext({ feature: 'pim', subject }),
         actor: subject,
         roleKeys: ['r'.repeat(size)],
       }),

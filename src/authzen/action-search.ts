@@ -5,7 +5,16 @@ import { readName } from '../internal/values/read-text.js';
 import { readMessage } from './entity.js';
 import { fromEvaluationRequest, toEvaluationRequest, type EvaluationRequest } from './evaluation-request.js';
 import { readPage, writeResults, type SearchPage, type SearchResponse } from './search-response.js';
-import { OPEN, queryWith, readSearch, SEARCH_KEYS, writePage, type Paged, type Search } from './search.js';
+import {
+  LIMITING,
+  OPEN,
+  queryWith,
+  readSearch,
+  SEARCH_KEYS,
+  writePage,
+  type Paged,
+  type Search,
+} from './search.js';
 
 /**
  * A search for the actions that a subject may perform on a resource. Remove its paging fields and add a
@@ -36,7 +45,7 @@ const KEYS = ['subject', 'resource', 'relation', ...SEARCH_KEYS];
  * carry.
  */
 export function toActionSearchRequest(search: ActionSearch): ActionSearchRequest {
-  const fields = readOptions(search, KEYS);
+  const fields = readOptions(search, KEYS, LIMITING);
   const { action, ...request } = toEvaluationRequest(queryWith(fields));
   if (action.properties)
     refuse(['properties', 'action'], 'no action properties in a search for actions', 'some');

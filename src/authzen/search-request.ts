@@ -15,7 +15,16 @@ import { readName } from '../internal/values/read-text.js';
 import { readMessage, readOptionalMap, type Entity } from './entity.js';
 import { fromEvaluationRequest } from './evaluation-request.js';
 import { propertiesOf } from './request-parts.js';
-import { OPEN, queryWith, readSearch, SEARCH_KEYS, writePage, type Paged, type Search } from './search.js';
+import {
+  LIMITING,
+  OPEN,
+  queryWith,
+  readSearch,
+  SEARCH_KEYS,
+  writePage,
+  type Paged,
+  type Search,
+} from './search.js';
 
 /** The fields that a search for subjects and a search for resources share. */
 interface RelationSearch extends Search {
@@ -63,7 +72,7 @@ const RESOURCE_SEARCH = ['subject', 'resourceType', 'relation', ...SEARCH_KEYS];
  * @throws A `ContractError` if the search is malformed.
  */
 export function toSubjectSearchRequest(search: SubjectSearch): SearchRequest {
-  const fields = readOptions(search, SUBJECT_SEARCH);
+  const fields = readOptions(search, SUBJECT_SEARCH, LIMITING);
   return write(
     fields,
     { type: readName(fields.subjectType, 'subjectType') },
@@ -77,7 +86,7 @@ export function toSubjectSearchRequest(search: SubjectSearch): SearchRequest {
  * @throws A `ContractError` if the search is malformed.
  */
 export function toResourceSearchRequest(search: ResourceSearch): SearchRequest {
-  const fields = readOptions(search, RESOURCE_SEARCH);
+  const fields = readOptions(search, RESOURCE_SEARCH, LIMITING);
   return write(fields, readSubject(fields.subject, 'subject').toJSON(), {
     type: readName(fields.resourceType, 'resourceType'),
   });

@@ -1,6 +1,7 @@
 // What the three searches share. Each is an evaluation with one part left open, and a page.
-import { Aal, DecisionQuery, type DecisionQueryOptions, type ListOptions } from '../contracts/index.js';
+import { Aal, DecisionQuery, type DecisionQueryOptions } from '../contracts/index.js';
 import type { Fields } from '../internal/values/read-container.js';
+import { asOptions } from '../internal/values/fields.js';
 import { optional, readCount } from '../internal/values/read-scalar.js';
 import { readString } from '../internal/values/read-text.js';
 import { readOptionalMap } from './entity.js';
@@ -9,10 +10,10 @@ import { readOptionalMap } from './entity.js';
  * The fields that every search may have. A parsed search has `applicationKey`, `currentAal`, `context` and
  * `properties` only when the request sets them.
  */
-export interface Search
-  extends
-    ListOptions,
-    Pick<DecisionQueryOptions, 'applicationKey' | 'currentAal' | 'context' | 'properties'> {
+export interface Search extends Pick<
+  DecisionQueryOptions,
+  'organizationId' | 'applicationKey' | 'currentAal' | 'context' | 'properties'
+> {
   /** The `nextToken` of the previous page. */
   readonly pageToken?: string | null | undefined;
   /** The most results that a page may have. */
@@ -25,15 +26,8 @@ export interface Paged {
   readonly page?: { readonly token?: string; readonly limit?: number };
 }
 
-export const SEARCH_KEYS = [
-  'organizationId',
-  'applicationKey',
-  'currentAal',
-  'context',
-  'properties',
-  'pageToken',
-  'limit',
-];
+export const LIMITING = ['organizationId', 'applicationKey', 'context', 'properties'];
+export const SEARCH_KEYS = [...LIMITING, 'currentAal', 'pageToken', 'limit'];
 
 /** Stands in for the part that is sought, so that the rest is read as an evaluation is. */
 export const OPEN = { type: 'any', id: 'any', name: 'any' };
@@ -52,7 +46,14 @@ export function queryWith(fields: Fields): DecisionQuery {
     context,
     properties,
   };
-  return new DecisionQuery({ ...options, permission: OPEN.name } as DecisionQueryOptions);
+  return new DecisionQuery(
+    asOptions<DecisionQueryOptions>({
+      ...options,
+      permission: OPEN.name,
+      explain: null,
+      minPolicyVersion: null,
+    }),
+  );
 }
 
 export function writePage(search: Fields): Paged {

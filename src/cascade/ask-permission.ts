@@ -1,6 +1,5 @@
 import { askEngine } from '../common/ask-engine.js';
 import { Decision, DecisionQuery, type FeatureContext, type SubjectRef } from '../contracts/index.js';
-import { applicationOf } from '../internal/values/application-of.js';
 import { own } from '../internal/values/own.js';
 import type { GateSetup } from './gate-options.js';
 import { featureOf } from './governance-config.js';
@@ -17,7 +16,7 @@ export async function askPermission(
     subject,
     permission,
     organizationId,
-    applicationKey: applicationKey ?? applicationOf(permission),
+    ...(applicationKey !== null && { applicationKey }),
     currentAal,
   });
   return askEngine(() => engine.check(query), ['engine', 'check'], onError);

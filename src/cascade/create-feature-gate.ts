@@ -1,5 +1,6 @@
 import { readSubject } from '../common/readers.js';
 import { FeatureContext, type FeatureGate } from '../contracts/index.js';
+import { refuse } from '../internal/errors/refuse.js';
 import { readOptions } from '../internal/values/fields.js';
 import { readItems } from '../internal/values/read-items.js';
 import { readValue } from '../internal/values/read-scalar.js';
@@ -37,11 +38,11 @@ export function createFeatureGate(options: CreateFeatureGateOptions): FeatureGat
       const fields = readOptions(request, ['context', 'actor', 'roleKeys']);
       const context = readValue(FeatureContext, fields.context, 'context');
       const actor = readSubject(fields.actor, 'actor');
-      const resolved = resolveForRoles(
-        setup.config,
-        context,
-        readItems(fields.roleKeys, 'roleKeys', readName),
-      );
+      const roleKeys =
+        fields.roleKeys ?? refuse('roleKeys', 'all of the subject’s roles, or [] for none', 'none');
+      const resolved = resolveForRoles(setup.config, context, readItems(roleKeys, 'roleKeys', readName));
+      if (context.subject === null)
+        refuse(['context', 'subject'], 'the subject whose settings apply', 'none');
       const decision = resolved.enabled ? await askPermission(setup, context, actor) : null;
       return Object.freeze({ granted: decision?.granted === true, ...resolved, decision });
     },

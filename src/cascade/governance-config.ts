@@ -11,9 +11,11 @@ import {
 import { quote } from '../internal/errors/describe.js';
 import { refuse, under, type Path } from '../internal/errors/refuse.js';
 import { closest } from '../internal/errors/suggest.js';
+import { refuseUndefined } from '../internal/values/fields.js';
 import { own } from '../internal/values/own.js';
-import { readMap } from '../internal/values/read-container.js';
+import { readMap, type Fields } from '../internal/values/read-container.js';
 import { readName, readString } from '../internal/values/read-text.js';
+import { trimmed } from './untidy-keys.js';
 
 /**
  * A validated, deeply frozen governance config. Only {@link parseGovernanceConfig} creates one, and it also
@@ -61,7 +63,8 @@ const FEATURES = fieldsOf(
  * Returns a validated governance config, read from an object, a JSON string or bytes. It reads the `features`
  * section of Laravel IAM's config, and ignores the other top-level sections.
  *
- * @throws A `ContractError` for an unknown key or value inside `features`.
+ * @throws A `ContractError` for an unknown key or an `undefined` or unknown value inside `features`, and for a feature
+ * that stands outside it.
  *
  * @example
  * ```ts
@@ -72,15 +75,22 @@ export function parseGovernanceConfig(input: unknown): GovernanceConfig {
   if (isParsed(input, 'GovernanceConfig')) return input as GovernanceConfig;
   return readDocument(input, (value, reader) => {
     const sections = readMap(value, reader.path);
-    const typo = Object.keys(sections).find((key) => closest(key, ['features']) !== undefined);
-    // With no features, no permission would be asked for.
-    if (typo !== undefined && !Object.hasOwn(sections, 'features'))
-      refuse(typo, 'the key features', quote(typo));
+    // With no features, every control would be off, and no permission would be asked for.
+    if (own(sections, 'features') === undefined) refuseMisplaced(sections);
     const features = reader.at('features', own(sections, 'features') ?? {}, (map) =>
       reader.record(map, FEATURES),
     );
     return markParsed({ features }, 'GovernanceConfig') as GovernanceConfig;
   });
+}
+
+function refuseMisplaced(sections: Fields): void {
+  for (const key of Object.keys(sections)) {
+    if (key === 'features' && sections.features === undefined) refuseUndefined(key);
+    if (FEATURES.has(key)) refuse(key, 'the key features, with every feature inside it', quote(key));
+    if (key !== 'features' && closest(key, ['features']) !== undefined)
+      refuse(key, 'the key features', quote(key));
+  }
 }
 
 /** One feature's settings. A config that skipped the parser is parsed here. */
@@ -141,4 +151,11 @@ function isInherited(value: unknown): boolean {
 
 function lowerIfWord(value: unknown): unknown {
   return typeof value === 'string' && ANY_WORD.test(value) ? value.toLowerCase() : value;
+}
+
+/** Returns the `mode` of some settings as it was meant, or `undefined` if it is not set. */
+export function modeOf(settings: Pick<Override, 'mode'> | undefined): string | undefined {
+  const mode = own(settings, 'mode');
+  if (mode === undefined || WORDS.includes(mode)) return mode;
+  return isInherited(trimmed(mode)) ? undefined : (lowerIfWord(trimmed(mode)) as string);
 }

@@ -1,8 +1,9 @@
 import { FeatureContext, ScopeLevel } from '../contracts/index.js';
 import { own } from '../internal/values/own.js';
 import { readValue } from '../internal/values/read-scalar.js';
-import { featureOf, type GovernanceConfig, type Layer, type Override } from './governance-config.js';
-import { saferMode, saferSwitch } from './role-conflicts.js';
+import { featureOf, modeOf, type GovernanceConfig, type Layer } from './governance-config.js';
+import { sayOf, type OverrideMap, type Say } from './overrides.js';
+import { saferMode, saferSwitch, settled } from './role-conflicts.js';
 
 /** A feature's settings in one context, and where each came from. */
 export interface ResolvedFeature {
@@ -12,7 +13,7 @@ export interface ResolvedFeature {
   readonly enabledLevel: ScopeLevel;
   /**
    * The feature's mode. If no `mode` is set, it is the value of `default`, so it can be `on`. An `enabled`
-   * setting never changes it.
+   * of `detect` or `enforce` may raise it, and never lowers it.
    */
   readonly mode: string;
   /** The scope level whose setting decided `mode`. It is `layer` when nothing is set. */
@@ -38,38 +39,38 @@ export function resolveForRoles(
 ): ResolvedFeature {
   const platform = featureOf(config, feature);
   const organization: Layer | undefined = own(own(platform, 'organizations'), organizationId);
+  const at = (map: OverrideMap, keys: readonly (string | null)[]): Say[] =>
+    keys.flatMap((key) => (key === null ? [] : (sayOf(feature, [platform, organization], map, key) ?? [])));
   const levels = [
-    [ScopeLevel.User, 'users', [subject?.toString() ?? null]],
-    [ScopeLevel.Role, 'roles', [roleKey, ...roleKeys]],
-    [ScopeLevel.App, 'apps', [applicationKey]],
+    [ScopeLevel.App, at('apps', [applicationKey])],
+    [ScopeLevel.Role, at('roles', [roleKey, ...roleKeys])],
+    [ScopeLevel.User, at('users', [subject?.toString() ?? null])],
   ] as const;
 
-  /** Returns the setting of the most specific level that has one. Only roles can disagree, and `safer` settles that. */
-  function firstSet(
-    name: keyof Override,
-    safer: (one: string, other: string) => string,
-  ): [ScopeLevel, string] | undefined {
-    for (const [level, map, keys] of levels) {
-      const settings = keys
-        .map((key) => own(own(own(organization, map), key), name) ?? own(own(own(platform, map), key), name))
-        .filter((setting) => setting !== undefined);
-      if (settings.length > 0) return [level, settings.reduce(safer)];
-    }
-    return undefined;
+  let state = own(organization, 'default') ?? own(platform, 'default') ?? 'off';
+  let mode = layerMode(platform, organization);
+  let [enabledLevel, modeLevel]: [ScopeLevel, ScopeLevel] = [ScopeLevel.Layer, ScopeLevel.Layer];
+  for (const [level, says] of levels) {
+    if (says.length === 0) continue;
+    // Only roles can disagree.
+    const switched = settled(
+      says.map(({ enabled }) => enabled),
+      (one, other) => saferSwitch(feature, one, other),
+    );
+    if (switched !== undefined) [state, enabledLevel] = [switched, level];
+    const stated = settled(
+      says.map((say) => say.mode),
+      saferMode,
+    );
+    const raised = settled([stated ?? mode, ...says.map(({ floor }) => floor)], saferMode) as string;
+    if (stated !== undefined || raised !== mode) [mode, modeLevel] = [raised, level];
   }
-
-  const organizationDefault = own(organization, 'default');
-  const fallback = organizationDefault ?? own(platform, 'default') ?? 'off';
-  // `on` names no mode, so an organization that only switches a feature on keeps the platform's `mode`.
-  const layerMode =
-    own(organization, 'mode') ??
-    (organizationDefault === 'on' ? undefined : organizationDefault) ??
-    own(platform, 'mode');
-
-  const [enabledLevel, state] = firstSet('enabled', (one, other) => saferSwitch(feature, one, other)) ?? [
-    ScopeLevel.Layer,
-    fallback,
-  ];
-  const [modeLevel, mode] = firstSet('mode', saferMode) ?? [ScopeLevel.Layer, layerMode ?? fallback];
   return Object.freeze({ enabled: state !== 'off', enabledLevel, mode, modeLevel });
+}
+
+/** `on` names no mode, so an organization that only switches a feature on keeps the platform's. */
+function layerMode(platform: Layer | undefined, organization: Layer | undefined): string {
+  const [ours, theirs] = [own(organization, 'default'), own(platform, 'default') ?? 'off'];
+  const stated = modeOf(organization) ?? (ours === 'on' ? undefined : ours) ?? modeOf(platform);
+  return stated ?? saferMode(ours ?? theirs, theirs);
 }

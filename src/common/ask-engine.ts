@@ -18,14 +18,16 @@ export async function askEngine(ask: () => unknown, member: Place, onError: OnEr
 export function readDecision(answer: unknown, member: Place, onError: OnError): Decision {
   try {
     const decision = answer instanceof Decision ? answer : readReturned(Decision, answer, member);
-    if (decision.unavailable)
-      onError(
-        new Error(['the engine did not decide', ...decision.explanation].join(': '), { cause: decision }),
-      );
+    if (decision.unavailable) onError(undecided(decision));
     return decision;
   } catch (error) {
     return engineFailed(error, onError);
   }
+}
+
+function undecided(cause: Decision): Error {
+  const message = ['the engine did not decide', ...cause.explanation].join(': ');
+  return Object.assign(new Error(message, { cause }), { code: 'unavailable' });
 }
 
 /** The error might quote a credential, so only `onError` sees it. */

@@ -1,7 +1,7 @@
 import { readSubject, subjectFromWire } from '../common/readers.js';
 import type { ContractSchema, SubjectRef, SubjectRefJSON } from '../contracts/index.js';
 import { asOptions, fromWire, keysOf, readOptions } from '../internal/values/fields.js';
-import { readRequiredItems } from '../internal/values/read-items.js';
+import { readItems, readRequiredItems } from '../internal/values/read-items.js';
 import { optional, readOneOf } from '../internal/values/read-scalar.js';
 import { readName } from '../internal/values/read-text.js';
 import { schemaOf } from '../internal/values/schema.js';
@@ -10,12 +10,14 @@ import { AGENT_STATUSES, type AgentStatus } from './statuses.js';
 
 /** The options of the {@link AgentDescriptor} constructor. */
 export interface AgentDescriptorOptions {
-  /** The agent. Use the type `agent`, or its status and scopes will not limit what it does for itself. */
+  /** The agent. It may have any type, such as `agent` or `service_account`. A `user` is limited only as an actor. */
   readonly subject: SubjectRef;
   /** Whether it may act. */
   readonly status: AgentStatus;
   /** The most that it may ever do, whatever a user consents to. An empty array allows nothing. */
   readonly maxScopes: readonly string[];
+  /** Which of its `maxScopes` it may use for itself, without any user's consent. Default: none. */
+  readonly ownScopes?: readonly string[] | null | undefined;
   /** The person or team that answers for it. */
   readonly owner?: SubjectRef | null | undefined;
 }
@@ -30,6 +32,8 @@ export interface AgentDescriptorJSON {
   readonly max_scopes: readonly string[];
   /** The person or team that answers for it. */
   readonly owner: SubjectRefJSON | null;
+  /** What it may do for itself. Present only when not empty. */
+  readonly own_scopes?: readonly string[];
 }
 
 const KEYS = /* @__PURE__ */ keysOf({
@@ -37,6 +41,7 @@ const KEYS = /* @__PURE__ */ keysOf({
   status: 'status',
   maxScopes: 'max_scopes',
   owner: 'owner',
+  ownScopes: 'own_scopes',
 });
 
 /**
@@ -56,6 +61,8 @@ export class AgentDescriptor extends ValueObject {
   declare readonly status: AgentStatus;
   /** The most that it may ever do, whatever a user consents to. */
   declare readonly maxScopes: readonly string[];
+  /** Which of its `maxScopes` it may use for itself, without any user's consent. */
+  declare readonly ownScopes: readonly string[];
   /** The person or team that answers for it. */
   declare readonly owner: SubjectRef | null;
 
@@ -66,6 +73,7 @@ export class AgentDescriptor extends ValueObject {
     this.subject = readSubject(fields.subject, 'subject');
     this.status = readOneOf(AGENT_STATUSES, fields.status, 'status');
     this.maxScopes = readRequiredItems(fields.maxScopes, 'maxScopes', readName);
+    this.ownScopes = readItems(fields.ownScopes, 'ownScopes', readName);
     this.owner = optional(readSubject, fields.owner, 'owner');
     Object.freeze(this);
   }
@@ -77,6 +85,7 @@ export class AgentDescriptor extends ValueObject {
       status: this.status,
       max_scopes: this.maxScopes,
       owner: this.owner?.toJSON() ?? null,
+      ...(this.ownScopes.length > 0 && { own_scopes: this.ownScopes }),
     };
   }
 
@@ -91,6 +100,7 @@ export class AgentDescriptor extends ValueObject {
             subject: subjectFromWire(wire.subject, 'subject'),
             status: wire.status,
             maxScopes: wire.max_scopes,
+            ownScopes: wire.own_scopes,
             owner: optional(subjectFromWire, wire.owner, 'owner'),
           }),
         ),

@@ -24,20 +24,55 @@ export function agentFinder(agents: NonNullable<DelegationSetup['agents']>): Fin
   };
 }
 
-export function askRegistry(
+/** Asks whether an agent may be an actor for this permission. */
+export function askAboutActor(
   setup: DelegationSetup,
   find: FindAgent,
-  agent: SubjectRef,
+  actor: SubjectRef,
   permission: string,
 ): Promise<Opinion> {
   return opinionOf(setup, 'the agent registry', async () => {
-    const [descriptor, name] = [await find(agent), String(agent)];
-    if (descriptor === null) return deny(`${name} is not registered`);
-    if (descriptor.status !== 'active') return deny(`${name} is ${descriptor.status}`);
-    if (!covers(setup, descriptor.maxScopes, permission))
-      return deny(`the maxScopes of ${name} do not cover ${permission}`);
-    return Decision.allow();
+    const descriptor = await find(actor);
+    return descriptor?.status === 'active'
+      ? within(setup, descriptor, ['maxScopes'], permission)
+      : ended(inactivity(actor, descriptor));
   });
+}
+
+/** Asks whether a subject that is not a user may use this permission on its own authority. */
+export function askAboutSubject(
+  setup: DelegationSetup,
+  find: FindAgent,
+  { subject, permission }: DecisionQuery,
+): Promise<Opinion> {
+  return opinionOf(setup, 'the agent registry', async () => {
+    const descriptor = await find(subject);
+    if (isStopped(subject, descriptor)) return deny(inactivity(subject, descriptor));
+    return descriptor === null
+      ? Decision.allow()
+      : within(setup, descriptor, ['maxScopes', 'ownScopes'], permission);
+  });
+}
+
+/** An `agent` must be registered. A subject of another type need not be, but if it is, it must be active. */
+export function isStopped(subject: SubjectRef, descriptor: AgentDescriptor | null): boolean {
+  return descriptor === null ? subject.type === 'agent' : descriptor.status !== 'active';
+}
+
+function inactivity(agent: SubjectRef, descriptor: AgentDescriptor | null): string {
+  return `${String(agent)} is ${descriptor?.status ?? 'not registered'}`;
+}
+
+function within(
+  setup: DelegationSetup,
+  descriptor: AgentDescriptor,
+  lists: readonly ('maxScopes' | 'ownScopes')[],
+  permission: string,
+): Decision {
+  const lacking = lists.find((list) => !covers(setup, descriptor[list], permission));
+  return lacking === undefined
+    ? Decision.allow()
+    : deny(`the ${lacking} of ${String(descriptor.subject)} do not cover ${permission}`);
 }
 
 export function askGrants(
@@ -49,10 +84,14 @@ export function askGrants(
   const agent = actors.at(-1) as SubjectRef;
   const parties = `from ${String(query.subject)} to ${String(agent)}`;
 
-  /** Says why a grant does not count, or returns `null` if it does. */
-  function faultOf(grant: DelegationGrant): string | null {
+  /** Says why a grant is no consent to this chain, or returns `null` if it is one. */
+  function endOf(grant: DelegationGrant): string | null {
     if (!grant.user.equals(query.subject) || !grant.agent.equals(agent)) return `is not ${parties}`;
-    if (!grant.isUsableAt(new Date(setup.clock.now()))) return `is ${stateOf(grant)}`;
+    return grant.isUsableAt(new Date(setup.clock.now())) ? null : `is ${stateOf(grant)}`;
+  }
+
+  /** Says why a consent does not reach the query, or returns `null` if it does. */
+  function gapOf(grant: DelegationGrant): string | null {
     if (grant.organizationId !== null && grant.organizationId !== query.organizationId)
       return 'is for another organization';
     return covers(setup, grant.scopes, query.permission) ? null : `does not cover ${query.permission}`;
@@ -61,16 +100,23 @@ export function askGrants(
   async function cited(id: string): Promise<Decision> {
     const found = await grants.find(id);
     const grant = found === null ? null : readReturned(DelegationGrant, found, ['grants', 'find']);
-    const fault = grant?.id === id ? faultOf(grant) : 'does not exist';
-    return fault === null ? Decision.allow() : deny(`the grant ${id} ${fault}`);
+    if (grant?.id !== id) return ended(`the grant ${id} does not exist`);
+    const end = endOf(grant);
+    if (end !== null) return ended(`the grant ${id} ${end}`);
+    const gap = gapOf(grant);
+    return gap === null ? Decision.allow() : deny(`the grant ${id} ${gap}`);
   }
 
   async function uncited(): Promise<Decision> {
-    if (actors.length > 1) return deny('a chain of several actors must cite a grant');
-    for await (const found of grants.listActive(query.subject, agent))
-      if (faultOf(readReturned(DelegationGrant, found, ['grants', 'listActive'])) === null)
-        return Decision.allow();
-    return deny(`no usable grant ${parties} covers ${query.permission} here`);
+    let refuse = ended;
+    for await (const found of grants.listActive(query.subject, agent)) {
+      const grant = readReturned(DelegationGrant, found, ['grants', 'listActive']);
+      if (endOf(grant) !== null) continue;
+      if (actors.length > 1) return deny('a chain of several actors must cite a grant');
+      if (gapOf(grant) === null) return Decision.allow();
+      refuse = deny;
+    }
+    return refuse(`no usable grant ${parties} covers ${query.permission} here`);
   }
 
   return opinionOf(setup, 'the grant store', () => (grantId === null ? uncited() : cited(grantId)));
@@ -87,4 +133,8 @@ function covers({ scopesFor }: DelegationSetup, scopes: readonly string[], permi
 
 function deny(reason: string): Decision {
   return Decision.deny({ explanation: [reason] });
+}
+
+function ended(reason: string): Decision {
+  return Decision.deny({ explanation: [reason], delegationEnded: true });
 }

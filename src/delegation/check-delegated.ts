@@ -1,8 +1,7 @@
 import { Decision, DecisionQuery, type DelegationChain, type SubjectRef } from '../contracts/index.js';
-import { agentFinder, askGrants, askRegistry } from './ask-stores.js';
+import { agentFinder, askAboutActor, askAboutSubject, askGrants } from './ask-stores.js';
 import type { DelegationSetup } from './engine-options.js';
 import { combine, isDenial, opinionOf, type Opinion } from './opinions.js';
-import { isAgent } from './is-agent.js';
 
 export async function checkDelegated(
   setup: DelegationSetup,
@@ -19,11 +18,13 @@ export async function checkDelegated(
 
 function askStores(setup: DelegationSetup, query: DecisionQuery, chain: DelegationChain): Promise<Opinion>[] {
   const { agents, grants } = setup;
-  // A subject that is itself an agent must pass here too, or delegating would get it around its own limits.
-  const actors = isAgent(query.subject) ? [query.subject, ...chain.actors] : chain.actors;
   const find = agents && agentFinder(agents);
   return [
-    ...(find === null ? [] : actors.map((actor) => askRegistry(setup, find, actor, query.permission))),
+    // A subject that is itself an agent must pass too, or delegating would get it around its own limits.
+    ...(find === null || query.subject.type === 'user' ? [] : [askAboutSubject(setup, find, query)]),
+    ...(find === null
+      ? []
+      : chain.actors.map((actor) => askAboutActor(setup, find, actor, query.permission))),
     ...(grants === null ? [] : [askGrants(setup, grants, query, chain)]),
   ];
 }

@@ -1,4 +1,6 @@
+import { replacedCheck, tiedTo } from '../common/replaced-check.js';
 import {
+  Decision,
   DecisionQuery,
   DelegationChain,
   type BatchAuthorizationEngine,
@@ -8,6 +10,9 @@ import { readValue } from '../internal/values/read-scalar.js';
 import { checkDelegated } from './check-delegated.js';
 import { readSetup, type CreateDelegatedEngineOptions } from './engine-options.js';
 import { plainMembers } from './plain-members.js';
+
+const AROUND_CHECK =
+  'check was replaced and checkDelegated was not, so wrap the engine before createDelegatedEngine';
 
 /**
  * Returns an engine that also decides for agents. An agent may do only what the user, every actor and the user's
@@ -28,14 +33,17 @@ export function createDelegatedEngine(options: CreateDelegatedEngineOptions): De
 export function createDelegatedEngine(options: CreateDelegatedEngineOptions): DelegatedAuthorizationEngine {
   const setup = readSetup(options);
   const { checkAll, ...members } = plainMembers(setup);
+  async function delegated(this: unknown, query: DecisionQuery, chain: DelegationChain): Promise<Decision> {
+    if (replacedCheck(this, members.check) !== null) return Decision.deny({ explanation: [AROUND_CHECK] });
+    return checkDelegated(
+      setup,
+      readValue(DecisionQuery, query, 'query'),
+      readValue(DelegationChain, chain, 'chain'),
+    );
+  }
   return Object.freeze<DelegatedAuthorizationEngine>({
     ...members,
     ...(typeof setup.engine.checkAll === 'function' && { checkAll }),
-    checkDelegated: async (query, chain) =>
-      checkDelegated(
-        setup,
-        readValue(DecisionQuery, query, 'query'),
-        readValue(DelegationChain, chain, 'chain'),
-      ),
+    checkDelegated: tiedTo(members.check, delegated),
   });
 }

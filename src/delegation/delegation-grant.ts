@@ -11,7 +11,6 @@ import { dateField, readDate, readTimestamp, timeOf } from '../internal/values/r
 import { schemaOf } from '../internal/values/schema.js';
 import { ValueObject } from '../internal/values/value-object.js';
 import { GRANT_STATUSES, type DelegationGrantStatus } from './statuses.js';
-import { isAgent } from './is-agent.js';
 
 /** The options of the {@link DelegationGrant} constructor. */
 export interface DelegationGrantOptions {
@@ -31,10 +30,10 @@ export interface DelegationGrantOptions {
   readonly createdAt: Date;
   /** The time from which it can no longer be used. It must be after `createdAt`. */
   readonly expiresAt: Date;
-  /** The only tenant in which it can be used. Without it, the grant can be used in any. */
-  readonly organizationId?: string | null | undefined;
+  /** The only tenant in which it can be used. With `null`, it can be used in every tenant. */
+  readonly organizationId: string | null;
   /** When it was revoked. */
-  readonly revokedAt?: Date | null | undefined;
+  readonly revokedAt?: Date | null;
   /** Who revoked it. */
   readonly revokedBy?: SubjectRef | null | undefined;
 }
@@ -94,6 +93,7 @@ const setRevokedAt = /* @__PURE__ */ dateField('revokedAt');
  *   id: crypto.randomUUID(),
  *   user: new SubjectRef('user', 42),
  *   agent: new SubjectRef('agent', 'mailer'),
+ *   organizationId: 'acme',
  *   scopes: ['docs:read'],
  *   purpose: 'Summarize my documents',
  *   status: 'active',
@@ -131,10 +131,10 @@ export class DelegationGrant extends ValueObject {
   /** Throws a `ContractError` if an option is malformed, or if the user and the agent are the same subject. */
   constructor(options: DelegationGrantOptions) {
     super(DelegationGrant);
-    const fields = readOptions(options, KEYS.options);
+    const fields = readOptions(options, KEYS.options, ['revokedAt']);
     this.id = readName(fields.id, 'id');
     this.user = readSubject(fields.user, 'user');
-    if (isAgent(this.user)) refuse('user', 'a subject that can consent', 'an agent');
+    if (this.user.type === 'agent') refuse('user', 'a subject that can consent', 'an agent');
     this.agent = readSubject(fields.agent, 'agent');
     if (this.agent.equals(this.user)) refuse('agent', 'a subject other than the user', 'the user');
     this.scopes = readRequiredItems(fields.scopes, 'scopes', readName);
@@ -144,6 +144,8 @@ export class DelegationGrant extends ValueObject {
     if (until <= from) refuse('expiresAt', 'a time after the grant was created', new Date(until).toJSON());
     setCreatedAt(this, from);
     setExpiresAt(this, until);
+    if (fields.organizationId === undefined)
+      refuse('organizationId', 'the tenant of the consent, or null for every tenant', 'undefined');
     this.organizationId = optional(readId, fields.organizationId, 'organizationId');
     setRevokedAt(this, optional(readDate, fields.revokedAt, 'revokedAt'));
     this.revokedBy = optional(readSubject, fields.revokedBy, 'revokedBy');
@@ -194,7 +196,7 @@ export class DelegationGrant extends ValueObject {
           status: wire.status,
           createdAt: readTimestamp(wire.created_at, 'created_at'),
           expiresAt: readTimestamp(wire.expires_at, 'expires_at'),
-          organizationId: wire.organization_id,
+          organizationId: wire.organization_id ?? null,
           revokedAt: optional(readTimestamp, wire.revoked_at, 'revoked_at'),
           revokedBy: optional(subjectFromWire, wire.revoked_by, 'revoked_by'),
         }),

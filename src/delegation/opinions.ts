@@ -42,6 +42,8 @@ export function combine(opinions: readonly Opinion[]): Decision {
       ...decision.explanation,
     ]);
     const details = { decisionId, policyVersion, matched, failedConditions, explanation };
+    if (refusers.some(({ decision }) => decision.delegationEnded))
+      return Decision.deny({ ...details, delegationEnded: true });
     return Decision[factory](requiredAal === null ? details : { ...details, requiredAal });
   }
   return opinions[0]?.decision ?? Decision.deny();

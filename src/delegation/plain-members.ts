@@ -1,9 +1,10 @@
-// The members of an ordinary engine. They pass through, except that an agent stays within its registration.
+// The members of an ordinary engine. They pass through, except that whoever is registered stays within its registration.
+import { askEach } from '../common/ask-each.js';
+import { replacedCheck } from '../common/replaced-check.js';
 import type { BatchAuthorizationEngine, Decision, DecisionQuery, SubjectRef } from '../contracts/index.js';
-import { agentFinder, askRegistry, type FindAgent } from './ask-stores.js';
+import { agentFinder, askAboutSubject, isStopped, type FindAgent } from './ask-stores.js';
 import type { DelegationSetup } from './engine-options.js';
 import { combine, isDenial, opinionOf } from './opinions.js';
-import { isAgent } from './is-agent.js';
 
 export function plainMembers(setup: DelegationSetup): BatchAuthorizationEngine {
   const { engine, agents } = setup;
@@ -14,21 +15,24 @@ export function plainMembers(setup: DelegationSetup): BatchAuthorizationEngine {
     query: DecisionQuery,
     ask: () => Promise<Decision>,
   ): Promise<Decision> {
-    if (find === null || !isAgent(query.subject)) return ask();
-    const registry = await askRegistry(setup, find, query.subject, query.permission);
+    if (find === null || query.subject.type === 'user') return ask();
+    const registry = await askAboutSubject(setup, find, query);
     if (isDenial(registry)) return combine([registry]);
     return combine([await opinionOf(setup, `the policy for ${String(query.subject)}`, ask), registry]);
   }
 
-  /** A list names a relation and no permission, so `maxScopes` has nothing to cover. */
+  /** A list names a relation and no permission, so the scopes have nothing to cover. */
   async function isListed(find: FindAgent | null, subject: SubjectRef): Promise<boolean> {
-    return find === null || !isAgent(subject) || (await find(subject))?.status === 'active';
+    return find === null || subject.type === 'user' || !isStopped(subject, await find(subject));
   }
 
+  const check = (query: DecisionQuery): Promise<Decision> =>
+    limited(finder(), query, () => engine.check(query));
   return {
-    check: (query) => limited(finder(), query, () => engine.check(query)),
+    check,
     async checkAll(given) {
-      const [queries, find] = [[...given], finder()];
+      const [queries, find, replaced] = [[...given], finder(), replacedCheck(this, check)];
+      if (replaced !== null) return askEach(queries, replaced);
       const decisions = await (engine as BatchAuthorizationEngine).checkAll([...queries]);
       return Promise.all(
         decisions.map(async (decision, index) =>

@@ -4,7 +4,7 @@ export const AgentStatus = /* @__PURE__ */ Object.freeze({
   Pending: 'pending',
   /** It may act. */
   Active: 'active',
-  /** It is stopped until someone makes it active again. */
+  /** It is stopped until someone reinstates it. */
   Suspended: 'suspended',
   /** It is stopped for good. */
   Retired: 'retired',

@@ -12,7 +12,7 @@ import { refuse } from '../internal/errors/refuse.js';
 import { lowerAscii } from '../internal/values/ascii.js';
 import { INVISIBLE } from '../internal/values/invisible.js';
 import { readId, readName } from '../internal/values/read-text.js';
-import { parseDn, shortName } from './dn.js';
+import { parseDn, shortName } from '../internal/values/dn.js';
 import { indexGroups, type GroupIndex } from './group-index.js';
 import { readGroup } from './read-groups.js';
 
@@ -78,7 +78,7 @@ const INDEX = Symbol('index');
 /**
  * Returns a validated directory config in Laravel IAM's format, read from an object, a JSON string or bytes.
  *
- * @throws A `ContractError` for an unknown key or a wrong type.
+ * @throws A `ContractError` for an unknown key, a wrong type or an `undefined` value.
  *
  * @example
  * ```ts

@@ -16,6 +16,8 @@ import type { MemberRow } from './rows.js';
  * - SYNCSTORE-4: Transactions that lock the same directory id, or the same member, do not interleave, even if their emails differ.
  * - SYNCSTORE-5: `hasOtherMembership` counts that user's memberships of other organizations, whatever their `source` column says.
  * - SYNCSTORE-6: When the store fails, `listMembers` rejects.
+ * - SYNCSTORE-7: `listMembers` and `lockMember` give each member's `revocations`, which is the number of their revoked directory roles in that organization.
+ * - SYNCSTORE-8: The ids of users with no organization are kept apart from those of members, and are rolled back with their transaction. Each is compared exactly, belongs to at most one user, and is locked as a member's is.
  */
 export interface DirectorySyncStore {
   /**

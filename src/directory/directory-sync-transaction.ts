@@ -49,4 +49,13 @@ export interface DirectorySyncTransaction {
   ) => Promise<void>;
   /** Returns whether the user has a membership of another organization, whatever its source. */
   readonly hasOtherMembership: (organizationId: string, userId: string) => Promise<boolean>;
+  /**
+   * As `lockDirectoryId`, for a config with no organization. There is no membership then, so such ids have a table of
+   * their own.
+   */
+  readonly lockUserDirectoryId: (directoryId: string) => Promise<string | null>;
+  /** Returns the user's id in that table, or `null`. */
+  readonly findUserDirectoryId: (userId: string) => Promise<string | null>;
+  /** Adds a row to that table. */
+  readonly insertUserDirectoryId: (userId: string, directoryId: string) => Promise<void>;
 }

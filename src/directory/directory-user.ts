@@ -2,6 +2,7 @@ import type { ContractSchema } from '../contracts/index.js';
 import type { Place } from '../internal/errors/refuse.js';
 import { normalizeEmail, trimAscii } from '../internal/values/ascii.js';
 import { asOptions, fromWire, keysOf, readOptions } from '../internal/values/fields.js';
+import { readItems } from '../internal/values/read-items.js';
 import { optional, readBoolean } from '../internal/values/read-scalar.js';
 import { readName, readString } from '../internal/values/read-text.js';
 import { schemaOf } from '../internal/values/schema.js';
@@ -20,14 +21,19 @@ export interface DirectoryUserOptions {
   readonly displayName?: string | null | undefined;
   /**
    * The user's groups, as distinguished names (DNs) or short names. There may be 10,000, of 4,096 characters
-   * each. The default is no groups, so omitting this revokes every role that a group granted.
+   * each. Default: none.
    */
-  readonly groups?: readonly string[] | null | undefined;
+  readonly groups?: readonly string[] | null;
   /**
    * The entry's permanent id as a string, such as `objectGUID` or `entryUUID`. It survives a rename, and is
    * never reused for another person.
    */
   readonly directoryId?: string | null | undefined;
+  /**
+   * The addresses of an entry that has no `email` because it has several. Nobody logs in under them, but a sync does not
+   * offboard a member who has one. Default: none.
+   */
+  readonly possibleEmails?: readonly string[] | null | undefined;
 }
 
 /** The wire form of a {@link DirectoryUser}. */
@@ -44,6 +50,8 @@ export interface DirectoryUserJSON {
   readonly groups: readonly string[];
   /** Present only when set. */
   readonly directory_id?: string;
+  /** Present only when not empty. */
+  readonly possible_emails?: readonly string[];
 }
 
 const KEYS = /* @__PURE__ */ keysOf({
@@ -53,6 +61,7 @@ const KEYS = /* @__PURE__ */ keysOf({
   displayName: 'display_name',
   groups: 'groups',
   directoryId: 'directory_id',
+  possibleEmails: 'possible_emails',
 });
 
 /**
@@ -81,17 +90,20 @@ export class DirectoryUser extends ValueObject {
    * email.
    */
   declare readonly directoryId: string | null;
+  /** The addresses of an entry that has no `email` because it has several. */
+  declare readonly possibleEmails: readonly string[];
 
   /** Only `username` is required. Throws a `ContractError` if an option is malformed. */
   constructor(options: DirectoryUserOptions) {
     super(DirectoryUser);
-    const fields = readOptions(options, KEYS.options);
+    const fields = readOptions(options, KEYS.options, ['groups']);
     this.username = readName(fields.username, 'username');
     this.email = optional(readEmail, fields.email, 'email');
     this.emailVerified = readBoolean(fields.emailVerified ?? false, 'emailVerified');
     this.displayName = optional(readString, fields.displayName, 'displayName');
     this.groups = readGroups(fields.groups);
     this.directoryId = optional(readName, fields.directoryId, 'directoryId');
+    this.possibleEmails = readItems(fields.possibleEmails, 'possibleEmails', readString);
     Object.freeze(this);
   }
 
@@ -117,6 +129,7 @@ export class DirectoryUser extends ValueObject {
       display_name: this.displayName,
       groups: this.groups,
       ...(this.directoryId !== null && { directory_id: this.directoryId }),
+      ...(this.possibleEmails.length > 0 && { possible_emails: this.possibleEmails }),
     };
   }
 
@@ -134,6 +147,7 @@ export class DirectoryUser extends ValueObject {
             displayName: wire.display_name,
             groups: wire.groups,
             directoryId: wire.directory_id,
+            possibleEmails: wire.possible_emails,
           }),
         ),
     );

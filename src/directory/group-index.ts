@@ -1,6 +1,6 @@
 import { lowerAscii } from '../internal/values/ascii.js';
 import { INVISIBLE } from '../internal/values/invisible.js';
-import { isBelow, parseDn, shortName } from './dn.js';
+import { isBelow, parseDn, shortName } from '../internal/values/dn.js';
 
 /** Answers for a config in a time that does not grow with it. */
 export interface GroupIndex {

@@ -1,5 +1,6 @@
 // Whose account a login is.
 import { normalizeEmail } from '../internal/values/ascii.js';
+import { readAdapter } from '../internal/values/read-adapter.js';
 import type { DirectorySyncTransaction } from './directory-sync-transaction.js';
 import type { MemberRow } from './rows.js';
 import { isOurs, isSamePerson } from './provisioning-rules.js';
@@ -7,14 +8,32 @@ import { isOurs, isSamePerson } from './provisioning-rules.js';
 /** An account that exists, `new` for none, or `conflict` when the email is someone else's. */
 export type Identity<Account> = Account | 'new' | 'conflict';
 
-/** With no organization there is no membership to keep an id, so the email is the identity. */
-export async function identifyByEmail(
+/** A user who has no membership to keep their directory id. */
+export interface LoneUser extends Pick<MemberRow, 'user_id' | 'directory_id'> {
+  readonly isRenamed: boolean;
+}
+
+/** As `identifyMember`, for a config with no organization. */
+export async function identifyUser(
   transaction: DirectorySyncTransaction,
   email: string,
-): Promise<Identity<Pick<MemberRow, 'user_id'>>> {
+  directoryId: string | null,
+): Promise<Identity<LoneUser>> {
+  readAdapter(
+    transaction,
+    ['lockUserDirectoryId', 'findUserDirectoryId', 'insertUserDirectoryId'],
+    ['store', 'transaction'],
+  );
+  const owner = directoryId === null ? null : await transaction.lockUserDirectoryId(directoryId);
   const user = await transaction.findUser(email);
+  if (owner !== null)
+    return user === null || user.id === owner
+      ? { user_id: owner, directory_id: directoryId, isRenamed: user === null }
+      : 'conflict';
   if (user === null) return 'new';
-  return isOurs(user, email) ? { user_id: user.id } : 'conflict';
+  return isOurs(user, email) && (await transaction.findUserDirectoryId(user.id)) === null
+    ? { user_id: user.id, directory_id: null, isRenamed: false }
+    : 'conflict';
 }
 
 /** Gives the member under their lock. */

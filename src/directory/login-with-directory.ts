@@ -5,14 +5,15 @@ import { readAdapter } from '../internal/values/read-adapter.js';
 import type { DirectorySource } from './directory-source.js';
 import { DirectoryOutcome } from './directory-outcome.js';
 import type { DirectoryUser } from './directory-user.js';
-import { provision, type ProvisionDirectoryUserOptions } from './provision-directory-user.js';
+import { provision, rolesOf, type ProvisionDirectoryUserOptions } from './provision-directory-user.js';
 import { readUser } from './read-user.js';
+import type { Wanted } from './roles-for-groups.js';
 import { readSetup } from './directory-options.js';
 
 /** The options of {@link loginWithDirectory}. */
-export interface LoginWithDirectoryOptions extends Omit<ProvisionDirectoryUserOptions, 'user'> {
+export interface LoginWithDirectoryOptions extends Omit<ProvisionDirectoryUserOptions, 'user' | 'source'> {
   /** Checks the password. It must reject when the directory fails. */
-  readonly connector: Pick<DirectorySource, 'authenticate'>;
+  readonly connector: Pick<DirectorySource, 'authenticate' | 'groupsNamed'>;
   /** What the user typed. */
   readonly username: string;
   /** What the user typed. */
@@ -42,14 +43,16 @@ export async function loginWithDirectory(options: LoginWithDirectoryOptions): Pr
   const onError = readOnError(readOptions(options, OPTIONS).onError);
   const setup = readSetup(options);
   const connector = readSource(options.connector);
-  let user: DirectoryUser | null;
+  let user: DirectoryUser | null, wanted: Wanted;
   try {
     user = await authenticate(connector, options);
+    if (user === null) return DirectoryOutcome.denied();
+    wanted = await rolesOf(user, setup.config, connector);
   } catch (error) {
     onError(error);
     return DirectoryOutcome.unavailable();
   }
-  return user === null ? DirectoryOutcome.denied() : provision(user, setup);
+  return provision(user, wanted, setup);
 }
 
 /** An adapter with `find` and no `list` follows Laravel IAM's contract, in which an outage looks like a wrong password. */

@@ -1,27 +1,17 @@
 import type { Clock } from '../contracts/index.js';
-import { fromAdapter } from '../internal/errors/refuse.js';
-import { normalizeEmail } from '../internal/values/ascii.js';
 import { readOptions } from '../internal/values/fields.js';
-import { readId } from '../internal/values/read-text.js';
+import { readRecord } from '../internal/values/read-container.js';
+import { ambiguousKeys } from './ambiguous-keys.js';
+import type { DirectorySource } from './directory-source.js';
 import type { DirectoryConfig } from './directory-config.js';
-import { DirectoryOutcome } from './directory-outcome.js';
+import type { DirectoryOutcome } from './directory-outcome.js';
 import type { DirectorySyncStore } from './directory-sync-store.js';
-import type { DirectorySyncTransaction } from './directory-sync-transaction.js';
-import type { MemberRow } from './rows.js';
 import type { DirectoryUser } from './directory-user.js';
-import { identifyByEmail, identifyMember, type Identity } from './identify.js';
-import {
-  admit,
-  directoryRoles,
-  emailColumns,
-  newMembership,
-  newUser,
-  roleChange,
-} from './provisioning-rules.js';
+import { linkMember, linkUser } from './link.js';
+import { admit } from './provisioning-rules.js';
 import { readUser } from './read-user.js';
-import { wantedRoles } from './roles-for-groups.js';
+import { keysFor, wantedRoles, type Wanted } from './roles-for-groups.js';
 import { readSetup, type DirectorySetup } from './directory-options.js';
-import { writeRoles } from './write-roles.js';
 
 /** The options of {@link provisionDirectoryUser}. */
 export interface ProvisionDirectoryUserOptions {
@@ -31,11 +21,16 @@ export interface ProvisionDirectoryUserOptions {
   readonly config: DirectoryConfig;
   /** The store of users, memberships and grants. */
   readonly store: DirectorySyncStore;
+  /**
+   * The directory that the user's groups came from. If it has `groupsNamed`, a short key of `group_map` grants nothing
+   * new while two groups have its name.
+   */
+  readonly source?: Pick<DirectorySource, 'groupsNamed'> | null;
   /** The source of the times that are written to rows. Default: the system clock. */
   readonly clock?: Clock | null | undefined;
 }
 
-const OPTIONS = ['user', 'config', 'store', 'clock'];
+const OPTIONS = ['user', 'source', 'config', 'store', 'clock'];
 
 /**
  * Creates the user or links to their existing account, updates their directory roles to match their groups,
@@ -47,71 +42,32 @@ const OPTIONS = ['user', 'config', 'store', 'clock'];
 export async function provisionDirectoryUser(
   options: ProvisionDirectoryUserOptions,
 ): Promise<DirectoryOutcome> {
-  const user = readUser(readOptions(options, OPTIONS).user, 'user');
-  return provision(user, readSetup(options));
+  const fields = readOptions(options, OPTIONS, ['source']);
+  const [user, setup] = [readUser(fields.user, 'user'), readSetup(options)];
+  const source = readRecord(fields.source ?? {}, 'source');
+  return provision(user, await rolesOf(user, setup.config, source), setup);
 }
 
-export async function provision(user: DirectoryUser, setup: DirectorySetup): Promise<DirectoryOutcome> {
-  const { config, store } = setup;
-  const organizationId = config.organization_id;
-  const { directoryId } = user;
-  const email = admit(user, config);
-  if (typeof email !== 'string') return email;
-  const login = { ...setup, user, email, roles: wantedRoles(config, user.groups) };
-
-  if (organizationId === null)
-    return store.transaction(email, async (transaction) =>
-      link(transaction, login, await identifyByEmail(transaction, email)),
-    );
-
-  return store.transaction(email, async (transaction) => {
-    const known = await identifyMember(transaction, organizationId, email, directoryId);
-    const outcome = await link(transaction, login, known);
-    if (!outcome.ok()) return outcome;
-    const { userId } = outcome;
-    const was = typeof known === 'string' ? { email, directory_id: null, absent_at: null } : known;
-    if (was.directory_id !== directoryId || was.absent_at !== null)
-      await transaction.updateMember(organizationId, userId, { directory_id: directoryId, absent_at: null });
-    // One organization's directory may not move an address that another relies on.
-    if (
-      normalizeEmail(was.email) !== email &&
-      !(await transaction.hasOtherMembership(organizationId, userId))
-    )
-      await transaction.updateUser(userId, emailColumns(user, email, setup.now()));
-    return outcome;
-  });
+/** Returns the roles that a user should hold. It rejects if the source fails. */
+export async function rolesOf(
+  user: DirectoryUser,
+  config: DirectoryConfig,
+  source: Pick<DirectorySource, 'groupsNamed'>,
+): Promise<Wanted> {
+  const keys = config.organization_id === null ? [] : keysFor(config, user.groups);
+  return wantedRoles(config, keys, await ambiguousKeys(config, source, keys));
 }
 
-/** A user whom the policy admits, and the roles that they should hold. */
-interface Login extends DirectorySetup {
-  readonly user: DirectoryUser;
-  readonly email: string;
-  readonly roles: readonly string[];
-}
-
-/** Makes the account if it is new, and brings its roles in step. */
-async function link(
-  transaction: DirectorySyncTransaction,
-  { config, user, email, roles, now: clock }: Login,
-  known: Identity<Pick<MemberRow, 'user_id'>>,
+export async function provision(
+  user: DirectoryUser,
+  wanted: Wanted,
+  setup: DirectorySetup,
 ): Promise<DirectoryOutcome> {
-  if (known === 'conflict') return DirectoryOutcome.conflict();
-  const [organizationId, now] = [config.organization_id, clock()];
-  const outcome =
-    known === 'new'
-      ? DirectoryOutcome.provisioned(
-          fromAdapter(
-            ['store', 'insertUser'],
-            readId,
-            await transaction.insertUser(newUser(user, email, now)),
-          ),
-          roles,
-        )
-      : DirectoryOutcome.linked(known.user_id, roles);
-  if (organizationId === null) return outcome;
-  if (known === 'new') await transaction.insertMembership(newMembership(organizationId, outcome.userId, now));
-  const held =
-    known === 'new' ? [] : directoryRoles(await transaction.findActiveGrants(organizationId, outcome.userId));
-  await writeRoles(transaction, organizationId, outcome.userId, roleChange(held, roles), now);
-  return outcome;
+  const organizationId = setup.config.organization_id;
+  const email = admit(user, setup.config);
+  if (typeof email !== 'string') return email;
+  const login = { user, email, wanted, now: setup.now };
+  return setup.store.transaction(email, (transaction) =>
+    organizationId === null ? linkUser(transaction, login) : linkMember(transaction, organizationId, login),
+  );
 }

@@ -78,4 +78,9 @@ export interface MemberRow {
   readonly directory_id: string | null;
   /** When a sync found them missing from the directory. It is reset to `null` when they are found again. */
   readonly absent_at: string | null;
+  /**
+   * How many of their grants in the organization are revoked, and have the type `role` and the source `directory`. It shows
+   * a sync that their roles changed, even if they are the same again.
+   */
+  readonly revocations: number;
 }

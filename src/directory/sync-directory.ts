@@ -1,5 +1,5 @@
 import type { Clock, RotatingSessionStore } from '../contracts/index.js';
-import { readListener } from '../internal/errors/on-error.js';
+import { readListener, readOnError } from '../internal/errors/on-error.js';
 import { refuse, type Place } from '../internal/errors/refuse.js';
 import { readOptions } from '../internal/values/fields.js';
 import { readAdapter } from '../internal/values/read-adapter.js';
@@ -27,7 +27,7 @@ import {
 /** The options of {@link syncDirectory}. */
 export interface SyncDirectoryOptions {
   /** Lists the usable accounts. */
-  readonly source: Pick<DirectorySource, 'list'>;
+  readonly source: Pick<DirectorySource, 'list' | 'groupsNamed'>;
   /** The store of users, memberships and grants. */
   readonly store: DirectorySyncStore;
   /** The policy and the group map. It must name an organization. */
@@ -44,9 +44,9 @@ export interface SyncDirectoryOptions {
   /**
    * The store in which the sync ends the sessions of absent members, whose subject is `user:<userId>`. A member who also
    * belongs to another organization keeps the sessions of other organizations. Once they are marked absent, they also keep
-   * new sessions that name no organization. Without this option, no session is ended.
+   * new sessions that name no organization. With `null`, no session is ended.
    */
-  readonly sessions?: Pick<RotatingSessionStore, 'describeForSubject' | 'revokeByHandle'> | null | undefined;
+  readonly sessions: Pick<RotatingSessionStore, 'describeForSubject' | 'revokeByHandle'> | null;
   /** Called with each thing that an operator must look at, in a dry run too. It is not awaited, and cannot change the result. */
   readonly onNotice?: ((notice: DirectorySyncNotice) => unknown) | null | undefined;
 }
@@ -87,17 +87,19 @@ export async function syncDirectory(options: SyncDirectoryOptions): Promise<Dire
   const dryRun = readBoolean(fields.dryRun ?? false, 'dryRun');
   const maxRemovals =
     fields.maxRemovals === Infinity ? Infinity : optional(readCount, fields.maxRemovals, 'maxRemovals');
+  if (fields.sessions === undefined)
+    refuse('sessions', 'the session store, or null to leave those who have left logged in', 'undefined');
   const sessions = optional(readSessions, fields.sessions, 'sessions');
-  const onNotice = readListener(fields.onNotice, 'onNotice');
+  const onNotice = readListener(fields.onNotice ?? (() => undefined), 'onNotice', readOnError(null));
   const notify: Notify = (notice) => onNotice(Object.freeze(notice));
   const wantsNotices = typeof fields.onNotice === 'function';
   const organizationId =
     config.organization_id ?? refuse(['config', 'organization_id'], 'an organization to sync', 'null');
 
   const members = await readMembers(store, organizationId);
-  const { entries, groups } = await readListing(source, config);
-  const verdicts = match(members, entries);
-  if (wantsNotices) for (const notice of noticesOf(config, entries, groups, verdicts)) notify(notice);
+  const listing = await readListing(source, config);
+  const verdicts = match(members, listing.entries);
+  if (wantsNotices) for (const notice of noticesOf(listing, verdicts)) notify(notice);
   if (!dryRun) checkRemovals(verdicts, maxRemovals);
 
   const target = { store, organizationId, now, dryRun };

@@ -1,7 +1,7 @@
 import type { LiteralUnion } from 'type-fest';
-import { indexOf, type DirectoryConfig } from './directory-config.js';
 import type { DirectoryReason } from './directory-outcome.js';
-import type { Entry, Verdict } from './sync-rules.js';
+import type { Listing } from './read-lists.js';
+import type { Verdict } from './sync-rules.js';
 
 /**
  * Something in a directory sync that an operator must look at.
@@ -18,9 +18,16 @@ export interface DirectorySyncNotice {
    * - `ambiguous`: several entries could be this member, or several members could be their entry.
    * - `entry_without_email`: a listed entry has no email, so it can match a member only by its id.
    * - `unmatched_group`: no listed group matched a key of `group_map`.
+   * - `ambiguous_group`: several groups have the name of a short key of `group_map`, so nobody gains its roles.
    */
   readonly code: LiteralUnion<
-    'write_failed' | 'conflict' | 'pending' | 'ambiguous' | 'entry_without_email' | 'unmatched_group',
+    | 'write_failed'
+    | 'conflict'
+    | 'pending'
+    | 'ambiguous'
+    | 'entry_without_email'
+    | 'unmatched_group'
+    | 'ambiguous_group',
     string
   >;
   /** The member, for `write_failed`, `conflict`, `pending` and `ambiguous`. Each code is reported once for a member. */
@@ -31,25 +38,17 @@ export interface DirectorySyncNotice {
   readonly reason?: DirectoryReason;
   /** For `entry_without_email`: the entry's login name. */
   readonly username?: string;
-  /** For `unmatched_group`: the key, as the config writes it. */
+  /** For `unmatched_group` and `ambiguous_group`: the key, as the config writes it. */
   readonly key?: string;
 }
 
 export type Notify = (notice: DirectorySyncNotice) => void;
 
-/** The notices that follow from the listing alone. `groups` holds every group of every entry. */
-export function* noticesOf(
-  config: DirectoryConfig,
-  listing: readonly Entry[],
-  groups: Iterable<string>,
-  verdicts: readonly Verdict[],
-): Generator<DirectorySyncNotice> {
-  const unmatched = new Set(config.jit.group_mapping ? Object.keys(config.group_map) : []);
-  const { keysOf } = indexOf(config);
-  for (const group of groups) for (const key of keysOf(group)) unmatched.delete(key);
-  for (const key of unmatched) yield { code: 'unmatched_group', key };
-
-  for (const { email, username } of listing)
+/** The notices that follow from the listing alone. */
+export function* noticesOf(listing: Listing, verdicts: readonly Verdict[]): Generator<DirectorySyncNotice> {
+  for (const key of listing.unmatched) yield { code: 'unmatched_group', key };
+  for (const key of listing.ambiguous) yield { code: 'ambiguous_group', key };
+  for (const { email, username } of listing.entries)
     if (email === null) yield { code: 'entry_without_email', username };
 
   for (const { member, entries, isAmbiguous, hasRival } of verdicts) {

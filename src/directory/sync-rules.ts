@@ -5,20 +5,23 @@ import type { DirectoryReason } from './directory-outcome.js';
 import type { MemberRow } from './rows.js';
 import type { DirectoryUser } from './directory-user.js';
 import { admit, isSamePerson, roleChange, type RoleChange } from './provisioning-rules.js';
-import { wantedRoles } from './roles-for-groups.js';
+import { rolesAfter, type Wanted } from './roles-for-groups.js';
 
 /** A member, with their directory roles. */
 export type Member = MemberRow & { readonly roles: readonly string[] };
 
 /** What matters of a listed account. */
-export interface Entry {
+export interface Account {
   readonly username: string;
   readonly directoryId: string | null;
   readonly email: string | null;
+  readonly possibleEmails: readonly string[];
   /** Why the policy would turn a login of it away. */
   readonly refusal: DirectoryReason | null;
-  readonly roles: readonly string[];
 }
+
+/** A listed account, and the roles that it gives. */
+export type Entry = Account & Wanted;
 
 /** What the listing says of one member. */
 export interface Verdict {
@@ -39,30 +42,31 @@ export interface MemberChange extends RoleChange {
   readonly columns: { readonly directory_id: string | null; readonly isAbsent: boolean } | null;
 }
 
-export function entryOf(user: DirectoryUser, config: DirectoryConfig): Entry {
+export function accountOf(user: DirectoryUser, config: DirectoryConfig): Account {
   const admission = admit(user, config);
   return {
     username: user.username,
     directoryId: user.directoryId,
     email: user.normalizedEmail(),
+    possibleEmails: user.normalizedEmail() === null ? user.possibleEmails.map(normalizeEmail) : [],
     refusal: typeof admission === 'string' ? null : admission.reason,
-    roles: wantedRoles(config, user.groups),
   };
 }
 
 /** Matches as a login does: by the id, and else by the email. */
 export function match(members: readonly Member[], listing: readonly Entry[]): Verdict[] {
-  const [byId, byEmail] = [
-    groupBy(listing, (entry) => entry.directoryId),
-    groupBy(listing, (entry) => entry.email),
-  ];
+  const byId = groupBy(listing, (entry) => [entry.directoryId]);
+  const byEmail = groupBy(listing, (entry) => [entry.email]);
+  const byPossibleEmail = groupBy(listing, (entry) => entry.possibleEmails);
   const keptIds = new Set(members.map((member) => member.directory_id).filter((id) => id !== null));
-  const namesakes = groupBy(members, (member) => normalizeEmail(member.email));
+  const namesakes = groupBy(members, (member) => [normalizeEmail(member.email)]);
   const isAlone = (group: readonly unknown[] = []): boolean => group.length <= 1;
 
   return members.map((member) => {
     const email = normalizeEmail(member.email);
-    const unclaimed = (byEmail.get(email) ?? []).filter(({ directoryId }) => !keptIds.has(directoryId ?? ''));
+    const unclaimed = (byEmail.get(email) ?? byPossibleEmail.get(email) ?? []).filter(
+      ({ directoryId }) => !keptIds.has(directoryId ?? ''),
+    );
     const entries =
       member.directory_id === null
         ? unclaimed.filter(({ directoryId }) => isSamePerson(member, directoryId))
@@ -89,8 +93,12 @@ export function changeFor({ member, entries, linked }: Verdict, now: Member = me
   const entry = now === member || isUnchanged(member, now) ? linked : null;
   // Without a certain entry, a member keeps only the roles that every possible one gives.
   const kept = (role: string): boolean =>
-    entries.length > 0 && entries.every(({ roles }) => roles.includes(role));
-  const { added, revoked } = roleChange(now.roles, entry?.roles ?? now.roles.filter(kept));
+    entries.length > 0 &&
+    entries.every(({ roles, doubtful }) => roles.includes(role) || doubtful.includes(role));
+  const { added, revoked } = roleChange(
+    now.roles,
+    entry === null ? now.roles.filter(kept) : rolesAfter(entry, now.roles),
+  );
 
   const wasAbsent = now.absent_at !== null;
   const isAbsent = entries.length === 0 || (wasAbsent && entry === null);
@@ -121,20 +129,19 @@ export function isRemoval({ revoked, columns }: MemberChange): boolean {
 function isUnchanged(before: Member, now: Member): boolean {
   return (
     !changesRoles(roleChange(before.roles, now.roles)) &&
+    before.revocations === now.revocations &&
     before.email === now.email &&
     before.directory_id === now.directory_id &&
     (before.absent_at === null) === (now.absent_at === null)
   );
 }
 
-function groupBy<Item>(items: readonly Item[], keyOf: (item: Item) => string | null): Map<string, Item[]> {
-  const groups = new Map<string, Item[]>();
-  for (const item of items) {
-    const key = keyOf(item);
-    if (key === null) continue;
-    const group = groups.get(key);
-    if (group === undefined) groups.set(key, [item]);
-    else group.push(item);
-  }
+function groupBy<Item>(
+  items: readonly Item[],
+  keysOf: (item: Item) => readonly (string | null)[],
+): Map<string | null, Item[]> {
+  const groups = new Map<string | null, Item[]>();
+  for (const item of items)
+    for (const key of keysOf(item)) if (groups.get(key)?.push(item) === undefined) groups.set(key, [item]);
   return groups;
 }

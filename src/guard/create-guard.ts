@@ -5,8 +5,8 @@ import type { Guard } from './guard.js';
 import { questionOf } from './question.js';
 import { readPrincipal } from './read-principal.js';
 import { readRequirement } from './requirement.js';
-import { afterEngine, beforeEngine, invalidToken, unauthenticated } from './rules.js';
-import { recordOf } from './verdict-record.js';
+import { afterEngine, beforeEngine, invalidToken, pronounce, unauthenticated } from './rules.js';
+import { GuardVerdict } from './verdict.js';
 
 /**
  * Returns a guard, which checks a principal's tenant, scopes and assurance level, asks the engine, and says how to
@@ -32,7 +32,7 @@ export function createGuard(options: CreateGuardOptions): Guard {
         setup.maxStepUpAge,
         setup.clock.now(),
       );
-      const verdict =
+      const ruling =
         principal === null
           ? unauthenticated(setup)
           : (beforeEngine(setup, principal, question) ??
@@ -42,11 +42,10 @@ export function createGuard(options: CreateGuardOptions): Guard {
               question,
               await askOne(setup, question.query, principal.delegation),
             ));
-      setup.onVerdict?.(recordOf(principal, question, verdict));
-      return verdict;
+      return pronounce(setup, principal, question, ruling);
     },
     filter: async (principal, items, requirementOf) =>
       filter(setup, readPrincipal(principal), items, requirementOf),
-    invalidToken: () => invalidToken(setup),
+    invalidToken: () => new GuardVerdict(invalidToken(setup), null),
   });
 }

@@ -1,3 +1,4 @@
+import { askEach } from '../common/ask-each.js';
 import { askEngine, engineFailed, readDecision } from '../common/ask-engine.js';
 import type { Decision, DecisionQuery, DelegationChain } from '../contracts/index.js';
 import { kindOf } from '../internal/errors/describe.js';
@@ -6,8 +7,6 @@ import type { GuardSetup } from './guard-options.js';
 
 type Asker = Pick<GuardSetup, 'engine' | 'onError'>;
 
-/** How many queries are in flight at once when `checkAll` cannot be used. */
-const CONCURRENCY = 10;
 const CHECK_ALL = ['engine', 'checkAll'];
 
 export function askOne(
@@ -28,17 +27,9 @@ export async function askAll(
 ): Promise<Decision[]> {
   let failures = 0;
   const asker = { engine, onError: (error: unknown) => (failures++ === 0 ? onError(error) : undefined) };
-  if (queries.length > 0 && chain === null && typeof engine.checkAll === 'function')
-    return askTogether(asker, queries);
-
-  const decisions = new Array<Decision>(queries.length);
-  // The workers share one iterator, so each takes the next query that nobody has taken.
-  const waiting = queries.entries();
-  async function work(): Promise<void> {
-    for (const [index, query] of waiting) decisions[index] = await askOne(asker, query, chain);
-  }
-  await Promise.all(Array.from({ length: CONCURRENCY }, work));
-  return decisions;
+  return queries.length > 0 && chain === null && typeof engine.checkAll === 'function'
+    ? askTogether(asker, queries)
+    : askEach(queries, (query) => askOne(asker, query, chain));
 }
 
 async function askTogether(

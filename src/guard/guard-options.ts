@@ -21,14 +21,17 @@ export interface CreateGuardOptions {
   /** The `realm` of the header `WWW-Authenticate`. Default: `api`. */
   readonly realm?: string | null | undefined;
   /** The seconds for which a proven AAL counts. It is an integer from 1, or `Infinity`. Default: 300. */
-  readonly maxStepUpAge?: number | null | undefined;
+  readonly maxStepUpAge?: number | null;
   /** Returns the scopes of which any one covers a permission. By default, that is the permission itself. */
   readonly scopesFor?: ((permission: string) => readonly string[]) | null | undefined;
   /** Default: the system clock. */
   readonly clock?: Clock | null | undefined;
   /** Called once for each requirement, for your audit log. It is not awaited, and cannot change the verdict. */
   readonly onVerdict?: ((record: VerdictRecord) => unknown) | null | undefined;
-  /** Called with the cause when a verdict is `unavailable`, once for each `check` or `filter`. It cannot change the verdict. */
+  /**
+   * Called with the cause when a verdict is `unavailable`, once for each `check` or `filter`, and with what `onVerdict`
+   * throws. It cannot change the verdict. By default, the error's name and code are logged.
+   */
   readonly onError?: ((error: unknown) => unknown) | null | undefined;
 }
 
@@ -46,14 +49,19 @@ export interface GuardSetup {
 const OPTIONS = ['engine', 'realm', 'maxStepUpAge', 'scopesFor', 'clock', 'onVerdict', 'onError'];
 
 export function readSetup(options: CreateGuardOptions): GuardSetup {
-  const fields = readOptions(options, OPTIONS) as Partial<CreateGuardOptions>;
+  const fields = readOptions(options, OPTIONS, ['maxStepUpAge']) as Partial<CreateGuardOptions>;
+  const onError = readOnError(fields.onError);
   return {
     engine: readAdapter(options.engine, 'check', 'engine'),
     realm: readRealm(fields.realm ?? 'api', 'realm'),
     maxStepUpAge: readMaxAge(fields.maxStepUpAge ?? 300, 'maxStepUpAge'),
     scopesFor: readScopesFor(fields.scopesFor),
     clock: readAdapter(fields.clock ?? Date, 'now', 'clock'),
-    onVerdict: optional((listener) => readListener(listener, 'onVerdict'), fields.onVerdict, 'onVerdict'),
-    onError: readOnError(fields.onError),
+    onVerdict: optional(
+      (listener) => readListener(listener, 'onVerdict', onError),
+      fields.onVerdict,
+      'onVerdict',
+    ),
+    onError,
   };
 }

@@ -14,8 +14,8 @@ export interface Guard {
    */
   readonly check: (principal: Principal | null, requirement: Requirement) => Promise<Verdict>;
   /**
-   * Returns the items whose requirement is granted. Test the result's `refusal` before you use them. Requirements may
-   * share one context object, as long as you do not change it meanwhile. It rejects as `check` does.
+   * Returns the items whose requirement is granted. Test the result's `refusal` before you use them. It rejects as
+   * `check` does, and with the code `limit_exceeded` for more than 100,000 items.
    */
   readonly filter: <Item>(
     principal: Principal | null,
@@ -37,8 +37,9 @@ export interface FilterResult<Item> {
   /** One verdict for each item that was passed in, in order. */
   readonly verdicts: readonly Verdict[];
   /**
-   * The verdict to send instead of a list, or `null`. There is one if there is no principal, if any item is
-   * `unavailable`, or if every item was refused for another reason than `denied`.
+   * The verdict to send instead of a list, or `null`. There is one if there is no principal, if any item is `unavailable`,
+   * or if a delegation has ended. If nothing is granted, it is a step-up that would help, or else the reason for which all
+   * were refused, unless that is `denied`. Items of another tenant never cause one.
    */
   readonly refusal: Verdict | null;
 }

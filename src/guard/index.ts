@@ -10,5 +10,6 @@ export type { CreateGuardOptions } from './guard-options.js';
 export { principalFromClaims, type PrincipalFromClaimsOptions } from './principal-from-claims.js';
 export { principalFromSession } from './principal-from-session.js';
 export type { Requirement } from './requirement.js';
-export type { Verdict, VerdictReason } from './verdict.js';
+export type { Verdict } from './verdict.js';
+export type { VerdictReason } from './verdict-reason.js';
 export type { VerdictRecord } from './verdict-record.js';

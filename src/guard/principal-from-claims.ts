@@ -14,9 +14,12 @@ import {
   readDelegation,
   readScopes,
   refuseIdToken,
+  refuseMissingId,
   refuseUnlimited,
+  refuseUnmarkedIdToken,
   usualActor,
   usualScopes,
+  withoutNulls,
 } from './read-claims.js';
 import { readTenant } from './read-tenant.js';
 
@@ -29,7 +32,7 @@ export interface PrincipalFromClaimsOptions {
   readonly subjectOf: (claims: TokenClaims) => SubjectRef;
   /**
    * Returns the id of the tenant that the token is bound to, or `null` if there is none. `undefined` is an error,
-   * because a query without its tenant skips that tenant's denies.
+   * because a query without its tenant skips that tenant's denies. A claim that is `null` reaches it as missing.
    */
   readonly organizationOf: (claims: TokenClaims) => string | null;
   /** The values of the `acr` claim that prove each level. Any other value is AAL1. Default: none. */
@@ -42,7 +45,8 @@ export interface PrincipalFromClaimsOptions {
     | undefined;
   /**
    * Returns the token's scopes, as an array or separated by spaces. For a token of your own client, it may return
-   * `null`, which means no limit. Default: the claim `scope`, or else `scp`, or else no scopes.
+   * `null`, which means no limit. A claim that is `null` reaches it as missing. Default: the claim `scope`, or else
+   * `scp`, or else no scopes.
    */
   readonly scopesOf?: ((claims: TokenClaims) => readonly string[] | string | null) | null | undefined;
   /**
@@ -65,7 +69,7 @@ const OPTIONS = ['subjectOf', 'organizationOf', 'acrValues', 'scopesOf', 'actorO
  * ```ts
  * const principal = principalFromClaims(claims, {
  *   subjectOf: ({ sub, client_id }) => new SubjectRef(sub === client_id ? 'service_account' : 'user', sub as string),
- *   organizationOf: ({ org_id }) => (org_id ?? undefined) as string,
+ *   organizationOf: ({ org_id }) => org_id as string,
  * });
  * ```
  */
@@ -86,14 +90,19 @@ function readClaims(claims: Fields, options: Fields): Principal {
 
   refuseIdToken(claims);
   const subject = subjectOf(claims);
-  const scopes = scopesOf(claims);
+  refuseMissingId(subject.id, claims, 'subjectOf');
+  const stated = withoutNulls(claims) as Fields;
+  const scopes = scopesOf(stated);
+  if (scopes?.length !== 0) refuseUnmarkedIdToken(claims);
   if (scopes === null) refuseUnlimited(claims);
+  const organizationId = organizationOf(stated);
+  refuseMissingId(organizationId, claims, 'organizationOf');
   const acr = own(claims, 'acr');
   const aal = [Aal.AAL3, Aal.AAL2].find((level) => acrValues[level].includes(acr as string)) ?? Aal.AAL1;
   const proven = provenAt(claims);
   return Object.freeze<Principal>({
     subject,
-    organizationId: organizationOf(claims),
+    organizationId,
     aal,
     aalSince: (time) => (proven >= timeOf(time) ? aal : Aal.AAL1),
     acrValues,

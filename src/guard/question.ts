@@ -7,17 +7,19 @@ import {
   type Principal,
 } from '../contracts/index.js';
 import { refuse } from '../internal/errors/refuse.js';
-import { applicationOf } from '../internal/values/application-of.js';
 import { asOptions } from '../internal/values/fields.js';
 import type { Fields } from '../internal/values/read-container.js';
+import { optional } from '../internal/values/read-scalar.js';
 import { recentAal } from './recent-aal.js';
-import { readMaxAge } from './requirement.js';
+import { readMaxAge, readResource } from './requirement.js';
 
 /** A requirement, checked and applied to one principal. */
 export interface Question {
   readonly query: DecisionQuery;
   readonly minAal: Aal;
   readonly maxAge: number;
+  /** True for a route that belongs to no tenant, and so is closed to a tenant's principals. */
+  readonly isPlatformRoute: boolean;
 }
 
 /** Stands in for a missing principal, so that a malformed requirement fails then too. No engine is asked about it. */
@@ -29,7 +31,8 @@ export function questionOf(
   usualMaxAge: number,
   now: number,
 ): Question {
-  const { permission, resource = null, organizationId } = fields;
+  const { permission, organizationId } = fields;
+  const resource = optional(readResource, fields.resource, 'resource');
   if (resource !== null && organizationId === undefined)
     refuse('organizationId', 'the tenant that the resource belongs to, or null for none', 'undefined');
   const maxAge = readMaxAge(fields.maxStepUpAge ?? usualMaxAge, 'maxStepUpAge');
@@ -37,8 +40,8 @@ export function questionOf(
     asOptions<DecisionQueryOptions>({
       subject: principal?.subject ?? NOBODY,
       permission,
-      organizationId: resource === null ? (organizationId ?? principal?.organizationId) : organizationId,
-      applicationKey: fields.applicationKey ?? applicationOf(permission),
+      organizationId: organizationId === undefined ? principal?.organizationId : organizationId,
+      applicationKey: fields.applicationKey ?? undefined,
       resource,
       relation: fields.relation,
       context: fields.context,
@@ -48,5 +51,6 @@ export function questionOf(
       minPolicyVersion: fields.minPolicyVersion,
     }),
   );
-  return { query, minAal: readAal(fields.minAal ?? Aal.AAL1, 'minAal'), maxAge };
+  const minAal = readAal(fields.minAal ?? Aal.AAL1, 'minAal');
+  return { query, minAal, maxAge, isPlatformRoute: resource === null && organizationId === null };
 }

@@ -2,13 +2,12 @@
 import { DelegationChain, SubjectRef } from '../contracts/index.js';
 import { kindOf, show } from '../internal/errors/describe.js';
 import { refuse, ROOT, under, type Place } from '../internal/errors/refuse.js';
+import { MAX_DEPTH, setOwn } from '../internal/values/copy-json.js';
 import { MAX_ACTORS } from '../internal/values/max-actors.js';
 import { own } from '../internal/values/own.js';
-import { readObject, type Fields } from '../internal/values/read-container.js';
+import { isPlainObject, readObject, type Fields } from '../internal/values/read-container.js';
 import { readName, readString } from '../internal/values/read-text.js';
-
-// The clocks of an issuer's machines may disagree by this many seconds.
-const SKEW = 60;
+import { END_OF_TIME, SKEW } from './recent-aal.js';
 
 /** Cognito marks an ID token with `token_use`, and Keycloak with `typ`. */
 export function refuseIdToken({ token_use, typ }: Fields): void {
@@ -16,10 +15,38 @@ export function refuseIdToken({ token_use, typ }: Fields): void {
   if (typ === 'ID') refuse('typ', 'an access token', 'an ID token');
 }
 
+/** Other ID tokens show by their claims. They have no scope, and `scopesOf` must not give them any. */
+export function refuseUnmarkedIdToken(claims: Fields): void {
+  for (const name of hasScope(claims) ? [] : ['at_hash', 'c_hash', 'nonce'])
+    if (own(claims, name) !== undefined)
+      refuse(name, 'an access token', 'an ID token, which has this claim and no scope');
+}
+
+function hasScope(claims: Fields): boolean {
+  return (own(claims, 'scope') ?? own(claims, 'scp')) !== undefined;
+}
+
+/** Returns JSON with each `null` left out. A function that passed one on would be saying "no tenant" or "no limit". */
+export function withoutNulls(json: unknown, depth = 0): unknown {
+  if (depth === MAX_DEPTH) return undefined;
+  if (Array.isArray(json)) return json.map((item) => withoutNulls(item, depth + 1));
+  if (!isPlainObject(json)) return json ?? undefined;
+  const copy: Record<string, unknown> = {};
+  for (const key of Object.keys(json))
+    if (json[key] !== null) setOwn(copy, key, withoutNulls(json[key], depth + 1));
+  return copy;
+}
+
+/** `String(sub)` would give every token that lacks the claim one and the same id. */
+export function refuseMissingId(id: string | null, claims: Fields, place: Place): void {
+  if ((id === 'undefined' || id === 'null') && !Object.values(claims).includes(id))
+    refuse(place, 'an id from a claim', `${show(id)}, which a missing claim was turned into`);
+}
+
 /** Returns when the level was proven, in milliseconds. It returns `NaN`, which is never recent, if that is in doubt. */
 export function provenAt(claims: Fields): number {
-  const [authTime, issuedAt] = [readSeconds(claims, 'auth_time'), readSeconds(claims, 'iat')];
-  return authTime <= issuedAt + SKEW ? authTime * 1000 : NaN;
+  const [proven, issued] = [readSeconds(claims, 'auth_time') * 1000, readSeconds(claims, 'iat') * 1000];
+  return proven <= issued + SKEW && proven < END_OF_TIME ? proven : NaN;
 }
 
 function readSeconds(claims: Fields, name: string): number {
@@ -45,7 +72,7 @@ export function usualScopes(claims: Fields): readonly string[] {
 /** Throws unless the token may have no limit at all. */
 export function refuseUnlimited(claims: Fields): void {
   if (claims.act !== undefined) refuse('scopesOf', 'scopes for a delegated token', 'null');
-  if (['scope', 'scp', 'client_id'].every((name) => own(claims, name) === undefined))
+  if (!hasScope(claims) && own(claims, 'client_id') === undefined)
     refuse(
       'scopesOf',
       'scopes for a token that has no scope, scp or client_id, and may be an ID token',

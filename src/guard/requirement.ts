@@ -1,46 +1,62 @@
-import type { Aal, DecisionQueryOptions, ResourceRef } from '../contracts/index.js';
+import { ResourceRef, type Aal, type DecisionQueryOptions } from '../contracts/index.js';
 import { show } from '../internal/errors/describe.js';
-import { refuse, type Place } from '../internal/errors/refuse.js';
+import { refuse, under, type Place } from '../internal/errors/refuse.js';
 import { readOptions } from '../internal/values/fields.js';
-import type { Fields } from '../internal/values/read-container.js';
+import { isPlainObject, type Fields } from '../internal/values/read-container.js';
+import { readId } from '../internal/values/read-text.js';
 
 /**
  * What a route demands. It has the options of a `DecisionQuery`, except for the subject and the AAL, which come from
- * the principal. `applicationKey` defaults to the part of the permission before its first colon.
+ * the principal.
  *
- * A requirement with a `resource` must state that resource's own `organizationId`, or one tenant's administrator
- * could act on another tenant's data. Pass `null` if it belongs to no tenant. Without a resource, the tenant
- * defaults to the principal's.
+ * A `resource` is a `ResourceRef` or `type:id`. If your policy has ids without a type, write `{ untyped: '13' }`.
+ * A requirement with a resource must state that resource's own `organizationId`, or one tenant's administrator could act
+ * on another tenant's data. Pass `null` if it belongs to no tenant. Without a resource, the tenant defaults to the
+ * principal's, and `null` refuses every principal that has a tenant.
  */
 export type Requirement = Omit<
   DecisionQueryOptions,
   'subject' | 'currentAal' | 'resource' | 'organizationId'
 > & {
   /** The lowest AAL that the route accepts, whatever the policy says. Default: AAL1. */
-  readonly minAal?: Aal | null | undefined;
+  readonly minAal?: Aal | null;
   /** The seconds for which a proven AAL counts on this route. Default: the guard's `maxStepUpAge`. */
-  readonly maxStepUpAge?: number | null | undefined;
+  readonly maxStepUpAge?: number | null;
 } & (
-    | { readonly resource?: null | undefined; readonly organizationId?: string | null | undefined }
-    | { readonly resource: ResourceRef | string | null | undefined; readonly organizationId: string | null }
+    | { readonly resource?: null; readonly organizationId?: string | null }
+    | {
+        readonly resource: ResourceRef | string | { readonly untyped: string } | null;
+        readonly organizationId: string | null;
+      }
   );
 
-const KEYS = [
-  'permission',
+const LIMITING = [
   'resource',
   'organizationId',
   'applicationKey',
-  'relation',
   'context',
   'properties',
-  'explain',
   'minPolicyVersion',
   'minAal',
   'maxStepUpAge',
 ];
+const KEYS = ['permission', ...LIMITING, 'relation', 'explain'];
 
 export function readRequirement(requirement: unknown): Fields {
-  return readOptions(requirement, KEYS);
+  return readOptions(requirement, KEYS, LIMITING);
+}
+
+/** An id whose type was forgotten would match no deny on `type:id`. */
+export function readResource(value: unknown, place: Place): unknown {
+  if (isPlainObject(value)) return under(place, readUntyped, value);
+  return value instanceof ResourceRef || (typeof value === 'string' && value.includes(':'))
+    ? value
+    : refuse(place, 'a ResourceRef, "type:id", or { untyped: id } for an id that has no type', show(value));
+}
+
+function readUntyped(value: unknown): string {
+  const id = readId(readOptions(value, ['untyped']).untyped, 'untyped');
+  return id.includes(':') ? refuse('untyped', 'an id with no colon', show(id)) : id;
 }
 
 /** An age of 0 could never be met, and `max_age` must be an integer. */

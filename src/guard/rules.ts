@@ -1,62 +1,83 @@
 // The verdict table. The first row that applies decides.
+import { worksBeside } from '../common/replaced-check.js';
 import { Aal, aalSatisfies, type Decision, type Principal } from '../contracts/index.js';
 import { challenge } from './challenge.js';
 import type { GuardSetup } from './guard-options.js';
 import type { Question } from './question.js';
-import { verdict, type Verdict } from './verdict.js';
+import { recordOf } from './verdict-record.js';
+import { GuardVerdict, type Ruling, type Verdict } from './verdict.js';
 
-export function unauthenticated({ realm }: GuardSetup): Verdict {
-  return verdict(401, 'unauthenticated', null, challenge(realm));
+export function unauthenticated({ realm }: GuardSetup): Ruling {
+  return { status: 401, reason: 'unauthenticated', challenge: challenge(realm) };
 }
 
-export function invalidToken({ realm }: GuardSetup): Verdict {
-  return verdict(401, 'invalid_token', null, challenge(realm, { error: ['invalid_token'] }));
+export function invalidToken({ realm }: GuardSetup): Ruling {
+  return { status: 401, reason: 'invalid_token', challenge: challenge(realm, { error: ['invalid_token'] }) };
 }
 
 /** Returns the refusal that needs no engine, or `null` if the engine must be asked. */
 export function beforeEngine(
   { realm, scopesFor, engine }: GuardSetup,
-  principal: Principal,
-  { query }: Question,
-): Verdict | null {
-  const { organizationId, scopes, delegation } = principal;
-  if (organizationId !== null && query.organizationId !== null && organizationId !== query.organizationId)
-    return verdict(403, 'wrong_organization', null);
+  { organizationId, scopes, delegation }: Principal,
+  { query, isPlatformRoute }: Question,
+): Ruling | null {
+  if (
+    organizationId !== null &&
+    (isPlatformRoute || (query.organizationId ?? organizationId) !== organizationId)
+  )
+    return { status: 403, reason: 'wrong_organization' };
   if (scopes !== null) {
-    const scope = scopesFor(query.permission);
-    if (!scope.some((one) => scopes.includes(one)))
-      return verdict(
-        403,
-        'insufficient_scope',
-        null,
-        challenge(realm, { error: ['insufficient_scope'], scope }),
-      );
+    const covering = scopesFor(query.permission);
+    if (!covering.some((scope) => scopes.includes(scope))) {
+      // A client requests every scope that the challenge names, and one is enough.
+      const parameters = { error: ['insufficient_scope'], scope: covering.slice(0, 1) };
+      return { status: 403, reason: 'insufficient_scope', challenge: challenge(realm, parameters) };
+    }
   }
-  if (delegation !== null && typeof engine.checkDelegated !== 'function')
-    return verdict(403, 'delegation_unsupported', null);
+  if (delegation !== null && !worksBeside(engine.check, engine.checkDelegated))
+    return { status: 403, reason: 'delegation_unsupported' };
   return null;
 }
 
 export function afterEngine(
-  { realm }: GuardSetup,
+  setup: GuardSetup,
   { acrValues }: Principal,
   { query, minAal, maxAge }: Question,
   decision: Decision,
-): Verdict {
-  if (decision.unavailable) return verdict(503, 'unavailable', decision);
+): Ruling {
+  if (decision.unavailable) return { status: 503, reason: 'unavailable', decision };
+  if (decision.delegationEnded) return { ...invalidToken(setup), reason: 'delegation_ended', decision };
   const { granted, requiredAal: asked } = decision;
-  if (!granted && asked === null) return verdict(403, 'denied', decision);
-  if (granted && aalSatisfies(query.currentAal, minAal)) return verdict(200, 'granted', decision);
+  if (!granted && asked === null) return { status: 403, reason: 'denied', decision };
+  if (granted && aalSatisfies(query.currentAal, minAal)) return { status: 200, reason: 'granted', decision };
 
-  const level = asked !== null && aalSatisfies(asked, minAal) ? asked : minAal;
-  const sufficient = level === Aal.AAL3 ? acrValues.aal3 : [...acrValues.aal2, ...acrValues.aal3];
+  const requiredAal = asked !== null && aalSatisfies(asked, minAal) ? asked : minAal;
+  const sufficient = requiredAal === Aal.AAL3 ? acrValues.aal3 : [...acrValues.aal2, ...acrValues.aal3];
   // In either case, the client would step up and come back without end.
   if (sufficient.length === 0 || (asked !== null && aalSatisfies(query.currentAal, asked)))
-    return verdict(403, 'step_up_unsupported', decision);
+    return { status: 403, reason: 'step_up_unsupported', decision };
   const parameters = {
     error: ['insufficient_user_authentication'],
     acr_values: sufficient,
     max_age: maxAge === Infinity ? [] : [String(maxAge)],
   };
-  return verdict(401, 'step_up', decision, challenge(realm, parameters), level);
+  return {
+    status: 401,
+    reason: 'step_up',
+    decision,
+    challenge: challenge(setup.realm, parameters),
+    requiredAal,
+  };
+}
+
+/** Returns the verdict on one requirement, and hands its record to `onVerdict`. */
+export function pronounce(
+  { onVerdict }: GuardSetup,
+  principal: Principal | null,
+  question: Question,
+  ruling: Ruling,
+): Verdict {
+  const record = recordOf(principal, question, ruling);
+  onVerdict?.(record);
+  return new GuardVerdict(ruling, record);
 }

@@ -1,6 +1,6 @@
-import type { Aal, Principal } from '../contracts/index.js';
+import type { Aal, Decision, Principal } from '../contracts/index.js';
 import type { Question } from './question.js';
-import type { Verdict, VerdictReason } from './verdict.js';
+import type { VerdictReason } from './verdict-reason.js';
 
 /**
  * One line of an audit log. It is flat JSON, and holds no secret and nothing from a query's context.
@@ -37,7 +37,7 @@ export interface VerdictRecord {
 export function recordOf(
   principal: Principal | null,
   { query }: Question,
-  { granted, reason, decision }: Verdict,
+  { reason, decision }: { readonly reason: VerdictReason; readonly decision?: Decision },
 ): VerdictRecord {
   return Object.freeze({
     subject: principal?.subject.toString() ?? null,
@@ -49,7 +49,7 @@ export function recordOf(
     resource: query.resource?.toString() ?? null,
     organization_id: query.organizationId,
     application_key: query.applicationKey,
-    granted,
+    granted: reason === 'granted',
     reason,
     decision_id: decision?.decisionId ?? null,
   });

@@ -13,9 +13,14 @@ export interface Group<T extends Entry> {
 
 /** Equal for two names exactly when they share a slug and are spelling variants. It starts with the slug. */
 export function spellingOf(name: string): string {
-  // Normalizing takes quadratic time in a run of combining marks. No writing has one this long.
-  const composed = /\p{M}{31}/u.test(name) ? name : name.normalize('NFC');
-  return `${toKey(name)} ${composed.toLowerCase().replace(/[\p{White_Space}_.-]+/gu, '')}`;
+  return `${toKey(name)} ${composed(name)
+    .toLowerCase()
+    .replace(/[\p{White_Space}_.-]+/gu, '')}`;
+}
+
+/** Normalizing takes quadratic time in a run of combining marks. No writing has one this long. */
+export function composed(name: string): string {
+  return /\p{M}{31}/u.test(name) ? name : name.normalize('NFC');
 }
 
 /**

@@ -32,7 +32,7 @@ export interface ManifestDiff {
   readonly breaking: boolean;
   /**
    * True when the diff is breaking, the redirect URIs, the client type or the application's identity changed, an added permission is high or
-   * critical, a changed one was or is, any role holds a critical one, a step-up is no longer required, or a role is
+   * critical, a changed one was or is, any role holds a critical one or gains a high one, a step-up is no longer required, or a role is
    * newly privileged or self-requestable.
    */
   readonly requiresApproval: boolean;
@@ -77,11 +77,7 @@ export function diffManifests(before: Manifest, after: Manifest): ManifestDiff {
     [...permissions.added, ...permissions.changed].some((key) =>
       isRiskyChange(oldPermissions.get(key), nextPermissions.get(key)),
     ) ||
-    next.roles.some(
-      (role) =>
-        gainsFlag(oldRoles.get(role.key), role) ||
-        (role.permissions ?? []).some((key) => nextPermissions.get(key)?.risk === 'critical'),
-    );
+    next.roles.some((role) => isRiskyRole(oldRoles.get(role.key), role, nextPermissions));
 
   const roles = compare(oldRoles, byKey(next.roles));
   return Object.freeze({
@@ -123,6 +119,18 @@ function without(items: readonly string[], others: Pick<ReadonlySet<string>, 'ha
 function isRiskyChange(old: ManifestPermission | undefined, next: ManifestPermission | undefined): boolean {
   return (
     isSevere(old) || isSevere(next) || (old?.requires_step_up === true && next?.requires_step_up !== true)
+  );
+}
+
+function isRiskyRole(
+  old: ManifestRole | undefined,
+  next: ManifestRole,
+  permissions: ReadonlyMap<string, ManifestPermission>,
+): boolean {
+  const severe = (next.permissions ?? []).filter((key) => isSevere(permissions.get(key)));
+  const held = new Set(severe.length > 0 ? old?.permissions : []);
+  return (
+    gainsFlag(old, next) || severe.some((key) => !held.has(key) || permissions.get(key)?.risk === 'critical')
   );
 }
 

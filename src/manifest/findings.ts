@@ -13,6 +13,7 @@ export type FindingCode = LiteralUnion<
   | 'wildcard'
   | 'missed_risk'
   | 'letters_lost'
+  | 'unicode_variants'
   | 'soft_deleted'
   | 'dropped_reference'
   | 'dropped_grant'
@@ -53,13 +54,15 @@ const MESSAGES = {
   long_name:
     'The full key, with the app key and the colon, would be longer than the 255 characters that a query accepts. The key was cut and given a suffix.',
   full_key_mismatch:
-    'toFullKey gives another key for this name than the manifest has, so a check by name would miss it. Map the name by hand, or rename it.',
+    'toFullKey gives other keys for these names than the manifest has, so a check by name would miss them. It takes a name with a colon for a full key. Translate every name through permissionKeys and roleKeys before you check it, or rename them.',
   wildcard:
     'In Spatie, a name with * or a comma can stand for several permissions. Laravel IAM has no wildcards, so this is now one plain permission. Give its roles the permissions that it stood for.',
   missed_risk:
     'The name has a high-impact verb, but its risk is low. To raise all of these, generate again with the option riskOf: suggestRisk.',
   letters_lost:
     'A key holds only ASCII, so letters of this name were lost, and its risk may be too low. Give it a key and a risk by hand.',
+  unicode_variants:
+    'These names look the same, but write an accent in different ways, so each has a key of its own. If they are one permission or role, give them one name in Spatie.',
   soft_deleted:
     'These rows have a deleted_at, so they were left out, and no role holds a deleted permission.',
   dropped_reference: 'The role with this key names permissions that the inventory lacks. They were left out.',
@@ -69,7 +72,8 @@ const MESSAGES = {
   permissions_merged: 'These permissions differ only in spelling or guard, and became one.',
   roles_merged: 'These roles differ only in spelling or guard, hold the same permissions, and became one.',
   blank_name: 'A permission or role has a blank name. An empty one was left out.',
-  empty_role: 'The role holds no permission.',
+  empty_role:
+    'The role holds no permission. Spatie applications often grant such a role everything in code, with Gate::before. If yours does, give the role its permissions in the manifest.',
   unused_permission: 'No role holds this permission.',
 } as const;
 

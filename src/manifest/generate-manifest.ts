@@ -27,7 +27,7 @@ export interface GenerateManifestOptions {
   readonly name?: string | null | undefined;
   /**
    * The Spatie guard to convert. Entries of other guards are left out. A guard that the inventory does not
-   * have is an error.
+   * have is an error. It is required if two guards have a permission of the same name.
    */
   readonly guard?: string | null | undefined;
   /**
@@ -99,6 +99,7 @@ export function generateManifest(
     ({ identity }) => identity,
     app.key,
   );
+  for (const group of bySpelling.values()) refuseShared(group);
   const permissions = [...bySpelling.values()].map((group) => ({ ...group, risk: rate(group) }));
   const keyByName = new Map<string, string>();
   for (const { entries, key } of permissions) for (const { name } of entries) keyByName.set(name, key);
@@ -151,6 +152,17 @@ function readGuard(value: unknown, { guards }: Inventory): string | null {
   if (guard === null || guards.length === 0 || guards.includes(guard)) return guard;
   const known = guards.slice(0, 10).map(show).join(', ');
   return refuse('guard', `a guard of the inventory (${known})`, show(guard) + didYouMean(guard, guards));
+}
+
+/** One permission for two guards would let customers and staff share it. */
+function refuseShared({ entries }: Group<Entry>): void {
+  const guards = entries.length > 1 ? [...new Set(entries.flatMap(({ guard }) => guard ?? []))] : [];
+  if (guards.length > 1)
+    refuse(
+      'guard',
+      `one of ${guards.slice(0, 10).map(show).join(', ')}, since each has a permission ${show(entries[0].name)}`,
+      'none (generate one manifest for each guard)',
+    );
 }
 
 function seedWithGuards({ identity, entries }: Group<Entry>): string {

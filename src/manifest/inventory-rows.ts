@@ -55,6 +55,11 @@ export function isDeleted(columns: Fields): boolean {
   return Boolean(columns.deleted_at);
 }
 
+/** An application may rename Spatie's `id`, usually after the kind of key. */
+export function primaryKeyOf({ columns }: Row): unknown {
+  return columns.id ?? columns.uuid ?? columns.ulid;
+}
+
 /** An id that is only reported, and so is never refused. */
 export function idOf(value: unknown): string | null {
   return typeof value === 'string' || typeof value === 'number' ? String(value) : null;

@@ -7,6 +7,7 @@ import { isContainer } from '../internal/values/same-json.js';
 import {
   idOf,
   listAt,
+  primaryKeyOf,
   readPermission,
   readRole,
   readText,
@@ -60,8 +61,10 @@ const KNOWN = [
 ];
 
 export function readInventory(input: unknown): Inventory {
-  const lists = readDocument(input, (value, reader) =>
-    isList(value) ? readRoleList(value, reader) : readLists(value, reader),
+  const lists = readDocument(
+    input,
+    (value, reader) => (isList(value) ? readRoleList(value, reader) : readLists(value, reader)),
+    { skipUndefined: true },
   );
   return under(ROOT, () => assemble(lists), null);
 }
@@ -142,7 +145,7 @@ function checkNoGrantsElsewhere({ permissions, roles, others }: Lists): void {
     ),
     ...(permissions ?? []).flatMap(({ columns }) => filledKeys(columns).filter((key) => /role/i.test(key))),
   ];
-  if (stray === undefined && !roles.some(({ columns }) => 'id' in columns)) return;
+  if (stray === undefined && !roles.some((role) => primaryKeyOf(role) !== undefined)) return;
   const got = stray === undefined ? 'only a table of roles' : `${quote(stray)} instead`;
   refuse(['roles'], 'roles with their permissions, or role_has_permissions beside them', got);
 }
@@ -163,7 +166,7 @@ function declaredBy(roles: readonly RoleRow[]): readonly Entry[] {
 
 /** The scan names a direct grant's permission, and Spatie's table gives its id. */
 function namesOfDirect({ direct, permissions }: Lists): string[] {
-  const nameById = new Map(permissions?.map(({ name, columns }) => [idOf(columns.id), name]));
+  const nameById = new Map(permissions?.map((row) => [idOf(primaryKeyOf(row)), row.name]));
   nameById.delete(null);
   return direct.map((row) => {
     const { permission, permission_id: id } = isPlainObject(row) ? row : ({} as Fields);

@@ -1,10 +1,10 @@
 // Spatie's own tables, which refer to each other by id.
 import type { DocumentReader } from '../internal/documents/document.js';
 import { quote } from '../internal/errors/describe.js';
-import { refuse } from '../internal/errors/refuse.js';
+import { refuse, type Place } from '../internal/errors/refuse.js';
 import { readObject } from '../internal/values/read-container.js';
 import { readId } from '../internal/values/read-text.js';
-import { isDeleted, type Row } from './inventory-rows.js';
+import { isDeleted, primaryKeyOf, type Row } from './inventory-rows.js';
 
 /** A row of `role_has_permissions`. An id is text, since a database driver may give `7` in one table and `"7"` in the next. */
 export interface Grant {
@@ -25,7 +25,8 @@ export interface Joined {
 
 export function readGrant(value: unknown, reader: DocumentReader): Grant {
   const row = readObject(value, reader.path);
-  const idAt = (key: string): string => reader.at(key, row[key], (id, { path }) => readId(id, path));
+  const idAt = (key: string): string =>
+    reader.at(key, row[key], (id, { path }) => readKeyColumn(id, path, key));
   return { roleId: idAt('role_id'), permissionId: idAt('permission_id'), isDeleted: isDeleted(row) };
 }
 
@@ -52,9 +53,20 @@ function byId(table: string, rows: readonly Row[]): ReadonlyMap<string, Row> {
   const map = new Map<string, Row>();
   for (const [index, row] of rows.entries()) {
     const place = [table, index, 'id'];
-    const id = readId(row.columns.id, place);
+    const id = readKeyColumn(primaryKeyOf(row), place, 'id');
     if (map.has(id)) refuse(place, 'an id that no other row has', `${quote(id)} again`);
     map.set(id, row);
   }
   return map;
+}
+
+/** Spatie's config can rename these columns, and an inventory does not say how. */
+function readKeyColumn(value: unknown, place: Place, column: string): string {
+  return value === undefined
+    ? refuse(
+        place,
+        `an id (if your table has another name for this column, select it as ${column})`,
+        'no such column',
+      )
+    : readId(value, place);
 }

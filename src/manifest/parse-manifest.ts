@@ -72,7 +72,7 @@ const readHead = section(['schema', 'app'], {
  * ```
  */
 export function parseManifest(input: unknown): Manifest {
-  return readDocument(input, readManifest, { exactIntegers: true });
+  return readDocument(input, readManifest, { exactIntegers: true, skipUndefined: true });
 }
 
 const PARSED = Symbol('parsed');

@@ -1,4 +1,4 @@
-import { spellingOf, type Group } from './assign-keys.js';
+import { composed, spellingOf, type Group } from './assign-keys.js';
 import { finding, type Finding } from './findings.js';
 import type { Entry } from './inventory-rows.js';
 import type { Inventory } from './inventory.js';
@@ -81,15 +81,46 @@ function* reviewKeys(
   kind: 'permission' | 'role',
   app: string,
 ): Generator<Finding> {
+  yield* reviewAccents(groups);
+  // Some tools put a colon in every name, and one piece of advice covers them all.
+  const withColon = groups.filter((group) => missedBy(app, group).some((name) => name.includes(':')));
+  if (withColon.length > 0)
+    yield finding(
+      'full_key_mismatch',
+      withColon.flatMap((group) => missedBy(app, group)),
+      withColon.map(({ key }) => key),
+    );
   for (const group of groups) {
     const { slug, key } = group;
     const [names, keys] = [namesOf(group), [key]];
     if (names.some((name) => LOST.test(name))) yield finding('letters_lost', names, keys);
     if (Math.max(slug.length, key.length) > maxKeyLengthIn(app)) yield finding('long_name', names, keys);
     else if (key !== slug) yield finding(`${kind}_collision`, names, keys);
-    const missed = names.filter((name) => toFullKey(app, name) !== `${app}:${key}`);
-    if (missed.length > 0) yield finding('full_key_mismatch', missed, keys);
+    const missed = missedBy(app, group);
+    if (missed.length > 0 && !missed.some((name) => name.includes(':')))
+      yield finding('full_key_mismatch', missed, keys);
   }
+}
+
+/** The names for which `toFullKey` does not give the group's key. */
+function missedBy(app: string, group: Group<Entry>): string[] {
+  return namesOf(group).filter((name) => toFullKey(app, name) !== `${app}:${group.key}`);
+}
+
+/** A composed accent is lost from a slug with its letter, and a decomposed one leaves the letter there. */
+function* reviewAccents(groups: readonly Group<Entry>[]): Generator<Finding> {
+  const bySpelling = new Map<string, Group<Entry>[]>();
+  for (const group of groups.filter(({ entries }) => LOST.test(entries[0].name))) {
+    const spelling = spellingOf(composed(group.entries[0].name));
+    if (bySpelling.get(spelling)?.push(group) === undefined) bySpelling.set(spelling, [group]);
+  }
+  for (const alike of bySpelling.values())
+    if (alike.some(({ slug }) => slug !== alike[0]?.slug))
+      yield finding(
+        'unicode_variants',
+        alike.flatMap(namesOf),
+        alike.map(({ key }) => key),
+      );
 }
 
 function namesOf({ entries }: Group<Entry>): string[] {

@@ -3,7 +3,7 @@ import { HIGH_IMPACT_VERBS, inferRisk, toKey } from './keys.js';
 const VERBS = [...HIGH_IMPACT_VERBS, 'purge', 'remove', 'erase'].join('|');
 // Some apps write `forceDelete` and `deleteAny` in lower case, as one word.
 const HIGH_IMPACT_WORD = new RegExp(`^(force|bulk|mass)?(${VERBS})(any|all)?$`, 'i');
-const BETWEEN_WORDS = /[^a-zA-Z]+|(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])/;
+const WORD = /[A-Z]+(?![a-z])|[A-Z]?[a-z]+/g;
 
 /**
  * Returns `high` if any word of a name is an English verb such as `delete` or `refund`, and otherwise `low`.
@@ -20,5 +20,6 @@ const BETWEEN_WORDS = /[^a-zA-Z]+|(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])/;
  */
 export function suggestRisk(name: string): 'low' | 'high' {
   if (inferRisk(toKey(name)) === 'high') return 'high';
-  return name.split(BETWEEN_WORDS).some((word) => HIGH_IMPACT_WORD.test(word)) ? 'high' : 'low';
+  for (const [word] of name.matchAll(WORD)) if (HIGH_IMPACT_WORD.test(word)) return 'high';
+  return 'low';
 }

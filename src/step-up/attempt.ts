@@ -23,14 +23,14 @@ export async function openChallenge(setup: StepUpSetup, id: unknown): Promise<Op
   return isOpen ? { ...pending, id } : null;
 }
 
-/** Counts and checks an answer. A right one spends the challenge and clears the subject's counts. */
+/** Counts and checks an answer. A right one spends the challenge. */
 export async function attempt(
   setup: StepUpSetup,
   challenge: OpenChallenge,
   payload: FactorPayload,
 ): Promise<Outcome> {
   const { id, subject, state } = challenge;
-  const { guesses, begins } = countersOf(setup, subject);
+  const { guesses, begins } = countersOf(setup, challenge);
   // Counted before it is checked, so that neither a race nor a factor that throws gives a free guess.
   if (!(await answersTo(setup, id).take()) || !(await guesses.take())) return 'closed';
   const isRight = await setup.factor.check(subject, payload, state);
@@ -46,7 +46,7 @@ export async function attempt(
     setup.onError(new ContractError('invalid_value', [issue], { reason: 'adapter_failed' }));
     return 'failed';
   }
-  await Promise.all([guesses.clear(), begins.clear()]);
+  await Promise.all([guesses.succeed(), begins.succeed()]);
   return 'right';
 }
 

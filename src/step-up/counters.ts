@@ -1,13 +1,21 @@
-import type { SubjectRef } from '../contracts/index.js';
+import type { SessionInfo } from '../contracts/index.js';
 import { counterOn, type Counter } from './rate-limits.js';
 import type { StepUpSetup } from './step-up-options.js';
 
-/** Returns a subject's counts for one method. */
-export function countersOf(setup: StepUpSetup, subject: SubjectRef): Record<'guesses' | 'begins', Counter> {
-  const { challenges, clock, method } = setup;
+/** A challenge of a `FactorVerifier` sends nothing, and only takes room in the store. */
+const PER_SESSION = [{ max: 100, seconds: 900 }];
+
+/** Returns the counts of a subject's answers with one method, and of the challenges that limit this session. */
+export function countersOf(
+  { challenges, clock, method, factor, guessLimits, beginLimits }: StepUpSetup,
+  { subject, handle }: Pick<SessionInfo, 'subject' | 'handle'>,
+): Record<'guesses' | 'begins', Counter> {
   return {
-    guesses: counterOn(challenges, clock, setup.guessLimits, ['guesses', method, String(subject)]),
-    begins: counterOn(challenges, clock, setup.beginLimits, ['begins', method, String(subject)]),
+    guesses: counterOn(challenges, clock, guessLimits, ['guesses', method, String(subject)]),
+    begins:
+      factor.begin === null
+        ? counterOn(challenges, clock, PER_SESSION, ['requires', method, handle])
+        : counterOn(challenges, clock, beginLimits, ['begins', method, String(subject)]),
   };
 }
 

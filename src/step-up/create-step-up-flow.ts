@@ -19,7 +19,7 @@ import { readSetup, type CreateStepUpFlowOptions, type StepUpSetup } from './ste
 
 /**
  * Returns the `StepUpProvider` of one method, such as a passkey. A right answer replaces the session's id and then
- * raises the session, so a copy of the old cookie is useless. It also resets the subject's rate limits for that method.
+ * raises the session, so a copy of the old cookie is useless.
  *
  * The provider's `require` rejects with a `ContractError` in three cases. The code is `limit_exceeded` when a
  * rate limit is reached, with a `retryAfter` and the reason `locked` or `too_many_challenges`. It is
@@ -61,7 +61,7 @@ async function complete(
   // An answer that ends before `attempt` is not counted, so nobody but a live session can lock its owner out.
   const caller = liveSession('find', await setup.sessions.find(session.id));
   if (caller === null) return failure('session_ended');
-  const { guesses } = countersOf(setup, caller.subject);
+  const { guesses } = countersOf(setup, caller);
   const lock = await guesses.lockedFor();
   if (lock !== null) return failure('locked', { retryAfter: lock });
   const challenge = await openChallenge(setup, id);

@@ -37,7 +37,7 @@ export async function issue(
       reason: 'session_ended',
     });
 
-  const { guesses, begins } = countersOf(setup, subject);
+  const { guesses, begins } = countersOf(setup, info);
   const retryAfter = await guesses.lockedFor();
   if (retryAfter !== null)
     throw new ContractError(
@@ -48,7 +48,7 @@ export async function issue(
         retryAfter,
       },
     );
-  if (factor.begin !== null && !(await begins.take()))
+  if (!(await begins.take()))
     throw new ContractError('limit_exceeded', `the subject has asked for too many ${method} challenges`, {
       reason: 'too_many_challenges',
       retryAfter: await begins.lockedFor(),

@@ -17,8 +17,14 @@ export interface Counter {
   readonly lockedFor: () => Promise<number | null>;
   /** Counts one act, and says whether it is within every limit. A limit that refuses it spares the later ones. */
   readonly take: () => Promise<boolean>;
-  readonly clear: () => Promise<unknown>;
+  /**
+   * Notes that the last act was the owner's. That clears the shortest window, and any that is longer than a day and so
+   * limits failures in a row. In the others it only does not count, or an attacker could guess between the owner's successes.
+   */
+  readonly succeed: () => Promise<unknown>;
 }
+
+const DAY = 86_400;
 
 /** As JSON, no part can run into the next. */
 export function keyOf(...parts: (string | number)[]): string {
@@ -31,24 +37,47 @@ export function counterOn(
   limits: readonly RateLimit[],
   name: readonly string[],
 ): Counter {
-  const windows = limits.map(({ max, seconds }) => ({ max, seconds, key: keyOf(...name, max, seconds) }));
+  const shortest = Math.min(...limits.map(({ seconds }) => seconds));
+  const windows = limits.map(({ max, seconds }) => ({
+    max,
+    seconds,
+    key: keyOf(...name, max, seconds),
+    // A store cannot take a count back, so a window that a success does not clear counts its successes apart.
+    successes: seconds > shortest && seconds <= DAY ? keyOf('successes', ...name, max, seconds) : null,
+  }));
+  const stored = async (key: string | null): Promise<number> =>
+    key === null ? 0 : fromAdapter(['challenges', 'get'], readStoredCount, await store.get(key));
+  const increment = async (key: string, seconds: number): Promise<number> =>
+    fromAdapter(
+      ['challenges', 'increment'],
+      readCount,
+      await store.increment(key, clock.now() + seconds * 1000),
+    );
   return {
     async lockedFor() {
       const spent = await Promise.all(
-        windows.map(async ({ key, max, seconds }) =>
-          fromAdapter(['challenges', 'get'], readStoredCount, await store.get(key)) < max ? 0 : seconds,
-        ),
+        windows.map(async ({ key, successes, max, seconds }) => {
+          const count = await stored(key);
+          return count < max || count - (await stored(successes)) < max ? 0 : seconds;
+        }),
       );
       return Math.max(...spent) || null;
     },
     async take() {
-      for (const { key, max, seconds } of windows) {
-        const count = await store.increment(key, clock.now() + seconds * 1000);
-        if (fromAdapter(['challenges', 'increment'], readCount, count) > max) return false;
+      for (const { key, successes, max, seconds } of windows) {
+        const count = await increment(key, seconds);
+        // The successes of the last window may outlive it.
+        if (count === 1 && successes !== null) await store.delete(successes);
+        if (count > max && count - (await stored(successes)) > max) return false;
       }
       return true;
     },
-    clear: () => Promise.all(windows.map(({ key }) => store.delete(key))),
+    succeed: () =>
+      Promise.all(
+        windows.map(({ key, successes, seconds }) =>
+          successes === null ? store.delete(key) : increment(successes, seconds),
+        ),
+      ),
   };
 }
 

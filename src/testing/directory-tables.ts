@@ -15,6 +15,7 @@ export class Tables {
   readonly #users = new Map<string, UserRow>();
   readonly #idsByEmail = new Map<string, string>();
   readonly #idsByDirectoryId = new Map<string, string>();
+  readonly #userDirectoryIds = new Map<string, string>();
   readonly #organizations = new Map<string, readonly string[]>();
   readonly #memberships = new Map<string, MembershipRow>();
   readonly #grants = new Map<number, GrantRow>();
@@ -83,17 +84,32 @@ export class Tables {
     },
     hasOtherMembership: async (organizationId, userId) =>
       (this.#organizations.get(userId) ?? []).some((other) => other !== organizationId),
+    lockUserDirectoryId: async (directoryId) => this.#idsByDirectoryId.get(keyOf(directoryId)) ?? null,
+    findUserDirectoryId: async (userId) => this.#userDirectoryIds.get(userId) ?? null,
+    insertUserDirectoryId: async (userId, directoryId) => {
+      if (this.#userDirectoryIds.has(userId) || this.#idsByDirectoryId.has(keyOf(directoryId)))
+        refuse(
+          'directoryId',
+          'one id for each user, and one user for each id',
+          `two for ${quote(directoryId)}`,
+        );
+      this.#set(this.#userDirectoryIds, userId, directoryId);
+      this.#set(this.#idsByDirectoryId, keyOf(directoryId), userId);
+    },
   };
 
   members(organizationId: string): (MemberRow & { roles: string[] })[] {
     return [...this.#memberships.values()].flatMap((row) => {
       const member = row.organization_id === organizationId ? this.#member(row) : null;
       if (member === null) return [];
-      const grants = this.#active(keyOf(organizationId, 'user', row.user_id)).map(([, grant]) => grant);
-      const ours = grants.filter(
-        ({ source, privilege_type }) => source === 'directory' && privilege_type === 'role',
-      );
-      return [{ ...member, roles: ours.map(({ privilege_key }) => privilege_key) }];
+      return [
+        {
+          ...member,
+          roles: this.#roles(row)
+            .filter(isActive)
+            .map(({ privilege_key }) => privilege_key),
+        },
+      ];
     });
   }
 
@@ -151,19 +167,27 @@ export class Tables {
 
   #member(row: MembershipRow | undefined): MemberRow | null {
     const user = row?.source === 'directory' ? this.#users.get(row.user_id) : undefined;
-    if (user === undefined) return null;
+    if (row === undefined || user === undefined) return null;
     return {
       user_id: user.id,
       email: user.email,
-      directory_id: row?.directory_id ?? null,
-      absent_at: row?.absent_at ?? null,
+      directory_id: row.directory_id ?? null,
+      absent_at: row.absent_at ?? null,
+      revocations: this.#roles(row).filter((grant) => !isActive(grant)).length,
     };
+  }
+
+  /** A member's directory roles, revoked ones included. */
+  #roles({ organization_id, user_id }: MembershipRow): GrantRow[] {
+    return (this.#grantsByOwner.get(keyOf(organization_id, 'user', user_id)) ?? [])
+      .flatMap((number) => this.#grants.get(number) ?? [])
+      .filter(({ source, privilege_type }) => source === 'directory' && privilege_type === 'role');
   }
 
   #active(owner: string): [number, GrantRow][] {
     return (this.#grantsByOwner.get(owner) ?? []).flatMap((number) => {
       const grant = this.#grants.get(number);
-      return grant !== undefined && (grant.revoked_at ?? null) === null ? [[number, grant]] : [];
+      return grant !== undefined && isActive(grant) ? [[number, grant]] : [];
     });
   }
 
@@ -174,6 +198,10 @@ export class Tables {
     this.#undo.push(() => put(before));
     put(value);
   }
+}
+
+function isActive({ revoked_at }: GrantRow): boolean {
+  return (revoked_at ?? null) === null;
 }
 
 function ownerOf(grant: Pick<GrantRow, 'organization_id' | 'subject_type' | 'subject_id'>): string {

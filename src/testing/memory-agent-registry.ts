@@ -1,6 +1,7 @@
 import { readSubject } from '../common/readers.js';
 import { SubjectRef } from '../contracts/index.js';
-import { AgentDescriptor, type AgentRegistry } from '../delegation/index.js';
+import { AgentDescriptor, type AgentRegistry, type AgentStatus } from '../delegation/index.js';
+import { quote } from '../internal/errors/describe.js';
 import { refuse } from '../internal/errors/refuse.js';
 import { readValue } from '../internal/values/read-scalar.js';
 import { readString } from '../internal/values/read-text.js';
@@ -18,6 +19,8 @@ export class MemoryAgentRegistry implements AgentRegistry {
   readonly save: AgentRegistry['save'];
   /** Stops an active agent. */
   readonly suspend: AgentRegistry['suspend'];
+  /** Lifts a suspension. */
+  readonly reinstate: AgentRegistry['reinstate'];
   /** Makes the store fail from now on. */
   readonly breakBackend: () => void;
 
@@ -32,18 +35,31 @@ export class MemoryAgentRegistry implements AgentRegistry {
       return agents.get(String(readSubject(agent, 'agent'))) ?? null;
     }
 
+    function registered(agent: SubjectRef): AgentDescriptor {
+      return stored(agent) ?? refuse('agent', 'a registered agent', quote(String(agent)));
+    }
+
+    function keep(descriptor: AgentDescriptor, status: AgentStatus): void {
+      agents.set(String(descriptor.subject), new AgentDescriptor({ ...descriptor, status }));
+    }
+
     this.find = async (agent) => stored(agent);
     this.save = async (descriptor) => {
       const { subject, status } = readValue(AgentDescriptor, descriptor, 'descriptor');
-      if (stored(subject)?.status === 'retired' && status !== 'retired')
+      const old = stored(subject)?.status;
+      if (old === 'retired' && status !== old)
         refuse('status', 'retired, because the agent is retired for good', status);
-      agents.set(String(subject), descriptor);
+      keep(descriptor, old === 'suspended' && status !== 'retired' ? old : status);
     };
     this.suspend = async (agent, reason) => {
       readString(reason, 'reason');
-      const found = stored(agent);
-      if (found?.status === 'active')
-        agents.set(String(agent), new AgentDescriptor({ ...found, status: 'suspended' }));
+      const found = registered(agent);
+      if (found.status === 'active') keep(found, 'suspended');
+    };
+    this.reinstate = async (agent) => {
+      const found = registered(agent);
+      if (found.status === 'retired') refuse('agent', 'a suspended agent', 'one that is retired for good');
+      if (found.status === 'suspended') keep(found, 'active');
     };
     this.breakBackend = () => {
       broken = true;

@@ -1,3 +1,4 @@
+import { replacedCheck } from '../common/replaced-check.js';
 import {
   aalSatisfies,
   Decision,
@@ -50,9 +51,15 @@ export class MemoryAuthorizationEngine implements BatchAuthorizationEngine {
       );
     }
 
-    this.check = async (query) =>
+    const check: AuthorizationEngine['check'] = async (query) =>
       broken ? Decision.unavailable({ explanation: ['the policy store is down'] }) : decide(policy, query);
-    this.checkAll = async (queries) => Promise.all(queries.map((query) => this.check(query)));
+    this.check = check;
+    // eslint-disable-next-line @typescript-eslint/no-this-alias -- a `checkAll` that was taken off the engine has no `this`
+    const engine = this;
+    this.checkAll = async function (queries) {
+      const ask = replacedCheck(this, check) ?? replacedCheck(engine, check) ?? check;
+      return Promise.all(queries.map((query) => ask(query)));
+    };
     this.listSubjects = async function* (relation, objectType, objectId, options) {
       const resource = String(new ResourceRef(objectType, objectId));
       const rows = holdings(relation, options).filter((row) => row.resource === resource);

@@ -1,3 +1,4 @@
+import { parseDn, shortName } from '../internal/values/dn.js';
 import { DirectoryUser, type DirectorySource, type DirectoryUserOptions } from '../directory/index.js';
 import { show } from '../internal/errors/describe.js';
 import { refuse } from '../internal/errors/refuse.js';
@@ -19,6 +20,8 @@ export class MemoryDirectorySource implements DirectorySource {
   readonly authenticate: DirectorySource['authenticate'];
   /** Yields every user. */
   readonly list: DirectorySource['list'];
+  /** Returns the users' groups that have one of these common names. */
+  readonly groupsNamed: NonNullable<DirectorySource['groupsNamed']>;
   /**
    * Adds a user, or replaces the one with that username or that `directoryId`. Use it to change a user's
    * groups or name.
@@ -67,6 +70,12 @@ export class MemoryDirectorySource implements DirectorySource {
         yield user;
         connect();
       }
+    };
+    this.groupsNamed = async (names) => {
+      connect();
+      const wanted = new Set(names.map(shortName));
+      const groups = new Set([...entries.values()].flatMap(({ user }) => user.groups));
+      return [...groups].filter((group) => wanted.has(shortName(group) ?? parseDn(group)?.cn ?? ''));
     };
     this.breakBackend = () => {
       broken = true;

@@ -36,7 +36,10 @@ export class MemoryFeatureScope implements FeatureScope {
 
   /** Throws a `ContractError` for any `features` that `parseGovernanceConfig` rejects. */
   constructor(options: MemoryFeatureScopeOptions = {}) {
-    const { features, engine = new MemoryAuthorizationEngine() } = readSeed(options, ['features', 'engine']);
+    const { features = {}, engine = new MemoryAuthorizationEngine() } = readSeed(options, [
+      'features',
+      'engine',
+    ]);
     const scope = createFeatureGate({ config: parseGovernanceConfig({ features }), engine });
     this.isEnabled = scope.isEnabled;
     this.isPermitted = scope.isPermitted;

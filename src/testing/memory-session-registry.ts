@@ -10,6 +10,7 @@ import {
   type RotatingSessionStore,
   type SessionRegistry,
 } from '../contracts/index.js';
+import { refuse } from '../internal/errors/refuse.js';
 import { readValue } from '../internal/values/read-scalar.js';
 import { readString } from '../internal/values/read-text.js';
 import { readSeed } from './seed.js';
@@ -113,7 +114,9 @@ export class MemorySessionRegistry implements RotatingSessionStore {
     };
     this.active = async (id) => liveOrDown(id) !== undefined;
     this.revokeSession = async (id) => {
-      if (store().delete(readString(id, 'sessionId'))) return;
+      if (/^hdl_[\da-f-]{36}$/.test(readString(id, 'sessionId')))
+        refuse('sessionId', 'a session’s id', 'a handle, which revokeByHandle accepts');
+      if (store().delete(id)) return;
       for (const session of sessions.values()) if (session.replacedId === id) sessions.delete(session.id);
     };
     this.revokeAllForSubject = async (subject) => {

@@ -145,7 +145,7 @@ describe('a search for actions', () => {
         const request = sent(authzen.toActionSearchRequest({ ...search, pageToken: 't', limit: 2 }));
         const { pageToken, limit, ...rest } = authzen.fromActionSearchRequest(request);
         expect([
-          new DecisionQuery({ ...rest, permission: asked.permission }),
+          new DecisionQuery({ applicationKey: null, ...rest, permission: asked.permission }),
           pageToken,
           limit,
           'action' in request,

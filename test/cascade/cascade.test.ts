@@ -74,7 +74,7 @@ test('enabled and mode resolve apart, and with nothing set the feature is off', 
   const pim = {
     default: 'off',
     apps: { shop: { mode: 'Audit' } },
-    users: { 'user:7': { enabled: 'enforce', mode: 'Inherit' } },
+    users: { 'user:7': { enabled: 'on', mode: 'Inherit' } },
   };
   expect(resolve(pim)).toEqual({ enabled: true, enabledLevel: 'user', mode: 'Audit', modeLevel: 'app' });
   expect(resolve(pim, { applicationKey: null }).mode).toBe('off');
@@ -252,4 +252,30 @@ describe('the permission gate', () => {
       expect(refusedPaths(() => createFeatureGate({ ...options, [key]: undefined }))).toEqual([key]);
     }
   });
+});
+
+test.each([{ sod: { default: 'enforce' } }, { features: null, pim: {} }])(
+  'a feature outside features throws: %j',
+  (config) => {
+    expect(() => parseGovernanceConfig(config)).toThrow('with every feature inside it');
+    expect(parseGovernanceConfig({ ...config, features: {} }).features).toEqual({});
+  },
+);
+
+test('keys and modes are trimmed at lookup, and the config’s JSON is unchanged', () => {
+  const pim = {
+    default: 'on',
+    mode: 'detect',
+    roles: { 'cafe\u0301\u00a0': { enabled: 'off' } },
+    apps: { 'sh\u200bop': { mode: ' Enforce\n' } },
+  };
+  expect(resolve(pim, { roleKey: 'caf\u00e9' })).toEqual({
+    enabled: false,
+    enabledLevel: 'role',
+    mode: 'enforce',
+    modeLevel: 'app',
+  });
+  expect(JSON.stringify(parseGovernanceConfig({ features: { pim } }))).toBe(
+    JSON.stringify({ features: { pim } }),
+  );
 });

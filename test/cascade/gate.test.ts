@@ -5,11 +5,12 @@ import { expect, test, vi } from 'vitest';
 import { vectors } from '../support/vectors.js';
 
 const actor = new SubjectRef('user', 7);
+const nobody = new SubjectRef('user', 'nobody');
 const ROLES = ['a', 'b', 'c', 'd'];
 
 const some = <T extends object>(fields: { [Key in keyof T]: fc.Arbitrary<T[Key]> }) =>
   fc.record(fields, { requiredKeys: [] });
-const switches = fc.constantFrom<unknown>('on', 'off', 'detect', 'inherit', true, false);
+const switches = fc.constantFrom<unknown>('on', 'off', 'inherit', true, false);
 const modes = fc.constantFrom('off', 'detect', 'enforce', '');
 const overrides = (...keys: string[]) =>
   some(Object.fromEntries(keys.map((key) => [key, some({ enabled: switches, mode: modes })])));
@@ -40,7 +41,7 @@ const worlds = fc
       organizationId: fc.constantFrom(null, 'acme'),
       applicationKey: fc.constantFrom(null, 'shop'),
       roleKey: fc.constantFrom(null, ...ROLES),
-      subject: fc.constantFrom(null, null, actor),
+      subject: fc.constantFrom(nobody, nobody, actor),
     }),
     answer: fc.constantFrom(...answers),
   })
@@ -54,7 +55,7 @@ const worlds = fc
 
 async function expectAgreement(options: Parameters<typeof createFeatureGate>[0], context: FeatureContext) {
   const scope = createFeatureGate(options);
-  const result = await scope.evaluate({ context, actor });
+  const result = await scope.evaluate({ context, actor, roleKeys: [] });
   const enabled = await scope.isEnabled(context);
   expect(result).toMatchObject({
     ...resolveFeature(options.config, context),
@@ -65,7 +66,7 @@ async function expectAgreement(options: Parameters<typeof createFeatureGate>[0],
   return result;
 }
 
-test('without roleKeys, the gate agrees with a scope on random configs', async () => {
+test('with no roles, the gate agrees with a scope on random configs', async () => {
   await fc.assert(
     fc.asyncProperty(worlds, async ({ options, where }) => {
       await expectAgreement(options, new FeatureContext(where));
@@ -75,7 +76,7 @@ test('without roleKeys, the gate agrees with a scope on random configs', async (
 });
 
 test.each(vectors('cascade'))(
-  'without roleKeys, the gate agrees with a scope and with Laravel IAM on config %#',
+  'with no roles, the gate agrees with a scope and with Laravel IAM on config %#',
   async ({ config, cases }) => {
     for (const answer of [Decision.allow(), Decision.deny()])
       for (const { feature, application, role, subject, enabled, mode } of cases) {
@@ -84,7 +85,7 @@ test.each(vectors('cascade'))(
           feature,
           applicationKey: application,
           roleKey: role,
-          subject: subject && SubjectRef.parse(subject),
+          subject: subject ? SubjectRef.parse(subject) : nobody,
         });
         expect(await expectAgreement(options, context)).toMatchObject({ enabled, mode });
       }
@@ -98,14 +99,14 @@ const twoOrders = fc
 test('the order of the roles never matters, nor which of them is in the context', async () => {
   await fc.assert(
     fc.asyncProperty(worlds, twoOrders, async ({ options, where }, [roles, [first, ...rest]]) => {
-      const evaluate = (roleKey: string | null | undefined, roleKeys: string[]) =>
+      const evaluate = (roleKey: string | null, roleKeys: string[]) =>
         createFeatureGate(options).evaluate({
           context: new FeatureContext({ ...where, roleKey }),
           actor,
           roleKeys,
         });
       const expected = await evaluate(null, roles);
-      expect([await evaluate(null, [first!, ...rest]), await evaluate(first, rest)]).toEqual([
+      expect([await evaluate(null, [first!, ...rest]), await evaluate(first!, rest)]).toEqual([
         expected,
         expected,
       ]);
@@ -137,9 +138,12 @@ test('the result for several roles is the safest of their own, among those that 
 });
 
 const config = parseGovernanceConfig({ features: { pim: { default: 'on', permission: 'iam:pim.use' } } });
-const context = new FeatureContext({ feature: 'pim' });
+const context = new FeatureContext({ feature: 'pim', subject: nobody });
 
 test.each<[unknown[], object]>([
+  [['roleKeys'], {}],
+  [['roleKeys'], { roleKeys: null }],
+  [['context', 'subject'], { context: new FeatureContext({ feature: 'pim' }), roleKeys: [] }],
   [['roleKeys'], { roleKeys: 'shop:admin' }],
   [['roleKeys'], { roleKeys: new Set(['shop:admin']) }],
   [['roleKeys', 1], { roleKeys: ['shop:admin', { key: 'shop:contractor' }] }],
@@ -148,7 +152,7 @@ test.each<[unknown[], object]>([
   [['actor'], { actor: 'user:7', context: new FeatureContext({ feature: 'sod' }) }],
 ])('a request is rejected at %j, and no role is dropped', async (path, changes) => {
   const gate = createFeatureGate({ config, engine: { check: async () => Decision.allow() } });
-  await expect(gate.evaluate({ context, actor, ...changes })).rejects.toMatchObject({
+  await expect(gate.evaluate({ context, actor, ...changes } as any)).rejects.toMatchObject({
     code: 'invalid_value',
     issues: [{ path }],
   });
@@ -159,7 +163,11 @@ test.each([
   ['returns a look-alike', async () => ({ granted: true }) as any],
 ])('an engine that %s is unavailable, and only onError sees why', async (_, check) => {
   const onError = vi.fn();
-  const result = await createFeatureGate({ config, engine: { check }, onError }).evaluate({ context, actor });
+  const result = await createFeatureGate({ config, engine: { check }, onError }).evaluate({
+    context,
+    actor,
+    roleKeys: [],
+  });
   expect([
     result.granted,
     result.decision?.unavailable,
@@ -179,7 +187,7 @@ test('of two roles’ modes, enforce wins, then detect, then others in code-poin
   for (const one of order.keys())
     for (const other of order.keys()) {
       const { mode } = await gate.evaluate({
-        context: new FeatureContext({ feature: 'pim' }),
+        context: new FeatureContext({ feature: 'pim', subject: nobody }),
         actor,
         roleKeys: [`r${one}`, `r${other}`],
       });

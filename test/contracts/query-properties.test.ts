@@ -9,7 +9,7 @@ const NONE = { subject: {}, action: {}, resource: {} };
 
 describe.each([inCode, onWire])('the properties of a query, %o', (make) => {
   test('are empty by default, and then not written', () => {
-    for (const query of [undefined, null, {}, [], NONE, { action: null, resource: [] }].map(make)) {
+    for (const query of [plain, ...[null, {}, [], NONE, { action: null, resource: [] }].map(make)]) {
       expect(query.properties).toStrictEqual(NONE);
       expect([query.properties, query.properties.action].every(Object.isFrozen)).toBe(true);
       expect([{ ...query }.properties, 'properties' in query.toJSON()]).toEqual([NONE, false]);

@@ -11,6 +11,7 @@ test('every field has a default', () => {
     userAgentHash: null,
     idleTimeout: 1800,
     absoluteTimeout: 43_200,
+    authenticatedAt: null,
   });
 });
 

@@ -97,13 +97,13 @@ test('options are copied, compared in any order, and limited as a context is', (
   expect(refusal(() => withOptions({ list: Array(10_000).fill(0) })).code).toBe('limit_exceeded');
 });
 
-test('console.log hides the id of a session and of a challenge, and their text and JSON keep it', () => {
+test('console.log hides the id of a session and a challenge’s id and options, and their text and JSON keep it', () => {
   const [session, pending] = [
     new SessionRef('secret'),
     new StepUpChallenge({ ...withOptions({ a: 1 }), id: 'secret' }),
   ];
   expect(inspect({ session, pending }, { breakLength: Infinity, compact: true, showHidden: true })).toBe(
-    "{ session: SessionRef { id: '[hidden]' }, pending: StepUpChallenge { id: '[hidden]', method: 'totp', expiresAt: 1970-01-01T00:00:00.000Z, options: { a: 1 } } }",
+    "{ session: SessionRef { id: '[hidden]' }, pending: StepUpChallenge { id: '[hidden]', method: 'totp', expiresAt: 1970-01-01T00:00:00.000Z, options: '[hidden]' } }",
   );
   expect([String(session), JSON.stringify(session), pending.toJSON().id]).toEqual([
     'secret',

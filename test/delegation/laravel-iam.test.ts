@@ -41,7 +41,7 @@ test('a token without a grant id still needs a grant', async () => {
   const { reason, grants } = await guarded();
   const before = await reason(READ, { pds_dgr: undefined });
   await grants.revoke('dgr_1', ada);
-  expect([before, await reason(READ, { pds_dgr: undefined })]).toEqual(['granted', 'denied']);
+  expect([before, await reason(READ, { pds_dgr: undefined })]).toEqual(['granted', 'delegation_ended']);
 });
 
 test('a plain route never takes a delegated token for its user’s', async () => {
@@ -77,7 +77,7 @@ test('an active grant with a revokedAt, or with no scopes, allows nothing', asyn
   await grants.create(grantOf({ id: 'revoked', revokedAt: new Date(NOW) }));
   await grants.create(grantOf({ id: 'empty', scopes: [] }));
   expect([await reason(READ, { pds_dgr: 'revoked' }), await reason(READ, { pds_dgr: 'empty' })]).toEqual([
-    'denied',
+    'delegation_ended',
     'denied',
   ]);
 });
@@ -86,7 +86,10 @@ test('a token ends with the grant that it cites, though the user has another for
   const { reason, grants } = await guarded();
   await grants.create(grantOf({ id: 'dgr_2' }));
   await grants.revoke('dgr_1', ada);
-  expect([await reason(READ), await reason(READ, { pds_dgr: 'dgr_2' })]).toEqual(['denied', 'granted']);
+  expect([await reason(READ), await reason(READ, { pds_dgr: 'dgr_2' })]).toEqual([
+    'delegation_ended',
+    'granted',
+  ]);
 });
 
 test('a registry that cannot be read stops every agent, and the engine does not remember that', async () => {

@@ -23,6 +23,7 @@ export const grantOf = (changes: Partial<DelegationGrantOptions> = {}) =>
     id: 'dgr_1',
     user: ada,
     agent: mailer,
+    organizationId: null,
     scopes: [READ],
     purpose: 'Summarize my documents',
     status: 'active',
@@ -48,7 +49,9 @@ export async function start(options: object = {}) {
   const [clock, onError] = [new ManualClock(), vi.fn()];
   const [agents, grants] = [new MemoryAgentRegistry(), new MemoryDelegationGrantStore({ clock })];
   for (const subject of [mailer, planner])
-    await agents.save(new AgentDescriptor({ subject, status: 'active', maxScopes: [READ, PURGE] }));
+    await agents.save(
+      new AgentDescriptor({ subject, status: 'active', maxScopes: [READ, PURGE], ownScopes: [READ] }),
+    );
   await grants.create(grantOf());
   const engine = createDelegatedEngine({
     engine: new MemoryAuthorizationEngine(OPEN),

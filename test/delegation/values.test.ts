@@ -83,3 +83,10 @@ test.each([
 ])('a grant with a malformed %s names that key', (key) => {
   expect(refusedPaths(() => DelegationGrant.fromJSON({ ...grantOf().toJSON(), [key]: true }))).toEqual([key]);
 });
+
+test('a new consent must name its tenant, and a stored one need not', () => {
+  const { organizationId, ...options } = grantOf();
+  expect(() => new DelegationGrant(options as any)).toThrow('or null for every tenant');
+  const { organization_id, ...json } = grantOf().toJSON();
+  expect(DelegationGrant.fromJSON(json).organizationId).toBeNull();
+});

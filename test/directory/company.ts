@@ -56,7 +56,7 @@ export async function company(...users: DirectoryUserSeed[]) {
       ...options,
     });
   const sync = (options: Partial<SyncDirectoryOptions> = {}) =>
-    syncDirectory({ source, store, clock, config: configOf(), ...options });
+    syncDirectory({ source, store, clock, config: configOf(), sessions: null, ...options });
   /** Puts an entry into the directory, and logs it in. */
   const loginAs = (user: DirectoryUserSeed, options?: object) => (
     source.setUser(user),

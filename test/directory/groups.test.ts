@@ -8,7 +8,7 @@ import {
 import { describe, expect, test } from 'vitest';
 import { isDeeplyFrozen, refusal, refusedPaths } from '../support/refusal.js';
 
-const matches = (key: string, group: string, group_base_dn?: string) =>
+const matches = (key: string, group: string, group_base_dn: string | null = null) =>
   rolesForGroups(parseDirectoryConfig({ group_map: { [key]: 'a:b' }, group_base_dn }), [group]).length === 1;
 const r = String.raw;
 

@@ -1,5 +1,5 @@
 import { DirectoryOutcome, DirectoryUser } from 'iam-contracts/directory';
-import { expect, test, vi } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { refusedPaths } from '../support/refusal.js';
 import { company, configOf, entry, NOW } from './company.js';
 
@@ -125,11 +125,26 @@ test.each([configOf(), configOf({ organization_id: null })])(
   },
 );
 
-test('with no organization, no id is kept', async () => {
-  const { loginAs } = await company();
+describe('with no organization', () => {
   const config = configOf({ organization_id: null });
-  expect((await loginAs(entry('ada'), { config })).status).toBe('provisioned');
-  expect(await loginAs(entry('ada', { directoryId: 'id-new' }), { config })).toMatchObject(ADA);
+
+  test('a new person does not get the account of one who left, and a renamed one keeps theirs', async () => {
+    const { loginAs, store } = await company();
+    expect((await loginAs(entry('ada'), { config })).status).toBe('provisioned');
+    for (const directoryId of ['id-new', null])
+      expect((await loginAs(entry('ada', { directoryId }), { config })).status).toBe('conflict');
+    expect(await loginAs(entry('ada', { email: 'king@example.test' }), { config })).toMatchObject(ADA);
+    expect(store.snapshot()).toMatchObject({ users: [{ email: 'king@example.test' }], memberships: [] });
+    expect((await loginAs(entry('ada', { directoryId: 'id-new' }), { config })).userId).toBe('usr_2');
+    expect((await loginAs(entry('ada'), { config })).status).toBe('conflict');
+  });
+
+  test('a user who has no id yet adopts one at the next login', async () => {
+    const { loginAs } = await company();
+    await loginAs(entry('ada', { directoryId: null }), { config });
+    expect(await loginAs(entry('ada'), { config })).toMatchObject(ADA);
+    expect((await loginAs(entry('ada', { directoryId: 'id-new' }), { config })).status).toBe('conflict');
+  });
 });
 
 test('a user from before the organization was set is a conflict, until they are given a membership', async () => {

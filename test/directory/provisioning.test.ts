@@ -187,7 +187,7 @@ test('with no organization, the store is asked only about the user', async () =>
   const calls: string[] = [];
   const store = watched(new MemoryDirectoryStore(), (name) => calls.push(name));
   for (let round = 0; round < 2; round++) await provision(store, ada(), { organization_id: null });
-  expect(calls).toEqual(['findUser', 'insertUser', 'findUser']);
+  expect(calls).toEqual(['findUser', 'insertUser', 'findUser', 'findUserDirectoryId']);
 });
 
 test('two first logins at once make one user and no duplicate grant', async () => {

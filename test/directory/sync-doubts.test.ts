@@ -1,7 +1,7 @@
 // Where a sync cannot be sure who a member is.
 import type { DirectorySyncStore } from 'iam-contracts/directory';
 import { expect, test, vi } from 'vitest';
-import { company, entry, NOW } from './company.js';
+import { company, entry, listing, NOW } from './company.js';
 
 const NO_ID = { directoryId: null };
 const LEAD = { groups: ['staff', 'leads'] };
@@ -73,4 +73,30 @@ test('a dry run asks the store only whether a new email is another user’s', as
   expect(transaction).not.toHaveBeenCalled();
   source.setUser(entry('ada', { ...LEAD, email: 'bob@example.test' }));
   expect((await sync({ dryRun: true })).changed).toEqual([]);
+});
+
+test('a member with no id yet, whose entry has several addresses, is reported and stays', async () => {
+  const ada = entry('ada', { directoryId: null });
+  const { sync, loginAs, rolesOf } = await company(ada, entry('bob', { directoryId: null }));
+  const source = listing([
+    entry('ada', { email: null, possibleEmails: ['ADA@example.test', 'king@example.test'] }),
+  ]);
+  const notices: object[] = [];
+  expect((await sync({ source, onNotice: (notice) => notices.push(notice) })).absent).toEqual(['usr_2']);
+  expect(notices).toContainEqual({ code: 'pending', userId: 'usr_1', reason: 'jit_requires_email' });
+  expect([rolesOf('usr_1'), (await loginAs(entry('ada'))).status]).toEqual([['clerk'], 'linked']);
+});
+
+test('a role that came and went during the listing is not granted again', async () => {
+  const { sync, loginAs, rolesOf } = await company(entry('ada'));
+  const promoted = entry('ada', { groups: ['staff', 'leads'] });
+  const source = listing([promoted], async () => [await loginAs(promoted), await loginAs(entry('ada'))]);
+  expect([(await sync({ source })).changed, rolesOf('usr_1')]).toEqual([[], ['clerk']]);
+});
+
+test('a sync must be told whether to end sessions', async () => {
+  const { sync } = await company(entry('ada'));
+  await expect(sync({ sessions: undefined as any })).rejects.toThrow(
+    'sessions: expected the session store, or null',
+  );
 });

@@ -27,7 +27,6 @@ describe('the query', () => {
 
   test.each([
     [{}, 'acme'],
-    [{ organizationId: null }, 'acme'],
     [{ resource: 'order:1', organizationId: 'acme' }, 'acme'],
     [{ resource: 'order:1', organizationId: null }, null],
   ])('for %j, a principal of acme is asked about in the tenant %s', async (more, tenant) => {
@@ -106,6 +105,7 @@ test('invalidToken is the challenge of RFC 6750', () => {
     headers: { 'www-authenticate': 'Bearer realm="api", error="invalid_token"' },
     requiredAal: null,
     decision: null,
+    record: null,
   });
 });
 

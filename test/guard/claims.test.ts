@@ -29,10 +29,7 @@ test('a plain token has no scopes, no level and no actor, and the principal is f
     scopes: [],
     delegation: null,
   });
-  expect([isDeeplyFrozen(read({ scope: ['a'] })), read({ org_id: null }).organizationId]).toEqual([
-    true,
-    null,
-  ]);
+  expect(isDeeplyFrozen(read({ scope: ['a'] }))).toBe(true);
 });
 
 test.each<[unknown, string]>([
@@ -127,7 +124,15 @@ test.each<[string, object, object?]>([
   ['pds_dgr', { act: nested(1), pds_dgr: '' }],
   ['pds_dgr', { act: nested(1), pds_dgr: null }],
   ['scopesOf', { act: nested(1), scope: 'a', client_id: 'web' }, unlimited],
-  ['scopesOf', { nonce: 'n' }, unlimited],
+  ['scopesOf', {}, unlimited],
+  ['at_hash', { client_id: 'web', at_hash: 'h' }, unlimited],
+  ['c_hash', { client_id: 'web', c_hash: 'h', scope: null }, unlimited],
+  ['nonce', { roles: ['admin'], nonce: 'n' }, { scopesOf: ({ roles }: any) => roles }],
+  ['organizationOf', { org_id: null }, {}],
+  ['subjectOf', { sub: null }, { subjectOf: ({ sub }: any) => new SubjectRef('user', String(sub)) }],
+  ['organizationOf', {}, { organizationOf: ({ tid }: any) => String(tid) }],
+  ['organizationOf', { ext: { orgs: [null] } }, { organizationOf: ({ ext }: any) => ext.orgs[0] }],
+  ['scopesOf', { client_id: 'web', roles: null }, { scopesOf: ({ roles }: any) => roles }],
   ['scopesOf', {}, { scopesOf: () => undefined }],
   ['subjectOf', {}, { subjectOf: () => 'user:7' }],
   ['subjectOf', {}, { subjectOf: async () => ada }],

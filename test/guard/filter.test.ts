@@ -1,6 +1,8 @@
 import { setImmediate } from 'node:timers/promises';
+import fc from 'fast-check';
 import { Decision, type DecisionQuery } from 'iam-contracts';
 import { expect, test, vi } from 'vitest';
+import { runs } from '../support/seed.js';
 import { chain, faultOf, principal, start } from './support.js';
 
 const permission = 'shop:orders.view';
@@ -25,8 +27,8 @@ test('one checkAll decides the items that reach the engine, and each item is rec
 
   expect([
     (await guard.filter(who, [], view)).refusal,
-    (await guard.filter(who, [-1], view)).refusal?.reason,
-  ]).toEqual([null, 'wrong_organization']);
+    (await guard.filter(who, [-1], view)).refusal,
+  ]).toEqual([null, null]);
   expect([(await guard.filter(null, [], view)).refusal?.status, checkAll.mock.calls.length]).toEqual([
     401, 1,
   ]);
@@ -107,28 +109,105 @@ test('a large context or property that the items share is copied once', async ()
   expect(queries.map(({ properties }) => properties.resource.id)).toEqual(upTo(20));
 });
 
-test('a context that is changed for each item is followed if it is small, and rejects if it is large', async () => {
-  const { guard } = start(({ context }) => (context.amount === 5 ? Decision.allow() : Decision.deny()));
-  const filter = (context: object, amounts: number[]) =>
-    guard.filter(who, amounts, (amount) => ({ permission, context: Object.assign(context, { amount }) }));
-  expect((await filter({}, [5, 500, 5])).items).toEqual([5, 5]);
-  expect(await faultOf(filter({ list: upTo(5000) }, [5, 500, 5]))).toBe('invalid_value at requirementOf');
+test('an amount that is set for each item in one large context is judged for each', async () => {
+  const { guard } = start(({ context }) =>
+    (context.amount as number) <= 100 ? Decision.allow() : Decision.deny(),
+  );
+  const context = Object.fromEntries(upTo(40).map((index) => [`a_long_name_for_flag_${index}`, true]));
+  const { items } = await guard.filter(who, [5, 500, 5], (amount) => ({
+    permission,
+    context: Object.assign(context, { amount }),
+  }));
+  expect(items).toEqual([5, 5]);
 });
 
-test.each<[string, (context: any, item: number) => unknown, number[]]>([
-  ['a nested fact changes and changes back', (context, item) => (context.order.owner = item), [7, 8, 7]],
+test.each([
   [
-    'a fact comes and goes',
-    (context, item) => (item === 8 ? (context.locked = true) : delete context.locked),
-    [7, 8, 7],
+    'a frozen context',
+    (ids: string[], shared = Object.freeze({ ids: Object.freeze(ids) })) =>
+      () =>
+        shared,
   ],
-  ['a long array changes', (context, item) => (context.list[4000] = item), [7, 8]],
-])('a large context in which %s rejects', async (_, change, items) => {
-  const context = { list: upTo(5000), order: { owner: 0 } };
-  const filtered = start().guard.filter(
-    who,
-    items,
-    (item) => (change(context, item), { permission, context }),
+  ['an array inside a new context for each item', (ids: string[]) => (id: number) => ({ id, ids })],
+])('%s is copied once', async (_, contextOn) => {
+  const { guard, check } = start();
+  const contextOf = contextOn(['a', 'b']);
+  await guard.filter(who, upTo(20), (id) => ({ permission, context: contextOf(id) }));
+  expect(new Set(check.mock.calls.map(([{ context }]) => context.ids)).size).toBe(1);
+});
+
+test('filter agrees with check on every item, whatever objects the requirements share and change', async () => {
+  const json = fc.jsonValue({ maxDepth: 2 });
+  const place = fc.constantFrom(0, 1, 2);
+  const key = fc.constantFrom('a', 'b', '0', '__proto__', 'list');
+  const step = fc.record({
+    change: fc.constantFrom('none', 'set', 'delete', 'link', 'push', 'freeze', 'getter', 'date'),
+    target: place,
+    key,
+    value: json,
+    context: place,
+    facts: place,
+  });
+  /** Three objects, which each step changes before it names two of them. */
+  function world() {
+    const objects: any[] = upTo(3).map(() => ({ list: upTo(400) }));
+    let reads = 0;
+    return ({
+      change,
+      target,
+      key,
+      value,
+      context,
+      facts,
+    }: typeof step extends fc.Arbitrary<infer T> ? T : never) => {
+      const object = objects[target];
+      const define = (part: object) =>
+        Reflect.defineProperty(object, key, { enumerable: true, configurable: true, ...part });
+      reads++;
+      if (change === 'set') define({ value: structuredClone(value) });
+      if (change === 'delete') Reflect.deleteProperty(object, key);
+      if (change === 'link' && target > 0) define({ value: objects[target - 1] });
+      if (change === 'push' && Array.isArray(object.list))
+        Reflect.set(object.list, object.list.length, reads);
+      if (change === 'freeze')
+        for (const part of [object, ...(key === 'a' ? [] : [object.list])]) Object.freeze(part);
+      if (change === 'getter') define({ get: () => reads });
+      if (change === 'date' && key === 'a') define({ value: new Date(0) });
+      return { permission, context: objects[context], properties: { resource: objects[facts] } };
+    };
+  }
+  const byFacts = (query: DecisionQuery) => Decision.allow({ explanation: [JSON.stringify(query)] });
+  await fc.assert(
+    fc.asyncProperty(fc.array(step, { maxLength: 12, size: 'max' }), async (steps) => {
+      const [{ guard }, requirementOf] = [start(byFacts), world()];
+      const each = await Promise.all(steps.map((one) => faultOf(guard.check(who, requirementOf(one)))));
+      const list: any = await faultOf(guard.filter(who, steps, world()));
+      const bad = each.findIndex((verdict) => typeof verdict === 'string');
+      if (bad < 0) expect(list.verdicts).toEqual(each);
+      else expect(list).toMatch(`invalid_value at ${bad}.`);
+    }),
+    runs(400),
   );
-  expect(await faultOf(filtered)).toBe('invalid_value at requirementOf');
+});
+
+test('a step-up is the refusal if nothing is granted', async () => {
+  const answers = [Decision.deny(), Decision.stepUp(), Decision.allow()];
+  const { guard } = start(({ resource }) => answers[Number(String(resource).at(-1))]);
+  expect((await guard.filter(who, [-1, 0, 1], view)).refusal?.reason).toBe('step_up');
+  expect(await guard.filter(who, [0, 1, 2], view)).toMatchObject({ items: [2], refusal: null });
+});
+
+test('it asks no more after the first unavailable decision', async () => {
+  const checkDelegated = vi.fn(async () => Decision.unavailable());
+  const { guard } = start(undefined, {}, { checkDelegated });
+  const { refusal, verdicts } = await guard.filter({ ...who, delegation: chain }, upTo(500), view);
+  expect([refusal?.status, verdicts.length, checkDelegated.mock.calls.length]).toEqual([503, 500, 10]);
+});
+
+test('more than 100,000 items are refused before any is read', async () => {
+  const requirementOf = vi.fn(view);
+  expect(await faultOf(start().guard.filter(who, upTo(100_001), requirementOf))).toBe(
+    'limit_exceeded at items',
+  );
+  expect(requirementOf).not.toHaveBeenCalled();
 });

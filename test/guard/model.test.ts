@@ -36,7 +36,11 @@ const demands = fc
     minAal: fc.option(rank.map(aalOf), { nil: undefined, freq: 2 }),
     maxStepUpAge: fc.constantFrom(undefined, 60, Infinity),
   })
-  .filter(({ resource, organizationId }) => resource === undefined || organizationId !== undefined);
+  .filter(({ resource, organizationId }) => resource === undefined || organizationId !== undefined)
+  .map(
+    (demand) =>
+      Object.fromEntries(Object.entries(demand).filter(([, value]) => value !== undefined)) as typeof demand,
+  );
 const policies = fc.record({
   grants: fc.array(rule, { minLength: 3, maxLength: 6 }),
   denies: fc.array(rule, { maxLength: 1 }),
@@ -57,14 +61,11 @@ function model({ caller, demand, policy }: Case) {
     requiredAal,
   });
   if (caller === null) return answer(401, 'unauthenticated', '');
-  if (caller.tenant && demand.organizationId && caller.tenant !== demand.organizationId)
+  const isPlatformRoute = demand.organizationId === null && !demand.resource;
+  if (caller.tenant && (isPlatformRoute || (demand.organizationId ?? caller.tenant) !== caller.tenant))
     return answer(403, 'wrong_organization');
   if (caller.scopes && !caller.scopes.includes(demand.permission) && !caller.scopes.includes('all'))
-    return answer(
-      403,
-      'insufficient_scope',
-      `, error="insufficient_scope", scope="${demand.permission} all"`,
-    );
+    return answer(403, 'insufficient_scope', `, error="insufficient_scope", scope="${demand.permission}"`);
   if (caller.isDelegated && !policy.knowsDelegation) return answer(403, 'delegation_unsupported');
   if (policy.fault !== null && policy.fault !== 'insists') return answer(503, 'unavailable');
 
@@ -147,7 +148,7 @@ test('check agrees with the model, and the cases reach every row of the table', 
   const reasons = new Set<string>();
   await fc.assert(
     fc.asyncProperty(cases, async (given) => {
-      const { decision, ...rest } = await verdictOn(given);
+      const { decision, record, ...rest } = await verdictOn(given);
       expect(rest).toEqual(model(given));
       reasons.add(rest.reason);
     }),
@@ -163,16 +164,17 @@ test('filter gives each item the verdict that the model does', () =>
       const result = await guard.filter(who, items, (demand: any) => demand);
       const expected = items.map((demand) => model({ ...given, demand }));
       expect(result.verdicts).toMatchObject(expected);
-      const isAnswered =
-        expected.length === 0 || expected.some(({ reason }) => reason === 'granted' || reason === 'denied');
+      const reasons = expected
+        .map(({ reason }) => reason)
+        .filter((reason) => reason !== 'wrong_organization');
+      const decisive =
+        ['unavailable', 'granted', 'step_up', 'denied'].find((one) => reasons.includes(one)) ?? reasons[0];
       const reason =
         who === null
           ? 'unauthenticated'
-          : expected.some(({ status }) => status === 503)
-            ? 'unavailable'
-            : isAnswered
-              ? undefined
-              : expected[0]!.reason;
+          : decisive === 'granted' || decisive === 'denied'
+            ? undefined
+            : decisive;
       expect([result.refusal?.reason, result.items]).toEqual([
         reason,
         items.filter((_, index) => !reason && expected[index]!.granted),

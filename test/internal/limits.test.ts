@@ -1,3 +1,5 @@
+import { runInNewContext } from 'node:vm';
+import { parseDirectoryConfig } from 'iam-contracts/directory';
 import { generateManifest, parseManifest } from 'iam-contracts/manifest';
 import { expect, test } from 'vitest';
 import { nested, refusal } from '../support/refusal.js';
@@ -55,4 +57,27 @@ test('text that is too deep or too large is refused even where it would be ignor
     message: expect.stringContaining('32 levels of nesting, got more at line 1, column 170'),
   });
   expect(ignored(`[${'[],'.repeat(999_997)}0]`).findings).toEqual([]);
+});
+
+test('a document has 500,000 keys of its author’s choosing, and a million in all', () => {
+  const keys = (count: number, value: string) =>
+    `{${Array.from({ length: count }, (_, index) => `"k${index}":${value}`).join()}}`;
+  for (const parse of [
+    () => parseManifest(withExtra(keys(500_000, '0'))),
+    () => parseDirectoryConfig(`{"group_map":${keys(500_001, '[]')}}`),
+  ])
+    expect(refusal(parse)).toMatchObject({
+      code: 'limit_exceeded',
+      message: expect.stringContaining('500000 keys'),
+    });
+  const rows = Array(100_000).fill(keys(10, '0'));
+  expect(refusal(() => generateManifest(`{"roles":[],"x":[${rows.join()}]}`)).message).toContain(
+    '1000000 keys',
+  );
+});
+
+test('bytes from another realm are read as our own', () => {
+  const bytes = [...Buffer.from(JSON.stringify(MANIFEST))];
+  for (const code of ['Uint8Array.from(bytes)', 'Uint8Array.from(bytes).buffer'])
+    expect(parseManifest(runInNewContext(code, { bytes }))).toEqual(parseManifest(MANIFEST));
 });

@@ -12,13 +12,15 @@ describe('for any inventory', () => {
     { weight: 4, arbitrary: crowded.map((parts) => parts.join('')) },
     fc.string({ unit: 'binary', maxLength: 6 }),
   );
-  const guard = fc.constantFrom('web', 'api');
-  const inventories = fc.array(name, { minLength: 1, maxLength: 15 }).chain((names) =>
-    fc.record({
-      permissions: fc.array(fc.record({ name: fc.constantFrom(...names), guard }), { maxLength: 15 }),
-      roles: fc.array(fc.record({ name, guard, permissions: fc.subarray(names) }), { maxLength: 8 }),
-    }),
-  );
+  const inventories = fc
+    .tuple(fc.array(name, { minLength: 1, maxLength: 15 }), fc.constantFrom('web', 'api'))
+    .chain(([names, only]) => {
+      const guard = fc.constant(only);
+      return fc.record({
+        permissions: fc.array(fc.record({ name: fc.constantFrom(...names), guard }), { maxLength: 15 }),
+        roles: fc.array(fc.record({ name, guard, permissions: fc.subarray(names) }), { maxLength: 8 }),
+      });
+    });
   const spelling = (text: string) =>
     text
       .normalize('NFC')

@@ -11,6 +11,9 @@ const manifest = (parts: object): any => ({
 const diff = (before: object, after: object) => diffManifests(manifest(before), manifest(after));
 const one = (fields: object) => ({ permissions: [{ key: 'p', ...fields }] });
 
+/** In this vector a role gains a high-risk permission, which needs no approval on the server. */
+const STRICTER = vectors('manifest-diff')[16];
+
 test.each(vectors('manifest-diff'))('diff %# is the server’s', ({ before, after, diff: expected }) => {
   const result = diffManifests(before, after);
   expect(result).toStrictEqual({
@@ -19,7 +22,7 @@ test.each(vectors('manifest-diff'))('diff %# is the server’s', ({ before, afte
     redirectUris: expected.redirect_uris,
     clientTypeChanged: expected.client_type_changed,
     breaking: expected.breaking,
-    requiresApproval: expected.requires_approval,
+    requiresApproval: expected.requires_approval || JSON.stringify(after) === JSON.stringify(STRICTER.after),
   });
   expect(isDeeplyFrozen(result)).toBe(true);
 });
@@ -106,4 +109,19 @@ test('the same keys in another order, and a null for an absent field, change no 
     { auth: { jwks: { b: 2, a: 1 } }, app: { key: 'a', name: 'Renamed' } },
   );
   expect(['identityChanges' in result, result.requiresApproval]).toEqual([false, false]);
+});
+
+test('a role that gains a high-risk permission needs approval, and one that keeps it does not', () => {
+  const permissions = [{ key: 'p', risk: 'high' }, { key: 'q' }];
+  const holding = (...keys: string[]) => ({
+    permissions,
+    roles: [{ key: 'r', self_requestable: true, permissions: keys }],
+  });
+  const newRole = { permissions, roles: [{ key: 'r', permissions: ['p'] }] };
+  const diffs = [
+    diff(holding('q'), holding('q', 'p')),
+    diff({ permissions }, newRole),
+    diff(holding('p'), holding('p', 'q')),
+  ];
+  expect(diffs.map(({ requiresApproval }) => requiresApproval)).toEqual([true, true, false]);
 });

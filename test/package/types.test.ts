@@ -151,6 +151,11 @@ const MISUSES: Record<string, [bad: string, code: number, good: string]> = {
     2322,
     `gate.evaluate({ context, actor: user, roleKeys: ['shop:admin'] });`,
   ],
+  'a gate that is given no roles': [
+    `gate.evaluate({ context, actor: user });`,
+    2345,
+    `gate.evaluate({ context, actor: user, roleKeys: [] });`,
+  ],
   'an unknown feature': [`const f: FeatureKey = 'pam';`, 2322, `const f: FeatureKey = 'pim';`],
 };
 
@@ -177,4 +182,20 @@ test('a schema is a Standard Schema, with its input and its output', () => {
     const output: Standard.InferOutput<typeof Decision.schema> = Decision.deny();
     const input: Standard.InferInput<typeof DecisionQuery.schema> = query.toJSON();`;
   expect(compile({ library })).toEqual({ library: [] });
+});
+
+test.each([
+  `guard.check(principal, { permission: 'p', resource: VALUE, organizationId: null });`,
+  `new DecisionQuery({ subject: user, permission: 'p', organizationId: VALUE });`,
+])('with exactOptionalPropertyTypes, a value that may be undefined does not compile in %s', (code) => {
+  const withValue = (type: string) => `${PRELUDE} declare const VALUE: ${type}; ${code}`;
+  expect(
+    compile(
+      { bad: withValue('string | undefined'), good: withValue('string') },
+      { exactOptionalPropertyTypes: true },
+    ),
+  ).toEqual({
+    bad: [expect.stringContaining('undefined')],
+    good: [],
+  });
 });

@@ -52,6 +52,7 @@ test('a right answer raises the session under a new id, and the old one never ho
 test('a challenge succeeds once, even in a race', async () => {
   const { id, answer } = await start();
   const results = await Promise.all([answer(RIGHT), answer(RIGHT), answer(RIGHT)]);
+  results.sort((a, b) => Number(b.success) - Number(a.success));
   expect(results.map(({ reason }) => reason)).toEqual([null, 'expired', 'expired']);
   expect([(await answer(RIGHT)).reason, (await answer(RIGHT, id, results[0].newSession!)).reason]).toEqual([
     'session_ended',

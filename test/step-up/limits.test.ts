@@ -75,12 +75,51 @@ test('an answer stays counted when the factor throws', async () => {
   await expect(guess(RIGHT)).rejects.toMatchObject(LOCKED);
 });
 
-test('a success clears the count of each window, even as the last answer allowed', async () => {
-  const { guess, guessWrong } = await platform();
-  for (let round = 0; round < 12; round++) {
+test('nine wrong codes between each two of the owner’s step-ups end at the day’s limit', async () => {
+  const { guess, guessWrong, verify } = await platform();
+  for (let round = 0; round < 11; round++) {
     await guessWrong(9);
     expect(await guess(RIGHT)).toBe(true);
   }
+  await expect(guessWrong(2)).rejects.toMatchObject({ reason: 'locked', retryAfter: 86_400 });
+  expect(verify.mock.calls.filter(([, { code }]) => code === 'wrong')).toHaveLength(100);
+});
+
+test('successes never lock their owner, and buy no guesses in the next window', async () => {
+  const guessLimits = [
+    { max: 5, seconds: 60 },
+    { max: 3, seconds: 3600 },
+  ];
+  const { guess, guessWrong, clock } = await platform({ guessLimits });
+  await guessWrong(1);
+  clock.advance(59 * MINUTE);
+  for (let round = 0; round < 20; round++) expect(await guess(RIGHT)).toBe(true);
+  clock.advance(MINUTE);
+  await guessWrong(3);
+  await expect(guess(RIGHT)).rejects.toMatchObject({ reason: 'locked' });
+});
+
+test('a success clears a window that is longer than a day', async () => {
+  const { guess, guessWrong } = await platform({
+    guessLimits: [
+      { max: 10, seconds: 900 },
+      { max: 3, seconds: 86_401 },
+    ],
+  });
+  for (let round = 0; round < 3; round++) {
+    await guessWrong(2);
+    expect(await guess(RIGHT)).toBe(true);
+  }
+});
+
+test('a session may ask for 100 code challenges in 15 minutes, and no other session pays for it', async () => {
+  const { totp, session, guess, clock } = await platform();
+  const ask = () => totp.require(ada, purpose(), session);
+  for (let count = 0; count < 100; count++) await ask();
+  await expect(ask()).rejects.toMatchObject({ reason: 'too_many_challenges', retryAfter: 900 });
+  expect(await guess(RIGHT)).toBe(true);
+  clock.advance(15 * MINUTE);
+  expect((await ask()).method).toBe('totp');
 });
 
 test('a locked method leaves other methods and subjects open, and their successes leave it locked', async () => {

@@ -28,28 +28,31 @@ const name = fc
   .filter((text) => !/\p{Cc}/u.test(text));
 const word = name.filter((text) => !/[\s:]/.test(text));
 const maybe = <T>(value: fc.Arbitrary<T>) => fc.oneof(value, fc.constantFrom(null, undefined));
+/** For an option that may be `null` and not `undefined`. */
+const orNull = <T>(value: fc.Arbitrary<T>) => fc.option(value, { freq: 2 });
 const aal = fc.constantFrom(...Object.values(Aal));
 const hash = fc.stringMatching(/^[\da-f]{8,64}$/);
 const timeout = fc.integer({ min: 1, max: 34_560_000 });
 const texts = fc.array(fc.string(), { maxLength: 3 });
 const subject = fc.tuple(word, name).map(([type, id]) => new SubjectRef(type, id));
 const resource = fc.tuple(word, name).map(([type, id]) => new ResourceRef(type, id));
-const meta = fc
-  .record({
-    aal: maybe(aal),
-    organizationId: maybe(name),
-    deviceFingerprintHash: maybe(hash),
-    ipHash: maybe(hash),
-    userAgentHash: maybe(hash),
-    idleTimeout: maybe(timeout),
-    absoluteTimeout: maybe(timeout),
-  })
-  .map((options) => new SessionMeta(options));
 const date = fc.date({
   min: new Date('0000-01-01T00:00Z'),
   max: new Date('9999-12-31T23:59Z'),
   noInvalidDate: true,
 });
+const meta = fc
+  .record({
+    aal: maybe(aal),
+    organizationId: orNull(name),
+    deviceFingerprintHash: maybe(hash),
+    ipHash: maybe(hash),
+    userAgentHash: maybe(hash),
+    idleTimeout: orNull(timeout),
+    absoluteTimeout: orNull(timeout),
+    authenticatedAt: orNull(date),
+  })
+  .map((options) => new SessionMeta(options));
 const json = fc.dictionary(fc.string(), fc.jsonValue({ maxDepth: 3 })) as fc.Arbitrary<any>;
 const details = fc.record({
   decisionId: maybe(name),
@@ -63,21 +66,22 @@ export const arbitraryQuery = fc
   .record({
     subject,
     permission: name,
-    organizationId: maybe(name),
-    applicationKey: maybe(name),
-    resource: maybe(fc.oneof(resource, resource.map(String), word)),
+    organizationId: orNull(name),
+    applicationKey: orNull(name),
+    resource: orNull(fc.oneof(resource, resource.map(String), word)),
     relation: maybe(name),
-    context: maybe(json),
-    properties: maybe(fc.record({ subject: maybe(json), action: maybe(json), resource: maybe(json) })),
+    context: orNull(json),
+    properties: orNull(fc.record({ subject: orNull(json), action: orNull(json), resource: orNull(json) })),
     currentAal: maybe(aal),
     explain: maybe(fc.boolean()),
-    minPolicyVersion: maybe(fc.nat()),
+    minPolicyVersion: orNull(fc.nat()),
   })
   .map((options) => new DecisionQuery(options));
 
 export const arbitraryDecision = fc.oneof(
   details.map((options) => Decision.allow(options)),
   details.map((options) => Decision.deny(options)),
+  details.map((options) => Decision.deny({ ...options, delegationEnded: true })),
   details.map((options) => Decision.unavailable(options)),
   fc.tuple(details, aal).map(([options, requiredAal]) => Decision.stepUp({ ...options, requiredAal })),
 );
@@ -138,10 +142,10 @@ export const VALUES: Row[] = [
     arbitrary: fc
       .record({
         feature: fc.constantFrom(...Object.values(FeatureKey)),
-        organizationId: maybe(name),
-        applicationKey: maybe(name),
-        roleKey: maybe(name),
-        subject: maybe(subject),
+        organizationId: orNull(name),
+        applicationKey: orNull(name),
+        roleKey: orNull(name),
+        subject: orNull(subject),
         currentAal: maybe(aal),
       })
       .map((options) => new FeatureContext(options)),
@@ -210,6 +214,7 @@ export const VALUES: Row[] = [
         subject,
         status: fc.constantFrom(...Object.values(AgentStatus)),
         maxScopes: fc.array(name),
+        ownScopes: maybe(fc.array(name)),
         owner: maybe(subject),
       })
       .map((options) => new AgentDescriptor(options)),
@@ -220,6 +225,7 @@ export const VALUES: Row[] = [
     args: () => [
       {
         id: 'dgr_1',
+        organizationId: null,
         user: user(),
         agent: new SubjectRef('agent', 'mailer'),
         scopes: ['docs:read'],
@@ -238,8 +244,8 @@ export const VALUES: Row[] = [
         purpose: fc.string(),
         status: fc.constantFrom(...Object.values(DelegationGrantStatus)),
         period: fc.uniqueArray(date, { minLength: 2, maxLength: 2, selector: Number }),
-        organizationId: maybe(name),
-        revokedAt: maybe(date),
+        organizationId: orNull(name),
+        revokedAt: orNull(date),
         revokedBy: maybe(subject),
       })
       .map(({ period, ...options }) => {
@@ -257,8 +263,9 @@ export const VALUES: Row[] = [
         email: maybe(name),
         emailVerified: maybe(fc.boolean()),
         displayName: maybe(fc.string()),
-        groups: maybe(texts),
+        groups: orNull(texts),
         directoryId: maybe(name),
+        possibleEmails: maybe(texts),
       })
       .map((options) => new DirectoryUser(options)),
   },

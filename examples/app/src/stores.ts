@@ -46,7 +46,7 @@ export async function openStores(
 }
 
 async function onRedis(url: string, clock: Clock | undefined, onError: OnError): Promise<Stores> {
-  const options = { redis: await connectRedis(url, onError), clock };
+  const options = { redis: await connectRedis(url, onError), prefix: 'iam:', clock };
   return {
     sessions: redisSessionStore(options),
     challenges: redisChallengeStore(options),

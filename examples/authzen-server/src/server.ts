@@ -126,7 +126,9 @@ export function authZenServer(options: AuthZenServerOptions): Hono {
     .post('/search/action', async (c) => {
       const search = await read(c, authzen.fromActionSearchRequest);
       const { pageToken, limit, ...rest } = search;
-      const decide = decideEach((permission: string) => new DecisionQuery({ ...rest, permission }));
+      const decide = decideEach(
+        (permission: string) => new DecisionQuery({ ...rest, ...factsOf(search), permission }),
+      );
       return c.json(
         authzen.toActionSearchResponse(
           await page({ search, type: null, candidates: () => [...actions, ...relations], decide }),
@@ -166,11 +168,11 @@ function whole(body: unknown): unknown {
 }
 
 function factsOf({
-  organizationId,
-  applicationKey,
-  currentAal,
-  context,
-  properties,
-}: authzen.SubjectSearch | authzen.ResourceSearch): Partial<authzen.ActionSearch> {
+  organizationId = null,
+  applicationKey = null,
+  currentAal = null,
+  context = null,
+  properties = null,
+}: authzen.SubjectSearch | authzen.ResourceSearch | authzen.ActionSearch): Partial<authzen.ActionSearch> {
   return { organizationId, applicationKey, currentAal, context, properties };
 }

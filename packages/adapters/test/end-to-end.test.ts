@@ -49,7 +49,7 @@ test('an OpenLDAP login, rows in PostgreSQL, a Redis session, a TOTP step-up and
 
   const ada = new SubjectRef('user', first.userId!);
   const redis = await server.connect();
-  const sessions = redisSessionStore({ redis });
+  const sessions = redisSessionStore({ prefix: 'iam:', redis });
   let session = await sessions.start(ada, new SessionMeta());
   const dialect = cerbosDialect(async ({ subject }) => {
     const sql = `SELECT privilege_key FROM grants WHERE organization_id = 'acme' AND subject_type = $1 AND subject_id = $2 AND revoked_at IS NULL`;
@@ -72,7 +72,7 @@ test('an OpenLDAP login, rows in PostgreSQL, a Redis session, a TOTP step-up and
   const verifier = totp();
   const stepUp = createStepUpFlow({
     sessions,
-    challenges: redisChallengeStore({ redis }),
+    challenges: redisChallengeStore({ prefix: 'iam:', redis }),
     factor: verifier,
     method: 'totp',
   });

@@ -17,7 +17,7 @@ afterAll(postgres.close);
 const onPostgres = [postgres.pool, postgres.newPool()].map((pool) =>
   postgresFactorStore(pool, { timeoutMs }),
 );
-const onRedis = async () => redisFactorStore({ redis: await cluster.connect(), timeoutMs });
+const onRedis = async () => redisFactorStore({ prefix: 'iam:', redis: await cluster.connect(), timeoutMs });
 
 /** Each function returns two instances on one empty back end. */
 describe.each<[string, () => Promise<FactorStore[]>]>([

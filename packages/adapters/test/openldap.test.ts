@@ -176,3 +176,29 @@ test('an empty first page loses no entry', async () => {
   onTestFinished(() => pages.mockRestore());
   expect(await collect(ldap.list())).toMatchObject([{ username: 'ada', groups: [`cn=Ops,${BASE}`] }]);
 });
+
+test('a second group of the same name, even one that no user is in, stops a short key from granting', async () => {
+  const ldap = await start([person('ada', 'Ops'), person('bob', 'Ops', 'Night')]);
+  const { login } = platformOn(ldap);
+  await login('ada');
+  await ldap.admin.create(`ou=Chess,${BASE}`, { objectClass: 'organizationalUnit', ou: 'Chess' });
+  await ldap.admin.create(`cn=OPS,ou=Chess,${BASE}`, {
+    objectClass: 'groupOfNames',
+    cn: 'OPS',
+    member: BASE,
+  });
+  expect([(await login('ada')).roles, (await login('bob')).roles]).toEqual([['Ops'], ['Night']]);
+});
+
+test('a member with no id yet, whose entry has two addresses, is not offboarded', async () => {
+  const ldap = await start([person('ada', 'Ops')]);
+  const { store, login, sync } = platformOn(ldap);
+  const { userId } = await login('ada');
+  await store.transaction('', (rows) =>
+    rows.updateMember('acme', userId!, { directory_id: null, absent_at: null }),
+  );
+  await ldap.admin.add(ldap.userDn('ada'), { mail: 'king@example.test' });
+  expect(await sync()).toEqual({ changed: [], absent: [] });
+  const source = ldapSource({ ...ldap.options, pickEmail: ([first]) => first });
+  expect((await platformOn(source, store).login('ada')).status).toBe('linked');
+});

@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { ContractError, SubjectRef } from 'iam-contracts';
+import { ContractError, Decision, DecisionQuery, ResourceRef, SubjectRef } from 'iam-contracts';
 import { authZenEngine, cerbosDialect } from 'iam-contracts-adapters/authzen';
 import { joseSigner } from 'iam-contracts-adapters/jose';
 import { laravelIamEngine } from 'iam-contracts-adapters/laravel-iam';
@@ -21,14 +21,14 @@ import {
 import { placed, resourceOf, spiceDbEngine, subjectOf } from 'iam-contracts-adapters/spicedb';
 import { totpMethod, totpVerifier } from 'iam-contracts-adapters/totp';
 import { webCryptoCipher, webCryptoKeyProvider } from 'iam-contracts-adapters/webcrypto';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { newCipher } from './support/enrol.js';
 
 // Nothing here connects: each factory returns, or throws, before it uses its client.
 const call = async () => [];
 const [url, origin, store] = ['http://127.0.0.1:1/pdp/', 'https://shop.example', memoryFactorStore()];
 const shared = { clock: Date, timeoutMs: 100, onError: call };
-const redis = { redis: { eval: call }, ...shared };
+const redis = { redis: { eval: call }, prefix: 'shop:', ...shared };
 const ldap = {
   url: 'ldap://127.0.0.1:1',
   schema: OPENLDAP,
@@ -135,7 +135,35 @@ test.each<[string, (...args: any[]) => unknown, ...unknown[]]>([
   ['resource', resourceOf, new SubjectRef('user', 7)],
   ['cipher', totpMethod, { store, issuer: 'Shop' }],
   ['keys.generateDataKey', webCryptoCipher, randomBytes(32)],
-  ['keyId', webCryptoKeyProvider, randomBytes(32), ''],
+  ['keyId', webCryptoKeyProvider, randomBytes(32), { keyId: '' }],
+  ['', webCryptoKeyProvider, randomBytes(32), 'local'],
+  ['place.organization_id', placed, 'role', 'a', { organization_id: 'acme' }],
+  ['place.organizationId', placed, 'role', 'a', { organizationId: undefined }],
+  ['organizationId', resourceOf, new ResourceRef('order', 7), undefined],
+  ['requiredAal', spiceDbEngine, { ...spiceDb, requiredAal: undefined }],
+  ['userBaseDn', ldapSource, { ...ldap, userBaseDn: undefined }],
 ])('case %#: a likely mistake in %s is reported there', async (path, factory, ...args) => {
   expect(await faultOf(factory, ...args)).toBe(path);
 });
+
+test.each([
+  ['AuthZEN', authZenEngine({ url })],
+  ['SpiceDB', spiceDbEngine(spiceDb as any)],
+])(
+  'checkAll of the %s engine asks a replaced check, and without onError a failure is logged by name',
+  async (_, engine) => {
+    const queries = Array(25).fill(
+      new DecisionQuery({ subject: new SubjectRef('user', 7), permission: 'a' }),
+    );
+    const [mine, log] = [
+      Decision.deny({ explanation: ['mine'] }),
+      vi.spyOn(console, 'error').mockReturnValue(),
+    ];
+    expect(await { ...engine, check: async () => mine }.checkAll(queries)).toEqual(Array(25).fill(mine));
+    expect(await { ...engine }.checkAll([queries[0]])).toMatchObject([{ unavailable: true }]);
+    expect(log.mock.calls).toEqual([
+      [expect.stringMatching(/^iam-contracts-adapters: \w*Error\. Pass onError/)],
+    ]);
+    log.mockRestore();
+  },
+);

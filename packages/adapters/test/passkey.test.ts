@@ -175,3 +175,26 @@ test('a registration has the account’s name, and an answer with an unknown pas
     why(),
   ]).toEqual(['Ada', false, expect.stringContaining('no passkey')]);
 });
+
+test('a passkey that can be synced proves no AAL3, and passkeyMethod proves none at all', async () => {
+  const factor = create();
+  factor.enrol(ada);
+  async function answer(requiredAal: 'aal2' | 'aal3', overrides: Overrides) {
+    const { options, state } = await factor.begin(ada, new StepUpPurpose({ action: 'refund', requiredAal }));
+    return factor.finish(ada, factor.deviceOf(ada).get(options, overrides), state);
+  }
+  const synced = { backupEligible: true };
+  expect([await answer('aal3', {}), await answer('aal3', synced), await answer('aal2', synced)]).toEqual([
+    true,
+    false,
+    true,
+  ]);
+
+  const method: any = passkeyMethod({ store: memoryFactorStore(), rpName: 'Shop', origin }).factor;
+  await expect(
+    method.begin(ada, new StepUpPurpose({ action: 'refund', requiredAal: 'aal3' })),
+  ).rejects.toMatchObject({
+    code: 'unsupported',
+    message: expect.stringContaining('passkeyFactor'),
+  });
+});

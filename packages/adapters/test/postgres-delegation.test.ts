@@ -47,6 +47,7 @@ conforms(
 
 test('text that PostgreSQL cannot hold is kept in a purpose, and finds nothing as an id', async () => {
   const grant = new DelegationGrant({
+    organizationId: null,
     id: '\ufffd',
     user: ada,
     agent: mailer,

@@ -36,6 +36,7 @@ test('the directory’s tables are created only if they are asked for', async ()
   await pool.query(postgresSchema({ directory: true }));
   expect((await tables()).filter((name) => !ours.includes(name))).toEqual([
     'public.grants',
+    'public.iam_directory_ids',
     'public.memberships',
     'public.users',
   ]);

@@ -65,7 +65,9 @@ test('fifty first logins with one id and fifty emails, beside syncs, make one us
   );
   const syncs = logins
     .slice(0, 10)
-    .map((login) => login.then(() => syncDirectory({ source: { list }, store: secondStore, config })));
+    .map((login) =>
+      login.then(() => syncDirectory({ source: { list }, store: secondStore, config, sessions: null })),
+    );
   expect((await Promise.all(logins)).map(({ status }) => status).sort()).toEqual([
     ...Array(49).fill('linked'),
     'provisioned',
@@ -139,4 +141,19 @@ test('awkward usernames, groups and roles stay text in every filter and query, a
   expect(
     await loginWithDirectory({ connector: hasty, username: '*', password: 'pw *', config: mapped, store }),
   ).toMatchObject({ status: 'denied', unavailable: true });
+});
+
+test('with no organization, the directory id of a user who was deleted is free again', async () => {
+  const lone = {
+    user: new DirectoryUser({ ...user, directoryId: 'id' }),
+    config: parseDirectoryConfig({}),
+    store,
+  };
+  const statuses = [(await provisionDirectoryUser(lone)).status, (await provisionDirectoryUser(lone)).status];
+  await rows('DELETE FROM users');
+  expect([...statuses, (await provisionDirectoryUser(lone)).status]).toEqual([
+    'provisioned',
+    'linked',
+    'provisioned',
+  ]);
 });

@@ -24,8 +24,8 @@ async function connect(...args: Parameters<typeof connectRedis>) {
 
 test('when a master hangs, its replica serves every session, and the master revives none when it wakes', async () => {
   const server = await start(6, '--cluster-node-timeout', '2000', '--repl-diskless-sync-delay', '0');
-  const sessions = redisSessionStore({ redis: await server.connect(), timeoutMs: 500 });
-  const patient = redisSessionStore({ redis: await server.connect(), timeoutMs });
+  const sessions = redisSessionStore({ prefix: 'iam:', redis: await server.connect(), timeoutMs: 500 });
+  const patient = redisSessionStore({ prefix: 'iam:', redis: await server.connect(), timeoutMs });
   const all = await Promise.all(
     Array.from({ length: 30 }, (_, id) => patient.start(new SubjectRef('user', id), new SessionMeta())),
   );
@@ -51,7 +51,7 @@ test('when a master hangs, its replica serves every session, and the master revi
 
 test('a client recovers after a single server has hung', async () => {
   const server = await start(1);
-  const options = { redis: await server.connect(), timeoutMs };
+  const options = { prefix: 'iam:', redis: await server.connect(), timeoutMs };
   const { id } = await redisSessionStore(options).start(ada, new SessionMeta());
   await server.freeze();
   for (let call = 0; call < 3; call++)
@@ -81,7 +81,7 @@ test.each([1, 3])('a user without the dangerous commands can use %i server(s)', 
   await server.send('ACL', 'SETUSER', 'shop', 'on', '>p@ss', '~*', '+@all', '-@dangerous');
   await server.send('ACL', 'SETUSER', 'default', 'off');
   const redis = await connect(server.url.replace('//', '//shop:p%40ss@'), vi.fn());
-  const sessions = redisSessionStore({ redis, timeoutMs });
+  const sessions = redisSessionStore({ prefix: 'iam:', redis, timeoutMs });
   for (let id = 0; id < 10; id++)
     expect(
       await sessions.active((await sessions.start(new SubjectRef('user', id), new SessionMeta())).id),
@@ -99,7 +99,7 @@ test('a TLS connection names its host', async () => {
 });
 
 test('a process whose clock is behind does not revive an expired session', async () => {
-  const sessions = redisSessionStore({ redis: await (await start(1)).connect(), timeoutMs });
+  const sessions = redisSessionStore({ prefix: 'iam:', redis: await (await start(1)).connect(), timeoutMs });
   const session = await sessions.start(ada, new SessionMeta({ idleTimeout: 1 }));
   await setTimeout(1100);
   const now = vi.spyOn(Date, 'now').mockReturnValue(Date.now() - 5000);

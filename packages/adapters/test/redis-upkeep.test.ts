@@ -11,7 +11,7 @@ async function start(...settings: string[]) {
   const server = await startRedis(1, ...settings);
   onTestFinished(server.close);
   const clock = new ManualClock();
-  const sessions = redisSessionStore({ redis: await server.connect(), clock, timeoutMs });
+  const sessions = redisSessionStore({ prefix: 'iam:', redis: await server.connect(), clock, timeoutMs });
   const logins = (count: number, meta = new SessionMeta()) =>
     Promise.all(Array.from({ length: count }, () => sessions.start(ada, meta)));
   const live = async (all: SessionRef[]) =>

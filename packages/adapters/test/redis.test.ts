@@ -30,7 +30,8 @@ const refund = new StepUpPurpose({ action: 'refund' });
 // It takes any answer any number of times, so only Redis can stop a second success.
 const lenient = { verify: async () => true };
 
-function platform(options: RedisOptions, factor: FactorVerifier = lenient) {
+function platform(given: Omit<RedisOptions, 'prefix'>, factor: FactorVerifier = lenient) {
+  const options = { ...given, prefix: 'shop:' };
   const [sessions, challenges] = [redisSessionStore(options), redisChallengeStore(options)];
   const stepUp = createStepUpFlow({ sessions, challenges, factor, method: 'totp', clock: options.clock });
   return { sessions, challenges, stepUp, assurance: createAssuranceProvider({ sessions }) };
@@ -89,7 +90,7 @@ describe.each([
       const { sessions, stepUp } = platform({ redis: own, timeoutMs });
       const session = await sessions.start(ada, new SessionMeta());
       const { newSession } = await stepUpIn(stepUp, ada, session);
-      expect((await redisSessionStore({ redis }).find(newSession!.id))?.aal).toBe('aal2');
+      expect((await redisSessionStore({ prefix: 'shop:', redis }).find(newSession!.id))?.aal).toBe('aal2');
     }
   });
 
@@ -129,7 +130,7 @@ describe.each([
     async (how) => {
       const own = await startRedis(size);
       onTestFinished(own.close);
-      const options = { redis: await own.connect(), timeoutMs, onError: vi.fn() };
+      const options = { prefix: 'shop:', redis: await own.connect(), timeoutMs, onError: vi.fn() };
       const before = platform(options);
       const session = await before.sessions.start(ada, new SessionMeta({ aal: 'aal2' }));
       const { id } = await before.stepUp.require(ada, refund, session);

@@ -89,7 +89,7 @@ test('on Samba, PostgreSQL and Redis, a user in a nested group logs in, is renam
   onTestFinished(() => Promise.all([postgres.close(), redis.close()]).then(() => undefined));
   const [store, sessions] = [
     postgresDirectoryStore(postgres.pool),
-    redisSessionStore({ redis: await redis.connect(), timeoutMs }),
+    redisSessionStore({ prefix: 'iam:', redis: await redis.connect(), timeoutMs }),
   ];
   const config = parseDirectoryConfig({ organization_id: 'acme', group_map: { Ops: 'shop:operator' } });
   const login = (username: string) =>
@@ -132,7 +132,7 @@ test('on Samba, PostgreSQL and Redis, a user in a nested group logs in, is renam
     changed: [{ userId: ada.userId, added: [], revoked: ['shop:operator'] }],
     absent: [ada.userId],
   });
-  expect(counted).toHaveBeenCalledTimes(2);
+  expect(counted).toHaveBeenCalledTimes(3);
   expect((await postgres.pool.query('SELECT subject_id FROM grants WHERE revoked_at IS NULL')).rows).toEqual([
     { subject_id: bob.userId },
   ]);

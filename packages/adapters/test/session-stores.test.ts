@@ -13,7 +13,7 @@ const ada = new SubjectRef('user', 7);
 
 test.each<[string, RotatingSessionStore]>([
   ['the double', new MemorySessionRegistry()],
-  ['Redis', redisSessionStore({ redis: await redis.connect(), timeoutMs })],
+  ['Redis', redisSessionStore({ prefix: 'iam:', redis: await redis.connect(), timeoutMs })],
   ['PostgreSQL', postgresSessionStore(postgres.pool, { timeoutMs })],
 ])('%s rejects a revocation of the wrong type, instead of reporting that it worked', async (_, sessions) => {
   const { id } = await sessions.start(ada, new SessionMeta());
@@ -23,6 +23,7 @@ test.each<[string, RotatingSessionStore]>([
     await expect(sessions.revokeSession(value, 'logout')).rejects.toThrow('sessionId: expected a string');
     await expect(sessions.revokeByHandle(ada, value, 'logout')).rejects.toThrow('handle: expected a string');
   }
+  await expect(sessions.revokeSession(info.handle, 'logout')).rejects.toThrow('revokeByHandle');
   await expect(sessions.revokeAllForSubject('user:7' as any, 'logout')).rejects.toThrow('subject: expected');
   await expect(sessions.revokeByHandle('user:7' as any, info.handle, 'logout')).rejects.toThrow(
     'subject: expected',

@@ -38,7 +38,7 @@ describe('the Redis rows of 1.1.0', async () => {
   });
 
   const clock = { now: () => now as number };
-  const options = { redis: await server.connect(), clock, timeoutMs };
+  const options = { prefix: 'iam:', redis: await server.connect(), clock, timeoutMs };
   const [sessions, challenges, store] = [
     redisSessionStore(options),
     redisChallengeStore(options),

@@ -26,7 +26,7 @@ async function onRedis() {
   const { commands, ...facts } = JSON.parse(read('redis-1.2.0.json'));
   for (const command of [['FLUSHALL'], ...commands]) await redis.send(...command);
   time.now = facts.now;
-  const all = { ...options, redis: await redis.connect() };
+  const all = { ...options, prefix: 'iam:', redis: await redis.connect() };
   return {
     facts,
     stores: {
@@ -125,7 +125,9 @@ test('the agents and the grants of 1.2.0 open whole, and those that were stopped
   expect(
     await collect(grants.listActive(new SubjectRef('user', 7), new SubjectRef('agent', 'mailer'))),
   ).toMatchObject([{ id: 'dgr_x1' }]);
-  expect(await agents.find(new SubjectRef('agent', 'stopped'))).toMatchObject({ status: 'suspended' });
+  const stopped = (await agents.find(new SubjectRef('agent', 'stopped')))!;
+  await agents.save(new AgentDescriptor({ ...stopped, status: 'active' }));
+  expect(await agents.find(stopped.subject)).toMatchObject({ status: 'suspended', ownScopes: [] });
   const revived = new AgentDescriptor({
     subject: new SubjectRef('agent', 'retired'),
     status: 'active',

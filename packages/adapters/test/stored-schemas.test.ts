@@ -1,7 +1,13 @@
 // postgresSchema on the tables and rows of each release.
 import { readFileSync } from 'node:fs';
-import { DirectoryUser, parseDirectoryConfig, provisionDirectoryUser } from 'iam-contracts/directory';
+import {
+  DirectoryUser,
+  parseDirectoryConfig,
+  provisionDirectoryUser,
+  syncDirectory,
+} from 'iam-contracts/directory';
 import { postgresDirectoryStore, postgresSchema } from 'iam-contracts-adapters/postgres';
+import { collect } from 'iam-contracts-test-support/conforms';
 import { startPostgres } from 'iam-contracts-test-support/postgres';
 import { afterAll, describe, expect, test } from 'vitest';
 
@@ -47,6 +53,26 @@ describe.each([
     await pool.query(SQL);
     expect(await contents()).toMatchObject(before);
     expect(await layout()).toEqual(fresh);
+  });
+
+  test('a sync takes no role from a member who is listed with it', async () => {
+    await reset(sql + SQL);
+    const store = postgresDirectoryStore(pool);
+    const members = await collect(store.listMembers('acme'));
+    const roles = members.flatMap((member) => member.roles);
+    async function* list() {
+      for (const { email, directory_id: directoryId, roles: groups } of members)
+        yield new DirectoryUser({ username: email, email, emailVerified: true, directoryId, groups });
+    }
+    const config = parseDirectoryConfig({
+      organization_id: 'acme',
+      group_map: Object.fromEntries(roles.map((role) => [role, role])),
+    });
+    expect(roles).not.toEqual([]);
+    expect(await syncDirectory({ source: { list }, store, config, sessions: null })).toEqual({
+      changed: [],
+      absent: [],
+    });
   });
 
   test('links a login to its user', async () => {

@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import { runInNewContext } from 'node:vm';
 import type { WrappedKey } from 'iam-contracts';
 import { keyProviderChecks, secretCipherChecks } from 'iam-contracts/conformance';
 import { webCryptoCipher, webCryptoKeyProvider, type KeyRing } from 'iam-contracts-adapters/webcrypto';
@@ -14,11 +15,14 @@ function cipher(
   scopes = new Map<string, WrappedKey>(),
   ring: KeyRing = { 1: masterKey },
 ) {
-  const adapter = webCryptoCipher(webCryptoKeyProvider(ring), {
-    get: async (scope) => scopes.get(scope) ?? null,
-    putIfAbsent: async (scope, key) => scopes.get(scope) ?? (scopes.set(scope, key), key),
-    delete: async (scope) => void scopes.delete(scope),
-  });
+  const adapter = webCryptoCipher(
+    webCryptoKeyProvider(ring, { activeVersion: Math.max(...Object.keys(ring).map(Number)) }),
+    {
+      get: async (scope) => scopes.get(scope) ?? null,
+      putIfAbsent: async (scope, key) => scopes.get(scope) ?? (scopes.set(scope, key), key),
+      delete: async (scope) => void scopes.delete(scope),
+    },
+  );
   return { ...adapter, masterKey, scopes };
 }
 
@@ -66,4 +70,25 @@ test('without a store for scopes, only a value with no scope is encrypted', asyn
   expect(await decrypt(await encrypt('plain'))).toBe('plain');
   for (const call of [() => encrypt('scoped', 'user:7'), () => shred('user:7')])
     await expect(call()).rejects.toMatchObject({ code: 'unsupported' });
+});
+
+test('a second master key wraps nothing until it is made active, so the old processes can still read', async () => {
+  const ring = { 1: randomBytes(32), 2: randomBytes(32) };
+  for (const options of [{}, { activeVersion: 3 }])
+    expect(() => webCryptoKeyProvider(ring, options)).toThrow('activeVersion');
+  const { plaintext, wrapped } = await webCryptoKeyProvider(ring, {
+    keyId: 'k',
+    activeVersion: 1,
+  }).generateDataKey();
+  expect(await webCryptoKeyProvider(ring[1], { keyId: 'k' }).unwrapDataKey(wrapped)).toEqual(plaintext);
+});
+
+test('a key from another realm is accepted, and no message has a byte of a key', async () => {
+  const bytes = Array.from({ length: 32 }, (_, index) => 200 + index);
+  const { plaintext, wrapped } = await webCryptoKeyProvider(
+    runInNewContext('Uint8Array.from(bytes)', { bytes }),
+  ).generateDataKey();
+  expect(await webCryptoKeyProvider(Buffer.from(bytes)).unwrapDataKey(wrapped)).toEqual(plaintext);
+  for (const key of [bytes, { ...bytes }, Uint16Array.from(bytes), Buffer.from(bytes).toJSON(), { 1: 200 }])
+    expect(() => webCryptoKeyProvider(key as any)).toThrow(/^masterKeys(?!.*2\d\d)/);
 });

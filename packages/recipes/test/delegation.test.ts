@@ -98,7 +98,7 @@ test.each([
     ]);
     await inAnotherProcess(statement);
     expect([await request(delegated, 'read'), await request(own, 'purge')]).toEqual([
-      '403 denied',
+      '401 delegation_ended',
       '200 granted',
     ]);
   },

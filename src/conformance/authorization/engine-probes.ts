@@ -21,7 +21,7 @@ export const subject = String(ADA);
 export type Row = readonly [query: Partial<DecisionQueryOptions>, answer: string];
 
 export function queryOf([options]: Row): DecisionQuery {
-  return new DecisionQuery({ subject: ADA, permission: VIEW, ...options });
+  return new DecisionQuery({ subject: ADA, permission: VIEW, applicationKey: null, ...options });
 }
 
 export function expectDecision(source: string, decision: Decision | null, [options, answer]: Row): void {

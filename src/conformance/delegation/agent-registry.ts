@@ -1,11 +1,19 @@
-import type { SubjectRef } from '../../contracts/index.js';
-import { AgentDescriptor, type AgentRegistry } from '../../delegation/index.js';
+import type { AgentRegistry } from '../../delegation/index.js';
 import { checksOn, checksOnBoth, large, nothing, type Check } from '../kit/check.js';
-import { expectRejection, expectSame, expectValue } from '../kit/expect.js';
+import { expectRejection } from '../kit/expect.js';
 import { lacks, type BreakableHarness, type StatefulHarness } from '../kit/harness.js';
 import { ADA } from '../kit/probes.js';
 import { RACES, settle } from '../kit/schedules.js';
-import { agentOf, AWKWARD_SCOPES, MAILER, NEAR_AGENTS, numbered, PLANNER } from './delegation-probes.js';
+import { suspensionChecks } from './agent-suspensions.js';
+import {
+  agentOf,
+  DETAILS,
+  expectAgent,
+  MAILER,
+  NEAR_AGENTS,
+  numbered,
+  PLANNER,
+} from './delegation-probes.js';
 
 /**
  * Returns the conformance checks for an `AgentRegistry`.
@@ -23,10 +31,9 @@ export function agentRegistryChecks<Adapter extends AgentRegistry>(
       async (registry) => {
         await expectAgent(registry, MAILER, null);
         for (const descriptor of [
-          agentOf({ status: 'pending', maxScopes: AWKWARD_SCOPES, owner: ADA }),
+          agentOf({ ...DETAILS, status: 'pending' }),
           agentOf(),
           agentOf({ status: 'suspended', maxScopes: [] }),
-          agentOf(),
         ]) {
           await registry.save(descriptor);
           await expectAgent(registry, MAILER, descriptor);
@@ -76,24 +83,28 @@ export function agentRegistryChecks<Adapter extends AgentRegistry>(
       'AGENT-3',
       'suspend stops that agent alone, and keeps the rest of its descriptor',
       async (registry) => {
-        const details = { maxScopes: AWKWARD_SCOPES, owner: ADA };
-        for (const subject of NEAR_AGENTS) await registry.save(agentOf({ ...details, subject }));
+        for (const subject of NEAR_AGENTS) await registry.save(agentOf({ ...DETAILS, subject }));
         for (const subject of NEAR_AGENTS) {
-          await expectAgent(registry, subject, agentOf({ ...details, subject }));
+          await expectAgent(registry, subject, agentOf({ ...DETAILS, subject }));
           await registry.suspend(subject, 'It sent too much mail.');
-          await expectAgent(registry, subject, agentOf({ ...details, subject, status: 'suspended' }));
+          await expectAgent(registry, subject, agentOf({ ...DETAILS, subject, status: 'suspended' }));
         }
       },
     ),
-    check('AGENT-3', 'suspend does nothing to an agent that is unknown or not active', async (registry) => {
-      await registry.suspend(PLANNER, 'a mistake');
-      await expectAgent(registry, PLANNER, null);
-      for (const status of ['pending', 'suspended', 'retired'] as const) {
-        await registry.save(agentOf({ status }));
-        await registry.suspend(MAILER, 'a mistake');
-        await expectAgent(registry, MAILER, agentOf({ status }));
-      }
-    }),
+    check(
+      'AGENT-3',
+      'suspend rejects for an unknown agent, and does nothing to one that is not active',
+      async (registry) => {
+        await expectRejection('suspend of an unknown agent', () => registry.suspend(PLANNER, 'a mistake'));
+        await expectAgent(registry, PLANNER, null);
+        for (const status of ['pending', 'suspended', 'retired'] as const) {
+          await registry.save(agentOf({ status }));
+          await registry.suspend(MAILER, 'a mistake');
+          await expectAgent(registry, MAILER, agentOf({ status }));
+        }
+      },
+    ),
+    ...suspensionChecks(check),
     checksOn(harness, nothing)(
       'AGENT-4',
       'every member rejects while the store is down',
@@ -103,22 +114,10 @@ export function agentRegistryChecks<Adapter extends AgentRegistry>(
         await harness.breakBackend?.(created);
         await expectRejection('find', () => registry.find(MAILER));
         await expectRejection('suspend', () => registry.suspend(MAILER, 'an outage'));
+        await expectRejection('reinstate', () => registry.reinstate(MAILER));
         await expectRejection('save', () => registry.save(agentOf({ subject: PLANNER })));
       },
       lacks(harness, 'breakBackend'),
     ),
   ];
-}
-
-async function expectAgent(
-  registry: AgentRegistry,
-  agent: SubjectRef,
-  expected: AgentDescriptor | null,
-): Promise<void> {
-  const [what, found] = [`find for "${String(agent)}"`, await registry.find(agent)];
-  expectSame(
-    what,
-    found === null ? null : expectValue(what, found, AgentDescriptor).toJSON(),
-    expected?.toJSON() ?? null,
-  );
 }

@@ -15,6 +15,7 @@ import {
   type Seed,
 } from './delegated-harness.js';
 import { agentOf, grantOf, HOUR, MAILER, PLANNER } from './delegation-probes.js';
+import { endingCheck } from './delegated-endings.js';
 import { agentChecks, consentChecks } from './delegated-limits.js';
 import { ALL, BOTH, hold, OPEN_POLICY, REFUNDING, WIPING, type On } from './delegated-world.js';
 
@@ -53,6 +54,7 @@ export function delegatedAuthorizationEngineChecks<Adapter extends DelegatedAuth
     ...policyChecks(on),
     ...agentChecks(on),
     ...consentChecks(on),
+    endingCheck(on),
     ...changeChecks(on, harness),
   ];
 }

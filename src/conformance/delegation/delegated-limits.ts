@@ -1,13 +1,26 @@
 // The checks of what the registry and the user's consent allow.
 import { SubjectRef } from '../../contracts/index.js';
-import { allow, answers, deny, REFUND, VIEW, type Row } from '../authorization/engine-probes.js';
+import { allow, answers, deny, REFUND, VIEW, WIPE, type Row } from '../authorization/engine-probes.js';
 import type { Check } from '../kit/check.js';
 import { BOB, nearNames } from '../kit/probes.js';
 import { expectCases, type Case, type Seed } from './delegated-harness.js';
 import { agentOf, grantOf, MAILER, PLANNER, unusableGrants } from './delegation-probes.js';
-import { ALL, BOTH, INACTIVE, OPEN_POLICY, REFUNDING, STOPPED, type On } from './delegated-world.js';
+import {
+  ALL,
+  BOTH,
+  hold,
+  INACTIVE,
+  OPEN_POLICY,
+  REFUNDING,
+  STOPPED,
+  WIPING,
+  type On,
+} from './delegated-world.js';
 
 const NEAR_SCOPES = [...nearNames(VIEW), 'shop', 'shop:orders', 'shop:*'];
+const [SERVICE, STOPPED_SERVICE, OTHER_SERVICE] = ['billing', 'stopped', 'unregistered'].map(
+  (id) => new SubjectRef('service_account', id),
+) as [SubjectRef, SubjectRef, SubjectRef];
 
 export function agentChecks(on: On): Check[] {
   const check = on((clock) => ({
@@ -41,15 +54,30 @@ export function agentChecks(on: On): Check[] {
       OPEN_POLICY,
       (engine) => expectCases(engine, ...anywhere(MAILER, allow(REFUNDING)), ...anywhere(MAILER, deny())),
     ),
-    check(
+    on(() => ({
+      agents: [
+        ...[MAILER, SERVICE].map((subject) =>
+          agentOf({ subject, maxScopes: [VIEW, REFUND], ownScopes: [REFUND, WIPE] }),
+        ),
+        agentOf({ subject: PLANNER, maxScopes: ALL }),
+        ...[...INACTIVE, { subject: STOPPED_SERVICE, status: 'suspended' } as const].map((agent) =>
+          agentOf({ ...agent, maxScopes: ALL, ownScopes: ALL }),
+        ),
+      ],
+      grants: [],
+    }))(
       'DELEGATED-7',
-      'an agent that acts for itself must be active and within its maxScopes',
+      'whoever is registered and acts for itself must be active, and within both of its lists of scopes',
       [],
-      OPEN_POLICY,
+      { grants: [...OPEN_POLICY.grants, ...hold([SERVICE, STOPPED_SERVICE, OTHER_SERVICE])] },
       answers(
-        allow({ subject: MAILER, ...REFUNDING }),
-        deny({ subject: MAILER }),
-        ...STOPPED.map((subject) => deny({ subject })),
+        ...[MAILER, SERVICE].flatMap((subject) => [
+          allow({ subject, ...REFUNDING }),
+          deny({ subject }),
+          deny({ subject, ...WIPING }),
+        ]),
+        ...[PLANNER, STOPPED_SERVICE, ...STOPPED].map((subject) => deny({ subject })),
+        allow({ subject: OTHER_SERVICE }),
       ),
     ),
   ];

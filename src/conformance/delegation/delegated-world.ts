@@ -28,4 +28,6 @@ export function hold(
 }
 
 export const OPEN_POLICY = { grants: hold([ADA, BOB, MAILER, PLANNER, ...STOPPED]) };
-export const BOTH = [MAILER, PLANNER].map((subject) => agentOf({ subject, maxScopes: ALL }));
+export const BOTH = [MAILER, PLANNER].map((subject) =>
+  agentOf({ subject, maxScopes: ALL, ownScopes: [VIEW] }),
+);

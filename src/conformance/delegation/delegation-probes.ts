@@ -4,9 +4,11 @@ import {
   AgentDescriptor,
   DelegationGrant,
   type AgentDescriptorOptions,
+  type AgentRegistry,
   type DelegationGrantOptions,
 } from '../../delegation/index.js';
 import { VIEW } from '../authorization/engine-probes.js';
+import { expectSame, expectValue } from '../kit/expect.js';
 import { ADA, NEAR_SUBJECTS, SECOND } from '../kit/probes.js';
 
 export const HOUR = 3600 * SECOND;
@@ -29,6 +31,7 @@ export function grantOf(clock: Clock, changes: Partial<DelegationGrantOptions> =
     id: 'dgr_1',
     user: ADA,
     agent: MAILER,
+    organizationId: null,
     scopes: [VIEW],
     purpose: 'Report on my orders',
     status: 'active',
@@ -56,4 +59,20 @@ export const AWKWARD_SCOPES = ['z', 'a b', 'a,b', '{"x"}', "o'k\\", 'NULL', 'Z',
 
 export function numbered(index: number): SubjectRef {
   return new SubjectRef('agent', index);
+}
+
+/** The parts of a descriptor that a change of its status must keep. */
+export const DETAILS = { maxScopes: AWKWARD_SCOPES, ownScopes: AWKWARD_SCOPES.slice(1), owner: ADA };
+
+export async function expectAgent(
+  registry: AgentRegistry,
+  agent: SubjectRef,
+  expected: AgentDescriptor | null,
+): Promise<void> {
+  const [what, found] = [`find for "${String(agent)}"`, await registry.find(agent)];
+  expectSame(
+    what,
+    found === null ? null : expectValue(what, found, AgentDescriptor).toJSON(),
+    expected?.toJSON() ?? null,
+  );
 }

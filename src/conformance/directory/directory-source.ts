@@ -137,6 +137,28 @@ export function directorySourceChecks<Adapter extends DirectorySource>(
       },
       lacks(harness, 'rename'),
     ),
+    check(
+      'SOURCE-8',
+      'groupsNamed finds each of a user’s groups by its name, in any letter case',
+      async (source, { note }) => {
+        if (source.groupsNamed === undefined) {
+          note('the source has no groupsNamed, so a short key of group_map trusts every group of that name');
+          return;
+        }
+        const found = await source.groupsNamed([
+          ...ADA.groups.map((name) => name.toUpperCase()),
+          'No such group',
+          '*',
+        ]);
+        const own = (await logIn(source, ADA))?.groups ?? [];
+        expectSame('the number of groups that groupsNamed found', found.length, ADA.groups.length);
+        expectSame(
+          'the groups from groupsNamed that a login does not give',
+          found.filter((group) => !own.includes(group)),
+          [],
+        );
+      },
+    ),
   ];
 }
 

@@ -5,6 +5,7 @@ import { lacks } from '../kit/harness.js';
 import { long, MANY, nearNames, times } from '../kit/probes.js';
 import { breakDuring, settle } from '../kit/schedules.js';
 import { original } from '../kit/trace.js';
+import { revocationCheck, userIdChecks } from './member-history.js';
 import { laterChecks, pagingCheck } from './member-lives.js';
 import { lockChecks } from './member-locks.js';
 import { crowdOf, expectList, ID, join, line, OTHER, ownerOf, setId } from './member-probes.js';
@@ -148,6 +149,8 @@ export function directorySyncStoreChecks<Adapter extends DirectorySyncStore>(
     }),
     ...lockChecks(check),
     ...laterChecks(check),
+    revocationCheck(check),
+    ...userIdChecks(check),
     check('SYNCSTORE-5', 'only the user’s own membership of another organization counts', async (store) => {
       const ada = await join(store, EMAIL);
       await join(store, OTHER, 'org_2');

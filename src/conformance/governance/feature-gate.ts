@@ -5,9 +5,10 @@ import {
   type AuthorizationEngine,
   type FeatureEvaluation,
   type FeatureGate,
+  type FeatureRequest,
 } from '../../contracts/index.js';
 import { checksOn, large, type Check } from '../kit/check.js';
-import { expectSame, expectValue } from '../kit/expect.js';
+import { expectRejection, expectSame, expectValue } from '../kit/expect.js';
 import type { Harness } from '../kit/harness.js';
 import { BOB } from '../kit/probes.js';
 import { diceOf } from '../kit/walk.js';
@@ -19,7 +20,7 @@ import {
   type Where,
 } from './feature-probes.js';
 import { randomFeatures } from './feature-random.js';
-import { evaluates, ON, roleChecks, type Case } from './feature-roles.js';
+import { evaluates, NOBODY, ON, roleChecks, type Case } from './feature-roles.js';
 import { featureScopeChecks } from './feature-scope.js';
 
 const PERMISSION = 'iam:pim.activate';
@@ -55,7 +56,7 @@ function decisionChecks(check: DefineOnFeatures<FeatureGate>): Check[] {
     ['a failure of the engine', () => Promise.reject(new Error('the engine is down')), 'unavailable'],
   ];
   const evaluate = (gate: FeatureGate, where: Where = {}): Promise<FeatureEvaluation> =>
-    gate.evaluate({ context: contextOf(where), actor: BOB, roleKeys: ['a', 'b'] });
+    gate.evaluate({ context: contextOf({ subject: NOBODY, ...where }), actor: BOB, roleKeys: ['a', 'b'] });
   const { features, rows } = randomFeatures(diceOf(4));
   return [
     check(
@@ -63,7 +64,11 @@ function decisionChecks(check: DefineOnFeatures<FeatureGate>): Check[] {
       'the engine is not asked about a feature that is off, or that has no permission',
       guarded,
       async (gate, { engine }) => {
-        const off = await gate.evaluate({ context: contextOf({}), actor: BOB });
+        const off = await gate.evaluate({
+          context: contextOf({ subject: NOBODY }),
+          actor: BOB,
+          roleKeys: [],
+        });
         expectSame('the decision for a feature that is off', gistOf(off), null);
         expectSame(
           'the decision without a permission',
@@ -114,7 +119,7 @@ function decisionChecks(check: DefineOnFeatures<FeatureGate>): Check[] {
     ),
     check(
       'GATE-6',
-      'without roleKeys, a random config resolves as for a FeatureScope',
+      'with no roles, a random config resolves as for a FeatureScope',
       features,
       large(
         evaluates(
@@ -122,6 +127,11 @@ function decisionChecks(check: DefineOnFeatures<FeatureGate>): Check[] {
         ),
       ),
     ),
+    check('GATE-7', 'a request without the roles or the subject rejects', guarded, async (gate) => {
+      await expectRejection('evaluate with no subject', () => evaluate(gate, { subject: null }));
+      const request = { context: contextOf({ subject: NOBODY }), actor: BOB } as FeatureRequest;
+      await expectRejection('evaluate with no roleKeys', () => gate.evaluate(request));
+    }),
   ];
 }
 

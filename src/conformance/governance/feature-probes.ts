@@ -7,7 +7,9 @@ import {
   type FeatureScope,
 } from '../../contracts/index.js';
 import type { Check, Probe } from '../kit/check.js';
+import { expectSame } from '../kit/expect.js';
 import { ADA } from '../kit/probes.js';
+import { atOnceAndInTurn } from '../kit/schedules.js';
 
 /** Notes what it is asked, and answers as told. */
 export interface ScriptedEngine extends Pick<AuthorizationEngine, 'check'> {
@@ -43,4 +45,16 @@ export function scriptedEngine(): ScriptedEngine {
     },
   };
   return engine;
+}
+
+export function resolves(...rows: Row[]): Probe<FeatureScope> {
+  return async (scope) => {
+    await atOnceAndInTurn(rows, async ([where, enabled, mode]) => {
+      const place = Object.entries({ feature: 'pim', ...where })
+        .map(([key, value]) => `${key} "${String(value)}"`)
+        .join(', ');
+      expectSame(`isEnabled for ${place}`, await scope.isEnabled(contextOf(where)), enabled);
+      expectSame(`mode for ${place}`, await scope.mode(contextOf(where)), mode);
+    });
+  };
 }

@@ -1,4 +1,4 @@
-import { FeatureKey, type FeatureEvaluation, type FeatureGate } from '../../contracts/index.js';
+import { FeatureKey, SubjectRef, type FeatureEvaluation, type FeatureGate } from '../../contracts/index.js';
 import { large, type Check, type Probe } from '../kit/check.js';
 import { expectSame } from '../kit/expect.js';
 import { ADA, BOB, MANY, nearNames, times } from '../kit/probes.js';
@@ -7,6 +7,8 @@ import { contextOf, type DefineOnFeatures, type Where } from './feature-probes.j
 
 export type Case = readonly [where: Where, roleKeys: readonly string[], expected: Partial<FeatureEvaluation>];
 
+/** A subject who has no setting. */
+export const NOBODY = new SubjectRef('user', 'nobody');
 export const ON = { enabled: 'on' };
 const OFF = { enabled: 'off' };
 const [IS_ON, IS_OFF] = [
@@ -33,7 +35,16 @@ export function roleChecks(check: DefineOnFeatures<FeatureGate>): Check[] {
           [{ roleKey: 'admin_1' }, ['clerk'], IS_ON],
           [{ roleKey: 'clerk' }, ['admin_1'], IS_ON],
           [{}, [...times(MANY, (index) => `role${index}`), 'admin_1'], IS_ON],
-          [{}, ['clerk', 'constructor', '__proto__', ...nearNames('admin_1')], IS_OFF],
+          [
+            {},
+            [
+              'clerk',
+              'constructor',
+              '__proto__',
+              ...nearNames('admin_1').filter((name) => name === name.trim()),
+            ],
+            IS_OFF,
+          ],
           [{ feature: 'sod' }, ['clerk', 'exempt'], IS_OFF],
           [{ feature: 'sod' }, [], IS_ON],
         ),
@@ -120,13 +131,13 @@ export function roleChecks(check: DefineOnFeatures<FeatureGate>): Check[] {
 export function evaluates(...cases: Case[]): Probe<FeatureGate> {
   return (gate) =>
     atOnceAndInTurn(cases, async ([where, roles, expected]) => {
-      for (const roleKeys of roles.length === 0 ? [undefined] : [[...roles], [...roles].reverse()]) {
+      for (const roleKeys of roles.length === 0 ? [roles] : [[...roles], [...roles].reverse()]) {
         const result = await gate.evaluate({
-          context: contextOf(where),
+          context: contextOf({ ...where, subject: where.subject ?? NOBODY }),
           actor: BOB,
           roleKeys: Object.freeze(roleKeys),
         });
-        const asked = `${JSON.stringify({ feature: 'pim', ...where })} and the roles [${(roleKeys ?? []).slice(0, 4).join(', ')}${roles.length > 4 ? ', …' : ''}]`;
+        const asked = `${JSON.stringify({ feature: 'pim', ...where })} and the roles [${roleKeys.slice(0, 4).join(', ')}${roles.length > 4 ? ', …' : ''}]`;
         for (const [key, value] of Object.entries(expected))
           expectSame(`${key} for ${asked}`, result[key as keyof FeatureEvaluation], value);
       }

@@ -1,13 +1,12 @@
 import { parseGovernanceConfig, type GovernanceConfig } from '../../cascade/index.js';
 import type { AuthorizationEngine, FeatureScope } from '../../contracts/index.js';
-import { checksOn, large, type Check, type Probe } from '../kit/check.js';
-import { expectSame } from '../kit/expect.js';
+import { checksOn, large, type Check } from '../kit/check.js';
 import type { Harness } from '../kit/harness.js';
 import { ADA, BOB, long, MANY, NEAR_SUBJECTS, nearNames, times } from '../kit/probes.js';
-import { atOnceAndInTurn } from '../kit/schedules.js';
 import { diceOf } from '../kit/walk.js';
 import { permissionChecks } from './feature-permissions.js';
-import { contextOf, EVERYWHERE, scriptedEngine, type DefineOnFeatures, type Row } from './feature-probes.js';
+import { EVERYWHERE, resolves, scriptedEngine, type DefineOnFeatures, type Row } from './feature-probes.js';
+import { leniencyChecks } from './feature-leniency.js';
 import { randomFeatures } from './feature-random.js';
 
 /**
@@ -91,11 +90,9 @@ export function featureScopeChecks<Adapter extends FeatureScope>(
       resolves(
         [{ subject: ADA }, true, 'user'],
         ...NEAR_SUBJECTS.slice(1).map((subject): Row => [{ subject }, false, 'off']),
-        ...['constructor', ...nearNames('shop'), ...nearNames('shop:clerk_1')].map((name): Row => [
-          { applicationKey: name, roleKey: name, organizationId: name },
-          false,
-          'off',
-        ]),
+        ...['constructor', ...nearNames('shop'), ...nearNames('shop:clerk_1')]
+          .filter((name) => name === name.trim())
+          .map((name): Row => [{ applicationKey: name, roleKey: name, organizationId: name }, false, 'off']),
       ),
     ),
     check(
@@ -135,9 +132,10 @@ export function featureScopeChecks<Adapter extends FeatureScope>(
         [{ feature: 'sod' }, true, 'detect'],
         [{ feature: 'sod', applicationKey: 'shop' }, true, 'off'],
         [{ feature: 'sod', roleKey: 'shop:clerk', subject: BOB }, false, 'enforce'],
-        [{ feature: 'sod', roleKey: 'shop:clerk', subject: ADA }, true, 'detect'],
+        [{ feature: 'sod', roleKey: 'shop:clerk', subject: ADA }, true, 'enforce'],
       ),
     ),
+    ...leniencyChecks(check),
     check(
       'FEATURE-3',
       'an organization beats the platform within a level, and for itself alone',
@@ -190,16 +188,4 @@ export function featureScopeChecks<Adapter extends FeatureScope>(
     }),
     ...permissionChecks(check),
   ];
-}
-
-function resolves(...rows: Row[]): Probe<FeatureScope> {
-  return async (scope) => {
-    await atOnceAndInTurn(rows, async ([where, enabled, mode]) => {
-      const place = Object.entries({ feature: 'pim', ...where })
-        .map(([key, value]) => `${key} "${String(value)}"`)
-        .join(', ');
-      expectSame(`isEnabled for ${place}`, await scope.isEnabled(contextOf(where)), enabled);
-      expectSame(`mode for ${place}`, await scope.mode(contextOf(where)), mode);
-    });
-  };
 }

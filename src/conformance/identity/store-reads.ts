@@ -1,6 +1,6 @@
 import { SessionMeta, type RotatingSessionStore, type SessionInfo } from '../../contracts/index.js';
 import { large, type Check } from '../kit/check.js';
-import { collect } from '../kit/expect.js';
+import { collect, expectSame } from '../kit/expect.js';
 import { ADA, NEAR_SUBJECTS, nearIds, SECOND, UNKNOWN_IDS } from '../kit/probes.js';
 import { walk } from '../kit/walk.js';
 import { eachEnding } from './endings.js';
@@ -45,6 +45,16 @@ export function findChecks(check: DefineOnSessions<RotatingSessionStore>): Check
           clock.advance(SECOND);
           await expectFound(store, target, 'after a touch', { lastActiveAt });
         }
+      },
+    ),
+    check(
+      'SESSIONSTORE-1',
+      'a session keeps the time of a login that came before its start',
+      async (store, { clock }) => {
+        const authenticatedAt = new Date(clock.now());
+        clock.advance(600 * SECOND);
+        const { info } = await known(store, { aal: 'aal2', authenticatedAt });
+        expectSame('meta.authenticatedAt', info.meta.authenticatedAt.toJSON(), authenticatedAt.toJSON());
       },
     ),
     check(

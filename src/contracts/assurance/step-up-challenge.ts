@@ -49,7 +49,8 @@ const KEYS = /* @__PURE__ */ keysOf({
 const setExpiresAt = /* @__PURE__ */ dateField('expiresAt');
 
 /**
- * A request for a second factor, which can be answered once. `console.log` hides its id.
+ * A request for a second factor, which can be answered once. `console.log` hides its id and its
+ * `options`, which hold the new secret in an enrolment.
  *
  * @example
  * ```ts
@@ -118,7 +119,10 @@ export class StepUpChallenge extends ValueObject {
 
   /** @internal */
   override forLogs(): object {
-    return logAs<StepUpChallenge>(this, { id: '[hidden]' });
+    return logAs<StepUpChallenge>(this, {
+      id: '[hidden]',
+      ...(this.options !== null && { options: '[hidden]' }),
+    });
   }
 
   /** The class name. */

@@ -1,4 +1,5 @@
 import { under } from '../../internal/errors/refuse.js';
+import { applicationOf } from '../../internal/values/application-of.js';
 import { asOptions, fromWire, keysOf, readOptions } from '../../internal/values/fields.js';
 import type { ReadonlyJsonObject } from '../../internal/values/json.js';
 import { readJsonObject } from '../../internal/values/read-json-object.js';
@@ -25,12 +26,15 @@ export interface DecisionQueryOptions {
   readonly subject: SubjectRef;
   /** The permission's full key, such as `shop:orders.refund`. */
   readonly permission: string;
-  /** The tenant. Without it, only grants that name no organization apply. */
-  readonly organizationId?: string | null | undefined;
-  /** The application. Without it, only grants that name no application apply. */
-  readonly applicationKey?: string | null | undefined;
+  /** The tenant. Without it, only rules that name no organization apply. */
+  readonly organizationId?: string | null;
+  /**
+   * The application. It defaults to the part of the permission before its first colon. With `null`, only rules that name
+   * no application apply.
+   */
+  readonly applicationKey?: string | null;
   /** The resource: a reference, a `type:id` string, or an id without a type. */
-  readonly resource?: ResourceRef | string | null | undefined;
+  readonly resource?: ResourceRef | string | null;
   /**
    * A subject who holds this relation on the resource is allowed, whatever the permission is. So never take
    * it from a request.
@@ -40,19 +44,18 @@ export interface DecisionQueryOptions {
    * Facts for the policy's conditions, such as an amount. It is copied, and may have 10,000 JSON values and
    * 32 levels of nesting. Default: `{}`.
    */
-  readonly context?: ReadonlyJsonObject | null | undefined;
+  readonly context?: ReadonlyJsonObject | null;
   /**
    * Attributes of the subject, the action and the resource. Each of the three is copied, and has the same
    * limits as `context`. Default: none.
    */
-  readonly properties?:
-    { readonly [Part in keyof QueryProperties]?: ReadonlyJsonObject | null | undefined } | null | undefined;
+  readonly properties?: { readonly [Part in keyof QueryProperties]?: ReadonlyJsonObject | null } | null;
   /** The AAL that the subject holds. Default: AAL1. */
   readonly currentAal?: Aal | null | undefined;
   /** Asks the engine to say why. Default: `false`. */
   readonly explain?: boolean | null | undefined;
   /** The oldest policy version that may answer. */
-  readonly minPolicyVersion?: number | null | undefined;
+  readonly minPolicyVersion?: number | null;
 }
 
 /** The wire form of a {@link DecisionQuery}: the body of `POST /api/iam/v1/decisions/check`. */
@@ -95,6 +98,14 @@ const NAMES = {
   properties: 'properties',
 };
 const KEYS = /* @__PURE__ */ keysOf(NAMES);
+const LIMITING = [
+  'organizationId',
+  'applicationKey',
+  'resource',
+  'context',
+  'properties',
+  'minPolicyVersion',
+];
 // Other values spell these two so on the wire. Ignoring them here would drop the tenant.
 const WIRE_KEYS = /* @__PURE__ */ keysOf(NAMES, {
   organization_id: 'organization',
@@ -140,11 +151,14 @@ export class DecisionQuery extends ValueObject {
    */
   constructor(options: DecisionQueryOptions) {
     super(DecisionQuery);
-    const fields = readOptions(options, KEYS.options);
+    const fields = readOptions(options, KEYS.options, LIMITING);
     this.subject = readSubject(fields.subject, 'subject');
     this.permission = readName(fields.permission, 'permission');
     this.organizationId = optional(readId, fields.organizationId, 'organizationId');
-    this.applicationKey = optional(readName, fields.applicationKey, 'applicationKey');
+    this.applicationKey =
+      fields.applicationKey === undefined
+        ? applicationOf(this.permission)
+        : optional(readName, fields.applicationKey, 'applicationKey');
     this.resource = optional(readResource, fields.resource, 'resource');
     this.relation = optional(readName, fields.relation, 'relation');
     this.context = readJsonObject(fields.context ?? {}, 'context');

@@ -56,12 +56,15 @@ export interface DecisionJSON {
   readonly explanation: readonly string[];
   /** Present only when the engine could not decide. */
   readonly unavailable?: true;
+  /** Present only when the delegation has ended. */
+  readonly delegation_ended?: true;
 }
 
 const ORIGIN = { decisionId: 'decision_id', policyVersion: 'policy_version' };
 const LEVEL = { requiredAal: 'required_aal' };
 const REASONS = { matched: 'matched', failedConditions: 'failed_conditions', explanation: 'explanation' };
 const KEYS = /* @__PURE__ */ keysOf(ORIGIN, REASONS);
+const DENY_KEYS = /* @__PURE__ */ keysOf(ORIGIN, REASONS, { delegationEnded: 'delegation_ended' });
 const STEP_UP_KEYS = /* @__PURE__ */ keysOf(LEVEL, ORIGIN, REASONS);
 const WIRE_KEYS = /* @__PURE__ */ keysOf(
   { allowed: 'allowed' },
@@ -110,6 +113,8 @@ export class Decision extends ValueObject {
   declare readonly explanation: readonly string[];
   /** True for a deny that means the engine could not decide. Answer it with HTTP 503, not 403. */
   declare readonly unavailable: boolean;
+  /** True for a deny that means an actor was stopped, or the user's consent is gone. Answer it with HTTP 401. */
+  declare readonly delegationEnded: boolean;
 
   private constructor(key: unknown, verdict: Verdict, fields: Fields) {
     super(Decision);
@@ -124,6 +129,7 @@ export class Decision extends ValueObject {
     this.failedConditions = readItems(fields.failedConditions, 'failedConditions', readString);
     this.explanation = readItems(fields.explanation, 'explanation', readString);
     this.unavailable = verdict === 'unavailable';
+    this.delegationEnded = readBoolean(fields.delegationEnded ?? false, 'delegationEnded');
     Object.freeze(this);
   }
 
@@ -132,9 +138,11 @@ export class Decision extends ValueObject {
     return new Decision(FACTORY, 'allow', readOptions(options, KEYS.options));
   }
 
-  /** Returns a decision that denies access. */
-  static deny(options: DecisionOptions = {}): Decision {
-    return new Decision(FACTORY, 'deny', readOptions(options, KEYS.options));
+  /** Returns a decision that denies access. Set `delegationEnded` if an agent's token is of no more use. */
+  static deny(
+    options: DecisionOptions & { readonly delegationEnded?: boolean | null | undefined } = {},
+  ): Decision {
+    return new Decision(FACTORY, 'deny', readOptions(options, DENY_KEYS.options));
   }
 
   /**
@@ -176,6 +184,7 @@ export class Decision extends ValueObject {
       failed_conditions: this.failedConditions,
       explanation: this.explanation,
       ...(this.unavailable && { unavailable: true }),
+      ...(this.delegationEnded && { delegation_ended: true }),
     };
   }
 
@@ -195,6 +204,7 @@ export class Decision extends ValueObject {
           matched: wire.matched,
           failedConditions: wire.failed_conditions,
           explanation: wire.explanation,
+          delegationEnded: wire.delegation_ended === true && wire.unavailable !== true,
         }),
     );
   }
@@ -211,9 +221,13 @@ export class Decision extends ValueObject {
 function readVerdict(wire: Fields): Verdict {
   const allowed = readBoolean(wire.allowed, 'allowed');
   const pending = readBoolean(wire.requires_step_up ?? false, 'requires_step_up');
-  if (wire.unavailable === true)
-    return allowed ? refuse('unavailable', 'no such key when allowed is true', 'true') : 'unavailable';
-  if (!allowed) return 'deny';
+  if (!allowed) return wire.unavailable === true ? 'unavailable' : 'deny';
+  if (wire.unavailable === true || wire.delegation_ended === true)
+    refuse(
+      wire.unavailable === true ? 'unavailable' : 'delegation_ended',
+      'no such key when allowed is true',
+      'true',
+    );
   return pending ? 'step_up' : 'allow';
 }
 

@@ -14,7 +14,8 @@ import type { DelegationChain } from './delegation-chain.js';
  * - DELEGATED-4: If the chain cites a grant, only that grant counts. A chain of several actors must cite one.
  * - DELEGATED-5: A failure makes the decision unavailable, and never makes `checkDelegated` reject. A deny overrides a failure, which overrides a step-up, which overrides an allow.
  * - DELEGATED-6: A revocation, a suspension or an expiry holds at the next check.
- * - DELEGATED-7: `check` allows a subject of the type `agent` only if it is registered and active, and its `maxScopes` cover the permission.
+ * - DELEGATED-7: `check` allows a registered subject that is not a `user` only if it is active, and both its `maxScopes` and its `ownScopes` cover the permission. It denies a subject of the type `agent` that is not registered.
+ * - DELEGATED-8: A deny has `delegationEnded` if an actor is not active, if the cited grant is unknown, unusable or between others, or if none is cited and none is usable. A deny within a live consent does not.
  */
 export interface DelegatedAuthorizationEngine extends AuthorizationEngine {
   /**

@@ -20,7 +20,7 @@ export interface QueryProperties {
 const PARTS = ['subject', 'action', 'resource'];
 
 function readProperties(value: unknown): QueryProperties {
-  const { subject, action, resource } = readOptions(readMap(value, ROOT), PARTS);
+  const { subject, action, resource } = readOptions(readMap(value, ROOT), PARTS, PARTS);
   return Object.freeze({
     subject: readPart(subject, 'subject'),
     action: readPart(action, 'action'),

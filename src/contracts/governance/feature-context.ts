@@ -15,13 +15,13 @@ export interface FeatureContextOptions {
   /** The feature to look up. */
   readonly feature: FeatureKey;
   /** The organization whose settings apply. */
-  readonly organizationId?: string | null | undefined;
+  readonly organizationId?: string | null;
   /** The application whose override applies. */
-  readonly applicationKey?: string | null | undefined;
+  readonly applicationKey?: string | null;
   /** The role whose override applies, by its full key. */
-  readonly roleKey?: string | null | undefined;
+  readonly roleKey?: string | null;
   /** The subject whose override applies. */
-  readonly subject?: SubjectRef | null | undefined;
+  readonly subject?: SubjectRef | null;
   /** The actor's AAL, for a feature whose permission requires a step-up. Default: AAL1. */
   readonly currentAal?: Aal | null | undefined;
 }
@@ -50,6 +50,7 @@ const KEYS = /* @__PURE__ */ keysOf({
   subject: 'subject',
   currentAal: 'current_aal',
 });
+const LIMITING = ['organizationId', 'applicationKey', 'roleKey', 'subject'];
 
 /**
  * Names a governance feature, and the organization, application, role and subject whose settings apply to it.
@@ -78,7 +79,7 @@ export class FeatureContext extends ValueObject {
   /** Only `feature` is required. Throws a {@link ContractError} if an option is malformed. */
   constructor(options: FeatureContextOptions) {
     super(FeatureContext);
-    const fields = readOptions(options, KEYS.options);
+    const fields = readOptions(options, KEYS.options, LIMITING);
     this.feature = readOneOf(FEATURE_KEYS, fields.feature, 'feature');
     this.organizationId = optional(readId, fields.organizationId, 'organizationId');
     this.applicationKey = optional(readName, fields.applicationKey, 'applicationKey');

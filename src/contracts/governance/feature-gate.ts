@@ -6,12 +6,12 @@ import type { ScopeLevel } from './scope-level.js';
 
 /** The question for a {@link FeatureGate}. */
 export interface FeatureRequest {
-  /** The feature, and whose settings apply. Give it a `subject` too, or that user's own setting is skipped. */
+  /** The feature, and whose settings apply. It must have a `subject`. */
   readonly context: FeatureContext;
   /** Who wants to use the feature. */
   readonly actor: SubjectRef;
-  /** The full keys of the roles whose settings apply, besides the context's `roleKey`. Their order does not matter. */
-  readonly roleKeys?: readonly string[] | null | undefined;
+  /** The full keys of all of the subject's roles, besides the context's `roleKey`. Their order does not matter. */
+  readonly roleKeys: readonly string[];
 }
 
 /** A {@link FeatureGate}'s answer. Always test `granted`, because the object itself is truthy even for a refusal. */
@@ -39,7 +39,8 @@ export interface FeatureEvaluation {
  * - GATE-3: If roles disagree on the mode, `enforce` wins, then `detect`, then other modes in code-point order, and then `off`.
  * - GATE-4: The setting of the context's subject overrides all roles, and the actor's own setting does not. `enabledLevel` and `modeLevel` name the levels that decided.
  * - GATE-5: If the feature is off, `decision` is `null` and the engine is not asked. If it has no permission, `decision` is an allow. Otherwise it is the engine's answer to the query of FEATURE-4, or unavailable if the engine fails.
- * - GATE-6: `granted` is true only if `decision` grants access. Without `roleKeys`, `evaluate` agrees with `isEnabled`, `isPermitted` and `mode`.
+ * - GATE-6: `granted` is true only if `decision` grants access. With empty `roleKeys`, `evaluate` agrees with `isEnabled`, `isPermitted` and `mode`.
+ * - GATE-7: `evaluate` rejects a request that has no `roleKeys`, or whose context has no `subject`.
  */
 export interface FeatureGate extends FeatureScope {
   /** Returns whether the feature is on, its mode, and whether the actor may use it. It never rejects for an outage. */

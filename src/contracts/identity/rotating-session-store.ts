@@ -10,7 +10,7 @@ import type { SessionRegistry } from './session-registry.js';
  * member hands out the id of an existing session, so a store can keep only hashes.
  *
  * @remarks
- * - SESSIONSTORE-1: `find` returns a live session's subject, meta and times, and `null` for any other id.
+ * - SESSIONSTORE-1: `find` returns a live session's subject, meta and times, and `null` for any other id. The meta keeps its `authenticatedAt`.
  * - SESSIONSTORE-2: A handle identifies one session and never changes. It is not a session id, and reveals no part of one.
  * - SESSIONSTORE-3: `raise` records the current time as the session's last step-up to the given AAL. It changes nothing else, and no other session.
  * - SESSIONSTORE-4: `raise` returns `null` for another subject's session or an ended one. It never revives a session, even in a race.

@@ -8,7 +8,7 @@ import { schemaOf, type ContractSchema } from '../../internal/values/schema.js';
 import { ValueObject } from '../../internal/values/value-object.js';
 import { Aal } from '../assurance/aal.js';
 import { readSubject, subjectFromWire, SubjectRef, type SubjectRefJSON } from '../support/subject-ref.js';
-import { SessionMeta, type SessionMetaJSON } from './session-meta.js';
+import { SessionMeta, type SessionMetaJSON, type SessionMetaOptions } from './session-meta.js';
 
 /** The options of the {@link SessionInfo} constructor. Each `Date` is copied. */
 export interface SessionInfoOptions {
@@ -21,9 +21,9 @@ export interface SessionInfoOptions {
   readonly subject: SubjectRef;
   /** The settings that the session started with. */
   readonly meta: SessionMeta;
-  /** The time of the login. */
+  /** When the session started. */
   readonly startedAt: Date;
-  /** The time of the last `touch`, or of the login if there was none. */
+  /** The time of the last `touch`, or of the start if there was none. */
   readonly lastActiveAt: Date;
   /** When a step-up last proved each AAL. Default: never. */
   readonly raisedAt?:
@@ -38,9 +38,9 @@ export interface SessionInfoJSON {
   readonly subject: SubjectRefJSON;
   /** The settings that the session started with. */
   readonly meta: SessionMetaJSON;
-  /** The time of the login. */
+  /** When the session started. */
   readonly started_at: string;
-  /** The time of the last `touch`, or of the login if there was none. */
+  /** The time of the last `touch`, or of the start if there was none. */
   readonly last_active_at: string;
   /** When a step-up last proved each AAL. */
   readonly raised_at: { readonly aal2: string | null; readonly aal3: string | null };
@@ -80,12 +80,12 @@ export class SessionInfo extends ValueObject {
   declare readonly subject: SubjectRef;
   /**
    * The settings that the session started with. `meta.aal` remains the AAL of the login, even after a
-   * step-up.
+   * step-up, and `meta.authenticatedAt` is the time of that login.
    */
-  declare readonly meta: SessionMeta;
-  /** The time of the login. */
+  declare readonly meta: SessionMeta & { readonly authenticatedAt: Date };
+  /** When the session started. That is later than the login if it replaced another session. */
   declare readonly startedAt: Date;
-  /** The time of the last `touch`, or of the login if there was none. */
+  /** The time of the last `touch`, or of the start if there was none. */
   declare readonly lastActiveAt: Date;
   /** When a step-up last proved each AAL. */
   declare readonly raisedAt: { readonly aal2: Date | null; readonly aal3: Date | null };
@@ -99,8 +99,10 @@ export class SessionInfo extends ValueObject {
     const fields = readOptions(options, KEYS.options);
     this.handle = readName(fields.handle, 'handle');
     this.subject = readSubject(fields.subject, 'subject');
-    this.meta = readValue(SessionMeta, fields.meta, 'meta');
-    setStartedAt(this, readDate(fields.startedAt, 'startedAt'));
+    const meta = readValue(SessionMeta, fields.meta, 'meta');
+    const startedAt = readDate(fields.startedAt, 'startedAt');
+    this.meta = datedBy(meta, startedAt) as SessionInfo['meta'];
+    setStartedAt(this, startedAt);
     setLastActiveAt(this, readDate(fields.lastActiveAt, 'lastActiveAt'));
     this.raisedAt = under('raisedAt', readRaisedAt, fields.raisedAt ?? {});
     Object.freeze(this);
@@ -137,11 +139,13 @@ export class SessionInfo extends ValueObject {
   /** Returns the wire form. */
   toJSON(): SessionInfoJSON {
     const { aal2, aal3 } = this.raisedAt;
+    const { authenticated_at: login, ...meta } = this.meta.toJSON();
+    const start = this.startedAt.toJSON();
     return {
       handle: this.handle,
       subject: this.subject.toJSON(),
-      meta: this.meta.toJSON(),
-      started_at: this.startedAt.toJSON(),
+      meta: login === start ? meta : this.meta.toJSON(),
+      started_at: start,
       last_active_at: this.lastActiveAt.toJSON(),
       raised_at: { aal2: aal2?.toJSON() ?? null, aal3: aal3?.toJSON() ?? null },
     };
@@ -181,9 +185,15 @@ export class SessionInfo extends ValueObject {
   }
 }
 
+/** Returns the meta with the time of its login, which is never after the start. */
+function datedBy(meta: SessionMeta, startedAt: number): SessionMeta {
+  if ((meta.authenticatedAt?.getTime() ?? Infinity) <= startedAt) return meta;
+  return new SessionMeta(asOptions<SessionMetaOptions>({ ...meta, authenticatedAt: new Date(startedAt) }));
+}
+
 /** No comparison with `NaN` holds, so neither a level that was never proven nor an invalid time counts. */
-function levelSince({ meta, startedAt, raisedAt }: SessionInfo, since: number): Aal {
-  const login = timeOf(startedAt) >= since ? meta.aal : Aal.AAL1;
+function levelSince({ meta, raisedAt }: SessionInfo, since: number): Aal {
+  const login = timeOf(meta.authenticatedAt) >= since ? meta.aal : Aal.AAL1;
   if (login === Aal.AAL3 || (raisedAt.aal3?.getTime() ?? NaN) >= since) return Aal.AAL3;
   return (raisedAt.aal2?.getTime() ?? NaN) >= since ? Aal.AAL2 : login;
 }

@@ -1,18 +1,22 @@
 import { show } from '../../internal/errors/describe.js';
 import { refuse, type Place } from '../../internal/errors/refuse.js';
 import { asOptions, fromWire, keysOf, readOptions } from '../../internal/values/fields.js';
+import { logAs } from '../../internal/values/log-as.js';
 import { optional } from '../../internal/values/read-scalar.js';
 import { readId, readSecret } from '../../internal/values/read-text.js';
+import { dateField, readDate, readTimestamp } from '../../internal/values/read-time.js';
 import { schemaOf, type ContractSchema } from '../../internal/values/schema.js';
 import { ValueObject } from '../../internal/values/value-object.js';
 import { Aal, readAal } from '../assurance/aal.js';
 
 /** The options of the {@link SessionMeta} constructor. */
 export interface SessionMetaOptions {
-  /** The AAL of the login. It counts as proven when the session starts, so never copy it from an older one. Default: AAL1. */
+  /** The AAL of the login. Default: AAL1. */
   readonly aal?: Aal | null | undefined;
+  /** When the subject proved `aal`. A time after the session's start counts as the start, which is also the default. */
+  readonly authenticatedAt?: Date | null;
   /** The organization that the session belongs to. */
-  readonly organizationId?: string | null | undefined;
+  readonly organizationId?: string | null;
   /** A hash of the device fingerprint, made by the caller. */
   readonly deviceFingerprintHash?: string | null | undefined;
   /** A hash of the IP address, made by the caller. */
@@ -20,9 +24,9 @@ export interface SessionMetaOptions {
   /** A hash of the user agent, made by the caller. */
   readonly userAgentHash?: string | null | undefined;
   /** The idle timeout in seconds, from 1 to 34,560,000 (400 days). Default: 1,800. */
-  readonly idleTimeout?: number | null | undefined;
+  readonly idleTimeout?: number | null;
   /** The absolute timeout in seconds, from 1 to 34,560,000 (400 days). Default: 43,200. */
-  readonly absoluteTimeout?: number | null | undefined;
+  readonly absoluteTimeout?: number | null;
 }
 
 /** The wire form of a {@link SessionMeta}. */
@@ -41,6 +45,8 @@ export interface SessionMetaJSON {
   readonly idle_timeout: number;
   /** The timeout in seconds. */
   readonly absolute_timeout: number;
+  /** When the subject proved `aal`, as an RFC 3339 time. Present only when set. */
+  readonly authenticated_at?: string;
 }
 
 const KEYS = /* @__PURE__ */ keysOf({
@@ -51,7 +57,10 @@ const KEYS = /* @__PURE__ */ keysOf({
   userAgentHash: 'user_agent_hash',
   idleTimeout: 'idle_timeout',
   absoluteTimeout: 'absolute_timeout',
+  authenticatedAt: 'authenticated_at',
 });
+const LIMITING = ['organizationId', 'idleTimeout', 'absoluteTimeout', 'authenticatedAt'];
+const setAuthenticatedAt = /* @__PURE__ */ dateField('authenticatedAt');
 
 /**
  * The settings that a session starts with. It holds hashes, and never a raw IP address or user agent.
@@ -78,6 +87,8 @@ export class SessionMeta extends ValueObject {
   declare readonly idleTimeout: number;
   /** The session expires this many seconds after its start, however active it is. */
   declare readonly absoluteTimeout: number;
+  /** When the subject proved `aal`, or `null` for the session's start. Each read returns a new `Date`. */
+  declare readonly authenticatedAt: Date | null;
 
   /**
    * Throws a {@link ContractError} if an option is malformed, or if a hash contains an IP address or white
@@ -85,7 +96,7 @@ export class SessionMeta extends ValueObject {
    */
   constructor(options: SessionMetaOptions = {}) {
     super(SessionMeta);
-    const fields = readOptions(options, KEYS.options);
+    const fields = readOptions(options, KEYS.options, LIMITING);
     this.aal = readAal(fields.aal ?? Aal.AAL1, 'aal');
     this.organizationId = optional(readId, fields.organizationId, 'organizationId');
     this.deviceFingerprintHash = optional(readHash, fields.deviceFingerprintHash, 'deviceFingerprintHash');
@@ -93,6 +104,10 @@ export class SessionMeta extends ValueObject {
     this.userAgentHash = optional(readHash, fields.userAgentHash, 'userAgentHash');
     this.idleTimeout = readTimeout(fields.idleTimeout ?? 1800, 'idleTimeout');
     this.absoluteTimeout = readTimeout(fields.absoluteTimeout ?? 43_200, 'absoluteTimeout');
+    const authenticatedAt = optional(readDate, fields.authenticatedAt, 'authenticatedAt');
+    // Defining a getter takes longer than all the rest.
+    if (authenticatedAt === null) this.authenticatedAt = null;
+    else setAuthenticatedAt(this, authenticatedAt);
     Object.freeze(this);
   }
 
@@ -106,6 +121,7 @@ export class SessionMeta extends ValueObject {
       user_agent_hash: this.userAgentHash,
       idle_timeout: this.idleTimeout,
       absolute_timeout: this.absoluteTimeout,
+      ...(this.authenticatedAt !== null && { authenticated_at: this.authenticatedAt.toJSON() }),
     };
   }
 
@@ -124,6 +140,7 @@ export class SessionMeta extends ValueObject {
             userAgentHash: wire.user_agent_hash,
             idleTimeout: wire.idle_timeout,
             absoluteTimeout: wire.absolute_timeout,
+            authenticatedAt: optional(readTimestamp, wire.authenticated_at, 'authenticated_at'),
           }),
         ),
     );
@@ -132,6 +149,11 @@ export class SessionMeta extends ValueObject {
   /** `fromJSON` as a Standard Schema. */
   static readonly schema: ContractSchema<SessionMetaJSON, SessionMeta> =
     /* @__PURE__ */ schemaOf(SessionMeta);
+
+  /** @internal */
+  override forLogs(): object {
+    return logAs<SessionMeta>(this, {});
+  }
 
   /** The class name. */
   get [Symbol.toStringTag](): 'SessionMeta' {

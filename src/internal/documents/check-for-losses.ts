@@ -1,7 +1,7 @@
 import { quote } from '../errors/describe.js';
 import { refuse, ROOT } from '../errors/refuse.js';
 import { MAX_DEPTH } from '../values/copy-json.js';
-import { checkContainers } from './document-limits.js';
+import { checkContainers, checkKeys } from './document-limits.js';
 
 /** Throws for what `JSON.parse` would drop without a word, and at a limit. It checks no syntax, and builds no value. */
 export function checkForLosses(text: string, exactIntegers: boolean): void {
@@ -10,12 +10,13 @@ export function checkForLosses(text: string, exactIntegers: boolean): void {
   const afterKey = /\s*:/y;
   /** The keys of each object or array that is open. */
   const open: Set<string>[] = [];
-  let containers = 0;
+  let [containers, allKeys] = [0, 0];
   for (let match = tokens.exec(text); match !== null; match = tokens.exec(text)) {
     const { 0: token, index: offset } = match;
     if (token === '"') {
       tokens.lastIndex = afterKey.lastIndex = endOfString(text, offset);
       if (!afterKey.test(text)) continue;
+      checkKeys(++allKeys);
       const [keys, key] = [open.at(-1), keyOf(text.slice(offset, tokens.lastIndex))];
       if (keys?.has(key) === true)
         refuse(ROOT, `each key once at ${placeIn(text, offset)}`, `a duplicate ${quote(key)}`);

@@ -3,11 +3,12 @@ import { quote, show } from '../errors/describe.js';
 import { asContractError, refuse, type Path } from '../errors/refuse.js';
 import { didYouMean } from '../errors/suggest.js';
 import { copyJson, setOwn } from '../values/copy-json.js';
+import { refuseUndefined } from '../values/fields.js';
 import { readList, readMap } from '../values/read-container.js';
 import { readBoolean } from '../values/read-scalar.js';
 import { isContainer } from '../values/same-json.js';
 import { textOf } from './decode-text.js';
-import { checkContainers, checkSize } from './document-limits.js';
+import { checkContainers, checkOwnKeys, checkSize } from './document-limits.js';
 import { parseJson } from './parse-json.js';
 
 const MAX_ISSUES = 100;
@@ -15,9 +16,16 @@ const MAX_ISSUES = 100;
 /** Checks one value of a document and gives its copy. On a fault it throws, at `reader.path`. */
 export type Rule<T = unknown> = (value: unknown, reader: DocumentReader) => T;
 
-/** Reads an object, JSON text or bytes through `rule`, and throws one error with all the faults found. */
-export function readDocument<T>(input: unknown, rule: Rule<T>, { exactIntegers = false } = {}): T {
-  const reader = new DocumentReader();
+/**
+ * Reads an object, JSON text or bytes through `rule`, and throws one error with all the faults found. A key whose value is
+ * `undefined` is a fault, because leaving a setting out can widen access. With `skipUndefined`, it is left out as in JSON.
+ */
+export function readDocument<T>(
+  input: unknown,
+  rule: Rule<T>,
+  { exactIntegers = false, skipUndefined = false } = {},
+): T {
+  const reader = new DocumentReader(skipUndefined);
   let result: T | undefined;
   try {
     const text = textOf(input);
@@ -36,6 +44,12 @@ export class DocumentReader {
   readonly issues: ContractIssue[] = [];
   #size = 0;
   #containers = 0;
+  #ownKeys = 0;
+  readonly #skipUndefined: boolean;
+
+  constructor(skipUndefined: boolean) {
+    this.#skipUndefined = skipUndefined;
+  }
 
   /** The key of the value being read. */
   get key(): string {
@@ -91,9 +105,10 @@ export class DocumentReader {
       const field = source[key];
       this.#size += key.length;
       this.path[last] = key;
-      // JSON has no such field.
-      if (field !== undefined)
-        setOwn(copy, key, this.#read(field, fields.get(key) ?? other ?? refuseKey(fields)));
+      const rule = fields.get(key);
+      if (rule === undefined) checkOwnKeys(++this.#ownKeys);
+      if (field !== undefined) setOwn(copy, key, this.#read(field, rule ?? other ?? refuseKey(fields)));
+      else if (!this.#skipUndefined) this.#read(field, () => refuseUndefined(this.path));
     }
     this.path.pop();
     return Object.freeze(copy);
@@ -101,6 +116,7 @@ export class DocumentReader {
 
   /** Reads an object whose keys are the user's into a frozen copy. */
   map(value: unknown, rule: Rule): Readonly<Record<string, unknown>> {
+    checkOwnKeys(this.#ownKeys + Object.keys(readMap(value, this.path)).length);
     return this.record(value, new Map(), rule);
   }
 
@@ -108,7 +124,10 @@ export class DocumentReader {
   json(value: unknown, check: (value: unknown, path: Path) => void): unknown {
     return copyJson(value, this.path, (part, path) => {
       if (part !== value) this.#count(part);
-      if (part !== value && typeof path.at(-1) === 'string') this.#size += this.key.length;
+      if (part !== value && typeof path.at(-1) === 'string') {
+        this.#size += this.key.length;
+        checkOwnKeys(++this.#ownKeys);
+      }
       check(part, path);
     });
   }

@@ -3,7 +3,7 @@ import { refuse, ROOT } from '../errors/refuse.js';
 import { MAX_DEPTH } from '../values/copy-json.js';
 import { isContainer } from '../values/same-json.js';
 import { checkForLosses } from './check-for-losses.js';
-import { MAX_CONTAINERS } from './document-limits.js';
+import { MAX_CONTAINERS, MAX_KEYS } from './document-limits.js';
 
 /**
  * Parses JSON, within the limits of a document. A key that appears twice is an error, and with `exactIntegers`, so is
@@ -11,11 +11,11 @@ import { MAX_CONTAINERS } from './document-limits.js';
  * cannot rule them out: `JSON.parse` dropped no key if it returned as many as the text has.
  */
 export function parseJson(text: string, exactIntegers: boolean): unknown {
-  const mayBeTooLarge = occurrences(text, '{') + occurrences(text, '[') > MAX_CONTAINERS;
+  const keys = occurrences(text, ':', mayEndKey);
+  const mayBeTooLarge = keys > MAX_KEYS || occurrences(text, '{') + occurrences(text, '[') > MAX_CONTAINERS;
   if (mayBeTooLarge) checkForLosses(text, exactIntegers);
   const value = parse(text);
-  if (!mayBeTooLarge && countKeys(value, 0) !== occurrences(text, ':', mayEndKey))
-    checkForLosses(text, exactIntegers);
+  if (!mayBeTooLarge && countKeys(value, 0) !== keys) checkForLosses(text, exactIntegers);
   return value;
 }
 

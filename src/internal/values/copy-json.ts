@@ -1,6 +1,7 @@
 import { show } from '../errors/describe.js';
 import { refuse, type Path } from '../errors/refuse.js';
 import { isPlainObject } from './read-container.js';
+import { isContainer } from './same-json.js';
 
 export const MAX_DEPTH = 32;
 
@@ -9,12 +10,14 @@ export type Meter = (value: unknown, path: Path) => void;
 
 /**
  * Makes a deeply frozen copy of JSON data, and refuses whatever JSON would drop or change.
- * `path` says where `value` sits; it is used as a stack and ends as it began.
+ * `path` says where `value` sits; it is used as a stack and ends as it began. Where the copy would equal an
+ * `earlier` one, or the same part of it, that is used instead.
  */
 export function copyJson(
   value: unknown,
   path: (string | number)[],
   meter: Meter,
+  earlier?: unknown,
   ancestors: unknown[] = [],
 ): unknown {
   meter(value, path);
@@ -30,14 +33,21 @@ export function copyJson(
   ancestors.push(value);
   const copy = (isList ? [] : {}) as Record<string | number, unknown>;
   const keys = isList ? null : Object.keys(value);
-  for (let index = 0; index < (keys ?? (value as unknown[])).length; index++) {
+  const twin = (isContainer(earlier) && Array.isArray(earlier) === isList ? earlier : undefined) as
+    typeof copy | undefined;
+  const twinKeys = twin && (isList ? (twin as unknown as unknown[]) : Object.keys(twin));
+  let [index, isSame] = [0, true];
+  for (; index < (keys ?? (value as unknown[])).length; index++) {
     const key = keys?.[index] ?? index;
+    const old = twin !== undefined && Object.hasOwn(twin, key) ? twin[key] : undefined;
     path.push(key);
-    setOwn(copy, key, copyJson((value as typeof copy)[key], path, meter, ancestors));
+    const part = copyJson((value as typeof copy)[key], path, meter, old, ancestors);
     path.pop();
+    setOwn(copy, key, part);
+    isSame &&= part === old && (isList || key === twinKeys?.[index]);
   }
   ancestors.pop();
-  return Object.freeze(copy);
+  return isSame && index === twinKeys?.length ? twin : Object.freeze(copy);
 }
 
 /** Sets a key that a user chose. Assigning `__proto__` would replace the prototype. */

@@ -1,5 +1,5 @@
 import { quote } from '../errors/describe.js';
-import { asContractError, refuse, relocated, ROOT } from '../errors/refuse.js';
+import { asContractError, refuse, relocated, ROOT, type Place } from '../errors/refuse.js';
 import { readMap, readObject, type Fields } from './read-container.js';
 
 /** The keys of a value: each option, and at the same index its key on the wire. */
@@ -27,15 +27,24 @@ export function asOptions<Options>(fields: Record<keyof Options, unknown>): Opti
   return new Vetted(fields) as Options;
 }
 
-/** Reads an options object. An unknown key is an error, so that a typo cannot become a default. */
-export function readOptions(input: unknown, names: readonly string[]): Fields {
+/**
+ * Reads an options object. An unknown key is an error, so that a typo cannot become a default. So is `undefined` under
+ * one of the `limiting` keys, whose default may allow more than the value that the caller meant to pass.
+ */
+export function readOptions(input: unknown, names: readonly string[], limiting?: readonly string[]): Fields {
   try {
-    return input instanceof Vetted
-      ? input.fields
-      : ownFields(readObject(input, ROOT), names, names, checkOption);
+    if (input instanceof Vetted) return input.fields;
+    const fields = ownFields(readObject(input, ROOT), names, names, checkOption);
+    if (limiting !== undefined)
+      for (const key in fields) if (fields[key] === undefined && limiting.includes(key)) refuseUndefined(key);
+    return fields;
   } catch (error) {
     throw asContractError(error);
   }
+}
+
+export function refuseUndefined(place: Place): never {
+  return refuse(place, 'a value, or no such key if you mean the default', 'undefined');
 }
 
 /**

@@ -41,8 +41,14 @@ export function readList(value: unknown, place: Place): readonly unknown[] {
 }
 
 /** Reads a real array into a copy, each item through `read`. */
-export function readArray<T>(value: unknown, place: Place, read: (item: unknown, place: Place) => T): T[] {
+export function readArray<T>(
+  value: unknown,
+  place: Place,
+  read: (item: unknown, place: Place) => T,
+  limit = Infinity,
+): T[] {
   if (!Array.isArray(value)) refuse(place, 'an array', kindOf(value));
+  if (value.length > limit) refuse(place, `at most ${limit} items`, `${value.length}`, 'limit_exceeded');
   const items: T[] = [];
   for (const item of value) items.push(read(item, place));
   return items;

@@ -39,6 +39,10 @@ export const delegatedEngines = faulty(
     'lets an outage hide a deny': 'DELEGATED-5',
     'caches its decisions': 'DELEGATED-6',
     'lets an agent do anything for itself': 'DELEGATED-7',
+    'ignores ownScopes': 'DELEGATED-7',
+    'limits only a subject of the type agent': 'DELEGATED-7',
+    'never says that a delegation has ended': 'DELEGATED-8',
+    'says that every deny ends the delegation': 'DELEGATED-8',
   },
   (has) => {
     async function create({ policy, clock, ...seed }: Given) {
@@ -87,6 +91,15 @@ export const delegatedEngines = faulty(
         return false;
       }
 
+      async function hasEnded({ subject }: DecisionQuery, { actors, grantId }: DelegationChain) {
+        if (has('never says that a delegation has ended')) return false;
+        if (has('says that every deny ends the delegation')) return true;
+        for (const actor of actors) if ((await agents.find(actor))?.status !== 'active') return true;
+        for await (const { id } of grants.listActive(subject, actors.at(-1)!))
+          if (id === (grantId ?? id)) return false;
+        return true;
+      }
+
       async function decide(query: DecisionQuery, chain: DelegationChain) {
         const { actors } = chain;
         if (actors.some((actor) => actor.equals(query.subject)) && !has('lets the subject act for itself'))
@@ -112,7 +125,9 @@ export const delegatedEngines = faulty(
         if (outage && has('lets an outage hide a deny')) return outage;
         if (outage && has('calls an outage a deny')) return Decision.deny();
         const denial = all.find(({ outcome, unavailable }) => outcome === 'deny' && !unavailable);
-        return denial ?? outage ?? all.find(({ granted }) => !granted) ?? user;
+        if (denial)
+          return Decision.deny({ delegationEnded: await hasEnded(query, chain).catch(() => false) });
+        return outage ?? all.find(({ granted }) => !granted) ?? user;
       }
 
       const cache = new Map<string, Decision>();
@@ -122,10 +137,16 @@ export const delegatedEngines = faulty(
         return cache.get(key)!;
       }
       async function check(query: DecisionQuery) {
-        const isLimited = query.subject.type === 'agent' && !has('lets an agent do anything for itself');
-        return isLimited && !(await isRegistered(query.subject, query.permission))
-          ? Decision.deny()
-          : engine.check(query);
+        const { subject, permission } = query;
+        const isLimited =
+          subject.type === 'agent' ||
+          (subject.type !== 'user' &&
+            !has('limits only a subject of the type agent') &&
+            (await agents.find(subject)) !== null);
+        if (!isLimited || has('lets an agent do anything for itself')) return engine.check(query);
+        const isOwn =
+          has('ignores ownScopes') || covers((await agents.find(subject))?.ownScopes ?? [], permission);
+        return isOwn && (await isRegistered(subject, permission)) ? engine.check(query) : Decision.deny();
       }
       return { ...engine, check, checkDelegated, agents, grants };
     }

@@ -28,6 +28,13 @@ export const agentRegistries = faulty(
     'reads an agent, and suspends it later': 'AGENT-2',
     'suspends by id, whatever the type': 'AGENT-3',
     'suspends a retired agent': 'AGENT-3',
+    'loses ownScopes': 'AGENT-1',
+    'reads an agent, and reinstates it later': 'AGENT-2',
+    'hides that the agent to suspend is unknown': 'AGENT-3',
+    'lifts a suspension at a save': 'AGENT-5',
+    'looks for a suspension, and writes later': 'AGENT-5',
+    'reinstates by id, whatever the type': 'AGENT-6',
+    'approves a pending agent by reinstating it': 'AGENT-6',
     'finds nobody while it is down': 'AGENT-4',
     'hides a failed suspension': 'AGENT-4',
   },
@@ -52,8 +59,18 @@ export const agentRegistries = faulty(
             if (has('hides that it did not revive an agent')) return;
             throw new Error('retired');
           }
-          if (has('looks for a retirement, and writes later')) await roundTrip();
+          if (
+            has('looks for a retirement, and writes later') ||
+            has('looks for a suspension, and writes later')
+          )
+            await roundTrip();
+          const staysSuspended =
+            old?.status === 'suspended' &&
+            descriptor.status !== 'retired' &&
+            !has('lifts a suspension at a save');
           const changes = {
+            ...(staysSuspended && { status: 'suspended' as const }),
+            ...(has('loses ownScopes') && { ownScopes: [] }),
             ...(has('keeps the old owner when the new descriptor has none') && {
               owner: descriptor.owner ?? old?.owner,
             }),
@@ -65,6 +82,8 @@ export const agentRegistries = faulty(
         },
         async suspend(agent: SubjectRef) {
           if (table.isDown && has('hides a failed suspension')) return;
+          if (!table.open().has(keyOf(agent)) && !has('hides that the agent to suspend is unknown'))
+            throw new Error('unknown');
           for (const [key, row] of [...table.open()]) {
             if (has('suspends by id, whatever the type') ? row.subject.id !== agent.id : key !== keyOf(agent))
               continue;
@@ -72,6 +91,19 @@ export const agentRegistries = faulty(
               continue;
             if (has('reads an agent, and suspends it later')) await roundTrip();
             table.rows.set(key, new AgentDescriptor({ ...row, status: 'suspended' }));
+          }
+        },
+        async reinstate(agent: SubjectRef) {
+          if ((table.open().get(keyOf(agent))?.status ?? 'retired') === 'retired')
+            throw new Error('unknown or retired');
+          for (const [key, row] of [...table.open()]) {
+            if (
+              has('reinstates by id, whatever the type') ? row.subject.id !== agent.id : key !== keyOf(agent)
+            )
+              continue;
+            if (row.status !== 'suspended' && !has('approves a pending agent by reinstating it')) continue;
+            if (has('reads an agent, and reinstates it later')) await roundTrip();
+            table.rows.set(key, new AgentDescriptor({ ...row, status: 'active' }));
           }
         },
       };

@@ -20,6 +20,7 @@ export const gates = faulty(
     'reports every refusal as a deny': 'GATE-5',
     'grants a pending step-up': 'GATE-6',
     'grants a feature that is off': 'GATE-6',
+    'takes missing roles for none': 'GATE-7',
   },
   (has) =>
     featureGateChecks({
@@ -28,12 +29,15 @@ export const gates = faulty(
         async function evaluate({ context: given, actor, roleKeys: listed }: FeatureRequest) {
           const context = new FeatureContext({
             ...given,
-            ...(has('drops the context’s role when it has roleKeys') && listed && { roleKey: null }),
-            ...(has('lets the actor stand in for the subject') && { subject: given.subject ?? actor }),
+            ...(has('drops the context’s role when it has roleKeys') &&
+              listed.length > 0 && { roleKey: null }),
+            ...(has('lets the actor stand in for the subject') && {
+              subject: given.subject?.id === 'nobody' ? actor : given.subject,
+            }),
           });
           const alone = (roleKey: string) =>
             resolveFeature(config, new FeatureContext({ ...context, roleKey }));
-          let roleKeys = [...(listed ?? [])];
+          let roleKeys = has('takes missing roles for none') && !Array.isArray(listed) ? [] : [...listed];
           if (has('reads only the first 100 roles')) roleKeys = roleKeys.slice(0, 100);
           if (has('follows the first role that has a setting'))
             roleKeys = roleKeys.filter((role) => alone(role).enabledLevel === 'role').slice(0, 1);

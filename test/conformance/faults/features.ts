@@ -10,6 +10,8 @@ export const features = faulty(
     'takes every subject for a user': 'FEATURE-1',
     'cuts a role at 191 characters': 'FEATURE-1',
     'is enabled only for on': 'FEATURE-2',
+    'takes no mode from a switch': 'FEATURE-2',
+    'compares a key with its white space': 'FEATURE-6',
     'ignores organizations': 'FEATURE-3',
     'lets an organization’s default beat a role': 'FEATURE-3',
     'matches an organization in any case': 'FEATURE-3',
@@ -46,13 +48,24 @@ export const features = faulty(
           ] as [string, string][];
           if (has('lets the app beat the role')) levels.push(...levels.splice(1, 1));
           const order = has('lets an organization’s default beat a role') && own ? [own] : [own, platform];
-          const overrides = levels.flatMap(([map, key]) => order.map((layer) => layer?.[map]?.[key]));
-          const first = overrides.find((one) =>
+          const tidy = (text: string) =>
+            has('compares a key with its white space') ? text : text.replace('\u200b', '').trim();
+          const lookUp = (map: any = {}, key: string, isId: boolean) =>
+            map[key] ?? (isId ? undefined : Object.entries(map).find(([other]) => tidy(other) === key)?.[1]);
+          const overrides = levels.flatMap(([map, key]) =>
+            order.map((layer) => lookUp(layer?.[map], key, map === 'users')),
+          );
+          const at = overrides.findIndex((one) =>
             has('stops at the first override, even an empty one') ? one : one?.[name],
           );
-          return (
-            first?.[name] ?? own?.default ?? platform.default ?? (has('is on by default') ? 'on' : 'off')
-          );
+          const defaults = [own?.default, platform.default].filter(Boolean);
+          const value = overrides[at]?.[name] ?? defaults[0] ?? (has('is on by default') ? 'on' : 'off');
+          if (name === 'enabled' || has('takes no mode from a switch')) return tidy(value);
+          const switches =
+            at < 0
+              ? [...overrides.map((one) => one?.enabled), value === 'on' && defaults[1]]
+              : overrides.slice(0, at).map((one) => one?.enabled);
+          return ['enforce', 'detect'].find((mode) => [...switches, value].includes(mode)) ?? tidy(value);
         }
         return {
           isEnabled: async (context) =>

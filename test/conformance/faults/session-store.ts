@@ -6,6 +6,7 @@ import { byOffset, faulty, roundTrip } from './faulty.js';
 export const sessionStores = faulty(
   {
     'forgets the hashes of the meta': 'SESSIONSTORE-1',
+    'forgets when the login was': 'SESSIONSTORE-1',
     'gives the time of the read as lastActiveAt': 'SESSIONSTORE-1',
     'gives undefined for an unknown id': 'SESSIONSTORE-1',
     'finds a session past its absolute timeout': 'SESSIONSTORE-1',
@@ -91,7 +92,10 @@ export const sessionStores = faulty(
             ? new SessionMeta({ ...given, ipHash: null })
             : has('cuts a hash at 64 characters')
               ? new SessionMeta({ ...given, ipHash: given.ipHash?.slice(0, 64) })
-              : given;
+              : new SessionMeta({
+                  ...given,
+                  ...(has('forgets when the login was') && { authenticatedAt: null }),
+                });
           rows.set(id, {
             id,
             handle: handleOf(id, subject),

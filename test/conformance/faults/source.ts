@@ -30,6 +30,7 @@ export const sources = faulty(
     'goes on after an unreadable page of groups': 'SOURCE-6',
     'keeps the pages of groups that came before the directory failed': 'SOURCE-6',
     'uses the name as the id': 'SOURCE-7',
+    'finds a group’s name only in its own letter case': 'SOURCE-8',
   },
   (has) => {
     const mark =
@@ -104,6 +105,13 @@ export const sources = faulty(
             return (has('shares one bind between logins') ? state.isBound : isRight) && isUsable
               ? userOf(row)
               : null;
+          },
+          async groupsNamed(names: readonly string[]) {
+            const fold = (name: string) =>
+              has('finds a group’s name only in its own letter case') ? name : name.toLowerCase();
+            return [...new Set(rows.flatMap(({ groups }) => groups))].filter((group) =>
+              names.map(fold).includes(fold(group)),
+            );
           },
           async *list() {
             if (has('pages by OFFSET')) {

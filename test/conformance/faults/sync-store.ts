@@ -24,6 +24,10 @@ export const syncStores = faulty(
     'reads a member before it has their lock': 'SYNCSTORE-4',
     'counts only directory memberships': 'SYNCSTORE-5',
     'ends a list quietly when the store fails': 'SYNCSTORE-6',
+    'counts no revocations': 'SYNCSTORE-7',
+    'counts the revocations of manual roles too': 'SYNCSTORE-7',
+    'finds a member for an id with no organization': 'SYNCSTORE-8',
+    'does not lock an id with no organization': 'SYNCSTORE-8',
   },
   (has) => {
     function create() {
@@ -31,7 +35,21 @@ export const syncStores = faulty(
       const state = { broken: false };
       const locks = new Map<string, Promise<unknown>>();
       const isMember = (row: any) => row.source === 'directory' || has('lists manual members too');
-      const memberOf = ({ user_id, directory_id = null, absent_at = null }: any) => ({
+      const userIds = new Map<string, string>();
+      const rolesOf = (organization: string, id: string, manualToo: boolean) =>
+        grants.filter(
+          (one) =>
+            one.subject_id === id &&
+            one.organization_id === organization &&
+            `${one.subject_type} ${one.privilege_type}` === 'user role' &&
+            (one.source === 'directory' || manualToo),
+        );
+      const memberOf = ({ organization_id, user_id, directory_id = null, absent_at = null }: any) => ({
+        revocations: has('counts no revocations')
+          ? 0
+          : rolesOf(organization_id, user_id, has('counts the revocations of manual roles too')).filter(
+              (one) => one.revoked_at,
+            ).length,
         user_id,
         email: users.get(user_id).email,
         directory_id,
@@ -106,6 +124,21 @@ export const syncStores = faulty(
               )
                 await update(row, columns);
           },
+          async lockUserDirectoryId(id: string) {
+            if (!has('does not lock an id with no organization')) await lock(`user id ${id}`);
+            const member = has('finds a member for an id with no organization')
+              ? holderOf('org_1', id)
+              : undefined;
+            return userIds.get(id) ?? member?.user_id ?? null;
+          },
+          findUserDirectoryId: async (id: string) =>
+            [...userIds].find(([, user]) => user === id)?.[0] ?? null,
+          async insertUserDirectoryId(user: string, id: string) {
+            await roundTrip();
+            if (userIds.has(id)) throw new Error('duplicate key');
+            userIds.set(id, user);
+            undo.unshift(() => userIds.delete(id));
+          },
           updateUser: (id: string, columns: object) => update(users.get(id), columns),
           hasOtherMembership: async (organization: string, id: string) =>
             memberships.some(
@@ -131,18 +164,15 @@ export const syncStores = faulty(
         const query = () =>
           memberships.filter((row) => row.organization_id === organization && isMember(row));
         const rows = has('pages by OFFSET, in the order of emails')
-          ? byOffset(() => query().sort((a, b) => (memberOf(a).email < memberOf(b).email ? -1 : 1)))
+          ? byOffset(() =>
+              query().sort((a, b) => (users.get(a.user_id).email < users.get(b.user_id).email ? -1 : 1)),
+            )
           : query().slice(0, has('lists only the first 1,000') ? 1000 : undefined);
         for await (const row of rows) {
           if (state.broken && has('ends a list quietly when the store fails')) return;
           if (state.broken) throw new Error('connection lost');
-          const held = grants.filter(
-            (one) =>
-              one.subject_id === row.user_id &&
-              one.organization_id === organization &&
-              !one.revoked_at &&
-              `${one.subject_type} ${one.privilege_type}` === 'user role' &&
-              (one.source === 'directory' || has('lists manual roles too')),
+          const held = rolesOf(organization, row.user_id, has('lists manual roles too')).filter(
+            (one) => !one.revoked_at,
           );
           const roles = held.map((one) => one.privilege_key);
           const hadRoles = () => grants.some((one) => one.subject_id === row.user_id);

@@ -1,6 +1,6 @@
 import { Decision, type BatchAuthorizationEngine, type DecisionQuery } from 'iam-contracts';
 import * as authzen from 'iam-contracts/authzen';
-import { inBatches } from '../internal/batches.js';
+import { checksOf, CONCURRENCY, inBatches } from '../internal/batches.js';
 import { readOptions } from '../internal/options.js';
 import { postJson, urlOf } from '../internal/post-json.js';
 import { remoteDecisions } from '../internal/remote-decisions.js';
@@ -17,8 +17,6 @@ interface Item {
 // These are well within the limits of `iam-contracts/authzen`, and the usual limit on a body of 100 kB.
 const MAX_ITEMS = 100;
 const MAX_CHARACTERS = 90_000;
-// How many queries are in flight at once on a server that has no batch route.
-const CONCURRENCY = 10;
 const NO_SUCH_ROUTE = ['HTTP 404', 'HTTP 405', 'HTTP 501'];
 
 /**
@@ -115,7 +113,7 @@ export function authZenEngine(options: AuthZenOptions): BatchAuthorizationEngine
     }
   }
 
-  return {
+  const checks = checksOf({
     async check(query) {
       try {
         const item = await itemOf(query);
@@ -131,6 +129,6 @@ export function authZenEngine(options: AuthZenOptions): BatchAuthorizationEngine
       let next = 0;
       return items.map((item) => (item instanceof Decision ? item : (decisions[next++] as Decision)));
     },
-    ...authZenLists(post, search),
-  };
+  });
+  return { ...checks, ...authZenLists(post, search) };
 }

@@ -34,6 +34,7 @@ export function authZenLists(
       everyPage(search?.subjectTypes, async (subjectType, pageToken) => {
         const request = authzen.toSubjectSearchRequest({
           ...options,
+          organizationId: options?.organizationId ?? null,
           subjectType,
           relation,
           resource: new ResourceRef(type, id),
@@ -45,6 +46,7 @@ export function authZenLists(
       everyPage(search?.resourceTypes, async (resourceType, pageToken) => {
         const request = authzen.toResourceSearchRequest({
           ...options,
+          organizationId: options?.organizationId ?? null,
           subject,
           relation,
           resourceType,

@@ -1,5 +1,8 @@
-import type { Decision } from 'iam-contracts';
+import type { BatchAuthorizationEngine, Decision } from 'iam-contracts';
 import { isTimeout } from './timely.js';
+
+/** How many queries are in flight at once when they cannot be sent together. */
+export const CONCURRENCY = 10;
 
 export interface Batching<Item> {
   /** Whether an item may join a batch that has some already. */
@@ -33,4 +36,27 @@ export async function inBatches<Item>(
     }
   }
   return decisions;
+}
+
+type Checks = Pick<BatchAuthorizationEngine, 'check' | 'checkAll'>;
+
+/** Returns an engine's checks. In `{ ...engine, check }`, `checkAll` asks the new `check`, and does not answer around it. */
+export function checksOf({ check, checkAll }: Checks): Checks {
+  return {
+    check,
+    async checkAll(this: Partial<Checks> | undefined, queries) {
+      const replaced = this?.check === check ? undefined : this?.check?.bind(this);
+      if (replaced === undefined) return checkAll(queries);
+      const decisions: Decision[] = [];
+      let outage: Decision | undefined;
+      while (decisions.length < queries.length && outage === undefined) {
+        const some = await Promise.all(
+          queries.slice(decisions.length, decisions.length + CONCURRENCY).map((query) => replaced(query)),
+        );
+        outage = some.find(({ unavailable }) => unavailable);
+        decisions.push(...some);
+      }
+      return queries.map((_, index) => decisions[index] ?? (outage as Decision));
+    },
+  };
 }

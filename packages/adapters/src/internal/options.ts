@@ -46,6 +46,12 @@ export const aPositiveInteger = rule(
   (value) => Number.isInteger(value) && Number(value) >= 1 && Number(value) <= MAX_INTEGER,
 );
 
+/** An option whose default may allow more than the value that the caller meant to pass, so `undefined` is an error. */
+export function limiting(schema: Rule): Rule {
+  const isDefined = rule('a value, or no such key if you mean the default', (value) => value !== undefined);
+  return v.exactOptional(v.pipe(isDefined, schema));
+}
+
 /** `fits` may demand more of the URL. */
 export function aUrl(schemes: string[], more = '', fits = (_: URL, _text: string) => true): Rule {
   const starts = schemes.map((scheme) => `${scheme}://`);
@@ -73,11 +79,12 @@ export function withFunctions(...names: string[]): Rule {
 /** An unknown key is usually a typo, and ignoring it would silently apply a default. */
 export function objectWith<Options>(rules: Rules<Options>): Rule {
   const names = Object.keys(rules);
+  const expected = Object.entries<Rule>(rules).filter(([, { type }]) => type !== 'exact_optional');
   return v.pipe(
     rule(`an object with the options ${names.join(', ')}`, isObject),
     // A missing option is then reported by its own rule.
     v.transform((value) => ({
-      ...Object.fromEntries(names.map((name) => [name, undefined])),
+      ...Object.fromEntries(expected.map(([name]) => [name, undefined])),
       ...(value as object),
     })),
     v.strictObject(rules as v.ObjectEntries, `one of the options ${names.join(', ')}`),

@@ -2,11 +2,19 @@
 import { hash } from 'node:crypto';
 import { SessionInfo, SessionMeta, SubjectRef } from 'iam-contracts';
 import { instance } from 'valibot';
+import { anyString, check, invalid } from './options.js';
 
 /** An id has 256 random bits, so its hash needs neither a salt nor a slow function. */
 export const sha256 = (text: string): string => hash('sha256', text);
 
 export const aMeta = instance(SessionMeta, 'a SessionMeta');
+
+/** A handle would end nothing, and the caller would think that it had. */
+export function checkSessionId(id: string, handleForm: RegExp): void {
+  check(anyString, id, 'sessionId');
+  if (handleForm.test(id))
+    throw invalid(['sessionId'], 'expected a session’s id, got a handle, which revokeByHandle accepts');
+}
 
 /** A stored session. Times are milliseconds since the Unix epoch. */
 export interface SessionRow {

@@ -15,28 +15,43 @@ export interface Groups {
   readonly areReadable: () => Promise<boolean>;
 }
 
-/** For a login: one search for each level of nesting. */
-export function askedGroups(search: Search, baseDn: string, { groupFilter, member }: LdapSchema): Groups {
-  async function find(filter: Filter): Promise<string[]> {
-    // 1.1 means no attribute.
-    const found = await search(
-      baseDn,
-      new AndFilter({ filters: [FilterParser.parseString(groupFilter), filter] }),
-      ['1.1'],
-    );
-    return found.map(({ dn }) => dn);
+/** Returns the DNs of the groups whose `attribute` has one of the values. */
+export async function groupsWith(
+  search: Search,
+  baseDn: string,
+  { groupFilter }: LdapSchema,
+  attribute: string,
+  values: readonly string[],
+): Promise<string[]> {
+  const found: string[] = [];
+  for (let from = 0; from < values.length; from += 100) {
+    const filters = values.slice(from, from + 100).map((value) => new EqualityFilter({ attribute, value }));
+    found.push(...(await findGroups(search, baseDn, groupFilter, new OrFilter({ filters }))));
   }
+  return found;
+}
+
+async function findGroups(
+  search: Search,
+  baseDn: string,
+  groupFilter: string,
+  filter: Filter,
+): Promise<string[]> {
+  // 1.1 means no attribute.
+  const found = await search(
+    baseDn,
+    new AndFilter({ filters: [FilterParser.parseString(groupFilter), filter] }),
+    ['1.1'],
+  );
+  return found.map(({ dn }) => dn);
+}
+
+/** For a login: one search for each level of nesting. */
+export function askedGroups(search: Search, baseDn: string, schema: LdapSchema): Groups {
+  const { groupFilter, member } = schema;
+  const find = (filter: Filter): Promise<string[]> => findGroups(search, baseDn, groupFilter, filter);
   return {
-    async containing(members) {
-      const found: string[] = [];
-      for (let from = 0; from < members.length; from += 100) {
-        const filters = members
-          .slice(from, from + 100)
-          .map((value) => new EqualityFilter({ attribute: member, value }));
-        found.push(...(await find(new OrFilter({ filters }))));
-      }
-      return found;
-    },
+    containing: (members) => groupsWith(search, baseDn, schema, member, members),
     withSid: async (value) => (await find(new EqualityFilter({ attribute: 'objectSid', value })))[0],
     missing: missingBelow(search, baseDn),
     areReadable: async () => (await find(new PresenceFilter({ attribute: member }))).length > 0,

@@ -8,6 +8,7 @@ import {
   anObject,
   aString,
   aUrl,
+  limiting,
   objectWith,
   SHARED,
   type Rules,
@@ -16,8 +17,10 @@ import type { LdapSchema } from './schema.js';
 
 /** The options of {@link ldapSource}. */
 export interface LdapOptions {
-  /** The server's URL. Use `ldaps://` for any other host than this one, because a login sends the password. */
+  /** The server's URL. With `ldap://`, the connection must accept StartTLS, unless it is to loopback and has no `tlsOptions`. */
   readonly url: string;
+  /** With `true`, an `ldap://` connection is not encrypted, and passwords are sent in the clear. Default: `false`. */
+  readonly plainText?: boolean | undefined;
   /** Node's TLS options, such as `{ ca }` for a certificate from your own authority. */
   readonly tlsOptions?: ConnectionOptions | undefined;
   /** How long each request, such as one page, may take in milliseconds. Default: 5,000. */
@@ -31,7 +34,7 @@ export interface LdapOptions {
   /** The DN below which all groups are, including nested and primary ones. In Active Directory, pass the domain. */
   readonly baseDn: string;
   /** The DN below which the users are. Default: `baseDn`. */
-  readonly userBaseDn?: string | undefined;
+  readonly userBaseDn?: string;
   /** Whether the directory's emails can be trusted. Pass `true` only if users cannot edit their own. */
   readonly emailVerified: boolean;
   /**
@@ -56,6 +59,7 @@ const aFilter = pipe(
 
 export const RULES: Rules<LdapOptions> = {
   url: aUrl(['ldaps', 'ldap']),
+  plainText: optional(aBoolean),
   tlsOptions: optional(anObject),
   timeoutMs: SHARED.timeoutMs,
   schema: objectWith<LdapSchema>({
@@ -76,7 +80,7 @@ export const RULES: Rules<LdapOptions> = {
   // With an empty password, a bind is anonymous, and succeeds.
   bindPassword: aString,
   baseDn: aString,
-  userBaseDn: optional(aString),
+  userBaseDn: limiting(aString),
   emailVerified: aBoolean,
   pickEmail: optional(aFunction),
   clock: SHARED.clock,

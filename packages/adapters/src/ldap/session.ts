@@ -1,4 +1,5 @@
-import { Client, type Entry, type Filter } from 'ldapts';
+import type { Client, Entry, Filter } from 'ldapts';
+import { clientFor } from './connect.js';
 import type { LdapEntry } from './entry.js';
 import type { LdapOptions } from './options.js';
 
@@ -20,13 +21,7 @@ export async function withSession<T>(
   password: string,
   work: (search: Search) => Promise<T>,
 ): Promise<T> {
-  const { url, tlsOptions, timeoutMs = 5000 } = server;
-  const client = new Client({
-    url,
-    timeout: timeoutMs,
-    connectTimeout: timeoutMs,
-    ...(tlsOptions && { tlsOptions }),
-  });
+  const { client, bind } = clientFor(server);
 
   /** After a lost connection, ldapts would go on anonymously, and see less. */
   function bound(): Client {
@@ -90,7 +85,7 @@ export async function withSession<T>(
   };
 
   try {
-    await client.bind(dn, password);
+    await bind(dn, password);
     return await work(search);
   } finally {
     await client.unbind().catch(() => undefined);

@@ -9,7 +9,7 @@ import {
 } from 'ldapts';
 import { readOptions } from '../internal/options.js';
 import type { LdapEntry } from './entry.js';
-import { askedGroups, groupsOf, loadedGroups, type Groups } from './groups.js';
+import { askedGroups, groupsOf, groupsWith, loadedGroups, type Groups } from './groups.js';
 import { RULES, type LdapOptions } from './options.js';
 import { idOf } from './schema.js';
 import { withSession, type Search } from './session.js';
@@ -22,6 +22,8 @@ import { withSession, type Search } from './session.js';
 export interface LdapSource extends DirectorySource {
   /** Returns the usable account with this name, or `null`. It checks no password. */
   readonly find: (username: string) => Promise<DirectoryUser | null>;
+  /** Returns the DN of each group below `baseDn` whose `cn` is one of `names`. */
+  readonly groupsNamed: NonNullable<DirectorySource['groupsNamed']>;
 }
 
 /**
@@ -74,9 +76,11 @@ export function ldapSource(given: LdapOptions): LdapSource {
   async function userOf(entry: LdapEntry, groups: Groups): Promise<DirectoryUser> {
     const [username = ''] = entry.texts(name).sort();
     const addresses = entry.texts(email).sort();
+    const address = addresses.length > 1 ? pickEmail?.(addresses, username) : addresses[0];
     const fields = {
       username,
-      email: addresses.length > 1 ? pickEmail?.(addresses, username) : addresses[0],
+      email: address,
+      possibleEmails: address ? [] : addresses,
       emailVerified,
       displayName: entry.texts(displayName)[0],
       groups: await groupsOf(entry, groups, schema),
@@ -123,6 +127,8 @@ export function ldapSource(given: LdapOptions): LdapSource {
       );
     },
     find: (username) => lookUp(username, async () => true),
+    groupsNamed: (names) =>
+      withSession(options, bindDn, bindPassword, (search) => groupsWith(search, baseDn, schema, 'cn', names)),
     async *list() {
       yield* await withSession(options, bindDn, bindPassword, async (search) => {
         const entries = await usersWhere(search, new PresenceFilter({ attribute: name }));

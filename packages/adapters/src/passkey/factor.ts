@@ -30,7 +30,7 @@ const RULES: Rules<PasskeyOptions> = {
 /**
  * Returns a `ChallengeFactor` for passkeys that you register and store yourself. Otherwise, use
  * {@link passkeyMethod}. Its options are for `navigator.credentials.get`, and its payload is the JSON form of what
- * that returns.
+ * that returns. For an AAL3 purpose, an answer fails if its passkey can be synced to other devices.
  *
  * @throws A `ContractError` if an option is malformed.
  *
@@ -47,6 +47,9 @@ export function passkeyFactor(options: PasskeyOptions): ChallengeFactor {
   });
 }
 
+/** Starts the state of a challenge for AAL3, whose key must not be exportable. A challenge has no colon. */
+const FOR_AAL3 = 'aal3:';
+
 interface Storage<Key extends Passkey> {
   readonly origin: string;
   readonly onError?: OnError | undefined;
@@ -62,7 +65,7 @@ export function factorOn<Key extends Passkey>({
   claim,
 }: Storage<Key>): ChallengeFactor {
   return {
-    async begin(subject) {
+    async begin(subject, purpose) {
       const allowCredentials = (await passkeysOf(subject)).map(descriptorOf);
       if (allowCredentials.length === 0) throw new ContractError('unsupported', 'the subject has no passkey');
       const options = await generateAuthenticationOptions({
@@ -70,7 +73,7 @@ export function factorOn<Key extends Passkey>({
         allowCredentials,
         userVerification: 'required',
       });
-      return { options, state: options.challenge };
+      return { options, state: (purpose.requiredAal === 'aal3' ? FOR_AAL3 : '') + options.challenge };
     },
     async finish(subject, payload, state) {
       const passkey = (await passkeysOf(subject)).find(
@@ -80,10 +83,14 @@ export function factorOn<Key extends Passkey>({
         tell(onError, new Error('the answer names no passkey of the subject'));
         return false;
       }
-      const use = await verifyAssertion(payload, origin, state, passkey).catch(
+      const use = await verifyAssertion(payload, origin, state.replace(FOR_AAL3, ''), passkey).catch(
         (error: unknown) => (tell(onError, error), null),
       );
       if (use === null) return false;
+      if (use.backupEligible && state.startsWith(FOR_AAL3)) {
+        tell(onError, new Error('a passkey that can be synced to other devices cannot prove aal3'));
+        return false;
+      }
       const isFresh = await claim(subject, passkey, use);
       if (!isFresh)
         tell(onError, new Error('the signature count did not rise, so the passkey may have been cloned'));

@@ -1,5 +1,11 @@
 import { generateRegistrationOptions } from '@simplewebauthn/server';
-import type { ChallengeFactor, Clock, ReadonlyJsonObject, SubjectRef } from 'iam-contracts';
+import {
+  ContractError,
+  type ChallengeFactor,
+  type Clock,
+  type ReadonlyJsonObject,
+  type SubjectRef,
+} from 'iam-contracts';
 import { optional } from 'valibot';
 import { enrolling } from '../internal/factors/enrolment.js';
 import type { FactorMethod } from '../internal/factors/factor-method.js';
@@ -38,13 +44,15 @@ const RULES: Rules<PasskeyMethodOptions> = {
 
 // Every challenge names them all.
 const MAX_PASSKEYS = 20;
+const NO_AAL3 =
+  'passkeyMethod asks for no attestation, so it cannot prove aal3. Verify one yourself at enrolment, and use passkeyFactor';
 
 /**
  * Returns the factor and the enrolment for passkeys. A subject may have 20, and a passkey belongs to one subject.
  *
  * The factor's options are for `navigator.credentials.get`, and the enrolment's for `navigator.credentials.create`.
  * Each payload is the JSON form of what that function returns. Beginning an enrolment beyond the limit rejects with
- * `limit_exceeded` and the reason `too_many_factors`.
+ * `limit_exceeded` and the reason `too_many_factors`. The factor rejects an AAL3 purpose with `unsupported`.
  *
  * @throws A `ContractError` if an option is malformed.
  *
@@ -56,18 +64,25 @@ const MAX_PASSKEYS = 20;
 export function passkeyMethod(options: PasskeyMethodOptions): FactorMethod {
   const settings = readOptions(options, RULES);
   const { store, origin, onError } = settings;
+  const { begin, finish } = factorOn({
+    origin,
+    onError,
+    passkeysOf: async (subject) => passkeysIn(await store.list(subject)),
+    async claim(subject, { row, ...passkey }, { counter, backupEligible, backedUp }) {
+      if (!(await store.advance(subject, row, counter))) return false;
+      if (backedUp !== passkey.backedUp)
+        await store.update(subject, { ...row, data: { ...row.data, backupEligible, backedUp } });
+      return true;
+    },
+  });
   return {
-    factor: factorOn({
-      origin,
-      onError,
-      passkeysOf: async (subject) => passkeysIn(await store.list(subject)),
-      async claim(subject, { row, ...passkey }, { counter, backupEligible, backedUp }) {
-        if (!(await store.advance(subject, row, counter))) return false;
-        if (backedUp !== passkey.backedUp)
-          await store.update(subject, { ...row, data: { ...row.data, backupEligible, backedUp } });
-        return true;
+    factor: {
+      async begin(subject, purpose) {
+        if (purpose.requiredAal === 'aal3') throw new ContractError('unsupported', NO_AAL3);
+        return begin(subject, purpose);
       },
-    }),
+      finish,
+    },
     ...enrolling('passkey', enrolmentOn(settings), settings),
   };
 }

@@ -1,21 +1,35 @@
 import { SubjectRef } from 'iam-contracts';
-import { AgentDescriptor, type AgentDescriptorOptions, type AgentRegistry } from 'iam-contracts/delegation';
+import {
+  AgentDescriptor,
+  type AgentDescriptorOptions,
+  type AgentRegistry,
+  type AgentStatus,
+} from 'iam-contracts/delegation';
 import { instance } from 'valibot';
 import { anyString, check, invalid, nameOf } from '../internal/options.js';
 import { databaseOf, NOW, type PostgresOptions } from './database.js';
 import type { PostgresPool } from './pool.js';
 
-type Row = Pick<AgentDescriptorOptions, 'status' | 'maxScopes'> & { readonly owner: string | null };
+type Row = Pick<AgentDescriptorOptions, 'status' | 'maxScopes' | 'ownScopes'> & {
+  readonly owner: string | null;
+};
 
-const statementsOn = (table: string): Record<'find' | 'save' | 'suspend', string> => ({
-  find: `SELECT json_build_object('status', status, 'maxScopes', max_scopes, 'owner', owner)::text AS json
+const STATUS = 'RETURNING to_json(status)::text AS json';
+/** Sets a column only while the agent has this status. The row is updated either way, so that it is returned. */
+const setIf = (status: AgentStatus, column: string, value: string): string =>
+  `${column} = CASE status WHEN '${status}' THEN ${value} ELSE ${column} END`;
+
+// PostgreSQL reads the old status from the locked row, so a suspension or a retirement that races a write is not overwritten.
+const statementsOn = (table: string): Record<keyof AgentRegistry, string> => ({
+  find: `SELECT json_build_object('status', status, 'maxScopes', max_scopes, 'ownScopes', own_scopes, 'owner', owner)::text AS json
     FROM ${table} WHERE subject = $2`,
-  // PostgreSQL tests the condition on the locked row, so a retirement that races this cannot be overwritten.
-  save: `INSERT INTO ${table} AS old (subject, status, max_scopes, owner) VALUES ($2, $3, $4, $5)
-    ON CONFLICT (subject) DO UPDATE SET status = excluded.status, max_scopes = excluded.max_scopes, owner = excluded.owner
-    WHERE old.status <> 'retired' OR excluded.status = 'retired' RETURNING 'true' AS json`,
-  suspend: `UPDATE ${table} SET status = 'suspended', last_suspended_at = ${NOW}, last_suspended_reason = $3
-    WHERE subject = $2 AND status = 'active'`,
+  save: `INSERT INTO ${table} AS old (subject, status, max_scopes, own_scopes, owner) VALUES ($2, $3, $4, $5, $6)
+    ON CONFLICT (subject) DO UPDATE SET max_scopes = excluded.max_scopes, own_scopes = excluded.own_scopes, owner = excluded.owner,
+      status = CASE WHEN old.status = 'suspended' AND excluded.status <> 'retired' THEN old.status ELSE excluded.status END
+    WHERE old.status <> 'retired' OR excluded.status = 'retired' ${STATUS}`,
+  suspend: `UPDATE ${table} SET ${setIf('active', 'status', `'suspended'`)}, ${setIf('active', 'last_suspended_at', NOW)},
+    ${setIf('active', 'last_suspended_reason', '$3')} WHERE subject = $2 ${STATUS}`,
+  reinstate: `UPDATE ${table} SET ${setIf('suspended', 'status', `'active'`)} WHERE subject = $2 ${STATUS}`,
 });
 
 const aDescriptor = instance(AgentDescriptor, 'an AgentDescriptor');
@@ -32,8 +46,16 @@ const aDescriptor = instance(AgentDescriptor, 'an AgentDescriptor');
  * ```
  */
 export function postgresAgentRegistry(pool: PostgresPool, options: PostgresOptions = {}): AgentRegistry {
-  const { ask, tableOf } = databaseOf(pool, options);
+  const { ask, commit, tableOf } = databaseOf(pool, options);
   const sql = statementsOn(tableOf('iam_agents'));
+
+  async function change(statement: string, agent: SubjectRef, ...values: unknown[]): Promise<AgentStatus> {
+    const [status] = await commit<AgentStatus>(statement, nameOf(agent), ...values);
+    if (status === undefined)
+      throw invalid(['agent'], `expected a registered agent, got ${JSON.stringify(String(agent))}`);
+    return status;
+  }
+
   return {
     async find(subject) {
       const [row] = await ask<Row>(sql.find, nameOf(subject));
@@ -46,12 +68,13 @@ export function postgresAgentRegistry(pool: PostgresPool, options: PostgresOptio
     },
     async save(descriptor) {
       check(aDescriptor, descriptor, 'descriptor');
-      const { subject, status, maxScopes, owner } = descriptor;
-      const saved = await ask(
+      const { subject, status, maxScopes, ownScopes, owner } = descriptor;
+      const saved = await commit(
         sql.save,
         String(subject),
         status,
         JSON.stringify(maxScopes),
+        JSON.stringify(ownScopes),
         owner?.toString() ?? null,
       );
       if (saved.length === 0)
@@ -59,7 +82,11 @@ export function postgresAgentRegistry(pool: PostgresPool, options: PostgresOptio
     },
     async suspend(subject, reason) {
       check(anyString, reason, 'reason');
-      await ask(sql.suspend, nameOf(subject), JSON.stringify(reason));
+      await change(sql.suspend, subject, JSON.stringify(reason));
+    },
+    async reinstate(subject) {
+      if ((await change(sql.reinstate, subject)) === 'retired')
+        throw invalid(['agent'], 'expected a suspended agent, got one that is retired for good');
     },
   };
 }

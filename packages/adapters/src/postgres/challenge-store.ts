@@ -33,7 +33,7 @@ export function postgresChallengeStore(
   pool: PostgresPool,
   options: PostgresOptions = {},
 ): ChallengeStore & Purgeable {
-  const { ask, purge, tableOf } = databaseOf(pool, options);
+  const { ask, commit, purge, tableOf } = databaseOf(pool, options);
   const table = tableOf('iam_challenges');
   const sql = statementsOn(table);
   return {
@@ -42,8 +42,8 @@ export function postgresChallengeStore(
     },
     get: async (key) => (await ask<string | number>(sql.get, keyHashOf(key)))[0]?.toString() ?? null,
     increment: async (key, expiresAt) =>
-      (await ask<number>(sql.increment, keyHashOf(key), '1', timestampOf(expiresAt)))[0] as number,
-    delete: async (key) => (await ask<boolean>(sql.delete, keyHashOf(key)))[0] === true,
+      (await commit<number>(sql.increment, keyHashOf(key), '1', timestampOf(expiresAt)))[0] as number,
+    delete: async (key) => (await commit<boolean>(sql.delete, keyHashOf(key)))[0] === true,
     purge: () => purge(table, 'key_hash', `NOT ${LIVE}`),
   };
 }

@@ -5,6 +5,7 @@ import { check, readOptions, SHARED, withFunctions } from '../internal/options.j
 import { timely } from '../internal/timely.js';
 import { aSchema, tableIn } from './names.js';
 import type { PostgresPool } from './pool.js';
+import { DURABLY } from './transaction.js';
 
 /** The options of the stores for sessions, challenges, factors, agents and grants. */
 export interface PostgresOptions {
@@ -37,11 +38,15 @@ export interface Database extends PostgresOptions {
    * `json`, parsed. That is sent as text, so the type parsers of the application's pool cannot change it.
    */
   readonly ask: <Row>(sql: string, ...values: unknown[]) => Promise<Row[]>;
+  /** As `ask`, for a write that a crash must not undo. It must end with a `RETURNING` list. */
+  readonly commit: Database['ask'];
   /** Deletes the rows of a table for which a condition holds. */
   readonly purge: (table: string, key: string, isDead: string) => Promise<number>;
 }
 
 export const NOW = '(SELECT now FROM clock)';
+/** Ends a write whose caller needs only to know whether it changed a row. */
+export const DONE = `RETURNING 'true' AS json`;
 const CLOCK = `WITH clock AS (SELECT coalesce($1::timestamptz, date_trunc('milliseconds', statement_timestamp())) AS now)`;
 const PURGE_BATCH = 1000;
 
@@ -54,14 +59,17 @@ export function databaseOf(pool: PostgresPool, options: PostgresOptions): Databa
     return (await pool.query(`${CLOCK} ${sql}`, [now, ...values])).rows;
   }
 
+  async function ask<Row>(sql: string, ...values: unknown[]): Promise<Row[]> {
+    const rows = (await timely('PostgreSQL', timeoutMs, query(sql, values))) as { json: string }[];
+    return rows.map(({ json }) => JSON.parse(json) as Row);
+  }
+
   return {
     timeoutMs,
     onError,
     tableOf: (name) => tableIn(schema, name),
-    async ask<Row>(sql: string, ...values: unknown[]) {
-      const rows = (await timely('PostgreSQL', timeoutMs, query(sql, values))) as { json: string }[];
-      return rows.map(({ json }) => JSON.parse(json) as Row);
-    },
+    ask,
+    commit: (sql, ...values) => ask(`${sql}, ${DURABLY}`, ...values),
     // In batches, so that no request waits long for a row. It scans the table, so only the pool limits its time.
     async purge(table, key, isDead) {
       const batch = `SELECT ${key} FROM ${table} WHERE ${isDead} LIMIT ${PURGE_BATCH} FOR UPDATE SKIP LOCKED`;

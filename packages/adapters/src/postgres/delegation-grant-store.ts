@@ -6,7 +6,7 @@ import {
 } from 'iam-contracts/delegation';
 import { instance } from 'valibot';
 import { anyString, check, invalid, nameOf } from '../internal/options.js';
-import { databaseOf, millisecondsOf, NOW, type PostgresOptions } from './database.js';
+import { databaseOf, DONE, millisecondsOf, NOW, type PostgresOptions } from './database.js';
 import type { PostgresPool } from './pool.js';
 
 interface Row extends Pick<
@@ -34,9 +34,9 @@ const statementsOn = (table: string): Record<keyof DelegationGrantStore, string>
     AND status = 'active' AND revoked_at IS NULL AND created_at <= ${NOW} AND ${NOW} < expires_at`,
   create: `INSERT INTO ${table}
     (id, subject, agent, scopes, purpose, status, created_at, expires_at, organization_id, revoked_at, revoked_by)
-    VALUES ($2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12) ON CONFLICT (id) DO NOTHING RETURNING 'true' AS json`,
+    VALUES ($2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12) ON CONFLICT (id) DO NOTHING ${DONE}`,
   revoke: `UPDATE ${table} SET status = 'revoked', revoked_at = ${NOW}, revoked_by = $3
-    WHERE id = $2 AND status <> 'revoked'`,
+    WHERE id = $2 AND status <> 'revoked' ${DONE}`,
 });
 
 const aGrant = instance(DelegationGrant, 'a DelegationGrant');
@@ -56,7 +56,7 @@ export function postgresDelegationGrantStore(
   pool: PostgresPool,
   options: PostgresOptions = {},
 ): DelegationGrantStore {
-  const { ask, tableOf } = databaseOf(pool, options);
+  const { ask, commit, tableOf } = databaseOf(pool, options);
   const sql = statementsOn(tableOf('iam_delegation_grants'));
   const select = async (query: string, ...values: unknown[]): Promise<DelegationGrant[]> =>
     (await ask<Row>(query, ...values)).map(grantOf);
@@ -74,7 +74,7 @@ export function postgresDelegationGrantStore(
       yield* await select(sql.listActive, nameOf(user), nameOf(agent));
     },
     async revoke(id, by) {
-      await ask(sql.revoke, keyOf(id), nameOf(by));
+      await commit(sql.revoke, keyOf(id), nameOf(by));
     },
   };
 }

@@ -8,27 +8,30 @@ import type {
 import type { PostgresClient } from './pool.js';
 import { lock } from './transaction.js';
 
-const MEMBER_COLUMNS = `user_id, email, directory_id, to_json(absent_at) #>> '{}' AS absent_at`;
-
 /** The names of the tables, as SQL. */
-export type DirectoryTables = Readonly<Record<'users' | 'memberships' | 'grants', string>>;
+export type DirectoryTables = Readonly<Record<'users' | 'memberships' | 'grants' | 'ids', string>>;
+
+const fromRoles = ({ grants }: DirectoryTables): string => `FROM ${grants} g
+  WHERE g.organization_id = $1 AND subject_type = 'user' AND subject_id = user_id AND privilege_type = 'role' AND g.source = 'directory'`;
+
+const memberColumns = (
+  tables: DirectoryTables,
+): string => `user_id, email, directory_id, to_json(absent_at) #>> '{}' AS absent_at,
+  (SELECT count(*)::int ${fromRoles(tables)} AND revoked_at IS NOT NULL) AS revocations`;
 
 const fromMembers = ({ users, memberships }: DirectoryTables): string =>
   `FROM ${memberships} m JOIN ${users} u ON u.id = user_id WHERE m.organization_id = $1 AND m.source = 'directory'`;
 
 /** One statement, so that it reads all members at one moment. */
 export const listMembers = (tables: DirectoryTables): string => `
-  SELECT ${MEMBER_COLUMNS}, ARRAY(
-    SELECT privilege_key FROM ${tables.grants} g
-    WHERE g.organization_id = $1 AND subject_type = 'user' AND subject_id = user_id
-      AND privilege_type = 'role' AND g.source = 'directory' AND revoked_at IS NULL
-  ) AS roles ${fromMembers(tables)}`;
+  SELECT ${memberColumns(tables)}, ARRAY(SELECT privilege_key ${fromRoles(tables)} AND revoked_at IS NULL) AS roles
+  ${fromMembers(tables)}`;
 
 const GRANT_COLUMNS =
   'organization_id, subject_type, subject_id, privilege_type, privilege_key, source, valid_from, revoked_at, revoked_reason';
 
 export function statements(client: PostgresClient, tables: DirectoryTables): DirectorySyncTransaction {
-  const { users, memberships, grants } = tables;
+  const { users, memberships, grants, ids } = tables;
   const rows = async <Row extends object>(sql: string, ...values: unknown[]): Promise<Row[]> =>
     (await client.query(sql, values)).rows as Row[];
   // The columns are named, so that one which the table gains later gets its default.
@@ -92,7 +95,7 @@ export function statements(client: PostgresClient, tables: DirectoryTables): Dir
       return (
         (
           await rows<MemberRow>(
-            `SELECT ${MEMBER_COLUMNS} ${fromMembers(tables)} AND user_id = $2`,
+            `SELECT ${memberColumns(tables)} ${fromMembers(tables)} AND user_id = $2`,
             organizationId,
             userId,
           )
@@ -119,5 +122,22 @@ export function statements(client: PostgresClient, tables: DirectoryTables): Dir
           userId,
         )
       ).length > 0,
+    async lockUserDirectoryId(directoryId) {
+      await lock(client, 'id', JSON.stringify([directoryId]));
+      // The id of a user who was deleted is free again.
+      await rows(
+        `DELETE FROM ${ids} WHERE directory_id = $1 AND NOT EXISTS (SELECT FROM ${users} WHERE id = user_id)`,
+        directoryId,
+      );
+      return (
+        (await rows<MemberRow>(`SELECT user_id FROM ${ids} WHERE directory_id = $1`, directoryId))[0]
+          ?.user_id ?? null
+      );
+    },
+    findUserDirectoryId: async (userId) =>
+      (await rows<MemberRow>(`SELECT directory_id FROM ${ids} WHERE user_id = $1`, userId))[0]
+        ?.directory_id ?? null,
+    insertUserDirectoryId: (user_id, directory_id) =>
+      insert(ids, 'user_id, directory_id', [{ user_id, directory_id }]),
   };
 }

@@ -41,6 +41,7 @@ export function postgresDirectoryStore(
     users: tableIn(schema, 'users'),
     memberships: tableIn(schema, 'memberships'),
     grants: tableIn(schema, 'grants'),
+    ids: tableIn(schema, 'iam_directory_ids'),
   };
   return {
     transaction: (email, work) =>

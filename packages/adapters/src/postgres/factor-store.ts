@@ -1,7 +1,7 @@
 import type { EnrolledFactor, FactorStore } from '../internal/factors/factor-store.js';
 import { nameOf } from '../internal/options.js';
 import { timely } from '../internal/timely.js';
-import { databaseOf, keyHashOf, millisecondsOf, type PostgresOptions } from './database.js';
+import { databaseOf, DONE, keyHashOf, millisecondsOf, type PostgresOptions } from './database.js';
 import type { PostgresPool } from './pool.js';
 import { inTransaction, lock } from './transaction.js';
 
@@ -14,10 +14,10 @@ const statementsOn = (factors: string, counters: string): Record<keyof FactorSto
     SELECT $1::text, $2, $3, $4, $5 WHERE (SELECT count(*) FROM ${factors} WHERE subject = $1) <= $6
     ON CONFLICT (id) DO NOTHING RETURNING 1`,
   update: `UPDATE ${factors} SET data = $4 WHERE subject = $2 AND id = $3`,
-  remove: `DELETE FROM ${factors} WHERE subject = $2 AND id = $3 RETURNING 'true' AS json`,
+  remove: `DELETE FROM ${factors} WHERE subject = $2 AND id = $3 ${DONE}`,
   advance: `INSERT INTO ${counters} AS old (key_hash, value) VALUES ($2, $3)
     ON CONFLICT (key_hash) DO UPDATE SET value = excluded.value WHERE old.value < excluded.value OR old.value = 0
-    RETURNING 'true' AS json`,
+    ${DONE}`,
 });
 
 /**
@@ -32,7 +32,7 @@ const statementsOn = (factors: string, counters: string): Record<keyof FactorSto
  * ```
  */
 export function postgresFactorStore(pool: PostgresPool, options: PostgresOptions = {}): FactorStore {
-  const { ask, timeoutMs, tableOf } = databaseOf(pool, options);
+  const { ask, commit, timeoutMs, tableOf } = databaseOf(pool, options);
   const sql = statementsOn(tableOf('iam_factors'), tableOf('iam_factor_counters'));
   return {
     list: async (subject) =>
@@ -43,7 +43,7 @@ export function postgresFactorStore(pool: PostgresPool, options: PostgresOptions
     // The id may come from a request, and PostgreSQL rejects NUL. The counter stays, so that an answer which is being
     // checked cannot be used twice.
     remove: async (subject, id) =>
-      !id.includes('\0') && (await ask(sql.remove, nameOf(subject), id)).length > 0,
+      !id.includes('\0') && (await commit(sql.remove, nameOf(subject), id)).length > 0,
     async add(subject, { id, method, createdAt, data }, known) {
       const values = [nameOf(subject), id, method, createdAt?.toISOString(), JSON.stringify(data), known];
       const added = inTransaction(pool, timeoutMs, async (client) => {
@@ -56,6 +56,6 @@ export function postgresFactorStore(pool: PostgresPool, options: PostgresOptions
       await ask(sql.update, nameOf(subject), id, JSON.stringify(data));
     },
     advance: async (subject, { id }, value) =>
-      (await ask(sql.advance, keyHashOf(nameOf(subject), id), value)).length > 0,
+      (await commit(sql.advance, keyHashOf(nameOf(subject), id), value)).length > 0,
   };
 }

@@ -10,7 +10,7 @@ export interface PostgresSchemaOptions {
    * a table stays where the search path finds it, and a new one goes into the path's first schema.
    */
   readonly schema?: string | undefined;
-  /** Whether to include `users`, `memberships` and `grants`, which {@link postgresDirectoryStore} needs. Default: `false`. */
+  /** Whether to include `users`, `memberships`, `grants` and `iam_directory_ids`, which {@link postgresDirectoryStore} needs. Default: `false`. */
   readonly directory?: boolean | undefined;
 }
 
@@ -34,7 +34,10 @@ export function postgresSchema(options: PostgresSchemaOptions = {}): string {
     schema: aSchema,
     directory: optional(aBoolean),
   });
-  const tables = [...STORE_TABLES, ...(directory ? directoryTables(tableIn(schema, 'users')) : [])];
+  const tables = [
+    ...STORE_TABLES,
+    ...(directory ? directoryTables(tableIn(schema, 'users'), tableIn(schema, 'grants')) : []),
+  ];
   // The catalog is read through functions. Unlike a query, they see what another process has just created at every
   // isolation level, once a new lock on any table has made this connection refresh its cache.
   const body = `

@@ -2,8 +2,8 @@ import { randomBytes, randomUUID } from 'node:crypto';
 import { SessionRef, type RotatingSessionStore, type SessionInfo, type SubjectRef } from 'iam-contracts';
 import { tell } from '../internal/on-error.js';
 import { anAal, anyString, check, nameOf } from '../internal/options.js';
-import { aMeta, infoOf, sha256, type SessionRow } from '../internal/session-rows.js';
-import { databaseOf, millisecondsOf, NOW, type PostgresOptions, type Purgeable } from './database.js';
+import { aMeta, checkSessionId, infoOf, sha256, type SessionRow } from '../internal/session-rows.js';
+import { databaseOf, DONE, millisecondsOf, NOW, type PostgresOptions, type Purgeable } from './database.js';
 import type { PostgresPool } from './pool.js';
 
 // Each member is one statement. If it has to wait for a row, PostgreSQL tests its condition again on the new version, so no
@@ -41,17 +41,19 @@ export function postgresSessionStore(
   pool: PostgresPool,
   options: PostgresOptions = {},
 ): RotatingSessionStore & Purgeable {
-  const { ask, purge, tableOf, onError } = databaseOf(pool, options);
+  const { ask, commit, purge, tableOf, onError } = databaseOf(pool, options);
   const table = tableOf('iam_sessions');
   const select = (where: string): string => `SELECT ${ROW} FROM ${table} WHERE ${where}`;
   const update = (change: string, where: string): string =>
     `UPDATE ${table} SET ${change} WHERE ${where} RETURNING ${ROW}`;
   const all = async (sql: string, ...values: unknown[]): Promise<SessionInfo[]> =>
     (await ask<SessionRow>(sql, ...values)).map(infoOf);
-  const byId = async (sql: string, id: string, ...values: unknown[]): Promise<SessionInfo | null> =>
-    ID.test(id) ? ((await all(sql, sha256(id), ...values))[0] ?? null) : null;
+  const byId = async (sql: string, id: string): Promise<SessionInfo | null> =>
+    ID.test(id) ? ((await all(sql, sha256(id)))[0] ?? null) : null;
   const byHandle = async (sql: string, subject: SubjectRef, handle: string): Promise<SessionInfo | null> =>
     HANDLE.test(handle) ? ((await all(sql, nameOf(subject), handle))[0] ?? null) : null;
+  const remove = (where: string, ...values: unknown[]): Promise<unknown> =>
+    commit(`DELETE FROM ${table} WHERE ${where} ${DONE}`, ...values);
   const find: RotatingSessionStore['find'] = (id) => byId(select(BY_ID), id);
   const resume: RotatingSessionStore['resume'] = (id) => byId(update(stamp('last_active_at'), BY_ID), id);
 
@@ -78,8 +80,10 @@ export function postgresSessionStore(
     },
     async rotate(old) {
       const id = newId();
-      const info = await byId(update('replaced_id_hash = id_hash, id_hash = $3', BY_ID), old, sha256(id));
-      return info && new SessionRef(id);
+      const sql = `UPDATE ${table} SET replaced_id_hash = id_hash, id_hash = $3 WHERE ${BY_ID} ${DONE}`;
+      return ID.test(old) && (await commit(sql, sha256(old), sha256(id))).length > 0
+        ? new SessionRef(id)
+        : null;
     },
     async raise(subject, handle, aal) {
       check(anAal, aal, 'aal');
@@ -90,15 +94,15 @@ export function postgresSessionStore(
       );
     },
     async revokeSession(id) {
-      check(anyString, id, 'sessionId');
-      await byId(`DELETE FROM ${table} WHERE id_hash = $2 OR replaced_id_hash = $2`, id);
+      checkSessionId(id, HANDLE);
+      if (ID.test(id)) await remove('id_hash = $2 OR replaced_id_hash = $2', sha256(id));
     },
     async revokeByHandle(subject, handle) {
       check(anyString, handle, 'handle');
-      await byHandle(`DELETE FROM ${table} WHERE subject = $2 AND handle = $3`, subject, handle);
+      if (HANDLE.test(handle)) await remove('subject = $2 AND handle = $3', nameOf(subject), handle);
     },
     async revokeAllForSubject(subject) {
-      await ask(`DELETE FROM ${table} WHERE subject = $2`, nameOf(subject));
+      await remove('subject = $2', nameOf(subject));
     },
     async *describeForSubject(subject) {
       yield* await all(select(`subject = $2 AND ${LIVE}`), nameOf(subject));

@@ -8,7 +8,7 @@ export interface Table {
   /** The statements that follow its creation. `table` is its name as SQL. */
   readonly indexes?: (table: string) => readonly string[];
   /** What later releases added. Each is applied if one of its columns is missing. */
-  readonly upgrades?: readonly Required<Pick<Table, 'columns' | 'indexes'>>[];
+  readonly upgrades?: readonly Pick<Table, 'columns' | 'indexes'>[];
 }
 
 /** The collation compares bytes, so that no two ids are taken for one. */
@@ -68,6 +68,7 @@ export const STORE_TABLES: readonly Table[] = [
       last_suspended_reason: 'json',
     },
     primaryKey: 'subject',
+    upgrades: [{ columns: { own_scopes: `json NOT NULL DEFAULT '[]'` } }],
   },
   {
     name: 'iam_delegation_grants',
@@ -89,8 +90,8 @@ export const STORE_TABLES: readonly Table[] = [
   },
 ];
 
-/** `users` is the name of that table as SQL. */
-export function directoryTables(users: string): Table[] {
+/** `users` and `grants` are the names of those tables as SQL. */
+export function directoryTables(users: string, grants: string): Table[] {
   return [
     {
       name: 'users',
@@ -139,6 +140,19 @@ export function directoryTables(users: string): Table[] {
       },
       indexes: (table) => [
         `CREATE INDEX ON ${table} (organization_id, subject_type, subject_id) WHERE revoked_at IS NULL`,
+      ],
+    },
+    {
+      // It has no foreign key, so that what an application already does to its `users` keeps working.
+      name: 'iam_directory_ids',
+      columns: {
+        user_id: 'text',
+        directory_id: `${ID} NOT NULL UNIQUE`,
+      },
+      primaryKey: 'user_id',
+      // This index came in the same release as the table, and has no column of its own to show that it is missing.
+      indexes: () => [
+        `CREATE INDEX ON ${grants} (organization_id, subject_type, subject_id) WHERE revoked_at IS NOT NULL`,
       ],
     },
   ];

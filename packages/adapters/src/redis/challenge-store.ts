@@ -27,12 +27,12 @@ const INCREMENT = script(`${PRELUDE}
  *
  * @example
  * ```ts
- * const challenges = redisChallengeStore({ redis });
+ * const challenges = redisChallengeStore({ redis, prefix: 'shop:' });
  * ```
  */
 export function redisChallengeStore(options: RedisOptions): ChallengeStore {
   const settings = readOptions(options, RULES);
-  const keysOf = (key: string): string[] => [`iam:step-up:${key}`];
+  const keysOf = (key: string): string[] => [`step-up:${key}`];
   return {
     async put(key, value, expiresAt) {
       await PUT(settings, keysOf(key), value, expiresAt);

@@ -1,6 +1,7 @@
-import type { ReadonlyJsonObject, SubjectRef } from 'iam-contracts';
+import { ContractError, type ReadonlyJsonObject, type SubjectRef } from 'iam-contracts';
+import { optional } from 'valibot';
 import type { EnrolledFactor, FactorStore } from '../internal/factors/factor-store.js';
-import { nameOf, readOptions } from '../internal/options.js';
+import { aBoolean, nameOf, readOptions } from '../internal/options.js';
 import { RULES, script, type RedisOptions, type Script } from './script.js';
 
 /** A factor as JSON, with its data beside these keys. */
@@ -48,23 +49,36 @@ const ADVANCE = script(`
 const RESERVE = script(`return redis.call('SET', KEYS[1], ARGV[1], 'NX') ~= false`);
 const RELEASE = script(`return redis.call('GET', KEYS[1]) == ARGV[1] and redis.call('DEL', KEYS[1])`);
 
+// A host may forbid INFO, and then only its documents can tell.
+const RISK = script(`
+  local function info(section) return redis.pcall('INFO', section) end
+  local function says(text, pattern) return type(text) == 'string' and text:find(pattern) end
+  return says(info('persistence'), 'aof_enabled:0') and 'has no append-only file (set appendonly yes)'
+    or says(info('memory'), 'maxmemory_policy:allkeys') and 'may evict any key (set maxmemory-policy noeviction)'`);
+
+/** The options of {@link redisFactorStore}. */
+export interface RedisFactorOptions extends RedisOptions {
+  /** Says that your host never loses or evicts a key, whatever the server reports. Default: `false`. */
+  readonly durable?: boolean | undefined;
+}
+
 /**
- * Returns a {@link FactorStore} on one Redis server or a cluster. Redis must persist its data and never evict it,
- * because anyone with a subject's password can enrol a factor once the subject has none.
+ * Returns a {@link FactorStore} on one Redis server or a cluster. Anyone with a subject's password can enrol a factor once
+ * the subject has none. So `add` rejects with the code `unsupported` while the server says that it could lose one.
  *
  * @throws A `ContractError` if an option is malformed.
  *
  * @example
  * ```ts
- * const factors = redisFactorStore({ redis });
+ * const factors = redisFactorStore({ redis, prefix: 'shop:' });
  * ```
  */
-export function redisFactorStore(options: RedisOptions): FactorStore {
-  const settings = readOptions(options, RULES);
+export function redisFactorStore(options: RedisFactorOptions): FactorStore {
+  const settings = readOptions(options, { ...RULES, durable: optional(aBoolean) });
   const onRows = (run: Script, subject: SubjectRef, ...args: (string | number)[]): Promise<unknown> =>
-    run(settings, [`iam:factors:${nameOf(subject)}`], ...args);
+    run(settings, [`factors:${nameOf(subject)}`], ...args);
   const onOwner = (run: Script, subject: SubjectRef, id: string): Promise<unknown> =>
-    run(settings, [`iam:factor-owner:${id}`], nameOf(subject));
+    run(settings, [`factor-owner:${id}`], nameOf(subject));
 
   return {
     list: async (subject) => ((await onRows(LIST, subject)) as string[]).map(fromRow),
@@ -75,6 +89,12 @@ export function redisFactorStore(options: RedisOptions): FactorStore {
       return isRemoved;
     },
     async add(subject, factor, known) {
+      const risk = settings.durable === true ? null : ((await onRows(RISK, subject)) as string | null);
+      if (risk !== null)
+        throw new ContractError(
+          'unsupported',
+          `Redis ${risk}, so it could lose a factor. If your host keeps every key in another way, pass durable: true`,
+        );
       if ((await onOwner(RESERVE, subject, factor.id)) !== 1) return false;
       const isAdded = (await onRows(ADD, subject, factor.id, toRow(factor), known)) === 1;
       if (!isAdded) await onOwner(RELEASE, subject, factor.id);
@@ -87,7 +107,7 @@ export function redisFactorStore(options: RedisOptions): FactorStore {
     },
     async advance(subject, { method, id }, value) {
       const name = id === OLD_APP ? OLD_APP : `${method} ${id}`;
-      return (await ADVANCE(settings, [`iam:factor-counters:${nameOf(subject)}`], name, value)) === 1;
+      return (await ADVANCE(settings, [`factor-counters:${nameOf(subject)}`], name, value)) === 1;
     },
   };
 }

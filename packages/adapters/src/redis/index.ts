@@ -7,6 +7,6 @@
 export type { EnrolledFactor, FactorStore } from '../internal/factors/factor-store.js';
 export { redisChallengeStore } from './challenge-store.js';
 export { connectRedis, type ConnectRedisOptions, type RedisConnection } from './connection.js';
-export { redisFactorStore } from './factor-store.js';
+export { redisFactorStore, type RedisFactorOptions } from './factor-store.js';
 export type { RedisClient, RedisOptions } from './script.js';
 export { redisSessionStore } from './session-store.js';

@@ -1,6 +1,6 @@
 import { hash } from 'node:crypto';
 import type { Clock } from 'iam-contracts';
-import { SHARED, withFunctions, type Rules } from '../internal/options.js';
+import { rule, SHARED, withFunctions, type Rules } from '../internal/options.js';
 import { isTimeout, timely } from '../internal/timely.js';
 
 /** A connected client, pool or cluster client of the package `redis`, or what {@link connectRedis} returns. */
@@ -23,6 +23,11 @@ export interface RedisOptions {
    * caller was told that it failed.
    */
   readonly redis: RedisClient;
+  /**
+   * The start of every key, such as `shop:`. Applications with the same prefix accept each other's cookies. Version 1
+   * always used `iam:`.
+   */
+  readonly prefix: string;
   /** For tests. By default the time is the server's, so that all processes agree on what has expired. */
   readonly clock?: Clock | undefined;
   /** How long each call may take, in milliseconds. Default: 1,000. */
@@ -31,7 +36,13 @@ export interface RedisOptions {
   readonly onError?: ((error: unknown) => unknown) | undefined;
 }
 
-export const RULES: Rules<RedisOptions> = { redis: withFunctions('eval'), ...SHARED };
+// On a cluster, braces choose a key's server.
+const aPrefix = rule(
+  "a string with no braces that is this application’s own ('iam:' keeps the data that version 1 stored)",
+  (value) => typeof value === 'string' && /^[^{}]+$/.test(value),
+);
+
+export const RULES: Rules<RedisOptions> = { redis: withFunctions('eval'), prefix: aPrefix, ...SHARED };
 
 const NOW = `
   local now = tonumber(table.remove(ARGV))
@@ -41,7 +52,7 @@ const NOW = `
   end
 `;
 
-/** Runs one script. It rejects when Redis fails or is late. On a cluster, the keys must share a slot. */
+/** Runs one script. It rejects when Redis fails or is late. The keys get the prefix. On a cluster, they must share a slot. */
 export type Script = (
   options: RedisOptions,
   keys: string[],
@@ -63,7 +74,8 @@ export function script(body: string): Script {
     return redis.eval(lua, input);
   }
 
-  return async ({ redis, clock, timeoutMs = 1000 }, keys, ...args) => {
+  return async ({ redis, prefix, clock, timeoutMs = 1000 }, names, ...args) => {
+    const keys = names.map((name) => prefix + name);
     const now = clock === undefined ? '' : Math.floor(clock.now());
     try {
       return await timely('Redis', timeoutMs, send(redis, { keys, arguments: [...args, now].map(String) }));

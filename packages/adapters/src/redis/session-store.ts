@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { SessionRef, type RotatingSessionStore, type SessionInfo, type SubjectRef } from 'iam-contracts';
 import { tell } from '../internal/on-error.js';
 import { anAal, anyString, check, nameOf, readOptions } from '../internal/options.js';
-import { aMeta, infoOf, sha256, type SessionRow } from '../internal/session-rows.js';
+import { aMeta, checkSessionId, infoOf, sha256, type SessionRow } from '../internal/session-rows.js';
 import { RULES, type RedisOptions, type Script } from './script.js';
 import * as scripts from './session-scripts.js';
 
@@ -19,13 +19,13 @@ const ANSWER = /^(\S+) (\S+) (\S+) \S+ \S+ (\S+) (\S+) \S+ \S+ (.*)$/s;
  *
  * @example
  * ```ts
- * const sessions = redisSessionStore({ redis, onError: console.error });
+ * const sessions = redisSessionStore({ redis, prefix: 'shop:', onError: console.error });
  * ```
  */
 export function redisSessionStore(options: RedisOptions): RotatingSessionStore {
   const settings = readOptions(options, RULES);
   const run = (script: Script, tag: string, ...args: (string | number)[]): Promise<unknown> =>
-    script(settings, [`iam:sessions:{${tag}}`, `iam:session-deaths:{${tag}}`], ...args);
+    script(settings, [`sessions:{${tag}}`, `session-deaths:{${tag}}`], ...args);
 
   async function byId(script: Script, id: string, ...args: string[]): Promise<unknown> {
     const tag = ID.exec(id)?.[1];
@@ -72,7 +72,7 @@ export function redisSessionStore(options: RedisOptions): RotatingSessionStore {
       return infoOrNull(await byHandle(scripts.RAISE, subject, handle, aal));
     },
     async revokeSession(id) {
-      check(anyString, id, 'sessionId');
+      checkSessionId(id, HANDLE);
       await byId(scripts.REVOKE, id);
     },
     async revokeByHandle(subject, handle) {

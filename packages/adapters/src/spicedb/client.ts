@@ -1,8 +1,16 @@
 // What the checks and the lists share.
 import { v1 } from '@authzed/authzed-node';
 import type { Aal } from 'iam-contracts';
-import { array, map, optional } from 'valibot';
-import { anAal, anyString, aString, SHARED, withFunctions, type Rules } from '../internal/options.js';
+import { array, map } from 'valibot';
+import {
+  anAal,
+  anyString,
+  aString,
+  limiting,
+  SHARED,
+  withFunctions,
+  type Rules,
+} from '../internal/options.js';
 import { timely } from '../internal/timely.js';
 
 /** The options of {@link spiceDbEngine}. */
@@ -15,7 +23,7 @@ export interface SpiceDbOptions {
   /** The relations of each resource type in your schema. The adapter asks for no other, since SpiceDB would fail. */
   readonly relations: ReadonlyMap<string, readonly string[]>;
   /** The assurance level that each permission needs. Default: AAL1. */
-  readonly requiredAal?: ReadonlyMap<string, Aal> | undefined;
+  readonly requiredAal?: ReadonlyMap<string, Aal>;
   /** How long each call may take, in milliseconds. Default: 2,000. */
   readonly timeoutMs?: number | undefined;
   /** Called with the cause of each unavailable decision. It cannot change the result. */
@@ -25,7 +33,7 @@ export interface SpiceDbOptions {
 export const RULES: Rules<SpiceDbOptions> = {
   client: withFunctions('checkBulkPermissions', 'lookupSubjects', 'lookupResources'),
   relations: map(anyString, array(aString, 'an array'), 'a Map'),
-  requiredAal: optional(map(anyString, anAal, 'a Map')),
+  requiredAal: limiting(map(anyString, anAal, 'a Map')),
   timeoutMs: SHARED.timeoutMs,
   onError: SHARED.onError,
 };

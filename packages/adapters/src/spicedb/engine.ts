@@ -6,12 +6,12 @@ import {
   type BatchAuthorizationEngine,
   type DecisionQuery,
 } from 'iam-contracts';
-import { inBatches } from '../internal/batches.js';
+import { checksOf, inBatches } from '../internal/batches.js';
 import { tell } from '../internal/on-error.js';
 import { readOptions } from '../internal/options.js';
 import { ask, consistency, has, orEverywhere, RULES, type SpiceDbOptions } from './client.js';
 import { spiceDbLists } from './lists.js';
-import { placed, resourceOf, subjectOf } from './schema.js';
+import { objectAt, resourceOf, subjectOf } from './schema.js';
 
 type Question = v1.CheckBulkPermissionsRequestItem;
 
@@ -62,7 +62,7 @@ function engineOn(options: SpiceDbOptions): BatchAuthorizationEngine {
     const privileges = orEverywhere(query.organizationId).flatMap((organizationId) =>
       orEverywhere(query.applicationKey).flatMap((applicationKey) =>
         orEverywhere(resource?.toString()).map((part) =>
-          placed('privilege', permission, { organizationId, applicationKey, resource: part }),
+          objectAt('privilege', permission, { organizationId, applicationKey, resource: part }),
         ),
       ),
     );
@@ -127,8 +127,7 @@ function engineOn(options: SpiceDbOptions): BatchAuthorizationEngine {
     inBatches(queries, { fits, decide, failed });
 
   return {
-    check: async (query) => (await checkAll([query]))[0] as Decision,
-    checkAll,
+    ...checksOf({ check: async (query) => (await checkAll([query]))[0] as Decision, checkAll }),
     ...spiceDbLists(options),
   };
 }

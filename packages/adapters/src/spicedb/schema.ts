@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
 import type { v1 } from '@authzed/authzed-node';
 import { ResourceRef, type SubjectRef } from 'iam-contracts';
-import { instance, nullish, picklist } from 'valibot';
-import { anObject, aString, aSubject, check } from '../internal/options.js';
+import { instance, nullable, picklist } from 'valibot';
+import { aString, aSubject, check, limiting, objectWith } from '../internal/options.js';
 
 /**
  * The definitions that {@link spiceDbEngine} needs in SpiceDB's schema. Add one for each of your resource types,
@@ -21,15 +21,16 @@ export const SCHEMA: string = `
 /** Where a grant, a deny or a role applies. A part that is left out means everywhere. */
 export interface Place {
   /** The tenant. */
-  readonly organizationId?: string | null | undefined;
+  readonly organizationId?: string | null;
   /** The application. */
-  readonly applicationKey?: string | null | undefined;
+  readonly applicationKey?: string | null;
   /** One resource, as a string such as `order:1`. */
-  readonly resource?: string | null | undefined;
+  readonly resource?: string | null;
 }
 
 // A number would give an id that no query asks for, so a deny would never apply.
-const aPart = nullish(aString);
+const aPart = limiting(nullable(aString));
+const aPlace = objectWith<Place>({ organizationId: aPart, applicationKey: aPart, resource: aPart });
 
 // SpiceDB's ids allow few characters, and `*` means everyone.
 const encode = (text: string): string => Buffer.from(text).toString('base64url');
@@ -50,16 +51,19 @@ export function subjectOf(subject: SubjectRef): v1.SubjectReference {
  *
  * @throws A `ContractError` if an argument is malformed.
  */
-export function resourceOf(resource: ResourceRef, organizationId: string | null = null): v1.ObjectReference {
+export function resourceOf(
+  resource: ResourceRef,
+  ...tenant: [] | [organizationId: string | null]
+): v1.ObjectReference {
   check(instance(ResourceRef, 'a ResourceRef'), resource, 'resource');
-  check(aPart, organizationId, 'organizationId');
-  return { objectType: resource.type, objectId: `${encode(organizationId ?? '')}|${encode(resource.id)}` };
+  for (const given of tenant) check(aPart, given, 'organizationId');
+  return { objectType: resource.type, objectId: `${encode(tenant[0] ?? '')}|${encode(resource.id)}` };
 }
 
 /**
  * Returns the object that stands for a permission or a role in one place.
  *
- * @throws A `ContractError` if an argument is malformed.
+ * @throws A `ContractError` if an argument is malformed, or if the place has an unknown key or an `undefined` value.
  *
  * @example
  * ```ts
@@ -73,10 +77,12 @@ export function resourceOf(resource: ResourceRef, organizationId: string | null 
 export function placed(objectType: 'privilege' | 'role', key: string, place: Place): v1.ObjectReference {
   check(picklist(['privilege', 'role'], 'privilege or role'), objectType, 'objectType');
   check(aString, key, 'key');
-  check(anObject, place, 'place');
-  for (const part of ['organizationId', 'applicationKey', 'resource'] as const)
-    check(aPart, place[part], 'place', part);
-  // It is never listed, so its id can be a hash.
+  check(aPlace, place, 'place');
+  return objectAt(objectType, key, place);
+}
+
+/** As `placed`, for arguments that are already checked. The object is never listed, so its id can be a hash. */
+export function objectAt(objectType: string, key: string, place: Place): v1.ObjectReference {
   const parts = JSON.stringify([key, place.organizationId, place.applicationKey, place.resource]);
   return { objectType, objectId: createHash('sha256').update(parts).digest('hex') };
 }

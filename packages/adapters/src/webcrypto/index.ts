@@ -5,4 +5,4 @@
  */
 
 export { webCryptoCipher, type ScopeKeys } from './cipher.js';
-export { webCryptoKeyProvider, type KeyRing } from './key-provider.js';
+export { webCryptoKeyProvider, type KeyRing, type WebCryptoKeyOptions } from './key-provider.js';

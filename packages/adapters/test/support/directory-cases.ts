@@ -43,7 +43,7 @@ export function platformOn(source: DirectorySource, store = new MemoryDirectoryS
     store,
     login: (username: string) =>
       loginWithDirectory({ connector: source, store, config, username, password: 'pw' }),
-    sync: () => syncDirectory({ source, store, config }),
+    sync: () => syncDirectory({ source, store, config, sessions: null }),
   };
 }
 

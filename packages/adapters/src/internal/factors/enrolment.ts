@@ -10,10 +10,18 @@ import {
   type SubjectRef,
 } from 'iam-contracts';
 import { createStepUpFlow } from 'iam-contracts/step-up';
-import { instance, optional } from 'valibot';
+import { instance } from 'valibot';
 import type { EnrolmentFlowOptions, FactorMethod } from './factor-method.js';
 import type { FactorStore } from './factor-store.js';
-import { aPositiveInteger, aSubject, check, readOptions, withFunctions, type Rules } from '../options.js';
+import {
+  aPositiveInteger,
+  aSubject,
+  check,
+  limiting,
+  readOptions,
+  withFunctions,
+  type Rules,
+} from '../options.js';
 
 /** What a method's own options say about its enrolments. */
 interface Settings {
@@ -25,7 +33,7 @@ interface Settings {
 const RULES: Rules<EnrolmentFlowOptions> = {
   sessions: withFunctions('find', 'raise', 'rotate'),
   challenges: withFunctions('put', 'get', 'increment', 'delete'),
-  maxStepUpAge: optional(aPositiveInteger),
+  maxStepUpAge: limiting(aPositiveInteger),
 };
 const aPurpose = instance(StepUpPurpose, 'a StepUpPurpose');
 

@@ -1,4 +1,4 @@
-import { trimAscii } from '../internal/values/ascii.js';
+import { trimAscii } from './ascii.js';
 
 /** A distinguished name, reduced so that equal names are equal text. */
 export interface Dn {
