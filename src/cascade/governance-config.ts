@@ -87,7 +87,8 @@ export function parseGovernanceConfig(input: unknown): GovernanceConfig {
 function refuseMisplaced(sections: Fields): void {
   for (const key of Object.keys(sections)) {
     if (key === 'features' && sections.features === undefined) refuseUndefined(key);
-    if (FEATURES.has(key)) refuse(key, 'the key features, with every feature inside it', quote(key));
+    if (FEATURES.has(key.toLowerCase()))
+      refuse(key, 'the key features, with every feature inside it', quote(key));
     if (key !== 'features' && closest(key, ['features']) !== undefined)
       refuse(key, 'the key features', quote(key));
   }

@@ -23,3 +23,8 @@ export function worksBeside(check: Check, member: unknown): boolean {
     typeof member === 'function' && ((member as { [BELONGS_TO]?: Check })[BELONGS_TO] ?? check) === check
   );
 }
+
+/** True for a member that `createDelegatedEngine` made. */
+export function isTied(member: unknown): boolean {
+  return typeof member === 'function' && BELONGS_TO in member;
+}

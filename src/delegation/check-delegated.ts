@@ -1,3 +1,4 @@
+import { isTied } from '../common/replaced-check.js';
 import { Decision, DecisionQuery, type DelegationChain, type SubjectRef } from '../contracts/index.js';
 import { agentFinder, askAboutActor, askAboutSubject, askGrants } from './ask-stores.js';
 import type { DelegationSetup } from './engine-options.js';
@@ -34,9 +35,11 @@ function askPolicy(setup: DelegationSetup, query: DecisionQuery, chain: Delegati
   // The user's attributes, such as a clearance, must not count as the actor's.
   const queryOf = (subject: SubjectRef): DecisionQuery =>
     new DecisionQuery({ ...query, subject, properties: { ...query.properties, subject: null } });
+  // An inner engine of ours would take an actor's query for the agent's own. Its `checkDelegated` asks about the actors.
+  const actors = isTied(engine.checkDelegated) ? [] : chain.actors;
   return [
     opinionOf(setup, `the policy for the subject ${String(query.subject)}`, () => engine.check(query)),
-    ...chain.actors.map((actor) =>
+    ...actors.map((actor) =>
       opinionOf(setup, `the policy for the actor ${String(actor)}`, () => engine.check(queryOf(actor))),
     ),
     ...(engine.checkDelegated === undefined

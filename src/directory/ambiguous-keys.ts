@@ -15,7 +15,7 @@ export async function ambiguousKeys(
   config: DirectoryConfig,
   source: Pick<DirectorySource, 'groupsNamed'>,
   keys: readonly string[],
-  seen: Iterable<string> = [],
+  seen: Iterable<string>,
 ): Promise<ReadonlySet<string>> {
   const short = new Set(config.group_base_dn === null ? keys.filter((key) => shortName(key) !== null) : []);
   if (short.size === 0) return short;

@@ -101,7 +101,7 @@ export class DirectoryUser extends ValueObject {
     this.email = optional(readEmail, fields.email, 'email');
     this.emailVerified = readBoolean(fields.emailVerified ?? false, 'emailVerified');
     this.displayName = optional(readString, fields.displayName, 'displayName');
-    this.groups = readGroups(fields.groups);
+    this.groups = readGroups(fields.groups ?? []);
     this.directoryId = optional(readName, fields.directoryId, 'directoryId');
     this.possibleEmails = readItems(fields.possibleEmails, 'possibleEmails', readString);
     Object.freeze(this);

@@ -55,7 +55,7 @@ export async function rolesOf(
   source: Pick<DirectorySource, 'groupsNamed'>,
 ): Promise<Wanted> {
   const keys = config.organization_id === null ? [] : keysFor(config, user.groups);
-  return wantedRoles(config, keys, await ambiguousKeys(config, source, keys));
+  return wantedRoles(config, keys, await ambiguousKeys(config, source, keys, user.groups));
 }
 
 export async function provision(

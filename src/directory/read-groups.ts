@@ -8,7 +8,7 @@ const MAX_DN_LENGTH = 4096;
 
 /** Reads a user's groups. A lone string is refused: it is what an LDAP client gives for one group. */
 export function readGroups(value: unknown): readonly string[] {
-  const count = under('groups', (list) => readList(list, ROOT).length, value ?? []);
+  const count = under('groups', (list) => readList(list, ROOT).length, value);
   if (count > MAX_GROUPS) refuse('groups', `at most ${MAX_GROUPS} groups`, `${count}`, 'limit_exceeded');
   return readItems(value, 'groups', readGroup);
 }

@@ -1,4 +1,3 @@
-import { readList } from '../internal/values/read-container.js';
 import { indexOf, parseDirectoryConfig, type DirectoryConfig } from './directory-config.js';
 import { readGroups } from './read-groups.js';
 
@@ -14,7 +13,7 @@ import { readGroups } from './read-groups.js';
  */
 export function rolesForGroups(config: DirectoryConfig, groups: readonly string[]): readonly string[] {
   const parsed = parseDirectoryConfig(config);
-  return rolesWith([], parsed, keysFor(parsed, readGroups(readList(groups, 'groups'))));
+  return rolesWith([], parsed, keysFor(parsed, readGroups(groups)));
 }
 
 /** The roles that a user should hold. */

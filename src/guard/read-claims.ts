@@ -17,13 +17,9 @@ export function refuseIdToken({ token_use, typ }: Fields): void {
 
 /** Other ID tokens show by their claims. They have no scope, and `scopesOf` must not give them any. */
 export function refuseUnmarkedIdToken(claims: Fields): void {
-  for (const name of hasScope(claims) ? [] : ['at_hash', 'c_hash', 'nonce'])
-    if (own(claims, name) !== undefined)
+  for (const name of ['at_hash', 'c_hash', 'nonce'])
+    if (own(claims, name) !== undefined && usualScopes(claims).length === 0)
       refuse(name, 'an access token', 'an ID token, which has this claim and no scope');
-}
-
-function hasScope(claims: Fields): boolean {
-  return (own(claims, 'scope') ?? own(claims, 'scp')) !== undefined;
 }
 
 /** Returns JSON with each `null` left out. A function that passed one on would be saying "no tenant" or "no limit". */
@@ -72,7 +68,7 @@ export function usualScopes(claims: Fields): readonly string[] {
 /** Throws unless the token may have no limit at all. */
 export function refuseUnlimited(claims: Fields): void {
   if (claims.act !== undefined) refuse('scopesOf', 'scopes for a delegated token', 'null');
-  if (!hasScope(claims) && own(claims, 'client_id') === undefined)
+  if (['scope', 'scp', 'client_id'].every((name) => own(claims, name) === undefined))
     refuse(
       'scopesOf',
       'scopes for a token that has no scope, scp or client_id, and may be an ID token',

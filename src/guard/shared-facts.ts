@@ -7,19 +7,19 @@ import { isContainer, sameJson } from '../internal/values/same-json.js';
 
 /**
  * Returns a function that replaces a requirement's context and properties with copies. It reads them anew for each item,
- * unless they cannot have changed, and a copy shares whatever is equal with the one before it.
+ * unless they cannot have changed, and a copy shares whatever is equal with the last copy of that object, or of any.
  */
 export function sharedFacts(): (requirement: Fields) => Fields {
-  const ofFixed = new WeakMap<object, ReadonlyJsonObject>();
+  const seen = new WeakMap<object, { readonly copy: ReadonlyJsonObject; readonly isFixed: boolean }>();
   const latest = new Map<string, ReadonlyJsonObject>();
 
   function copyOf(given: unknown, place: Place): unknown {
     if (!isPlainObject(given)) return given;
-    const known = ofFixed.get(given);
-    if (known !== undefined) return known;
-    const copy = readJsonObject(given, place, latest.get(String(place)));
+    const known = seen.get(given);
+    if (known?.isFixed === true) return known.copy;
+    const copy = readJsonObject(given, place, known?.copy ?? latest.get(String(place)));
     latest.set(String(place), copy);
-    if (Object.isFrozen(given) && sameJson(copy, given) && isFixed(given)) ofFixed.set(given, copy);
+    seen.set(given, { copy, isFixed: isFixed(given) && sameJson(copy, given) });
     return copy;
   }
 

@@ -129,8 +129,15 @@ function isRiskyRole(
 ): boolean {
   const severe = (next.permissions ?? []).filter((key) => isSevere(permissions.get(key)));
   const held = new Set(severe.length > 0 ? old?.permissions : []);
+  // The field is not ours, but a server that knows it gives the role another's permissions.
+  const inheritsAnew = !sameJson(
+    Reflect.get(old ?? {}, 'inherits') ?? [],
+    Reflect.get(next, 'inherits') ?? [],
+  );
   return (
-    gainsFlag(old, next) || severe.some((key) => !held.has(key) || permissions.get(key)?.risk === 'critical')
+    gainsFlag(old, next) ||
+    (inheritsAnew && [...permissions.values()].some(isSevere)) ||
+    severe.some((key) => !held.has(key) || permissions.get(key)?.risk === 'critical')
   );
 }
 

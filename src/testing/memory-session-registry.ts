@@ -96,10 +96,10 @@ export class MemorySessionRegistry implements RotatingSessionStore {
     }
 
     this.start = async (subject, meta) => {
-      const [id, now] = [`sid_${crypto.randomUUID()}`, clock.now()];
+      const [id, now] = [newId('sid'), clock.now()];
       store().set(id, {
         id,
-        handle: `hdl_${crypto.randomUUID()}`,
+        handle: newId('hdl'),
         meta: readValue(SessionMeta, meta, 'meta'),
         subject: readSubject(subject, 'subject'),
         startedAt: now,
@@ -114,7 +114,7 @@ export class MemorySessionRegistry implements RotatingSessionStore {
     };
     this.active = async (id) => liveOrDown(id) !== undefined;
     this.revokeSession = async (id) => {
-      if (/^hdl_[\da-f-]{36}$/.test(readString(id, 'sessionId')))
+      if (/^hdl_[\da-f]{32}$/.test(readString(id, 'sessionId')))
         refuse('sessionId', 'a session’s id', 'a handle, which revokeByHandle accepts');
       if (store().delete(id)) return;
       for (const session of sessions.values()) if (session.replacedId === id) sessions.delete(session.id);
@@ -150,7 +150,7 @@ export class MemorySessionRegistry implements RotatingSessionStore {
       const session = live(id);
       if (session === undefined) return null;
       sessions.delete(id);
-      Object.assign(session, { id: `sid_${crypto.randomUUID()}`, replacedId: id });
+      Object.assign(session, { id: newId('sid'), replacedId: id });
       sessions.set(session.id, session);
       return new SessionRef(session.id);
     };
@@ -166,6 +166,10 @@ export class MemorySessionRegistry implements RotatingSessionStore {
       broken = true;
     };
   }
+}
+
+function newId(kind: string): string {
+  return `${kind}_${crypto.randomUUID().replaceAll('-', '')}`;
 }
 
 function infoOf({ handle, subject, meta, startedAt, touchedAt, raisedAt }: Session): SessionInfo {

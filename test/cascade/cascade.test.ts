@@ -254,7 +254,7 @@ describe('the permission gate', () => {
   });
 });
 
-test.each([{ sod: { default: 'enforce' } }, { features: null, pim: {} }])(
+test.each([{ sod: { default: 'enforce' } }, { features: null, PIM: {} }])(
   'a feature outside features throws: %j',
   (config) => {
     expect(() => parseGovernanceConfig(config)).toThrow('with every feature inside it');

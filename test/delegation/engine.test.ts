@@ -231,3 +231,11 @@ test('over a batch engine, it is a batch engine', async () => {
   const { results } = await runChecks(checks.filter(({ rule }) => rule.startsWith('BATCH')));
   expect(new Set(results.map(({ status }) => status))).toEqual(new Set(['passed']));
 });
+
+test('a delegated engine inside another does not hold an actor to its ownScopes', async () => {
+  const { engine, grants } = await start();
+  await grants.create(grantOf({ id: 'dgr_2', scopes: [PURGE] }));
+  const { ask } = await start({ engine, agents: null, grants: null });
+  const answers = [await ask({ permission: PURGE }, chainOf('dgr_2')), await ask({ permission: PURGE })];
+  expect(answers.map(({ granted }) => granted)).toEqual([true, false]);
+});

@@ -126,7 +126,7 @@ test.each<[string, object, object?]>([
   ['scopesOf', { act: nested(1), scope: 'a', client_id: 'web' }, unlimited],
   ['scopesOf', {}, unlimited],
   ['at_hash', { client_id: 'web', at_hash: 'h' }, unlimited],
-  ['c_hash', { client_id: 'web', c_hash: 'h', scope: null }, unlimited],
+  ['c_hash', { client_id: 'web', c_hash: 'h', scope: '' }, unlimited],
   ['nonce', { roles: ['admin'], nonce: 'n' }, { scopesOf: ({ roles }: any) => roles }],
   ['organizationOf', { org_id: null }, {}],
   ['subjectOf', { sub: null }, { subjectOf: ({ sub }: any) => new SubjectRef('user', String(sub)) }],

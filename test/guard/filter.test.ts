@@ -128,12 +128,18 @@ test.each([
       () =>
         shared,
   ],
+  [
+    'a context that alternates with another',
+    (ids: string[], pair = [{ ids }, { other: 1 }]) =>
+      (id: number) =>
+        pair[id % 2] as any,
+  ],
   ['an array inside a new context for each item', (ids: string[]) => (id: number) => ({ id, ids })],
 ])('%s is copied once', async (_, contextOn) => {
   const { guard, check } = start();
   const contextOf = contextOn(['a', 'b']);
   await guard.filter(who, upTo(20), (id) => ({ permission, context: contextOf(id) }));
-  expect(new Set(check.mock.calls.map(([{ context }]) => context.ids)).size).toBe(1);
+  expect(new Set(check.mock.calls.map(([{ context }]) => context.ids).filter(Boolean)).size).toBe(1);
 });
 
 test('filter agrees with check on every item, whatever objects the requirements share and change', async () => {

@@ -122,6 +122,7 @@ test('a role that gains a high-risk permission needs approval, and one that keep
     diff(holding('q'), holding('q', 'p')),
     diff({ permissions }, newRole),
     diff(holding('p'), holding('p', 'q')),
+    diff(newRole, { permissions, roles: [...newRole.roles, { key: 'heir', inherits: ['r'] }] }),
   ];
-  expect(diffs.map(({ requiresApproval }) => requiresApproval)).toEqual([true, true, false]);
+  expect(diffs.map(({ requiresApproval }) => requiresApproval)).toEqual([true, true, false, true]);
 });

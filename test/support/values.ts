@@ -201,7 +201,7 @@ export const VALUES: Row[] = [
     arbitrary: fc
       .record({
         actors: fc.uniqueArray(subject, { minLength: 1, maxLength: 16, selector: String }),
-        grantId: maybe(name),
+        grantId: orNull(name),
       })
       .map((options) => new DelegationChain(options)),
   },

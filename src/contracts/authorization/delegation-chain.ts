@@ -14,7 +14,7 @@ export interface DelegationChainOptions {
   /** From 1 to 16 different subjects. The one who is calling comes first, and the one whom the user chose comes last. */
   readonly actors: readonly SubjectRef[];
   /** The id of the user's consent that the actors rely on. */
-  readonly grantId?: string | null | undefined;
+  readonly grantId?: string | null;
 }
 
 /** The wire form of a {@link DelegationChain}: the two keys that Laravel IAM adds to a delegated check. */
@@ -49,7 +49,7 @@ export class DelegationChain extends ValueObject {
   /** Throws a {@link ContractError} if an option is malformed, or if an actor appears twice. */
   constructor(options: DelegationChainOptions) {
     super(DelegationChain);
-    const fields = readOptions(options, KEYS.options);
+    const fields = readOptions(options, KEYS.options, ['grantId']);
     const actors = readActors(fields.actors, (actor) => readSubject(actor, ROOT));
     const names = actors.map(String);
     const repeated = names.findIndex((name, index) => names.indexOf(name) < index);

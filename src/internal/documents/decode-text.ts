@@ -16,8 +16,9 @@ export function textOf(input: unknown): string | null {
 
 function decode(bytes: BufferSource): string {
   checkSize(bytes.byteLength);
+  const decoder = new TextDecoder('utf-8', { fatal: true });
   try {
-    return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
+    return decoder.decode(bytes);
   } catch {
     return refuseEncoding();
   }
