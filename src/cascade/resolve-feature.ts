@@ -2,8 +2,8 @@ import { FeatureContext, ScopeLevel } from '../contracts/index.js';
 import { own } from '../internal/values/own.js';
 import { readValue } from '../internal/values/read-scalar.js';
 import { featureOf, modeOf, type GovernanceConfig, type Layer } from './governance-config.js';
-import { sayOf, type OverrideMap, type Say } from './overrides.js';
-import { saferMode, saferSwitch, settled } from './role-conflicts.js';
+import { sayOf } from './overrides.js';
+import { saferMode } from './role-conflicts.js';
 
 /** A feature's settings in one context, and where each came from. */
 export interface ResolvedFeature {
@@ -39,31 +39,21 @@ export function resolveForRoles(
 ): ResolvedFeature {
   const platform = featureOf(config, feature);
   const organization: Layer | undefined = own(own(platform, 'organizations'), organizationId);
-  const at = (map: OverrideMap, keys: readonly (string | null)[]): Say[] =>
-    keys.flatMap((key) => (key === null ? [] : (sayOf(feature, [platform, organization], map, key) ?? [])));
   const levels = [
-    [ScopeLevel.App, at('apps', [applicationKey])],
-    [ScopeLevel.Role, at('roles', [roleKey, ...roleKeys])],
-    [ScopeLevel.User, at('users', [subject?.toString() ?? null])],
+    [ScopeLevel.App, 'apps', [applicationKey]],
+    [ScopeLevel.Role, 'roles', [roleKey, ...roleKeys]],
+    [ScopeLevel.User, 'users', [subject?.toString() ?? null]],
   ] as const;
 
   let state = own(organization, 'default') ?? own(platform, 'default') ?? 'off';
   let mode = layerMode(platform, organization);
   let [enabledLevel, modeLevel]: [ScopeLevel, ScopeLevel] = [ScopeLevel.Layer, ScopeLevel.Layer];
-  for (const [level, says] of levels) {
-    if (says.length === 0) continue;
-    // Only roles can disagree.
-    const switched = settled(
-      says.map(({ enabled }) => enabled),
-      (one, other) => saferSwitch(feature, one, other),
-    );
-    if (switched !== undefined) [state, enabledLevel] = [switched, level];
-    const stated = settled(
-      says.map((say) => say.mode),
-      saferMode,
-    );
-    const raised = settled([stated ?? mode, ...says.map(({ floor }) => floor)], saferMode) as string;
-    if (stated !== undefined || raised !== mode) [mode, modeLevel] = [raised, level];
+  for (const [level, map, keys] of levels) {
+    const say = sayOf(feature, platform, organization, map, keys);
+    if (say.enabled !== undefined) [state, enabledLevel] = [say.enabled, level];
+    if (say.mode !== undefined) [mode, modeLevel] = [say.mode, level];
+    if (say.floor !== undefined && saferMode(mode, say.floor) !== mode)
+      [mode, modeLevel] = [say.floor, level];
   }
   return Object.freeze({ enabled: state !== 'off', enabledLevel, mode, modeLevel });
 }
@@ -72,5 +62,5 @@ export function resolveForRoles(
 function layerMode(platform: Layer | undefined, organization: Layer | undefined): string {
   const [ours, theirs] = [own(organization, 'default'), own(platform, 'default') ?? 'off'];
   const stated = modeOf(organization) ?? (ours === 'on' ? undefined : ours) ?? modeOf(platform);
-  return stated ?? saferMode(ours ?? theirs, theirs);
+  return stated ?? (ours === undefined ? theirs : saferMode(ours, theirs));
 }

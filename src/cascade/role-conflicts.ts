@@ -11,17 +11,6 @@ const SAFER: Readonly<Record<FeatureKey, 'on' | 'off'>> = {
   anomaly_detection: 'on',
 };
 
-/** Returns the safest of the settings that are set. */
-export function settled(
-  settings: readonly (string | undefined)[],
-  safer: (one: string, other: string) => string,
-): string | undefined {
-  return settings.reduce(
-    (one, other) => (one === undefined || other === undefined ? (one ?? other) : safer(one, other)),
-    undefined,
-  );
-}
-
 /** Every switch except `off` means on. */
 export function saferSwitch(feature: FeatureKey, one: string, other: string): string {
   return (one === 'off' ? 'off' : 'on') === SAFER[feature] ? one : other;

@@ -5,7 +5,7 @@ import type { Guard } from './guard.js';
 import { questionOf } from './question.js';
 import { readPrincipal } from './read-principal.js';
 import { readRequirement } from './requirement.js';
-import { afterEngine, beforeEngine, invalidToken, pronounce, unauthenticated } from './rules.js';
+import { afterEngine, beforeEngine, invalidToken, verdictOn, unauthenticated } from './rules.js';
 import { GuardVerdict } from './verdict.js';
 
 /**
@@ -42,7 +42,7 @@ export function createGuard(options: CreateGuardOptions): Guard {
               question,
               await askOne(setup, question.query, principal.delegation),
             ));
-      return pronounce(setup, principal, question, ruling);
+      return verdictOn(setup, principal, question, ruling);
     },
     filter: async (principal, items, requirementOf) =>
       filter(setup, readPrincipal(principal), items, requirementOf),

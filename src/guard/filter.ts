@@ -7,7 +7,7 @@ import type { GuardSetup } from './guard-options.js';
 import type { FilterResult } from './guard.js';
 import { questionOf, type Question } from './question.js';
 import { readRequirement, type Requirement } from './requirement.js';
-import { afterEngine, beforeEngine, pronounce, unauthenticated } from './rules.js';
+import { afterEngine, beforeEngine, verdictOn, unauthenticated } from './rules.js';
 import { sharedFacts } from './shared-facts.js';
 import { GuardVerdict, type Ruling, type Verdict } from './verdict.js';
 
@@ -26,7 +26,7 @@ export async function filter<Item>(
   const questions = questionsOf(setup, principal, items, requirementOf);
   const rulings = principal && (await rulingsOn(setup, principal, questions));
   const verdicts = questions.map((question, index) =>
-    pronounce(setup, principal, question, rulings?.[index] ?? unauthenticated(setup)),
+    verdictOn(setup, principal, question, rulings?.[index] ?? unauthenticated(setup)),
   );
 
   const refusal =

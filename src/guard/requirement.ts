@@ -48,9 +48,9 @@ export function readRequirement(requirement: unknown): Fields {
 
 /** An id whose type was forgotten would match no deny on `type:id`. */
 export function readResource(value: unknown, place: Place): unknown {
-  if (isPlainObject(value)) return under(place, readUntyped, value);
-  return value instanceof ResourceRef || (typeof value === 'string' && value.includes(':'))
-    ? value
+  if (typeof value === 'string' ? value.includes(':') : value instanceof ResourceRef) return value;
+  return isPlainObject(value)
+    ? under(place, readUntyped, value)
     : refuse(place, 'a ResourceRef, "type:id", or { untyped: id } for an id that has no type', show(value));
 }
 

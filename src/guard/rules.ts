@@ -71,7 +71,7 @@ export function afterEngine(
 }
 
 /** Returns the verdict on one requirement, and hands its record to `onVerdict`. */
-export function pronounce(
+export function verdictOn(
   { onVerdict }: GuardSetup,
   principal: Principal | null,
   question: Question,

@@ -2,7 +2,7 @@ import type { SessionInfo } from '../contracts/index.js';
 import { counterOn, type Counter } from './rate-limits.js';
 import type { StepUpSetup } from './step-up-options.js';
 
-/** A challenge of a `FactorVerifier` sends nothing, and only takes room in the store. */
+/** A challenge of a `FactorVerifier` sends nothing, and only takes up space in the store. */
 const PER_SESSION = [{ max: 100, seconds: 900 }];
 
 /** Returns the counts of a subject's answers with one method, and of the challenges that limit this session. */

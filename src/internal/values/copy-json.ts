@@ -5,6 +5,8 @@ import { isContainer } from './same-json.js';
 
 export const MAX_DEPTH = 32;
 
+type Parts = Record<string | number, unknown>;
+
 /** Called for each value before it is copied. It throws when the input has grown too large. */
 export type Meter = (value: unknown, path: Path) => void;
 
@@ -31,27 +33,34 @@ export function copyJson(
     refuse(path, `at most ${MAX_DEPTH} levels of nesting`, 'more', 'limit_exceeded');
 
   ancestors.push(value);
-  const copy = (isList ? [] : {}) as Record<string | number, unknown>;
   const keys = isList ? null : Object.keys(value);
+  const { length } = keys ?? (value as unknown[]);
   const twin = (isContainer(earlier) && Array.isArray(earlier) === isList ? earlier : undefined) as
-    typeof copy | undefined;
-  const twinKeys = twin && (isList ? (twin as unknown as unknown[]) : Object.keys(twin));
-  let [index, isSame] = [0, true];
-  for (; index < (keys ?? (value as unknown[])).length; index++) {
+    Parts | undefined;
+  // Nothing is built for as long as every part is the twin's.
+  let copy = twin !== undefined && hasKeys(twin, keys, length) ? null : ((isList ? [] : {}) as Parts);
+  for (let index = 0; index < length; index++) {
     const key = keys?.[index] ?? index;
-    const old = twin !== undefined && Object.hasOwn(twin, key) ? twin[key] : undefined;
+    const old = twin !== undefined && (copy === null || Object.hasOwn(twin, key)) ? twin[key] : undefined;
     path.push(key);
-    const part = copyJson((value as typeof copy)[key], path, meter, old, ancestors);
+    const part = copyJson((value as Parts)[key], path, meter, old, ancestors);
     path.pop();
+    if (copy === null && part === old) continue;
+    copy ??= (isList ? [...(twin as unknown as unknown[])] : { ...twin }) as Parts;
     setOwn(copy, key, part);
-    isSame &&= part === old && (isList || key === twinKeys?.[index]);
   }
   ancestors.pop();
-  return isSame && index === twinKeys?.length ? twin : Object.freeze(copy);
+  return copy === null ? twin : Object.freeze(copy);
+}
+
+function hasKeys(twin: Parts, keys: readonly string[] | null, length: number): boolean {
+  if (keys === null) return twin.length === length;
+  const own = Object.keys(twin);
+  return own.length === length && own.every((key, index) => key === keys[index]);
 }
 
 /** Sets a key that a user chose. Assigning `__proto__` would replace the prototype. */
-export function setOwn(target: Record<string | number, unknown>, key: string | number, value: unknown): void {
+export function setOwn(target: Parts, key: string | number, value: unknown): void {
   if (key === '__proto__') Object.defineProperty(target, key, { value, enumerable: true });
   else target[key] = value;
 }
