@@ -1,12 +1,17 @@
 // postgresSchema on the tables and rows of each release.
 import { readFileSync } from 'node:fs';
+import { SubjectRef } from 'iam-contracts';
 import {
   DirectoryUser,
   parseDirectoryConfig,
   provisionDirectoryUser,
   syncDirectory,
 } from 'iam-contracts/directory';
-import { postgresDirectoryStore, postgresSchema } from 'iam-contracts-adapters/postgres';
+import {
+  postgresAgentRegistry,
+  postgresDirectoryStore,
+  postgresSchema,
+} from 'iam-contracts-adapters/postgres';
 import { collect } from 'iam-contracts-test-support/conforms';
 import { startPostgres } from 'iam-contracts-test-support/postgres';
 import { afterAll, describe, expect, test } from 'vitest';
@@ -106,4 +111,20 @@ test('an upgrade gives up behind an open reader, so that logins do not queue beh
     await reader.query('ROLLBACK');
     reader.release();
   }
+});
+
+test('on the tables of 1.2.0, a store that needs an upgrade names it', async () => {
+  await reset(read('postgres-1.1.0.sql') + read('postgres-1.2.0.sql'));
+  const user = new DirectoryUser({
+    username: 'ada',
+    email: 'ada@example.test',
+    emailVerified: true,
+    directoryId: 'id',
+  });
+  for (const call of [
+    () => postgresAgentRegistry(pool).find(new SubjectRef('agent', 'mailer')),
+    () =>
+      provisionDirectoryUser({ user, config: parseDirectoryConfig({}), store: postgresDirectoryStore(pool) }),
+  ])
+    await expect(call()).rejects.toThrow(/does not exist. Run postgresSchema/);
 });

@@ -4,6 +4,7 @@ import type { Clock } from 'iam-contracts';
 import { check, readOptions, SHARED, withFunctions } from '../internal/options.js';
 import { timely } from '../internal/timely.js';
 import { aSchema, tableIn } from './names.js';
+import { withRemedy } from './outdated.js';
 import type { PostgresPool } from './pool.js';
 import { DURABLY } from './transaction.js';
 
@@ -56,7 +57,7 @@ export function databaseOf(pool: PostgresPool, options: PostgresOptions): Databa
 
   async function query(sql: string, values: unknown[]): Promise<unknown[]> {
     const now = clock === undefined ? null : timestampOf(clock.now());
-    return (await pool.query(`${CLOCK} ${sql}`, [now, ...values])).rows;
+    return (await pool.query(`${CLOCK} ${sql}`, [now, ...values]).catch(withRemedy)).rows;
   }
 
   async function ask<Row>(sql: string, ...values: unknown[]): Promise<Row[]> {

@@ -5,6 +5,7 @@ import type {
   MembershipRow,
   UserRow,
 } from 'iam-contracts/directory';
+import { withRemedy } from './outdated.js';
 import type { PostgresClient } from './pool.js';
 import { lock } from './transaction.js';
 
@@ -33,7 +34,7 @@ const GRANT_COLUMNS =
 export function statements(client: PostgresClient, tables: DirectoryTables): DirectorySyncTransaction {
   const { users, memberships, grants, ids } = tables;
   const rows = async <Row extends object>(sql: string, ...values: unknown[]): Promise<Row[]> =>
-    (await client.query(sql, values)).rows as Row[];
+    (await client.query(sql, values).catch(withRemedy)).rows as Row[];
   // The columns are named, so that one which the table gains later gets its default.
   async function insert(table: string, columns: string, records: readonly object[]): Promise<void> {
     await rows(
