@@ -37,13 +37,16 @@ export function formatFindings(findings: readonly Finding[]): string {
 
 function readFinding(value: unknown): Finding {
   const { code, message, names, keys, teams } = readRecord(value, ROOT);
-  return {
+  const copy = {
     code: readString(code, 'code'),
     message: readString(message, 'message'),
     names: readRequiredItems(names, 'names', readString),
     keys: readRequiredItems(keys, 'keys', readString),
     teams: readItems(teams, 'teams', (team, place) => optional(readString, team, place)),
   };
+  // Our own findings cannot change, and a second copy of them all might not fit in the heap.
+  const isFixed = Object.isFrozen(value) && teams === undefined && [names, keys].every(Array.isArray);
+  return isFixed ? (value as Finding) : copy;
 }
 
 /** What a finding is about: its names, or its keys when it has no name. */

@@ -59,16 +59,16 @@ test('text that is too deep or too large is refused even where it would be ignor
   expect(ignored(`[${'[],'.repeat(999_997)}0]`).findings).toEqual([]);
 });
 
-test('a document has 500,000 keys of its author’s choosing, and a million in all', () => {
+test('a document has 250,000 keys of its author’s choosing, and a million in all', () => {
   const keys = (count: number, value: string) =>
     `{${Array.from({ length: count }, (_, index) => `"k${index}":${value}`).join()}}`;
   for (const parse of [
-    () => parseManifest(withExtra(keys(500_000, '0'))),
-    () => parseDirectoryConfig(`{"group_map":${keys(500_001, '[]')}}`),
+    () => parseManifest(withExtra(keys(250_000, '0'))),
+    () => parseDirectoryConfig(`{"group_map":${keys(250_001, '[]')}}`),
   ])
     expect(refusal(parse)).toMatchObject({
       code: 'limit_exceeded',
-      message: expect.stringContaining('500000 keys'),
+      message: expect.stringContaining('250000 keys'),
     });
   const rows = Array(100_000).fill(keys(10, '0'));
   expect(refusal(() => generateManifest(`{"roles":[],"x":[${rows.join()}]}`)).message).toContain(

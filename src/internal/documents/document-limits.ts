@@ -5,7 +5,7 @@ export const MAX_BYTES = 16 * 1024 * 1024;
 export const MAX_CONTAINERS = 1_000_000;
 export const MAX_KEYS = 1_000_000;
 // A key that a user chose costs far more than a field that every row has.
-const MAX_OWN_KEYS = 500_000;
+const MAX_OWN_KEYS = 250_000;
 
 export function checkSize(bytes: number): void {
   if (bytes > MAX_BYTES) refuse(ROOT, 'a document of at most 16 MiB', 'more', 'limit_exceeded');
