@@ -1,4 +1,4 @@
-// Takes every entry through its paces. It uses nothing but the language, so every runtime gets the same file.
+// Calls every entry point. Every runtime gets the same file.
 import { Decision, DecisionQuery, SessionInfo, SessionMeta, StepUpPurpose, SubjectRef } from 'iam-contracts';
 import {
   answerBatch,
@@ -27,11 +27,6 @@ import {
 } from 'iam-contracts/testing';
 import { DOUBLES_CHECKS } from './doubles.js';
 
-const utf16be = (text) =>
-  Uint8Array.from(
-    [...`\uFEFF${text}`].flatMap((letter) => [letter.charCodeAt(0) >> 8, letter.charCodeAt(0) & 255]),
-  );
-
 function messageOf(run) {
   try {
     return run();
@@ -49,7 +44,15 @@ async function absentMembers() {
     directory_id: '1',
   });
   await provisionDirectoryUser({ user, config, store });
-  return (await syncDirectory({ source: new MemoryDirectorySource(), store, config, maxRemovals: 1 })).absent;
+  return (
+    await syncDirectory({
+      sessions: null,
+      source: new MemoryDirectorySource(),
+      store,
+      config,
+      maxRemovals: 1,
+    })
+  ).absent;
 }
 
 async function stepsUp(subject) {
@@ -108,7 +111,7 @@ export async function smoke() {
     authzen: fromEvaluationRequest(request).equals(query),
     batch: batch.evaluations.map(({ decision }) => decision).join() === 'true,false',
     search: fromActionSearchRequest(request).properties.resource.locked === true,
-    cascade: /line 1, column 2.*Windows-1252/.test(
+    cascade: /save the file as UTF-8/.test(
       messageOf(() => parseGovernanceConfig(Uint8Array.of(0x22, 0xe9, 0x22))),
     ),
     directory:
@@ -119,8 +122,9 @@ export async function smoke() {
       generateManifest('[{"name":"r","permissions":["PurgeAny:Order"]}]', { riskOf: suggestRisk }).manifest
         .permissions[0].risk === 'high',
     manifest:
-      generateManifest(utf16be('{"permissions":["refund<500","refund>500","订单"]}')).permissionKeys[0]
-        .key === 'refund_500_1ebtixb9',
+      generateManifest(
+        new globalThis.TextEncoder().encode('\uFEFF{"permissions":["refund<500","refund>500","订单"]}'),
+      ).permissionKeys[0].key === 'refund_500_1ebtixb9',
   };
   const wrong = Object.keys(facts).filter((entry) => !facts[entry]);
   const report = await runChecks(DOUBLES_CHECKS);

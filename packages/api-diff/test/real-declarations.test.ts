@@ -68,7 +68,7 @@ test('an option that stops taking undefined breaks callers', () => {
 
 test("a required key in a schema's input breaks callers", () => {
   const consumer = `declare function call<I>(schema: api.ContractSchema<I, unknown>, input: NoInfer<I>): void;
-      call(api.StepUpResult.schema, { success: true, aal: 'aal1' });`;
+      call(api.StepUpResult.schema, { success: true, aal: 'aal1', reason: null, retry_after: null });`;
   for (const name of ['StepUpResultJSON', 'SessionMetaJSON']) {
     expect(edited('index', `interface ${name} {`, '$& readonly extra: 1;', consumer)).toMatchObject({
       changes: [{ path: `${name}.extra`, breaksCallers: true, breaksImplementors: false }],
