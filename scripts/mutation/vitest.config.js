@@ -49,11 +49,11 @@ export default {
   },
   test: {
     ...base.test,
-    // Only the tests of the code that is mutated, with fewer random cases. The others use the build, or take long.
+    // Only the tests of the code that is mutated, with fewer random cases. The others use the build, compile the source, or take long.
     include: [
       'test/{contracts,guard,delegation,step-up,cascade,manifest,directory,authzen,internal}/*.test.ts',
     ],
-    exclude: ['test/manifest/example.test.ts'],
+    exclude: ['test/manifest/example.test.ts', 'test/cascade/role-conflicts.test.ts'],
     env: { EFFORT: '0.1' },
     // Stryker names the mutated file as `related`. Vitest cannot trace it into the bundle, and so must leave the choice to us.
     forceRerunTriggers: [resolve('src/**')],

@@ -55,3 +55,8 @@ test('provisioning asks the source that it is given, and a login is unavailable 
   const connector = { ...source, groupsNamed: () => Promise.reject(new Error('down')) };
   expect((await login('ada', { connector })).unavailable).toBe(true);
 });
+
+test('below a group_base_dn, two groups of one name are both trusted', async () => {
+  const { loginAs } = await company(entry('eve', { groups: ['CN=Leads,OU=Sales,OU=Groups'] }));
+  expect((await loginAs(ada, { config: configOf({ group_base_dn: 'OU=Groups' }) })).roles).toEqual(['lead']);
+});

@@ -131,6 +131,7 @@ describe('with no organization', () => {
   test('a new person does not get the account of one who left, and a renamed one keeps theirs', async () => {
     const { loginAs, store } = await company();
     expect((await loginAs(entry('ada'), { config })).status).toBe('provisioned');
+    expect(await loginAs(entry('ada'), { config })).toMatchObject(ADA);
     for (const directoryId of ['id-new', null])
       expect((await loginAs(entry('ada', { directoryId }), { config })).status).toBe('conflict');
     expect(await loginAs(entry('ada', { email: 'king@example.test' }), { config })).toMatchObject(ADA);

@@ -1,5 +1,5 @@
 // Where a sync cannot be sure who a member is.
-import type { DirectorySyncStore } from 'iam-contracts/directory';
+import { DirectoryUser, type DirectorySyncStore } from 'iam-contracts/directory';
 import { expect, test, vi } from 'vitest';
 import { company, entry, listing, NOW } from './company.js';
 
@@ -98,5 +98,27 @@ test('a sync must be told whether to end sessions', async () => {
   const { sync } = await company(entry('ada'));
   await expect(sync({ sessions: undefined as any })).rejects.toThrow(
     'sessions: expected the session store, or null',
+  );
+});
+
+test('a user’s JSON has possible_emails only when there are some, and undefined groups throw', () => {
+  const jsonOf = (options: object) => new DirectoryUser({ username: 'ada', ...options }).toJSON();
+  expect([jsonOf({ possibleEmails: ['a'] }).possible_emails, 'possible_emails' in jsonOf({})]).toEqual([
+    ['a'],
+    false,
+  ]);
+  expect(() => jsonOf({ groups: undefined })).toThrow('groups: expected a value');
+});
+
+test.each([
+  ['revocations', { revocations: undefined }],
+  ['roles', { roles: null }],
+])('a store that lists a member without their %s is refused', async (column, columns) => {
+  const { sync, store } = await company(entry('ada'));
+  async function* listMembers(organizationId: string) {
+    for await (const member of store.listMembers(organizationId)) yield { ...member, ...columns } as any;
+  }
+  await expect(sync({ store: { ...store, listMembers } })).rejects.toThrow(
+    `store.listMembers.0.${column}: expected`,
   );
 });

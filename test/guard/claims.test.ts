@@ -159,3 +159,7 @@ test('what one of the caller’s functions throws becomes the cause of a Contrac
 test('token_use: access and typ: Bearer are accepted', () => {
   expect(read({ token_use: 'access', typ: 'Bearer' }).subject).toEqual(ada);
 });
+
+test('a nonce is no fault in a token that has a scope, or that is given none', () => {
+  expect([read({ nonce: 'n', scope: 'a' }).scopes, read({ nonce: 'n' }).scopes]).toEqual([['a'], []]);
+});

@@ -217,3 +217,12 @@ test('more than 100,000 items are refused before any is read', async () => {
   );
   expect(requirementOf).not.toHaveBeenCalled();
 });
+
+test('a context that is frozen at every depth is not read again for each item', async () => {
+  let reads = 0;
+  const context = new Proxy(Object.freeze({ ids: Object.freeze([1]) }), {
+    ownKeys: (target) => (reads++, Reflect.ownKeys(target)),
+  });
+  await start().guard.filter(who, upTo(100), () => ({ permission, context }));
+  expect(reads).toBeLessThan(10);
+});
