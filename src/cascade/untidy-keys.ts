@@ -1,4 +1,5 @@
 // A key that was pasted into a config may have white space around it, or a character that shows nothing.
+import { groupBy } from '../internal/values/group-by.js';
 
 /** The keys of each map that are not already trimmed, by their trimmed form. A config is frozen, so this is made once. */
 const UNTIDY = /* @__PURE__ */ new WeakMap<object, ReadonlyMap<string, readonly string[]>>();
@@ -19,11 +20,8 @@ export function keysLike(map: object, key: string): readonly string[] {
 }
 
 function indexOf(map: object): ReadonlyMap<string, readonly string[]> {
-  const index = new Map<string, string[]>();
-  for (const key of Object.keys(map)) {
-    const tidy = trimmed(key);
-    if (tidy !== key) (index.get(tidy) ?? index.set(tidy, []).get(tidy))?.push(key);
-  }
+  const untidy = Object.keys(map).filter((key) => trimmed(key) !== key);
+  const index = groupBy(untidy, (key) => [trimmed(key)]);
   UNTIDY.set(map, index);
   return index;
 }

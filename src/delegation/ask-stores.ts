@@ -108,15 +108,16 @@ export function askGrants(
   }
 
   async function uncited(): Promise<Decision> {
-    let refuse = ended;
+    let hasConsent = false;
     for await (const found of grants.listActive(query.subject, agent)) {
       const grant = readReturned(DelegationGrant, found, ['grants', 'listActive']);
       if (endOf(grant) !== null) continue;
       if (actors.length > 1) return deny('a chain of several actors must cite a grant');
       if (gapOf(grant) === null) return Decision.allow();
-      refuse = deny;
+      hasConsent = true;
     }
-    return refuse(`no usable grant ${parties} covers ${query.permission} here`);
+    const reason = `no usable grant ${parties} covers ${query.permission} here`;
+    return hasConsent ? deny(reason) : ended(reason);
   }
 
   return opinionOf(setup, 'the grant store', () => (grantId === null ? uncited() : cited(grantId)));

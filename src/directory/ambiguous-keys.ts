@@ -28,10 +28,10 @@ export async function ambiguousKeys(
   const { keysOf } = indexOf(config);
   const [firstDn, ambiguous] = [new Map<string, string>(), new Set<string>()];
   for (const group of [...named, ...seen]) {
-    const dn = parseDn(group)?.rdns.join();
-    if (dn === undefined) continue;
     for (const key of keysOf(group)) {
-      if (short.has(key) && (firstDn.get(key) ?? dn) !== dn) ambiguous.add(key);
+      const dn = short.has(key) ? parseDn(group)?.rdns.join() : undefined;
+      if (dn === undefined) continue;
+      if ((firstDn.get(key) ?? dn) !== dn) ambiguous.add(key);
       firstDn.set(key, dn);
     }
   }

@@ -1,5 +1,6 @@
 // What a sync makes of a listing, as pure functions. `sync-directory.ts` reads and writes.
 import { normalizeEmail } from '../internal/values/ascii.js';
+import { groupBy } from '../internal/values/group-by.js';
 import type { DirectoryConfig } from './directory-config.js';
 import type { DirectoryReason } from './directory-outcome.js';
 import type { MemberRow } from './rows.js';
@@ -134,14 +135,4 @@ function isUnchanged(before: Member, now: Member): boolean {
     before.directory_id === now.directory_id &&
     (before.absent_at === null) === (now.absent_at === null)
   );
-}
-
-function groupBy<Item>(
-  items: readonly Item[],
-  keysOf: (item: Item) => readonly (string | null)[],
-): Map<string | null, Item[]> {
-  const groups = new Map<string | null, Item[]>();
-  for (const item of items)
-    for (const key of keysOf(item)) if (groups.get(key)?.push(item) === undefined) groups.set(key, [item]);
-  return groups;
 }

@@ -1,3 +1,4 @@
+import { groupBy } from '../internal/values/group-by.js';
 import { composed, spellingOf, type Group } from './assign-keys.js';
 import { finding, type Finding } from './findings.js';
 import type { Entry } from './inventory-rows.js';
@@ -61,13 +62,7 @@ export function* reviewRoles(groups: readonly Group<ResolvedRole>[], app: string
 
 /** A role's name under several teams, whether its rows became one role or several. */
 function* reviewTeams(groups: readonly Group<ResolvedRole>[]): Generator<Finding> {
-  const bySpelling = new Map<string, Group<ResolvedRole>[]>();
-  for (const group of groups) {
-    const spelling = spellingOf(group.entries[0].name);
-    const alike = bySpelling.get(spelling) ?? [];
-    alike.push(group);
-    bySpelling.set(spelling, alike);
-  }
+  const bySpelling = groupBy(groups, ({ entries }) => [spellingOf(entries[0].name)]);
   for (const alike of bySpelling.values()) {
     const teams = Object.freeze(teamsOf(alike.flatMap(({ entries }) => entries)));
     const keys = alike.map(({ key }) => key);
@@ -109,11 +104,8 @@ function missedBy(app: string, group: Group<Entry>): string[] {
 
 /** A composed accent is lost from a slug with its letter, and a decomposed one leaves the letter there. */
 function* reviewAccents(groups: readonly Group<Entry>[]): Generator<Finding> {
-  const bySpelling = new Map<string, Group<Entry>[]>();
-  for (const group of groups.filter(({ entries }) => LOST.test(entries[0].name))) {
-    const spelling = spellingOf(composed(group.entries[0].name));
-    if (bySpelling.get(spelling)?.push(group) === undefined) bySpelling.set(spelling, [group]);
-  }
+  const accented = groups.filter(({ entries }) => LOST.test(entries[0].name));
+  const bySpelling = groupBy(accented, ({ entries }) => [spellingOf(composed(entries[0].name))]);
   for (const alike of bySpelling.values())
     if (alike.some(({ slug }) => slug !== alike[0]?.slug))
       yield finding(
