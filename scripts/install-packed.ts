@@ -1,5 +1,6 @@
-import { execFileSync } from 'node:child_process';
-import { cpSync, existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import assert from 'node:assert/strict';
+import { execFileSync, spawnSync } from 'node:child_process';
+import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 
@@ -57,4 +58,30 @@ export function installPacked(): Consumer {
   const tarball = pack('.', folder);
   run('npm', ['install', '--offline', '--no-audit', tarball], folder);
   return { folder, tarball };
+}
+
+/** Returns the path of one of the checkout's tools. */
+export const bin = (name: string): string => resolve('node_modules/.bin', name);
+
+/** Installs the packed packages and other dependencies into a new project with this name. */
+export type Install = (name: string, dependencies: object) => ReturnType<typeof installInto>;
+
+/** Makes a project as a user would, with install scripts. It returns the project's folder, and npm's warnings. */
+export function installInto(folder: string, dependencies: object): { folder: string; warnings: string } {
+  mkdirSync(folder);
+  writeFileSync(
+    join(folder, 'package.json'),
+    JSON.stringify({ private: true, type: 'module', dependencies }),
+  );
+  const { status, stderr } = spawnSync(
+    'npm',
+    ['install', '--no-audit', '--prefer-offline', '--loglevel=warn'],
+    {
+      cwd: folder,
+      encoding: 'utf8',
+      env: { ...process.env, npm_config_ignore_scripts: 'false', npm_config_update_notifier: 'false' },
+    },
+  );
+  assert.equal(status, 0, stderr);
+  return { folder, warnings: stderr };
 }

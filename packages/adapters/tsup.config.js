@@ -11,6 +11,12 @@ export default defineConfig({
   // Each subpath is then one file, which loads no other subpath's client library.
   splitting: false,
   treeshake: true,
+  // For `import.meta.url` in CommonJS.
+  shims: true,
+  // Jest cannot run an `import()` in CommonJS.
+  esbuildOptions(options, { format }) {
+    options.supported = { 'dynamic-import': format === 'esm' };
+  },
   clean: true,
   silent: true,
 });

@@ -14,6 +14,8 @@ export interface Overrides {
   backedUp?: boolean;
   userHandle?: unknown;
   transports?: unknown;
+  /** Returns the format and the statement of an attestation. `signature` is the passkey's own. */
+  attest?: (signature: Uint8Array) => [string, Map<string, unknown>];
   /** More members of the client data. */
   client?: object;
 }
@@ -58,6 +60,7 @@ export function authenticator(usualOrigin: string, seed: string = randomUUID(), 
     Buffer.from(JSON.stringify({ type, challenge, origin, ...client }));
 
   return {
+    privateKey,
     passkey: { id: text(id), publicKey: text(publicKey) },
     create(this: void, { rp, user, challenge }: any, overrides: Overrides = {}) {
       ownHandle = user.id;
@@ -65,14 +68,17 @@ export function authenticator(usualOrigin: string, seed: string = randomUUID(), 
       const authData = new Uint8Array(
         Buffer.concat([dataOf(rp.id, ATTESTED, overrides.count ?? 0, overrides), ...attested]),
       );
+      const client = clientData('webauthn.create', challenge, overrides);
+      const signature = new Uint8Array(sign('sha256', Buffer.concat([authData, sha256(client)]), privateKey));
+      const [format, statement] = overrides.attest?.(signature) ?? ['none', new Map()];
       const attestation = isoCBOR.encode(
         new Map<string, any>([
-          ['fmt', 'none'],
-          ['attStmt', new Map()],
+          ['fmt', format],
+          ['attStmt', statement],
           ['authData', authData],
         ]),
       );
-      const clientDataJSON = text(clientData('webauthn.create', challenge, overrides));
+      const clientDataJSON = text(client);
       const { transports = ['internal'] } = overrides;
       return {
         ...credential,

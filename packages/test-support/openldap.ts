@@ -14,15 +14,22 @@ const [ADMIN, READER, POLICY] = ['admin', 'reader', 'policy'].map((name) => `cn=
 /** With `fillsMemberOf: false`, the server knows that attribute and never sets it. It gives 500 entries at a time. */
 export async function startOpenLdap(
   users: readonly DirectoryEntry[],
-  { fillsMemberOf = true, pagedTotal = 'unlimited' } = {},
+  { fillsMemberOf = true, pagedTotal = 'unlimited', more = [] as string[] } = {},
 ) {
   const program = findProgram('slapd', 'sudo apt-get install slapd', '/usr/sbin');
   const [folder, url] = [tempFolder(), `ldaps://127.0.0.1:${await freePort()}`];
   const plainUrl = `ldap://127.0.0.1:${await freePort()}`;
   const schemas = ['/etc/ldap/schema', '/etc/openldap/schema'].find((path) => existsSync(path));
   const config = [
-    ...['core', 'cosine', 'nis', 'inetorgperson'].map((name) => `include ${schemas}/${name}.schema`),
-    ...['back_mdb', 'memberof', 'ppolicy'].map((name) => `moduleload ${name}`),
+    ...['core', 'cosine', 'nis', 'inetorgperson', 'dyngroup'].map(
+      (name) => `include ${schemas}/${name}.schema`,
+    ),
+    ...['back_mdb', 'memberof', 'ppolicy', 'dynlist'].map((name) => `moduleload ${name}`),
+    // Active Directory's attribute, and another that is binary.
+    ...['objectSid', 'badge'].map(
+      (name, index) =>
+        `attributetype ( 1.3.6.1.4.1.32473.${index} NAME '${name}' EQUALITY octetStringMatch SYNTAX 1.3.6.1.4.1.1466.115.121.1.40 )`,
+    ),
     `TLSCertificateFile ${folder}/cert.pem`,
     `TLSCertificateKeyFile ${folder}/key.pem`,
     // As Active Directory does, so that the empty password is a real trap.
@@ -39,6 +46,7 @@ export async function startOpenLdap(
     ...(fillsMemberOf ? ['overlay memberof'] : []),
     'overlay ppolicy',
     `ppolicy_default "${POLICY}"`,
+    ...more,
     'access to filter=(description=hidden) attrs=member,memberOf by * none',
     'access to attrs=userPassword by * auth',
     'access to * by users read',

@@ -1,5 +1,5 @@
 import { execFile, execFileSync } from 'node:child_process';
-import { chownSync, existsSync, readdirSync } from 'node:fs';
+import { chownSync, existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 import { postgresSchema } from 'iam-contracts-adapters/postgres';
@@ -8,7 +8,7 @@ import { findProgram, freePort, launch, tempFolder } from './server.js';
 
 const DEBIAN = '/usr/lib/postgresql';
 
-export async function startPostgres(schema = postgresSchema({ directory: true })) {
+export async function startPostgres(schema = postgresSchema({ directory: true }), { fsync = false } = {}) {
   const folders = existsSync(DEBIAN)
     ? readdirSync(DEBIAN).map((version) => join(DEBIAN, version, 'bin'))
     : [];
@@ -38,13 +38,34 @@ export async function startPostgres(schema = postgresSchema({ directory: true })
     return made;
   }
   const pool = newPool({ max: 50 });
-  const server = await launch({
-    command: [program, '-D', folder, '-h', '127.0.0.1', '-p', `${port}`, '-k', '', '-F'],
-    folder,
-    options,
-    stopSignal: 'SIGQUIT',
-    ready: () => pool.query(schema),
-  });
+  const start = (ready: string) =>
+    launch({
+      command: [
+        program,
+        '-D',
+        folder,
+        '-h',
+        '127.0.0.1',
+        '-p',
+        `${port}`,
+        '-k',
+        '',
+        ...(fsync ? [] : ['-F']),
+      ],
+      folder,
+      options,
+      stopSignal: 'SIGQUIT',
+      ready: () => pool.query(ready),
+    });
+  let server = await start(schema);
+
+  /** Sends a signal to the server and to each of its processes. It stops the first, so that it starts no other. */
+  async function signal(name: NodeJS.Signals) {
+    await server.freeze();
+    const children =
+      readFileSync(`/proc/${server.pid}/task/${server.pid}/children`, 'utf8').match(/\d+/g) ?? [];
+    for (const pid of [...children, server.pid]) process.kill(Number(pid), name);
+  }
   const url = `postgres://iam@127.0.0.1:${port}/postgres`;
   return {
     url,
@@ -53,7 +74,11 @@ export async function startPostgres(schema = postgresSchema({ directory: true })
     /** Returns what `pg_dump` prints. */
     dump: async () =>
       (await promisify(execFile)(join(dirname(program), 'pg_dump'), ['--data-only', url])).stdout,
-    stop: server.stop,
-    close: () => Promise.all(pools.map((one) => one.end())).then(server.stop),
+    stop: () => server.stop(),
+    freeze: () => signal('SIGSTOP'),
+    thaw: () => signal('SIGCONT'),
+    crash: () => signal('SIGKILL').then(server.crash),
+    restart: async () => void (server = await start('SELECT')),
+    close: () => Promise.all(pools.map((one) => one.end())).then(() => server.stop()),
   };
 }

@@ -1,13 +1,15 @@
 import { execFile } from 'node:child_process';
+import { writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { connectRedis } from 'iam-contracts-adapters/redis';
 import { createClient } from 'redis';
-import { findProgram, freePort, launch, tempFolder } from './server.js';
+import { findProgram, freePort, launch, startProxy, tempFolder } from './server.js';
 
 const program = (name: string) => findProgram(name, 'sudo apt-get install redis-server');
 
-async function startNode(settings: string[]) {
+async function startNode(settings: string[], mode: string[] = [], folder = tempFolder()) {
   const port = await freePort();
   const url = `redis://127.0.0.1:${port}`;
   /** Sends one command, on a connection of its own. */
@@ -19,6 +21,7 @@ async function startNode(settings: string[]) {
   }
   const command = [
     program('redis-server'),
+    ...mode,
     '--bind',
     '127.0.0.1',
     '--port',
@@ -29,7 +32,7 @@ async function startNode(settings: string[]) {
     ...['--appendonly', 'yes', '--appendfsync', 'no'],
     ...settings,
   ];
-  const setup = { command, folder: tempFolder(), ready: () => send('PING') };
+  const setup = { command, folder, ready: () => send('PING') };
   const node = {
     ...(await launch(setup)),
     port,
@@ -38,6 +41,12 @@ async function startNode(settings: string[]) {
     restart: async () => void Object.assign(node, await launch(setup)),
   };
   return node;
+}
+
+/** Before Redis 7, the port of a cluster's bus is always 10,000 above the server's own. */
+async function busPort() {
+  const { stdout } = await promisify(execFile)(program('redis-server'), ['--version']);
+  return stdout.includes('v=6.') ? [] : ['--cluster-port', `${await freePort()}`];
 }
 
 /** Starts one server, or a cluster of several. In a cluster of six, each master has a replica. */
@@ -52,7 +61,7 @@ export async function startRedis(size = 1, ...settings: string[]) {
   }
 
   while (nodes.length < size) {
-    const cluster = size > 1 ? ['--cluster-enabled', 'yes', '--cluster-port', `${await freePort()}`] : [];
+    const cluster = size > 1 ? ['--cluster-enabled', 'yes', ...(await busPort())] : [];
     nodes.push(await startNode([...cluster, ...settings]));
   }
   if (size > 1) {
@@ -107,4 +116,31 @@ export async function startRedis(size = 1, ...settings: string[]) {
     freeze: () => onEach((node) => node.freeze()),
     thaw: () => onEach((node) => node.thaw()),
   };
+}
+
+/** Starts a primary and its replica behind one address. `swap` is a planned failover, which closes no connection. */
+export async function startRedisPair(...settings: string[]) {
+  const first = await startNode([...settings, '--repl-diskless-sync-delay', '0']);
+  const nodes = [first, await startNode([...settings, '--replicaof', '127.0.0.1', `${first.port}`])];
+  const proxy = await startProxy(first.port);
+  async function until(node: typeof first, state: string) {
+    while (!String(await node.send('INFO', 'replication')).includes(state)) await setTimeout(20);
+  }
+  await until(first, 'state=online');
+  return {
+    url: `redis://127.0.0.1:${proxy.port}`,
+    async swap() {
+      await nodes[0]!.send('FAILOVER');
+      await until(nodes[0]!, 'master_link_status:up');
+      proxy.target = nodes.reverse()[0]!.port;
+    },
+    close: () => (proxy.close(), Promise.all(nodes.map((node) => node.stop())).then(() => undefined)),
+  };
+}
+
+/** Starts a Sentinel that knows the server at `port` as `primary`. */
+export async function startSentinel(port: number) {
+  const file = join(tempFolder(), 'sentinel.conf');
+  writeFileSync(file, `sentinel monitor primary 127.0.0.1 ${port} 1\n`);
+  return startNode([], [file, '--sentinel'], dirname(file));
 }

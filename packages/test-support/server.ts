@@ -1,13 +1,18 @@
 import { execFileSync, spawn, type SpawnOptions } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
-import { createServer } from 'node:net';
+import { connect, createServer, type Socket } from 'node:net';
 import { delimiter, join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 
 /** The path of a program. A missing one fails with the command that installs it. */
 export function findProgram(name: string, install: string, ...folders: string[]): string {
-  const path = [...folders, ...(process.env.PATH ?? '').split(delimiter)]
+  // A test of the oldest servers names their folders in SERVER_PATH.
+  const path = [
+    ...(process.env.SERVER_PATH?.split(delimiter) ?? []),
+    ...folders,
+    ...(process.env.PATH ?? '').split(delimiter),
+  ]
     .map((folder) => join(folder, name))
     .find((file) => existsSync(file));
   if (!path) throw new Error(`${name} is not installed. Run: ${install}`);
@@ -108,5 +113,31 @@ export async function launch({
     }
     await setTimeout(25);
   }
-  return { stop, crash, freeze, thaw, output: () => log };
+  return { pid: child.pid!, stop, crash, freeze, thaw, output: () => log };
+}
+
+/** One address in front of several servers, as a DNS name is. `target` applies to new connections only. */
+export async function startProxy(target: number) {
+  const sockets = new Set<Socket>();
+  const server = createServer({ noDelay: true }, (client) => {
+    const upstream = connect({ port: proxy.target, host: '127.0.0.1', noDelay: true });
+    for (const [from, to] of [
+      [client, upstream],
+      [upstream, client],
+    ] as const) {
+      sockets.add(from);
+      from.on('error', () => null).on('close', () => (sockets.delete(from), to.destroy()));
+      from.pipe(to);
+    }
+  });
+  const proxy = {
+    target,
+    port: await freePort(),
+    close() {
+      server.close();
+      for (const socket of sockets) socket.destroy();
+    },
+  };
+  await once(server.listen(proxy.port, '127.0.0.1'), 'listening');
+  return proxy;
 }

@@ -1,5 +1,5 @@
 /**
- * Mutates valid inputs and feeds them to every parser of the built package. The only allowed failure is a
+ * Mutates valid inputs and feeds them to every parser of the built packages. The only allowed failure is a
  * ContractError that is not a disguised bug. Usage: fuzz [seconds] [seed]
  */
 import assert from 'node:assert';
@@ -11,6 +11,13 @@ import { asFile, edits, mutate } from './edits.js';
 import { DOCUMENTS, TARGETS } from './targets.js';
 
 const [seconds = 300, seed = Date.now() % 1e9] = process.argv.slice(2).map(Number);
+// By a URL, because this folder is compiled without the packages.
+const ROWS = new URL('../../packages/test-support/row-targets.ts', import.meta.url).href;
+const { rowTargets } = (await import(ROWS)) as {
+  rowTargets: () => Promise<{ targets: Target[]; close: () => Promise<void> }>;
+};
+const rows = await rowTargets();
+const targets = [...TARGETS, ...rows.targets];
 const counts = { accepted: 0, refused: 0 };
 
 async function feed([name, parse]: Target, input: unknown): Promise<void> {
@@ -27,19 +34,21 @@ async function feed([name, parse]: Target, input: unknown): Promise<void> {
   assert(!String(outcome).includes('an object that throws'), `${name} has a bug for ${inspect(input)}`);
 }
 
-await fc.assert(
-  fc.asyncProperty(fc.array(edits, { minLength: 1, maxLength: 3 }), edits, async (changes, last) => {
-    for (const target of TARGETS) {
-      const sample = target[2][last.at % target[2].length];
-      await feed(
-        target,
-        changes.reduce((value, edit) => mutate(value, edit), sample),
-      );
-      if (DOCUMENTS.includes(target)) await feed(target, asFile(sample, last));
-    }
-  }),
-  { seed, numRuns: Infinity, plugins: [fc.interruptAfterTimeLimit(seconds * 1000)] },
-);
+await fc
+  .assert(
+    fc.asyncProperty(fc.array(edits, { minLength: 1, maxLength: 3 }), edits, async (changes, last) => {
+      for (const target of targets) {
+        const sample = target[2][last.at % target[2].length];
+        await feed(
+          target,
+          changes.reduce((value, edit) => mutate(value, edit), sample),
+        );
+        if (DOCUMENTS.includes(target)) await feed(target, asFile(sample, last));
+      }
+    }),
+    { seed, numRuns: Infinity, plugins: [fc.interruptAfterTimeLimit(seconds * 1000)] },
+  )
+  .finally(rows.close);
 console.log(
-  `${TARGETS.length} parsers, ${seconds} s, seed ${seed}: ${counts.accepted} inputs accepted, ${counts.refused} refused, no other outcome`,
+  `${targets.length} parsers, ${seconds} s, seed ${seed}: ${counts.accepted} inputs accepted, ${counts.refused} refused, no other outcome`,
 );

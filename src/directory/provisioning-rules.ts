@@ -27,9 +27,19 @@ export function isOurs(found: Pick<UserRow, 'email' | 'source'>, email: string):
 
 /** Whether an entry that has a member's email, and no other member's id, is that member. */
 export function isSamePerson(member: MemberRow, directoryId: string | null): boolean {
-  if (member.directory_id !== null) return member.directory_id === directoryId;
+  if (member.directory_id !== null && !wasCut(member.directory_id, directoryId))
+    return member.directory_id === directoryId;
   // An entry that turns up under an absent member's address may be its next owner.
   return directoryId === null || member.absent_at === null;
+}
+
+/** The first 16 bytes of a SID, written as a GUID. No real GUID has these bytes. */
+const CUT_SID = /^00000[1-9a-f]01-0000-0500-[\da-f]{4}-[\da-f]{12}$/;
+const LONG_ID = /^([\da-f-]{36})\+[\da-f]+$/;
+
+/** Version 1.2.0 of `ldapSource` stored only 16 bytes of a binary id. Others may share those, so they count as no id. */
+function wasCut(stored: string, directoryId: string | null): boolean {
+  return CUT_SID.test(stored) || LONG_ID.exec(directoryId ?? '')?.[1] === stored;
 }
 
 export function emailColumns(

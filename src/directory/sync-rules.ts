@@ -68,15 +68,13 @@ export function match(members: readonly Member[], listing: readonly Entry[]): Ve
     const unclaimed = (byEmail.get(email) ?? byPossibleEmail.get(email) ?? []).filter(
       ({ directoryId }) => !keptIds.has(directoryId ?? ''),
     );
-    const entries =
-      member.directory_id === null
-        ? unclaimed.filter(({ directoryId }) => isSamePerson(member, directoryId))
-        : (byId.get(member.directory_id) ?? []);
+    const withId = member.directory_id === null ? undefined : byId.get(member.directory_id);
+    const entries = withId ?? unclaimed.filter(({ directoryId }) => isSamePerson(member, directoryId));
     const [entry] = entries;
     const isCertain =
       isAlone(entries) &&
       isAlone(byId.get(entry?.directoryId ?? '')) &&
-      (member.directory_id !== null || isAlone(namesakes.get(email)));
+      (withId !== undefined || isAlone(namesakes.get(email)));
     return {
       member,
       entries,
@@ -103,7 +101,7 @@ export function changeFor({ member, entries, linked }: Verdict, now: Member = me
 
   const wasAbsent = now.absent_at !== null;
   const isAbsent = entries.length === 0 || (wasAbsent && entry === null);
-  const directory_id = now.directory_id ?? entry?.directoryId ?? null;
+  const directory_id = entry?.directoryId ?? now.directory_id;
   const columns =
     isAbsent === wasAbsent && directory_id === now.directory_id ? null : { directory_id, isAbsent };
   return { added, revoked: [...revoked].sort(), columns };

@@ -19,6 +19,7 @@ export interface Factor {
     | ((
         subject: SubjectRef,
         purpose: StepUpPurpose,
+        timeoutMs: number,
       ) => Promise<{ options: ReadonlyJsonObject; state: string }>)
     | null;
   /** Returns whether the answer is right, or `null` if the factor failed. It never rejects. */
@@ -51,7 +52,7 @@ export function readFactor(
   }
   const factor = readAdapter(given, ['begin', 'finish'], 'factor');
   return {
-    begin: async (subject, purpose) => fromAdapter('factor', readBegun, await factor.begin(subject, purpose)),
+    begin: async (...args) => fromAdapter('factor', readBegun, await factor.begin(...args)),
     // A challenge with no state was issued over a verifier, under the same method.
     check: checkBy(
       async (subject, payload, state) => state !== null && factor.finish(subject, payload, state),

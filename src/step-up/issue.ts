@@ -53,9 +53,10 @@ export async function issue(
       reason: 'too_many_challenges',
       retryAfter: await begins.lockedFor(),
     });
-  const { options = null, state = null } = (await factor.begin?.(subject, purpose)) ?? {};
+  const timeoutMs = setup.challengeTimeout * 1000;
+  const { options = null, state = null } = (await factor.begin?.(subject, purpose, timeoutMs)) ?? {};
 
-  const expiresAt = new Date(clock.now() + setup.challengeTimeout * 1000);
+  const expiresAt = new Date(clock.now() + timeoutMs);
   const challenge = new StepUpChallenge({ id: newChallengeId(), method, expiresAt, options });
   const pending = writePending({ subject, handle: info.handle, aal, expiresAt, state });
   await challenges.put(keyOf('challenge', method, challenge.id), pending, expiresAt.getTime());

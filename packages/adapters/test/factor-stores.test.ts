@@ -5,6 +5,7 @@ import { redisFactorStore } from 'iam-contracts-adapters/redis';
 import { timeoutMs } from 'iam-contracts-test-support/conforms';
 import { startPostgres } from 'iam-contracts-test-support/postgres';
 import { startRedis } from 'iam-contracts-test-support/redis';
+import { Cluster } from 'ioredis';
 import { afterAll, beforeEach, describe, expect, test } from 'vitest';
 
 const [ada, bob] = ['ada', 'bob'].map((id) => new SubjectRef('user', id)) as [SubjectRef, SubjectRef];
@@ -17,12 +18,16 @@ afterAll(postgres.close);
 const onPostgres = [postgres.pool, postgres.newPool()].map((pool) =>
   postgresFactorStore(pool, { timeoutMs }),
 );
-const onRedis = async () => redisFactorStore({ prefix: 'iam:', redis: await cluster.connect(), timeoutMs });
+const io = new Cluster([cluster.url]);
+afterAll(() => io.disconnect());
+const onRedis = [await cluster.connect(), io].map((redis) =>
+  redisFactorStore({ prefix: 'iam:', redis, timeoutMs }),
+);
 
 /** Each function returns two instances on one empty back end. */
 describe.each<[string, () => Promise<FactorStore[]>]>([
   ['in memory', async () => Array(2).fill(memoryFactorStore())],
-  ['on a Redis cluster', () => cluster.send('FLUSHALL').then(() => Promise.all([onRedis(), onRedis()]))],
+  ['on a Redis cluster', () => cluster.send('FLUSHALL').then(() => onRedis)],
   [
     'on PostgreSQL',
     () => postgres.pool.query('TRUNCATE iam_factors, iam_factor_counters').then(() => onPostgres),

@@ -94,8 +94,20 @@ describe.each(
       'pasword',
     ]);
     for (const key of Object.keys(options))
-      for (const value of [null, 0, '', NaN, ['hunter2']])
-        expect(await faultOf(factory, { ...options, [key]: value })).toBe(key);
+      for (const value of [0, '', NaN, ['hunter2']])
+        expect(await faultOf(factory, { ...options, [key]: value })).toMatch(new RegExp(`^${key}(\\.0)?$`));
+  });
+
+  test('reads null as an option that is left out', async () => {
+    const outcome = async (given: object) => typeof (await factory(given));
+    for (const key of Object.keys(options)) {
+      const { [key]: _, ...rest } = options as Record<string, unknown>;
+      const [without, withNull] = await Promise.allSettled([
+        outcome(rest),
+        outcome({ ...rest, [key]: null }),
+      ]);
+      expect([key, withNull.status]).toEqual([key, without.status]);
+    }
   });
 });
 
@@ -115,6 +127,11 @@ test.each<[string, (...args: any[]) => unknown, ...unknown[]]>([
   ['schema.userFilter', ldapSource, { ...ldap, schema: { ...OPENLDAP, userFilter: '(uid=a' } }],
   ['schema.mail', ldapSource, { ...ldap, schema: { ...OPENLDAP, mail: 'a' } }],
   ['origin', passkeyMethod, { store, rpName: 'Shop', origin: `${origin}/` }],
+  ['origin', passkeyMethod, { store, rpName: 'Shop', origin: [] }],
+  ['rpId', passkeyMethod, { store, rpName: 'Shop', origin: [origin, 'https://eu.shop.example'] }],
+  ['rpId', passkeyMethod, { store, rpName: 'Shop', origin, rpId: 'op.example' }],
+  ['schema.userFilter', ldapSource, { ...ldap, schema: { ...OPENLDAP, userFilter: '(sn=G\\e4*)' } }],
+  ['url', connectRedis, 'redis://127.0.0.1:1?db=3', call],
   ['pool', postgresDirectoryStore, 'postgres://a:hunter2@localhost'],
   ['pool', postgresSessionStore],
   ['timeout', postgresChallengeStore, { query: call, connect: call }, { timeout: 5 }],

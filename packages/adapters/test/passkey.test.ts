@@ -1,5 +1,7 @@
-import { StepUpPurpose, SubjectRef } from 'iam-contracts';
+import { SessionMeta, StepUpPurpose, SubjectRef } from 'iam-contracts';
 import { challengeFactorChecks } from 'iam-contracts/conformance';
+import { createStepUpFlow } from 'iam-contracts/step-up';
+import { MemoryChallengeStore, MemorySessionRegistry } from 'iam-contracts/testing';
 import { memoryFactorStore, passkeyFactor, passkeyMethod } from 'iam-contracts-adapters/passkey';
 import { authenticator, type Overrides } from 'iam-contracts-test-support/authenticator';
 import { conforms, timeoutMs } from 'iam-contracts-test-support/conforms';
@@ -117,7 +119,6 @@ test('a registration asks for a discoverable credential, and its whole record is
 
 test.each<[Overrides, RegExp]>([
   [{ userHandle: 'c29tZW9uZSBlbHNl' }, /user handle/],
-  [{ backupEligible: true }, /backup eligibility/],
   [{ backedUp: true }, /backed up/],
   [{ client: { crossOrigin: true } }, /frame/],
   [{ count: 1 }, /cloned/],
@@ -197,4 +198,63 @@ test('a passkey that can be synced proves no AAL3, and passkeyMethod proves none
     code: 'unsupported',
     message: expect.stringContaining('passkeyFactor'),
   });
+});
+
+test('a passkey whose backup eligibility changes still works, and its record follows', async () => {
+  const { store, enrol, stepUp } = start();
+  await enrol();
+  for (const backupEligible of [true, false])
+    expect([await stepUp({ backupEligible }), (await store.list(ada))[0]!.data.backupEligible]).toEqual([
+      true,
+      backupEligible,
+    ]);
+});
+
+test('a passkey that was once eligible for a backup does not prove AAL3', async () => {
+  const device = authenticator(origin);
+  const passkeysOf = async () => [{ ...device.passkey, backupEligible: true }];
+  const factor = passkeyFactor({ origin, passkeysOf, claimCount: async () => true });
+  const { options, state } = await factor.begin(
+    ada,
+    new StepUpPurpose({ action: 'pay', requiredAal: 'aal3' }),
+  );
+  expect(await factor.finish(ada, device.get(options), state)).toBe(false);
+});
+
+test('the options have the challenge’s own time and a fixed list of algorithms', async () => {
+  const { factor, enrolmentFlow } = passkeyMethod({ store: memoryFactorStore(), rpName: 'Shop', origin });
+  const stores = { sessions: new MemorySessionRegistry(), challenges: new MemoryChallengeStore() };
+  const [purpose, session] = [
+    new StepUpPurpose({ action: 'refund' }),
+    await stores.sessions.start(ada, new SessionMeta()),
+  ];
+  const enrol = enrolmentFlow(stores);
+  const { id, options } = await enrol.require(ada, purpose, session);
+  expect(options).toMatchObject({
+    timeout: 300_000,
+    pubKeyCredParams: [{ alg: -8 }, { alg: -7 }, { alg: -257 }],
+  });
+  const { newSession } = await enrol.complete({
+    session,
+    challengeId: id,
+    payload: authenticator(origin).create(options),
+  });
+  const stepUp = createStepUpFlow({ ...stores, factor, method: 'passkey', challengeTimeout: 90 });
+  expect((await stepUp.require(ada, purpose, newSession!)).options).toMatchObject({ timeout: 90_000 });
+});
+
+test('one passkey works on each of a site’s origins, and on no other', async () => {
+  const origins = ['https://eu.shop.example', 'https://us.shop.example'];
+  const { factor, enrolment } = passkeyMethod({
+    store: memoryFactorStore(),
+    rpName: 'Shop',
+    origin: origins,
+    rpId: 'shop.example',
+  });
+  const device = authenticator(origins[0]!);
+  expect(await meet(enrolment, ada, device.create)).toBe(true);
+  const results = [];
+  for (const from of [...origins, origin])
+    results.push(await meet(factor, ada, (options) => device.get(options, { origin: from })));
+  expect([results, (await begin(factor, ada)).options.rpId]).toEqual([[true, true, false], 'shop.example']);
 });

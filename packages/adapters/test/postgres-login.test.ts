@@ -11,7 +11,7 @@ import {
   postgresSessionStore,
   type PostgresPool,
 } from 'iam-contracts-adapters/postgres';
-import { conforms, timeoutMs } from 'iam-contracts-test-support/conforms';
+import { collect, conforms, timeoutMs } from 'iam-contracts-test-support/conforms';
 import { startPostgres } from 'iam-contracts-test-support/postgres';
 import { afterAll, beforeEach, expect, test, vi } from 'vitest';
 
@@ -97,4 +97,42 @@ test('a call that waits for a lock times out, and active tells onError', async (
   const results = await Promise.all([sessions.resume(id).catch(String), sessions.active(id)]);
   await blocker.query('ROLLBACK').finally(() => blocker.release());
   expect([results, onError.mock.calls.length]).toEqual([['TimeoutError: PostgreSQL timed out', false], 1]);
+});
+
+test('purge reads each row a fixed number of times, however many there are', async () => {
+  // In one transaction, the server counts the rows that it reads.
+  async function readsFor(rows: number) {
+    await pool.query(`TRUNCATE iam_challenges; INSERT INTO iam_challenges
+      SELECT sha256(n::text::bytea), '1', now() + (2 * n / ${rows} * -2 + 1) * interval '1 hour' FROM generate_series(0, ${rows - 1}) n`);
+    const client = await pool.connect();
+    const read = async () =>
+      (
+        await client.query(
+          `SELECT (seq_tup_read + idx_tup_fetch)::int AS n FROM pg_stat_xact_user_tables WHERE relname = 'iam_challenges'`,
+        )
+      ).rows[0].n;
+    const one = { query: client.query.bind(client), on: String, off: String, release: String };
+    await client.query('BEGIN');
+    const before = await read();
+    const deleted = await postgresChallengeStore(
+      { ...one, connect: async () => one },
+      {
+        timeoutMs,
+      },
+    ).purge();
+    const reads = (await read()) - before;
+    await client.query('COMMIT').finally(() => client.release());
+    return [deleted, reads / rows < 10];
+  }
+  expect([await readsFor(10_000), await readsFor(100_000)]).toEqual([
+    [5000, true],
+    [50_000, true],
+  ]);
+});
+
+test('a list of more sessions than fit a page has each once', async () => {
+  const sessions = postgresSessionStore(pool, { timeoutMs });
+  await Promise.all(Array.from({ length: 1001 }, () => sessions.start(ada, new SessionMeta())));
+  const handles = (await collect(sessions.describeForSubject(ada))).map(({ handle }) => handle);
+  expect([handles.length, new Set(handles).size]).toEqual([1001, 1001]);
 });

@@ -49,6 +49,20 @@ test('when a master hangs, its replica serves every session, and the master revi
   expect([await inFlight, await live()]).toEqual([0, 0]);
 });
 
+test('when a master crashes, its replica serves every session', async () => {
+  const server = await start(6, '--cluster-node-timeout', '1000', '--repl-diskless-sync-delay', '0');
+  const sessions = redisSessionStore({ prefix: 'iam:', redis: await server.connect() });
+  const all = await Promise.all(
+    Array.from({ length: 30 }, (_, id) => sessions.start(new SubjectRef('user', id), new SessionMeta())),
+  );
+  const copies = async () => (await server.send('DBSIZE')).reduce((sum, count) => sum + count);
+  await expect.poll(copies, { timeout: timeoutMs }).toBe(all.length * 4);
+  await server.nodes[0]!.crash();
+  const live = async () =>
+    (await Promise.all(all.map(({ id }) => sessions.active(id)))).filter(Boolean).length;
+  await expect.poll(live, { timeout: timeoutMs }).toBe(all.length);
+});
+
 test('a client recovers after a single server has hung', async () => {
   const server = await start(1);
   const options = { prefix: 'iam:', redis: await server.connect(), timeoutMs };
@@ -78,7 +92,7 @@ test('a member of the cluster that is down is reported, and does not stop the st
 
 test.each([1, 3])('a user without the dangerous commands can use %i server(s)', async (size) => {
   const server = await start(size);
-  await server.send('ACL', 'SETUSER', 'shop', 'on', '>p@ss', '~*', '+@all', '-@dangerous');
+  await server.send('ACL', 'SETUSER', 'shop', 'on', '>p@ss', '~*', '+@all', '-@dangerous', '+cluster|slots');
   await server.send('ACL', 'SETUSER', 'default', 'off');
   const redis = await connect(server.url.replace('//', '//shop:p%40ss@'), vi.fn());
   const sessions = redisSessionStore({ prefix: 'iam:', redis, timeoutMs });

@@ -81,10 +81,9 @@ test('beside 5,000 dead sessions, each call sends Redis the same commands as bes
     await sessions.touch(session);
     await sessions.raise(ada, handle, 'aal2');
     await sessions.rotate(session.id);
-    expect(await collect(sessions.describeForSubject(ada))).toMatchObject([{ handle }]);
     await sessions.revokeByHandle(ada, handle, 'logout');
     await sessions.revokeAllForSubject(ada, 'offboarded');
-    const log: [number, number, number, string[]][] = await send('SLOWLOG', 'GET', '-1');
+    const log: [number, number, number, string[]][] = await send('SLOWLOG', 'GET', '100000');
     return log.map(([, , , [name, ...args]]) => `${name} with ${args.length}`);
   }
   // The first round also sends the scripts.
@@ -94,6 +93,32 @@ test('beside 5,000 dead sessions, each call sends Redis the same commands as bes
   // These take time for each member of a key, in one command.
   expect(commands.join()).toMatch(/UNLINK/);
   expect(commands.join()).not.toMatch(/\b(DEL|HGETALL|HKEYS|HVALS|ZREMRANGEBYSCORE)\b/);
+});
+
+test('a list of very many sessions is read in pages, and has each once although the caller revokes them', async () => {
+  const { send, sessions, logins } = await start(
+    '--slowlog-log-slower-than',
+    '0',
+    '--slowlog-max-len',
+    '100000',
+  );
+  await logins(3000);
+  await send('SLOWLOG', 'RESET');
+  expect(await collect(sessions.describeForSubject(ada))).toHaveLength(3000);
+  const log: [number, number, number, string[]][] = await send('SLOWLOG', 'GET', '100000');
+  const readsPerScript = log
+    .map(([, , , [name]]) => name)
+    .join(' ')
+    .split(/EVAL\w*/)
+    .map((part) => part.split('HGET').length);
+  expect(Math.max(...readsPerScript)).toBeLessThan(500);
+
+  let count = 0;
+  for await (const { handle } of sessions.describeForSubject(ada)) {
+    await sessions.revokeByHandle(ada, handle, 'logout');
+    count++;
+  }
+  expect([count, await send('DBSIZE')]).toEqual([3000, 0]);
 });
 
 test('logins clear dead sessions away', async () => {
@@ -136,7 +161,7 @@ test('resume is one command with neither its script nor the id, and works again 
   async function sentByResume() {
     await send('SLOWLOG', 'RESET');
     expect(await sessions.resume(id)).not.toBeNull();
-    const commands: string[][] = (await send('SLOWLOG', 'GET', '-1')).map((entry: unknown[]) => entry[3]);
+    const commands: string[][] = (await send('SLOWLOG', 'GET', '100000')).map((entry: unknown[]) => entry[3]);
     expect(commands.join()).not.toContain(id.slice(-20));
     return commands.map(([name]) => name).filter((name) => name!.startsWith('EVAL'));
   }

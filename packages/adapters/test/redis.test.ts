@@ -22,6 +22,7 @@ import {
 } from 'iam-contracts-adapters/redis';
 import { AWKWARD, collect, conforms, timeoutMs } from 'iam-contracts-test-support/conforms';
 import { startRedis } from 'iam-contracts-test-support/redis';
+import Redis, { Cluster } from 'ioredis';
 import { createClient, createClientPool, createCluster } from 'redis';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 
@@ -56,13 +57,16 @@ describe.each([
   afterAll(() => server.close());
 
   /** The checks share the servers, which fail by refusing every script. */
-  function harness<Adapter>(pick: (all: ReturnType<typeof platform>) => Adapter) {
+  function harness<Adapter>(
+    pick: (all: ReturnType<typeof platform>) => Adapter,
+    first = (): RedisOptions['redis'] => redis,
+  ) {
     type Given = { clock: Clock; verifier?: FactorVerifier };
-    const on = (client: RedisClient, { clock, verifier }: Given) =>
+    const on = (client: RedisOptions['redis'], { clock, verifier }: Given) =>
       pick(platform({ redis: client, clock, timeoutMs }, verifier));
     const restore = () => server.send('ACL', 'SETUSER', 'default', '+@scripting');
     return {
-      create: (given: Given) => server.send('FLUSHALL').then(() => on(redis, given)),
+      create: (given: Given) => server.send('FLUSHALL').then(() => on(first(), given)),
       secondInstance: (_: Adapter, given: Given) => on(other, given),
       breakBackend: () => server.send('ACL', 'SETUSER', 'default', '-@scripting'),
       restoreBackend: restore,
@@ -79,6 +83,22 @@ describe.each([
   conforms('ChallengeStore', engine, challengeStoreChecks(harness(({ challenges }) => challenges)));
   conforms('AssuranceProvider', engine, assuranceProviderChecks(harness((all) => all)));
   conforms('StepUpProvider', engine, stepUpProviderChecks(harness((all) => all)));
+
+  describe('through ioredis', () => {
+    let io: any;
+    beforeAll(() => {
+      io = size > 1 ? new Cluster([server.url]) : new Redis(server.url);
+      return () => io.disconnect();
+    });
+    const [name, through] = [`${engine}, with ioredis`, () => io];
+    const sessionHarness = harness(({ sessions }) => sessions, through);
+    conforms(
+      'RotatingSessionStore',
+      name,
+      rotatingSessionStoreChecks({ ...sessionHarness, dump: () => server.dump() }),
+    );
+    conforms('ChallengeStore', name, challengeStoreChecks(harness(({ challenges }) => challenges, through)));
+  });
 
   test('the application’s own client works too', async () => {
     const { url } = server;

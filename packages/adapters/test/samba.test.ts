@@ -2,6 +2,7 @@
 import { SessionMeta, SubjectRef } from 'iam-contracts';
 import { directorySourceChecks, type DirectoryEntry } from 'iam-contracts/conformance';
 import { loginWithDirectory, parseDirectoryConfig, syncDirectory } from 'iam-contracts/directory';
+import { ldapSource } from 'iam-contracts-adapters/ldap';
 import { postgresDirectoryStore } from 'iam-contracts-adapters/postgres';
 import { redisSessionStore } from 'iam-contracts-adapters/redis';
 import { collect, conforms, timeoutMs } from 'iam-contracts-test-support/conforms';
@@ -43,6 +44,15 @@ function intercept(between: () => unknown, rename = (attribute: string) => attri
 }
 
 directoryCases(start);
+
+test('with objectSid as the id, two users of one domain have an account each', async () => {
+  const { options } = await start(person('ada'), person('bob'));
+  const { login, store } = platformOn(
+    ldapSource({ ...options, schema: { ...options.schema, id: 'objectSid' } }),
+  );
+  expect([(await login('ada')).status, (await login('bob')).status]).toEqual(['provisioned', 'provisioned']);
+  expect(store.snapshot().memberships[0]!.directory_id).toMatch(/^S-1-5-21(-\d+){4}$/);
+});
 
 test('a user with a sAMAccountName, no uid and only a primary group logs in, under the GUID that Samba shows', async () => {
   const unit = await start(person('ada'));

@@ -1,8 +1,9 @@
-import { createHmac } from 'node:crypto';
+import { createHmac, randomBytes } from 'node:crypto';
 import { SubjectRef, type FactorVerifier } from 'iam-contracts';
 import { factorVerifierChecks } from 'iam-contracts/conformance';
 import { ManualClock } from 'iam-contracts/testing';
 import { memoryFactorStore, totpMethod, totpVerifier } from 'iam-contracts-adapters/totp';
+import { webCryptoCipher, webCryptoKeyProvider, type KeyRing } from 'iam-contracts-adapters/webcrypto';
 import { conforms, timeoutMs } from 'iam-contracts-test-support/conforms';
 import { expect, test, vi } from 'vitest';
 import { begin, newCipher } from './support/enrol.js';
@@ -142,4 +143,67 @@ test('a claimStep that returns a database’s result rejects', async () => {
   await expect(verify(ada, await codeOf(secret, Date.now()))).rejects.toThrow(
     'claimStep: expected true or false',
   );
+});
+
+test.each<[string, (code: string) => string]>([
+  ['in two groups', (code) => `${code.slice(0, 3)} ${code.slice(3)}`],
+  ['with a newline and a direction mark', (code) => `\u200e${code}\r\n`],
+  ...Object.entries({ 'full-width': 0xff10, Persian: 0x6f0, Devanagari: 0x966, monospace: 0x1d7f6 }).map(
+    ([name, zero]): [string, (code: string) => string] => [
+      `in ${name} digits`,
+      (code) => code.replace(/\d/g, (digit) => String.fromCodePoint(zero + Number(digit))),
+    ],
+  ),
+])('a code %s is accepted, and only once', async (_, typed) => {
+  const app = totp(new ManualClock());
+  const { code } = await app.prove(ada);
+  expect([await app.verify(ada, { code: typed(code) }), await app.verify(ada, { code })]).toEqual([
+    true,
+    false,
+  ]);
+});
+
+test.each([
+  ['jbsw y3dp ehpk 3pxp jbsw y3dp ehpk 3pxp\n', 'JBSWY3DPEHPK3PXPJBSWY3DPEHPK3PXP'],
+  // The last letter has two bits that belong to no byte.
+  ['JBSWY3DPEHPK3PXPJBSWY3DPEH', 'JBSWY3DPEHPK3PXPJBSWY3DPEE'],
+  ['JBSWY3DP-EHPK3PXP-JBSWY3DP-EE======', 'JBSWY3DPEHPK3PXPJBSWY3DPEE'],
+])('the imported secret %j is read as an app reads it', async (stored, canonical) => {
+  const app = totp({ now: () => 30_000 });
+  app.stored.secrets.set('user:7', stored);
+  expect(await app.verify(ada, await codeOf(canonical, 30_000))).toBe(true);
+  app.stored.secrets.set('user:7', `${canonical}1`);
+  await expect(app.verify(ada, { code: '000000' })).rejects.toThrow('not in base32');
+});
+
+test('the label has one colon, after the same issuer as in the query', async () => {
+  const { enrolment } = totpMethod({
+    store: memoryFactorStore(),
+    issuer: 'Depot: Staging',
+    cipher: newCipher(),
+  });
+  const uri = new URL((await begin(enrolment, new SubjectRef('user', 'urn:people:41'))).options.uri);
+  expect([decodeURIComponent(uri.pathname), uri.searchParams.get('issuer')]).toEqual([
+    '/Depot Staging:urn people 41',
+    'Depot Staging',
+  ]);
+});
+
+test('a secret moves to the active master key when it is used, and a failure to move it fails no step-up', async () => {
+  const [store, clock, onError] = [memoryFactorStore(), new ManualClock(), vi.fn()];
+  const update = vi.fn(store.update).mockRejectedValueOnce(new Error('down'));
+  const ring = { 1: randomBytes(32), 2: randomBytes(32) };
+  function on(keys: KeyRing, activeVersion: number) {
+    const cipher = webCryptoCipher(webCryptoKeyProvider(keys, { activeVersion }));
+    return totpMethod({ store: { ...store, update }, issuer: 'Shop', cipher, clock, onError });
+  }
+  const { options, finish } = await begin(on(ring, 1).enrolment, ada);
+  await finish(await codeOf(options.secret, clock.now()));
+  for (const keys of [ring, ring, { 2: ring[2] }]) {
+    clock.advance(30_000);
+    expect(
+      await (on(keys, 2).factor as FactorVerifier).verify(ada, await codeOf(options.secret, clock.now())),
+    ).toBe(true);
+  }
+  expect([update.mock.calls.length, onError.mock.calls]).toEqual([2, [[new Error('down')]]]);
 });

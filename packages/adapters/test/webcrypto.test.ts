@@ -4,7 +4,7 @@ import type { WrappedKey } from 'iam-contracts';
 import { keyProviderChecks, secretCipherChecks } from 'iam-contracts/conformance';
 import { webCryptoCipher, webCryptoKeyProvider, type KeyRing } from 'iam-contracts-adapters/webcrypto';
 import { conforms, timeoutMs } from 'iam-contracts-test-support/conforms';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 
 function keys(masterKey = randomBytes(32)) {
   return { ...webCryptoKeyProvider(masterKey), masterKey };
@@ -20,6 +20,8 @@ function cipher(
     {
       get: async (scope) => scopes.get(scope) ?? null,
       putIfAbsent: async (scope, key) => scopes.get(scope) ?? (scopes.set(scope, key), key),
+      replace: async (scope, old, key) =>
+        scopes.get(scope)?.ciphertext === old.ciphertext && scopes.set(scope, key),
       delete: async (scope) => void scopes.delete(scope),
     },
   );
@@ -91,4 +93,33 @@ test('a key from another realm is accepted, and no message has a byte of a key',
   expect(await webCryptoKeyProvider(Buffer.from(bytes)).unwrapDataKey(wrapped)).toEqual(plaintext);
   for (const key of [bytes, { ...bytes }, Uint16Array.from(bytes), Buffer.from(bytes).toJSON(), { 1: 200 }])
     expect(() => webCryptoKeyProvider(key as any)).toThrow(/^masterKeys(?!.*2\d\d)/);
+});
+
+test('a scope’s key moves to the active master key when it is used, and does not come back after a shred', async () => {
+  const { masterKey, scopes, encrypt } = cipher();
+  const [kept, shredded] = [await encrypt('kept', 'user:7'), await encrypt('shredded', 'user:8')];
+  const next = randomBytes(32);
+  const rotated = cipher(masterKey, scopes, { 1: masterKey, 2: next });
+  await Promise.all([rotated.decrypt(kept), rotated.decrypt(shredded), rotated.shred('user:8')]);
+  expect([await cipher(next, scopes, { 2: next }).decrypt(kept), [...scopes.keys()]]).toEqual([
+    'kept',
+    ['user:7'],
+  ]);
+});
+
+test('a scope’s key stays if its store cannot replace it, and the value is still read', async () => {
+  const { masterKey, scopes, encrypt } = cipher();
+  const record = await encrypt('secret', 'user:7');
+  const provider = webCryptoKeyProvider({ 1: masterKey, 2: randomBytes(32) }, { activeVersion: 2 });
+  const [write, onError] = [vi.fn(), vi.fn()];
+  const store = { get: async (scope: string) => scopes.get(scope)!, putIfAbsent: write, delete: write };
+  for (const given of [store, { ...store, replace: () => Promise.reject(new Error('down')) }])
+    expect(await webCryptoCipher(provider, given, { onError }).decrypt(record)).toBe('secret');
+  expect([write.mock.calls, onError.mock.calls]).toEqual([[], [[new Error('down')]]]);
+});
+
+test('the wrong master key is named as the cause', async () => {
+  await expect(cipher().decrypt(await cipher().encrypt('secret'))).rejects.toThrow(
+    'version 1 of the master key local does not fit',
+  );
 });

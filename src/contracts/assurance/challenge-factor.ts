@@ -17,11 +17,12 @@ export interface ChallengeFactor {
   /**
    * Starts a challenge, and may send the user a message. The caller sends `options` to the client, and keeps
    * `state` on the server. If `state` holds a code, put the subject in it too, so that nobody else can use
-   * the code.
+   * the code. `timeoutMs` is the time for which the caller will accept an answer.
    */
   readonly begin: (
     subject: SubjectRef,
     purpose: StepUpPurpose,
+    timeoutMs?: number,
   ) => Promise<{ readonly options: object; readonly state: string }>;
   /**
    * Returns whether the payload answers the challenge in `state`. The caller is responsible for expiring the

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { Decision } from 'iam-contracts';
 import type { EvaluationRequest } from 'iam-contracts/authzen';
-import { optional } from 'valibot';
+import { nullish } from 'valibot';
 import { aFunction, check } from '../internal/options.js';
 import type { AuthZenDialect } from './dialect.js';
 
@@ -37,9 +37,9 @@ const WITH_OUTPUTS = { 'cerbos.includeMeta': true };
  * ```
  */
 export function cerbosDialect(
-  rolesOf?: (request: EvaluationRequest) => Promise<readonly string[]>,
+  rolesOf?: ((request: EvaluationRequest) => Promise<readonly string[]>) | null,
 ): AuthZenDialect {
-  check(optional(aFunction), rolesOf, 'rolesOf');
+  check(nullish(aFunction), rolesOf, 'rolesOf');
   return {
     async request(request) {
       const { subject, action, resource, context } = request;

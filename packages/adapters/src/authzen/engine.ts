@@ -52,7 +52,7 @@ export function authZenEngine(options: AuthZenOptions): BatchAuthorizationEngine
 
   async function itemOf(query: DecisionQuery): Promise<Item | Decision> {
     const plain = authzen.toEvaluationRequest(query);
-    const request = dialect ? await timely('the dialect', timeoutMs, dialect.request(plain)) : plain;
+    const request = dialect ? await timely('the dialect', timeoutMs, () => dialect.request(plain)) : plain;
     return request instanceof Decision ? request : { query, request, size: JSON.stringify(request).length };
   }
 

@@ -21,10 +21,18 @@ export function check(schema: Rule, value: unknown, ...place: string[]): void {
   throw invalid([...place, ...keys], `expected ${issue.message}, got ${got}`);
 }
 
-/** Returns a copy of the options, so that a later change cannot bypass the rules. */
-export function readOptions<Options extends object>(options: Options, rules: Rules<Options>): Options {
+/** The options as `readOptions` returns them. */
+export type Settings<Options> = { readonly [Key in keyof Options]: Exclude<Options[Key], null> };
+
+/** Returns a copy of the options, so that a later change cannot bypass the rules. An option that is `null` is left out. */
+export function readOptions<Options extends object>(
+  options: Options,
+  rules: Rules<Options>,
+): Settings<Options> {
   check(objectWith(rules), options);
-  return { ...options };
+  return Object.fromEntries(
+    Object.entries(options).filter(([, value]) => value !== null),
+  ) as Settings<Options>;
 }
 
 export function rule(expected: string, accepts: (value: unknown) => boolean): Rule {
@@ -49,7 +57,7 @@ export const aPositiveInteger = rule(
 /** An option whose default may allow more than the value that the caller meant to pass, so `undefined` is an error. */
 export function limiting(schema: Rule): Rule {
   const isDefined = rule('a value, or no such key if you mean the default', (value) => value !== undefined);
-  return v.exactOptional(v.pipe(isDefined, schema));
+  return v.exactOptional(v.nullable(v.pipe(isDefined, schema)));
 }
 
 /** `fits` may demand more of the URL. */
@@ -106,9 +114,9 @@ export async function booleanFrom(name: string, call: Promise<boolean>): Promise
 
 /** The rules of the options that many adapters share. */
 export const SHARED = {
-  clock: v.optional(withFunctions('now')),
-  timeoutMs: v.optional(aPositiveInteger),
-  onError: v.optional(aFunction),
+  clock: v.nullish(withFunctions('now')),
+  timeoutMs: v.nullish(aPositiveInteger),
+  onError: v.nullish(aFunction),
 };
 
 function isObject(value: unknown): boolean {

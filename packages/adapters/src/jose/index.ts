@@ -4,5 +4,9 @@
  * @packageDocumentation
  */
 
+import { assertPeer } from '../internal/peers.js';
+
+assertPeer('jose');
+
 export type { SigningKeyStore } from './key-store.js';
 export { joseSigner, type JoseOptions, type JoseSigner } from './signer.js';

@@ -1,7 +1,8 @@
 import { createPublicKey, randomUUID } from 'node:crypto';
 import type { Clock, TokenSigner } from 'iam-contracts';
-import { createLocalJWKSet, jwtVerify, SignJWT } from 'jose';
-import { optional } from 'valibot';
+// By name, a function that an older version lacks would fail before the version is checked.
+import * as jose from 'jose';
+import { nullish } from 'valibot';
 import {
   aPositiveInteger,
   aString,
@@ -22,11 +23,11 @@ export interface JoseOptions {
    * This service's name. It is the default `aud`, and `parse` accepts no token for another. Without it, `parse`
    * accepts only tokens that have no `aud`.
    */
-  readonly audience?: string | undefined;
+  readonly audience?: string | null | undefined;
   /** Stores the keys. The signer adds the first one if there is none. */
   readonly keys: SigningKeyStore;
   /** Default: the system clock. */
-  readonly clock?: Clock | undefined;
+  readonly clock?: Clock | null | undefined;
 }
 
 /**
@@ -44,7 +45,7 @@ export interface JoseSigner extends TokenSigner {
 
 const RULES: Rules<JoseOptions> = {
   issuer: aString,
-  audience: optional(aString),
+  audience: nullish(aString),
   keys: withFunctions('list', 'add', 'remove'),
   clock: SHARED.clock,
 };
@@ -75,16 +76,16 @@ export async function joseSigner(options: JoseOptions): Promise<JoseSigner> {
       const { kid, jwk } = await newest();
       const iat = Math.floor(clock.now() / 1000);
       const ours = { iss: issuer, iat, exp: iat + ttlSeconds, jti: randomUUID() };
-      return new SignJWT({
+      return new jose.SignJWT({
         ...claims,
         ...(audience && claims.aud === undefined && { aud: audience }),
         ...ours,
       })
         .setProtectedHeader({ alg, kid, typ: 'JWT' })
-        .sign(jwk);
+        .sign(await jose.importJWK(jwk, alg));
     },
     async parse(jwt) {
-      const { payload } = await jwtVerify(jwt, createLocalJWKSet({ keys: [...(await jwks())] }), {
+      const { payload } = await jose.jwtVerify(jwt, jose.createLocalJWKSet({ keys: [...(await jwks())] }), {
         issuer,
         ...(audience && { audience }),
         algorithms: [alg],

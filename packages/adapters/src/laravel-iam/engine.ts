@@ -16,9 +16,9 @@ export interface LaravelIamOptions {
    */
   readonly token: string | (() => string | Promise<string>);
   /** How long each request, and each call of `token`, may take in milliseconds. Default: 2,000. */
-  readonly timeoutMs?: number | undefined;
+  readonly timeoutMs?: number | null | undefined;
   /** Called with the cause of each unavailable decision. It cannot change the result. */
-  readonly onError?: ((error: unknown) => unknown) | undefined;
+  readonly onError?: ((error: unknown) => unknown) | null | undefined;
 }
 
 const RULES: Rules<LaravelIamOptions> = {
@@ -58,7 +58,7 @@ export function laravelIamEngine(options: LaravelIamOptions): AuthorizationEngin
             explanation: [`${padded} starts or ends with a blank character, which Laravel IAM would remove`],
           });
         const bearer =
-          typeof token === 'string' ? token : await timely('the token', timeoutMs, Promise.resolve(token()));
+          typeof token === 'string' ? token : await timely('the token', timeoutMs, async () => token());
         const body = await postJson({
           url: routeFor(url, query),
           // The server requires a key, and repeats its old answer for a key that it has seen.

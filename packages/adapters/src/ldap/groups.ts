@@ -1,6 +1,7 @@
 // Groups are read from their members, since `memberOf` lacks nested and primary groups, and may never have been filled in.
-import { AndFilter, EqualityFilter, FilterParser, OrFilter, PresenceFilter, type Filter } from 'ldapts';
+import { AndFilter, EqualityFilter, OrFilter, PresenceFilter, type Filter } from 'ldapts';
 import type { LdapEntry } from './entry.js';
+import { parseFilter } from './filter.js';
 import { mayBeBelow, resolverAmong } from './names.js';
 import { sidOf, type LdapSchema } from './schema.js';
 import type { Search } from './session.js';
@@ -11,7 +12,7 @@ export interface Groups {
   readonly withSid: (sid: string) => Promise<string | undefined>;
   /** Returns the first of a user's `memberOf` values that is below the base, but is not one of the groups found. */
   readonly missing: (memberOf: readonly string[], found: Iterable<string>) => Promise<string | undefined>;
-  /** Whether any group shows its members. */
+  /** Whether any group shows its members, as DNs. */
   readonly areReadable: () => Promise<boolean>;
 }
 
@@ -22,11 +23,12 @@ export async function groupsWith(
   { groupFilter }: LdapSchema,
   attribute: string,
   values: readonly string[],
+  how?: Parameters<Search>[3],
 ): Promise<string[]> {
   const found: string[] = [];
   for (let from = 0; from < values.length; from += 100) {
     const filters = values.slice(from, from + 100).map((value) => new EqualityFilter({ attribute, value }));
-    found.push(...(await findGroups(search, baseDn, groupFilter, new OrFilter({ filters }))));
+    found.push(...(await findGroups(search, baseDn, groupFilter, new OrFilter({ filters }), how)));
   }
   return found;
 }
@@ -36,12 +38,14 @@ async function findGroups(
   baseDn: string,
   groupFilter: string,
   filter: Filter,
+  how?: Parameters<Search>[3],
 ): Promise<string[]> {
   // 1.1 means no attribute.
   const found = await search(
     baseDn,
-    new AndFilter({ filters: [FilterParser.parseString(groupFilter), filter] }),
+    new AndFilter({ filters: [parseFilter(groupFilter), filter] }),
     ['1.1'],
+    how,
   );
   return found.map(({ dn }) => dn);
 }
@@ -51,10 +55,16 @@ export function askedGroups(search: Search, baseDn: string, schema: LdapSchema):
   const { groupFilter, member } = schema;
   const find = (filter: Filter): Promise<string[]> => findGroups(search, baseDn, groupFilter, filter);
   return {
-    containing: (members) => groupsWith(search, baseDn, schema, member, members),
+    // With pages, slapd leaves out the dynamic groups that match by a member.
+    containing: (members) => groupsWith(search, baseDn, schema, member, members, 'unpaged'),
     withSid: async (value) => (await find(new EqualityFilter({ attribute: 'objectSid', value })))[0],
     missing: missingBelow(search, baseDn),
-    areReadable: async () => (await find(new PresenceFilter({ attribute: member }))).length > 0,
+    async areReadable() {
+      const hasMembers = new PresenceFilter({ attribute: member });
+      for (const dn of await find(hasMembers))
+        if (showDns(await search(dn, hasMembers, [member], 'base'), member)) return true;
+      return false;
+    },
   };
 }
 
@@ -67,7 +77,7 @@ export async function loadedGroups(
 ): Promise<Groups> {
   const groups = await search(
     baseDn,
-    FilterParser.parseString(groupFilter),
+    parseFilter(groupFilter),
     primaryGroup ? [member, 'objectSid'] : [member],
   );
   const resolve = resolverAmong(search, [...users, ...groups.map(({ dn }) => dn)]);
@@ -81,13 +91,17 @@ export async function loadedGroups(
       byMember.get(dn)?.push(group.dn);
     }
   }
-  const areReadable = groups.some((group) => group.texts(member).length > 0);
+  const areReadable = showDns(groups, member);
   return {
     containing: async (members) => members.flatMap((dn) => byMember.get(dn) ?? []),
     withSid: async (sid) => bySid.get(sid),
     missing: missingBelow(search, baseDn),
     areReadable: async () => areReadable,
   };
+}
+
+function showDns(groups: readonly LdapEntry[], member: string): boolean {
+  return groups.some((group) => group.texts(member).some((value) => value.includes('=')));
 }
 
 function missingBelow(search: Search, baseDn: string): Groups['missing'] {
@@ -102,7 +116,7 @@ function missingBelow(search: Search, baseDn: string): Groups['missing'] {
 export async function groupsOf(
   user: LdapEntry,
   groups: Groups,
-  { memberOf, primaryGroup }: LdapSchema,
+  { member, memberOf, primaryGroup }: LdapSchema,
 ): Promise<string[]> {
   const found = new Set(await groups.containing([user.dn]));
   const missing = await groups.missing(memberOf === null ? [] : user.texts(memberOf), found);
@@ -116,7 +130,10 @@ export async function groupsOf(
     if (primary === undefined) throw new Error(`the primary group of ${user.dn} cannot be read`);
     found.add(primary);
   }
-  if (found.size === 0 && !(await groups.areReadable())) throw new Error('no group shows its members');
+  if (found.size === 0 && !(await groups.areReadable()))
+    throw new Error(
+      `no group shows its members as DNs in ${member}. Let the service account read that attribute. One that holds names, such as memberUid, is not supported`,
+    );
 
   // A group that was found before is not followed again, so a cycle ends.
   for (let level = [...found]; level.length > 0;)

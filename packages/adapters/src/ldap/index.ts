@@ -4,6 +4,10 @@
  * @packageDocumentation
  */
 
+import { assertPeer } from '../internal/peers.js';
+
+assertPeer('ldapts');
+
 export type { LdapEntry } from './entry.js';
 export type { LdapOptions } from './options.js';
 export { ACTIVE_DIRECTORY, OPENLDAP, type LdapSchema } from './schema.js';

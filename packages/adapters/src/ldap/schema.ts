@@ -79,14 +79,19 @@ export const OPENLDAP: LdapSchema = Object.freeze<LdapSchema>({
   mustResetPassword: (user) => user.texts('pwdReset').includes('TRUE'),
 });
 
-/** Returns an id as a string. A GUID is written as Windows shows it, with its first three parts reversed. */
+/**
+ * Returns an id as a string. A SID and a GUID are written as Windows shows them, the GUID with its first three parts
+ * reversed. The bytes of any other binary id that do not fit a GUID follow after a `+`.
+ */
 export function idOf(entry: LdapEntry, attribute: string): string {
-  const guid = entry.bytes(attribute);
-  if (guid === undefined) return required(entry, attribute);
-  const part = (from: number, to: number): Buffer => Buffer.from(guid.subarray(from, to));
-  return [part(0, 4).reverse(), part(4, 6).reverse(), part(6, 8).reverse(), part(8, 10), part(10, 16)]
+  const id = entry.bytes(attribute);
+  if (id === undefined) return required(entry, attribute);
+  if (attribute.toLowerCase() === 'objectsid') return sidOf(entry);
+  const part = (from: number, to: number): Buffer => Buffer.from(id.subarray(from, to));
+  const guid = [part(0, 4).reverse(), part(4, 6).reverse(), part(6, 8).reverse(), part(8, 10), part(10, 16)]
     .map((bytes) => bytes.toString('hex'))
     .join('-');
+  return id.length > 16 ? `${guid}+${id.toString('hex', 16)}` : guid;
 }
 
 export function sidOf(entry: LdapEntry): string {

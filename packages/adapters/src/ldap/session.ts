@@ -1,14 +1,15 @@
-import type { Client, Entry, Filter } from 'ldapts';
+import type { Client, Entry, Filter, SearchOptions } from 'ldapts';
+import type { Settings } from '../internal/options.js';
 import { clientFor } from './connect.js';
 import type { LdapEntry } from './entry.js';
 import type { LdapOptions } from './options.js';
 
-/** Returns all that matches, or rejects. The scope `base` reads only the entry at `baseDn`. */
+/** Returns all that matches, or rejects. `base` reads only the entry at `baseDn`, and `unpaged` rejects at the server's size limit. */
 export type Search = (
   baseDn: string,
   filter: Filter,
   attributes: readonly string[],
-  scope?: 'base' | 'sub',
+  how?: 'paged' | 'unpaged' | 'base',
 ) => Promise<LdapEntry[]>;
 
 const PAGE_SIZE = 500;
@@ -16,12 +17,12 @@ const BINARY = ['objectGUID', 'objectSid'];
 
 /** Runs `work` on a connection of its own, since a bind changes who a connection is. */
 export async function withSession<T>(
-  server: LdapOptions,
+  server: Settings<LdapOptions>,
   dn: string,
   password: string,
   work: (search: Search) => Promise<T>,
 ): Promise<T> {
-  const { client, bind } = clientFor(server);
+  const { client, bind, timeLimit } = clientFor(server);
 
   /** After a lost connection, ldapts would go on anonymously, and see less. */
   function bound(): Client {
@@ -31,9 +32,16 @@ export async function withSession<T>(
 
   /** ldapts stops at an empty page, although the server may have more. So a search that ends with one is repeated. */
   async function everyPage(
-    ...[baseDn, filter, attributes, scope = 'sub']: Parameters<Search>
+    ...[baseDn, filter, attributes, how = 'paged']: Parameters<Search>
   ): Promise<Entry[]> {
-    const options = { scope, filter, attributes: [...attributes], explicitBufferAttributes: BINARY };
+    const options: SearchOptions = {
+      scope: how === 'base' ? 'base' : 'sub',
+      filter,
+      attributes: [...attributes],
+      explicitBufferAttributes: BINARY,
+      timeLimit,
+    };
+    if (how !== 'paged') return (await bound().search(baseDn, options)).searchEntries;
     for (const pageSize of [PAGE_SIZE, PAGE_SIZE - 1]) {
       const pages: Entry[][] = [];
       for await (const { searchEntries } of bound().searchPaginated(baseDn, {
@@ -43,7 +51,7 @@ export async function withSession<T>(
         pages.push(searchEntries);
       if (pages.at(-1)?.length !== 0) return pages.flat();
       // Without paging, the server either returns every entry or fails at its size limit.
-      if (pages.length === 1) return (await bound().search(baseDn, options)).searchEntries;
+      if (pages.length === 1) return everyPage(baseDn, filter, attributes, 'unpaged');
     }
     throw new Error('the directory ends its pages early');
   }
@@ -61,6 +69,7 @@ export async function withSession<T>(
       const { length } = values.get(name) ?? [];
       const { searchEntries } = await bound().search(entryDn, {
         scope: 'base',
+        timeLimit,
         attributes: [`${name};range=${Number(last) + 1}-*`],
       });
       for (const rest of searchEntries) await valuesOf(rest, values);
@@ -75,6 +84,7 @@ export async function withSession<T>(
     for (const entry of await everyPage(...args)) {
       const values = await valuesOf(entry);
       const all = (attribute: string): (string | Buffer)[] => values.get(attribute.toLowerCase()) ?? [];
+      assertNoAlias(args[2], values);
       entries.push({
         dn: entry.dn,
         texts: (attribute) => all(attribute).map(String),
@@ -90,4 +100,18 @@ export async function withSession<T>(
   } finally {
     await client.unbind().catch(() => undefined);
   }
+}
+
+/** A server answers under an attribute's own name, so one that is asked for by an alias would look empty. */
+function assertNoAlias(asked: readonly string[], values: ReadonlyMap<string, readonly unknown[]>): void {
+  const names = asked.map((name) => name.toLowerCase());
+  const other = [...values.keys()].find(
+    (key) => !names.includes(key) && !names.includes(key.replace(/;.*/, '')),
+  );
+  const empty =
+    other === undefined ? [] : asked.filter((name) => values.get(name.toLowerCase())?.[0] === undefined);
+  if (other !== undefined && empty.length > 0)
+    throw new Error(
+      `the server answered with the attribute ${other}, so one of ${empty.join(', ')} is another name for it. Write ${other} in the schema`,
+    );
 }

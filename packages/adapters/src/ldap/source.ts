@@ -2,13 +2,14 @@ import { DirectoryUser, type DirectorySource } from 'iam-contracts/directory';
 import {
   AndFilter,
   EqualityFilter,
-  FilterParser,
   InvalidCredentialsError,
   PresenceFilter,
+  SizeLimitExceededError,
   type Filter,
 } from 'ldapts';
 import { readOptions } from '../internal/options.js';
 import type { LdapEntry } from './entry.js';
+import { parseFilter } from './filter.js';
 import { askedGroups, groupsOf, groupsWith, loadedGroups, type Groups } from './groups.js';
 import { RULES, type LdapOptions } from './options.js';
 import { idOf } from './schema.js';
@@ -67,11 +68,7 @@ export function ldapSource(given: LdapOptions): LdapSource {
   ];
 
   const usersWhere = (search: Search, filter: Filter): Promise<LdapEntry[]> =>
-    search(
-      userBaseDn,
-      new AndFilter({ filters: [FilterParser.parseString(schema.userFilter), filter] }),
-      attributes,
-    );
+    search(userBaseDn, new AndFilter({ filters: [parseFilter(schema.userFilter), filter] }), attributes);
 
   async function userOf(entry: LdapEntry, groups: Groups): Promise<DirectoryUser> {
     const [username = ''] = entry.texts(name).sort();
@@ -105,7 +102,12 @@ export function ldapSource(given: LdapOptions): LdapSource {
         new EqualityFilter({ attribute: name, value: username }),
       );
       if (entry === undefined || twin !== undefined || !schema.isUsable(entry, clock.now())) return null;
-      return (await isTheirs(entry)) ? userOf(entry, askedGroups(search, baseDn, schema)) : null;
+      if (!(await isTheirs(entry))) return null;
+      return userOf(entry, askedGroups(search, baseDn, schema)).catch(async (error: unknown) => {
+        // The user has more groups than a search without pages may return.
+        if (!(error instanceof SizeLimitExceededError)) throw error;
+        return userOf(entry, await loadedGroups(search, baseDn, schema, [entry.dn]));
+      });
     });
   }
 

@@ -6,9 +6,10 @@ import {
   type AuthenticationResponseJSON,
   type RegistrationResponseJSON,
 } from '@simplewebauthn/server';
+import { decodeAttestationObject, isoCBOR } from '@simplewebauthn/server/helpers';
 import type { FactorPayload } from 'iam-contracts';
-import { aUrl } from '../internal/options.js';
 import type { Passkey } from './passkey.js';
+import type { RelyingParty } from './relying-party.js';
 
 /** What a right answer says about its passkey now. */
 export interface Use {
@@ -19,14 +20,10 @@ export interface Use {
 
 const MAX_ID_BYTES = 1023;
 
-/** The browser's origin is compared exactly, so a trailing slash would fail every answer. */
-export const anOrigin = aUrl(
-  ['https', 'http'],
-  ', with no path or trailing slash',
-  ({ origin }, text) => origin === text,
-);
-
-export const rpIdOf = (origin: string): string => new URL(origin).hostname;
+/** Ed25519, ES256 and RS256. The library's own list depends on the runtime, so another process might not verify a key. */
+export const ALGORITHMS = [-8, -7, -257];
+/** A step-up's default, for a caller who does not say how long its challenge lasts. */
+export const TIMEOUT_MS = 300_000;
 
 /** Returns how the options of a ceremony name a passkey. */
 export function descriptorOf({ id, transports }: Passkey): { id: string; transports?: string[] } {
@@ -35,11 +32,15 @@ export function descriptorOf({ id, transports }: Passkey): { id: string; transpo
 
 export async function verifyRegistration(
   payload: FactorPayload,
-  origin: string,
+  party: RelyingParty,
   challenge: string,
 ): Promise<Passkey> {
   const answer = payload as unknown as RegistrationResponseJSON;
-  const result = await verifyRegistrationResponse({ response: answer, ...expected(origin, challenge) });
+  const result = await verifyRegistrationResponse({
+    response: withoutCertificates(answer),
+    supportedAlgorithmIDs: ALGORITHMS,
+    ...expected(party, challenge),
+  });
   if (!result.verified) throw new Error('the attestation is wrong');
   assertNotFramed(answer);
   const { credential, credentialDeviceType, credentialBackedUp } = result.registrationInfo;
@@ -57,7 +58,7 @@ export async function verifyRegistration(
 
 export async function verifyAssertion(
   payload: FactorPayload,
-  origin: string,
+  party: RelyingParty,
   challenge: string,
   passkey: Passkey,
 ): Promise<Use> {
@@ -65,7 +66,7 @@ export async function verifyAssertion(
   const publicKey = new Uint8Array(Buffer.from(passkey.publicKey, 'base64url'));
   const { verified, authenticationInfo: info } = await verifyAuthenticationResponse({
     response: answer,
-    ...expected(origin, challenge),
+    ...expected(party, challenge),
     credential: { id: passkey.id, publicKey, counter: passkey.counter ?? 0 },
   });
   if (!verified) throw new Error('the signature is wrong');
@@ -75,21 +76,40 @@ export async function verifyAssertion(
   if (userHandle && userHandle !== (passkey.userHandle ?? userHandle))
     throw new Error('the user handle is not the one that the passkey was registered with');
   const backupEligible = info.credentialDeviceType === 'multiDevice';
-  if (backupEligible !== (passkey.backupEligible ?? backupEligible))
-    throw new Error('the backup eligibility of the passkey has changed');
   return { counter: info.newCounter, backupEligible, backedUp: info.credentialBackedUp };
 }
 
+/**
+ * We trust no attestation, but the library checks any that it is sent, and fetches the URLs in its certificates. So only a
+ * signature by the passkey itself stays.
+ */
+function withoutCertificates(answer: RegistrationResponseJSON): RegistrationResponseJSON {
+  const sent = decodeAttestationObject(
+    new Uint8Array(Buffer.from(answer.response.attestationObject, 'base64url')),
+  );
+  const isSelfSigned = sent.get('fmt') === 'packed' && sent.get('attStmt').get('x5c') === undefined;
+  const kept = new Map<string, unknown>([
+    ['fmt', isSelfSigned ? 'packed' : 'none'],
+    ['attStmt', isSelfSigned ? sent.get('attStmt') : new Map()],
+    ['authData', sent.get('authData')],
+  ]) as Parameters<typeof isoCBOR.encode>[0];
+  const attestationObject = Buffer.from(isoCBOR.encode(kept)).toString('base64url');
+  return { ...answer, response: { ...answer.response, attestationObject } };
+}
+
 function expected(
-  origin: string,
+  { origins, rpId }: RelyingParty,
   challenge: string,
-): Record<'expectedChallenge' | 'expectedOrigin' | 'expectedRPID', string> & {
+): {
+  expectedChallenge: string;
+  expectedOrigin: string[];
+  expectedRPID: string;
   requireUserVerification: true;
 } {
   return {
     expectedChallenge: challenge,
-    expectedOrigin: origin,
-    expectedRPID: rpIdOf(origin),
+    expectedOrigin: origins,
+    expectedRPID: rpId,
     requireUserVerification: true,
   };
 }

@@ -2,13 +2,12 @@ import { generateAuthenticationOptions } from '@simplewebauthn/server';
 import { ContractError, type ChallengeFactor, type FactorPayload, type SubjectRef } from 'iam-contracts';
 import { tell, type OnError } from '../internal/on-error.js';
 import { aFunction, booleanFrom, readOptions, SHARED, type Rules } from '../internal/options.js';
-import { anOrigin, descriptorOf, rpIdOf, verifyAssertion, type Use } from './ceremonies.js';
+import { descriptorOf, TIMEOUT_MS, verifyAssertion, type Use } from './ceremonies.js';
 import type { Passkey } from './passkey.js';
+import { PARTY_RULES, relyingPartyOf, type RelyingParty, type RelyingPartyOptions } from './relying-party.js';
 
 /** The options of {@link passkeyFactor}. */
-export interface PasskeyOptions {
-  /** Where the browser sees your pages, such as `https://shop.example`. Passkeys are bound to its host. */
-  readonly origin: string;
+export interface PasskeyOptions extends RelyingPartyOptions {
   /** Returns the subject's passkeys. */
   readonly passkeysOf: (subject: SubjectRef) => Promise<readonly Passkey[]>;
   /**
@@ -17,11 +16,11 @@ export interface PasskeyOptions {
    */
   readonly claimCount: (subject: SubjectRef, passkeyId: string, count: number) => Promise<boolean>;
   /** Called with the reason why an answer failed. A wrong `origin` otherwise looks like any wrong answer. */
-  readonly onError?: ((error: unknown) => unknown) | undefined;
+  readonly onError?: ((error: unknown) => unknown) | null | undefined;
 }
 
 const RULES: Rules<PasskeyOptions> = {
-  origin: anOrigin,
+  ...PARTY_RULES,
   passkeysOf: aFunction,
   claimCount: aFunction,
   onError: SHARED.onError,
@@ -40,9 +39,11 @@ const RULES: Rules<PasskeyOptions> = {
  * ```
  */
 export function passkeyFactor(options: PasskeyOptions): ChallengeFactor {
-  const { claimCount, ...rest } = readOptions(options, RULES);
+  const { claimCount, passkeysOf, onError, ...party } = readOptions(options, RULES);
   return factorOn({
-    ...rest,
+    party: relyingPartyOf(party),
+    passkeysOf,
+    onError,
     claim: (subject, { id }, { counter }) => booleanFrom('claimCount', claimCount(subject, id, counter)),
   });
 }
@@ -51,7 +52,7 @@ export function passkeyFactor(options: PasskeyOptions): ChallengeFactor {
 const FOR_AAL3 = 'aal3:';
 
 interface Storage<Key extends Passkey> {
-  readonly origin: string;
+  readonly party: RelyingParty;
   readonly onError?: OnError | undefined;
   readonly passkeysOf: (subject: SubjectRef) => Promise<readonly Key[]>;
   /** Records a right answer, and returns whether its count is acceptable. */
@@ -59,17 +60,18 @@ interface Storage<Key extends Passkey> {
 }
 
 export function factorOn<Key extends Passkey>({
-  origin,
+  party,
   onError,
   passkeysOf,
   claim,
 }: Storage<Key>): ChallengeFactor {
   return {
-    async begin(subject, purpose) {
+    async begin(subject, purpose, timeout = TIMEOUT_MS) {
       const allowCredentials = (await passkeysOf(subject)).map(descriptorOf);
       if (allowCredentials.length === 0) throw new ContractError('unsupported', 'the subject has no passkey');
       const options = await generateAuthenticationOptions({
-        rpID: rpIdOf(origin),
+        rpID: party.rpId,
+        timeout,
         allowCredentials,
         userVerification: 'required',
       });
@@ -83,11 +85,11 @@ export function factorOn<Key extends Passkey>({
         tell(onError, new Error('the answer names no passkey of the subject'));
         return false;
       }
-      const use = await verifyAssertion(payload, origin, state.replace(FOR_AAL3, ''), passkey).catch(
+      const use = await verifyAssertion(payload, party, state.replace(FOR_AAL3, ''), passkey).catch(
         (error: unknown) => (tell(onError, error), null),
       );
       if (use === null) return false;
-      if (use.backupEligible && state.startsWith(FOR_AAL3)) {
+      if ((use.backupEligible || passkey.backupEligible === true) && state.startsWith(FOR_AAL3)) {
         tell(onError, new Error('a passkey that can be synced to other devices cannot prove aal3'));
         return false;
       }

@@ -4,9 +4,14 @@
  * @packageDocumentation
  */
 
+import { assertPeer } from '../internal/peers.js';
+
+assertPeer('@simplewebauthn/server');
+
 export type { EnrolmentFlowOptions, FactorMethod } from '../internal/factors/factor-method.js';
 export type { EnrolledFactor, FactorStore } from '../internal/factors/factor-store.js';
 export { memoryFactorStore } from '../internal/factors/memory-factor-store.js';
 export { passkeyFactor, type PasskeyOptions } from './factor.js';
 export { passkeyMethod, type PasskeyMethodOptions } from './method.js';
 export type { Passkey } from './passkey.js';
+export type { RelyingPartyOptions } from './relying-party.js';

@@ -6,38 +6,47 @@ import {
   type ReadonlyJsonObject,
   type SubjectRef,
 } from 'iam-contracts';
-import { optional } from 'valibot';
+import { array, nullish, object, optional } from 'valibot';
+import { readRowOrTell } from '../internal/damaged.js';
 import { enrolling } from '../internal/factors/enrolment.js';
 import type { FactorMethod } from '../internal/factors/factor-method.js';
 import { aFactorStore, type EnrolledFactor, type FactorStore } from '../internal/factors/factor-store.js';
 import { assertRoom, withMethod } from '../internal/factors/held-factors.js';
-import { tell } from '../internal/on-error.js';
-import { aFunction, aString, readOptions, SHARED, type Rules } from '../internal/options.js';
-import { anOrigin, descriptorOf, rpIdOf, verifyRegistration } from './ceremonies.js';
+import { tell, type OnError } from '../internal/on-error.js';
+import {
+  aFunction,
+  aString,
+  check,
+  readOptions,
+  rule,
+  SHARED,
+  type Rules,
+  type Settings,
+} from '../internal/options.js';
+import { ALGORITHMS, descriptorOf, TIMEOUT_MS, verifyRegistration } from './ceremonies.js';
 import { factorOn } from './factor.js';
 import type { Passkey } from './passkey.js';
+import { PARTY_RULES, relyingPartyOf, type RelyingPartyOptions } from './relying-party.js';
 
 /** The options of {@link passkeyMethod}. */
-export interface PasskeyMethodOptions {
+export interface PasskeyMethodOptions extends RelyingPartyOptions {
   /** Stores the subjects' passkeys. All methods should share one store. */
   readonly store: FactorStore;
   /** The name of your service, which the browser may show. */
   readonly rpName: string;
-  /** Where the browser sees your pages, such as `https://shop.example`. Passkeys are bound to its host. */
-  readonly origin: string;
   /** Returns the name under which a password manager shows the account, such as an email. Default: the subject's id. */
-  readonly accountNameOf?: ((subject: SubjectRef) => string | Promise<string>) | undefined;
+  readonly accountNameOf?: ((subject: SubjectRef) => string | Promise<string>) | null | undefined;
   /** Dates each enrolment. Default: the system clock. */
-  readonly clock?: Clock | undefined;
+  readonly clock?: Clock | null | undefined;
   /** Called with the reason why an answer failed. A wrong `origin` otherwise looks like any wrong answer. */
-  readonly onError?: ((error: unknown) => unknown) | undefined;
+  readonly onError?: ((error: unknown) => unknown) | null | undefined;
 }
 
 const RULES: Rules<PasskeyMethodOptions> = {
   store: aFactorStore,
   rpName: aString,
-  origin: anOrigin,
-  accountNameOf: optional(aFunction),
+  ...PARTY_RULES,
+  accountNameOf: nullish(aFunction),
   clock: SHARED.clock,
   onError: SHARED.onError,
 };
@@ -63,23 +72,23 @@ const NO_AAL3 =
  */
 export function passkeyMethod(options: PasskeyMethodOptions): FactorMethod {
   const settings = readOptions(options, RULES);
-  const { store, origin, onError } = settings;
+  const { store, onError } = settings;
   const { begin, finish } = factorOn({
-    origin,
+    party: relyingPartyOf(settings),
     onError,
-    passkeysOf: async (subject) => passkeysIn(await store.list(subject)),
+    passkeysOf: async (subject) => passkeysIn(await store.list(subject), onError),
     async claim(subject, { row, ...passkey }, { counter, backupEligible, backedUp }) {
       if (!(await store.advance(subject, row, counter))) return false;
-      if (backedUp !== passkey.backedUp)
+      if (backedUp !== passkey.backedUp || backupEligible !== passkey.backupEligible)
         await store.update(subject, { ...row, data: { ...row.data, backupEligible, backedUp } });
       return true;
     },
   });
   return {
     factor: {
-      async begin(subject, purpose) {
+      async begin(subject, purpose, timeoutMs) {
         if (purpose.requiredAal === 'aal3') throw new ContractError('unsupported', NO_AAL3);
-        return begin(subject, purpose);
+        return begin(subject, purpose, timeoutMs);
       },
       finish,
     },
@@ -90,23 +99,27 @@ export function passkeyMethod(options: PasskeyMethodOptions): FactorMethod {
 function enrolmentOn({
   store,
   rpName,
-  origin,
   accountNameOf,
   clock = Date,
   onError,
-}: PasskeyMethodOptions): ChallengeFactor {
+  ...where
+}: Settings<PasskeyMethodOptions>): ChallengeFactor {
+  const party = relyingPartyOf(where);
   return {
-    async begin(subject) {
+    async begin(subject, _purpose, timeout = TIMEOUT_MS) {
       const held = await store.list(subject);
       assertRoom(held, 'passkey', MAX_PASSKEYS);
+      const passkeys = passkeysIn(held, onError);
       // All passkeys of a subject share one handle, which the library makes at random for the first.
-      const userHandle = passkeysIn(held).find((one) => one.userHandle)?.userHandle;
+      const userHandle = passkeys.find((one) => one.userHandle)?.userHandle;
       const options = await generateRegistrationOptions({
-        rpID: rpIdOf(origin),
+        rpID: party.rpId,
+        timeout,
+        supportedAlgorithmIDs: ALGORITHMS,
         rpName,
         userName: (await accountNameOf?.(subject)) ?? subject.id,
         ...(userHandle && { userID: new Uint8Array(Buffer.from(userHandle, 'base64url')) }),
-        excludeCredentials: passkeysIn(held).map(descriptorOf),
+        excludeCredentials: passkeys.map(descriptorOf),
         // A step-up names its passkeys, so a security key that cannot store a discoverable one works too.
         authenticatorSelection: { residentKey: 'preferred', userVerification: 'required' },
       });
@@ -115,7 +128,7 @@ function enrolmentOn({
     async finish(subject, payload, state) {
       // Version 1.1.0 stored no handle.
       const [challenge, known, userHandle] = JSON.parse(state) as [string, number, string?];
-      const passkey = await verifyRegistration(payload, origin, challenge).catch(
+      const passkey = await verifyRegistration(payload, party, challenge).catch(
         (error: unknown) => (tell(onError, error), null),
       );
       if (passkey === null) return false;
@@ -133,10 +146,28 @@ function enrolmentOn({
   };
 }
 
-function passkeysIn(factors: readonly EnrolledFactor[]): (Passkey & { row: EnrolledFactor })[] {
-  return withMethod(factors, 'passkey').map((row) => ({
-    ...(row.data as unknown as Passkey),
-    id: row.id,
-    row,
-  }));
+const aBase64Url = rule('base64url', (value) => typeof value === 'string' && /^[\w-]+$/.test(value));
+const aPasskey = object(
+  {
+    id: aBase64Url,
+    publicKey: aBase64Url,
+    userHandle: optional(aBase64Url),
+    transports: optional(array(aString, 'an array')),
+  },
+  'a value',
+);
+
+/** A damaged passkey is left out, because every challenge names them all. */
+function passkeysIn(
+  factors: readonly EnrolledFactor[],
+  onError: OnError | undefined,
+): (Passkey & { row: EnrolledFactor })[] {
+  return withMethod(factors, 'passkey').flatMap(
+    (row) =>
+      readRowOrTell(onError, `passkey ${JSON.stringify(row.id)}`, () => {
+        const passkey = { ...(row.data as unknown as Passkey), id: row.id, row };
+        check(aPasskey, passkey);
+        return passkey;
+      }) ?? [],
+  );
 }

@@ -10,7 +10,7 @@ export interface Passkey {
   readonly counter?: number | undefined;
   /** How a browser can reach its authenticator, such as `internal` or `usb`. */
   readonly transports?: readonly string[] | undefined;
-  /** Whether it can be synced to other devices. That never changes, so an answer that disagrees fails. */
+  /** Whether it can be synced to other devices. Such a passkey cannot prove AAL3, whatever a later answer says. */
   readonly backupEligible?: boolean | undefined;
   /** Whether it was backed up when it was last used. */
   readonly backedUp?: boolean | undefined;

@@ -6,6 +6,7 @@ import {
   type AgentStatus,
 } from 'iam-contracts/delegation';
 import { instance } from 'valibot';
+import { readRow } from '../internal/damaged.js';
 import { anyString, check, invalid, nameOf } from '../internal/options.js';
 import { databaseOf, NOW, type PostgresOptions } from './database.js';
 import type { PostgresPool } from './pool.js';
@@ -60,11 +61,15 @@ export function postgresAgentRegistry(pool: PostgresPool, options: PostgresOptio
     async find(subject) {
       const [row] = await ask<Row>(sql.find, nameOf(subject));
       if (row === undefined) return null;
-      return new AgentDescriptor({
-        ...row,
-        subject,
-        owner: row.owner === null ? null : SubjectRef.parse(row.owner),
-      });
+      return readRow(
+        `agent ${JSON.stringify(String(subject))}`,
+        () =>
+          new AgentDescriptor({
+            ...row,
+            subject,
+            owner: row.owner === null ? null : SubjectRef.parse(row.owner),
+          }),
+      );
     },
     async save(descriptor) {
       check(aDescriptor, descriptor, 'descriptor');

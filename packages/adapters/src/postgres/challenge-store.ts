@@ -1,6 +1,7 @@
 import type { ChallengeStore } from 'iam-contracts/step-up';
 import { databaseOf, keyHashOf, NOW, timestampOf, type PostgresOptions, type Purgeable } from './database.js';
 import type { PostgresPool } from './pool.js';
+import { purge } from './purge.js';
 
 // The column `value` holds JSON: a string that was put, or a count.
 const LIVE = `${NOW} < iam_challenges.expires_at`;
@@ -33,17 +34,17 @@ export function postgresChallengeStore(
   pool: PostgresPool,
   options: PostgresOptions = {},
 ): ChallengeStore & Purgeable {
-  const { ask, commit, purge, tableOf } = databaseOf(pool, options);
+  const { ask, commit, tableOf } = databaseOf(pool, options);
   const table = tableOf('iam_challenges');
   const sql = statementsOn(table);
   return {
     async put(key, value, expiresAt) {
-      await ask(sql.put, keyHashOf(key), JSON.stringify(value), timestampOf(expiresAt));
+      await commit(sql.put, keyHashOf(key), JSON.stringify(value), timestampOf(expiresAt));
     },
     get: async (key) => (await ask<string | number>(sql.get, keyHashOf(key)))[0]?.toString() ?? null,
     increment: async (key, expiresAt) =>
       (await commit<number>(sql.increment, keyHashOf(key), '1', timestampOf(expiresAt)))[0] as number,
     delete: async (key) => (await commit<boolean>(sql.delete, keyHashOf(key)))[0] === true,
-    purge: () => purge(table, 'key_hash', `NOT ${LIVE}`),
+    purge: () => purge(ask, table, 'key_hash', LIVE),
   };
 }

@@ -1,23 +1,24 @@
 // What the stores share, other than the one for a directory.
 import { createHash } from 'node:crypto';
 import type { Clock } from 'iam-contracts';
+import type { OnError } from '../internal/on-error.js';
 import { check, readOptions, SHARED, withFunctions } from '../internal/options.js';
-import { timely } from '../internal/timely.js';
+import type { Connection } from './borrow.js';
 import { aSchema, tableIn } from './names.js';
-import { withRemedy } from './outdated.js';
 import type { PostgresPool } from './pool.js';
-import { DURABLY } from './transaction.js';
+import { queueOf } from './queue.js';
+import { inTransaction } from './transaction.js';
 
 /** The options of the stores for sessions, challenges, factors, agents and grants. */
 export interface PostgresOptions {
   /** The schema that holds the tables, as it was passed to {@link postgresSchema}. By default, the search path finds them. */
-  readonly schema?: string | undefined;
+  readonly schema?: string | null | undefined;
   /** For tests. By default the time is the server's, so that all processes agree on what has expired. */
-  readonly clock?: Clock | undefined;
+  readonly clock?: Clock | null | undefined;
   /** How long each call may take in milliseconds, including its wait for a connection. Default: 2,000. */
-  readonly timeoutMs?: number | undefined;
-  /** Called with the cause when `active` returns `false` because PostgreSQL failed. Every other member rejects. */
-  readonly onError?: ((error: unknown) => unknown) | undefined;
+  readonly timeoutMs?: number | null | undefined;
+  /** Called for a damaged session or factor, and when `active` returns `false` because PostgreSQL failed. */
+  readonly onError?: ((error: unknown) => unknown) | null | undefined;
 }
 
 /**
@@ -30,58 +31,67 @@ export interface Purgeable {
   readonly purge: () => Promise<number>;
 }
 
-export interface Database extends PostgresOptions {
-  readonly timeoutMs: number;
+/**
+ * Runs a statement, which has the time in `NOW` and its values from `$2` on. It returns each row's column `json`, parsed.
+ * That is sent as text, so the type parsers of the application's pool cannot change it.
+ */
+export type Run = <Row>(sql: string, ...values: unknown[]) => Promise<Row[]>;
+
+export interface Database {
+  readonly onError: OnError | undefined;
   /** Returns the name of a table as SQL. */
   readonly tableOf: (name: string) => string;
-  /**
-   * Runs a statement, which has the time in `NOW` and its values from `$2` on. It returns each row's column
-   * `json`, parsed. That is sent as text, so the type parsers of the application's pool cannot change it.
-   */
-  readonly ask: <Row>(sql: string, ...values: unknown[]) => Promise<Row[]>;
-  /** As `ask`, for a write that a crash must not undo. It must end with a `RETURNING` list. */
-  readonly commit: Database['ask'];
-  /** Deletes the rows of a table for which a condition holds. */
-  readonly purge: (table: string, key: string, isDead: string) => Promise<number>;
+  /** Runs a statement that waits for no row. */
+  readonly ask: Run;
+  /** Runs a write that does no harm if it is lost or late. Its first value names its row. */
+  readonly touch: Run;
+  /** Runs a write that survives a crash, and is committed only while its caller waits. Its first value names its row. */
+  readonly commit: Run;
+  /** As `commit`, for several statements. `row` names what they may have to wait for. */
+  readonly transaction: <T>(
+    row: string,
+    work: (run: Run, connection: Connection) => Promise<T>,
+  ) => Promise<T>;
 }
 
 export const NOW = '(SELECT now FROM clock)';
 /** Ends a write whose caller needs only to know whether it changed a row. */
 export const DONE = `RETURNING 'true' AS json`;
 const CLOCK = `WITH clock AS (SELECT coalesce($1::timestamptz, date_trunc('milliseconds', statement_timestamp())) AS now)`;
-const PURGE_BATCH = 1000;
+/** The server ends a transaction whose process has been silent for this much longer than the timeout, and frees its rows. */
+const MAX_STALL_MS = 10_000;
 
 export function databaseOf(pool: PostgresPool, options: PostgresOptions): Database {
   check(withFunctions('query', 'connect'), pool, 'pool');
   const { schema, clock, timeoutMs = 2000, onError } = readOptions(options, { ...SHARED, schema: aSchema });
+  const call = queueOf(pool, timeoutMs);
 
-  async function query(sql: string, values: unknown[]): Promise<unknown[]> {
-    const now = clock === undefined ? null : timestampOf(clock.now());
-    return (await pool.query(`${CLOCK} ${sql}`, [now, ...values]).catch(withRemedy)).rows;
-  }
+  const runOn =
+    ({ query }: Connection): Run =>
+    async <Row>(sql: string, ...values: unknown[]) => {
+      const now = clock === undefined ? null : timestampOf(clock.now());
+      const { rows } = await query(`${CLOCK} ${sql}`, [now, ...values]);
+      return (rows as { json: string }[]).map(({ json }) => JSON.parse(json) as Row);
+    };
 
-  async function ask<Row>(sql: string, ...values: unknown[]): Promise<Row[]> {
-    const rows = (await timely('PostgreSQL', timeoutMs, query(sql, values))) as { json: string }[];
-    return rows.map(({ json }) => JSON.parse(json) as Row);
-  }
+  // With one statement alone, a write that was sent in time could still wait anywhere, and then undo a later one.
+  const transaction: Database['transaction'] = (row, work) =>
+    call(row, async (connection, { timeLeft }) =>
+      inTransaction(
+        connection,
+        { statement_timeout: timeLeft(), idle_in_transaction_session_timeout: timeoutMs + MAX_STALL_MS },
+        () => work(runOn(connection), connection),
+      ),
+    );
+  const rowOf = (sql: string, [first]: unknown[]): string => sql + String(first);
 
   return {
-    timeoutMs,
     onError,
     tableOf: (name) => tableIn(schema, name),
-    ask,
-    commit: (sql, ...values) => ask(`${sql}, ${DURABLY}`, ...values),
-    // In batches, so that no request waits long for a row. It scans the table, so only the pool limits its time.
-    async purge(table, key, isDead) {
-      const batch = `SELECT ${key} FROM ${table} WHERE ${isDead} LIMIT ${PURGE_BATCH} FOR UPDATE SKIP LOCKED`;
-      for (let total = 0; ; total += PURGE_BATCH) {
-        const { length } = await query(
-          `DELETE FROM ${table} WHERE ${key} = ANY (ARRAY(${batch})) RETURNING 1`,
-          [],
-        );
-        if (length < PURGE_BATCH) return total + length;
-      }
-    },
+    ask: (sql, ...values) => call(null, (connection) => runOn(connection)(sql, ...values)),
+    touch: (sql, ...values) => call(rowOf(sql, values), (connection) => runOn(connection)(sql, ...values)),
+    commit: (sql, ...values) => transaction(rowOf(sql, values), (run) => run(sql, ...values)),
+    transaction,
   };
 }
 

@@ -5,6 +5,7 @@ import {
   type DelegationGrantStore,
 } from 'iam-contracts/delegation';
 import { instance } from 'valibot';
+import { readRow } from '../internal/damaged.js';
 import { anyString, check, invalid, nameOf } from '../internal/options.js';
 import { databaseOf, DONE, millisecondsOf, NOW, type PostgresOptions } from './database.js';
 import type { PostgresPool } from './pool.js';
@@ -58,21 +59,30 @@ export function postgresDelegationGrantStore(
 ): DelegationGrantStore {
   const { ask, commit, tableOf } = databaseOf(pool, options);
   const sql = statementsOn(tableOf('iam_delegation_grants'));
-  const select = async (query: string, ...values: unknown[]): Promise<DelegationGrant[]> =>
-    (await ask<Row>(query, ...values)).map(grantOf);
+
+  /** A damaged row rejects only after the others, so that their user can still withdraw them. */
+  async function* list(query: string, ...subjects: SubjectRef[]): AsyncIterable<DelegationGrant> {
+    const errors: unknown[] = [];
+    yield* (await ask<Row>(query, ...subjects.map(nameOf))).flatMap((row) => {
+      try {
+        return grantOf(row);
+      } catch (error) {
+        errors.push(error);
+        return [];
+      }
+    });
+    if (errors.length > 0) throw errors[0];
+  }
+
   return {
     async create(grant) {
       check(aGrant, grant, 'grant');
-      if ((await ask(sql.create, ...columnsOf(grant))).length === 0)
+      if ((await commit(sql.create, ...columnsOf(grant))).length === 0)
         throw invalid(['id'], 'expected a new id, got one that is in use');
     },
-    find: async (id) => (await select(sql.find, keyOf(id)))[0] ?? null,
-    async *listFor(user) {
-      yield* await select(sql.listFor, nameOf(user));
-    },
-    async *listActive(user, agent) {
-      yield* await select(sql.listActive, nameOf(user), nameOf(agent));
-    },
+    find: async (id) => (await ask<Row>(sql.find, keyOf(id))).map(grantOf)[0] ?? null,
+    listFor: (user) => list(sql.listFor, user),
+    listActive: (user, agent) => list(sql.listActive, user, agent),
     async revoke(id, by) {
       await commit(sql.revoke, keyOf(id), nameOf(by));
     },
@@ -102,13 +112,17 @@ function columnsOf(grant: DelegationGrant): unknown[] {
 }
 
 function grantOf(row: Row): DelegationGrant {
-  return new DelegationGrant({
-    ...row,
-    user: SubjectRef.parse(row.user),
-    agent: SubjectRef.parse(row.agent),
-    createdAt: new Date(row.createdAt),
-    expiresAt: new Date(row.expiresAt),
-    revokedAt: row.revokedAt === null ? null : new Date(row.revokedAt),
-    revokedBy: row.revokedBy === null ? null : SubjectRef.parse(row.revokedBy),
-  });
+  return readRow(
+    `grant ${JSON.stringify(row.id)}`,
+    () =>
+      new DelegationGrant({
+        ...row,
+        user: SubjectRef.parse(row.user),
+        agent: SubjectRef.parse(row.agent),
+        createdAt: new Date(row.createdAt),
+        expiresAt: new Date(row.expiresAt),
+        revokedAt: row.revokedAt === null ? null : new Date(row.revokedAt),
+        revokedBy: row.revokedBy === null ? null : SubjectRef.parse(row.revokedBy),
+      }),
+  );
 }

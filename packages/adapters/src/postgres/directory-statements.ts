@@ -5,8 +5,7 @@ import type {
   MembershipRow,
   UserRow,
 } from 'iam-contracts/directory';
-import { withRemedy } from './outdated.js';
-import type { PostgresClient } from './pool.js';
+import type { Connection } from './borrow.js';
 import { lock } from './transaction.js';
 
 /** The names of the tables, as SQL. */
@@ -31,10 +30,10 @@ export const listMembers = (tables: DirectoryTables): string => `
 const GRANT_COLUMNS =
   'organization_id, subject_type, subject_id, privilege_type, privilege_key, source, valid_from, revoked_at, revoked_reason';
 
-export function statements(client: PostgresClient, tables: DirectoryTables): DirectorySyncTransaction {
+export function statements(connection: Connection, tables: DirectoryTables): DirectorySyncTransaction {
   const { users, memberships, grants, ids } = tables;
   const rows = async <Row extends object>(sql: string, ...values: unknown[]): Promise<Row[]> =>
-    (await client.query(sql, values).catch(withRemedy)).rows as Row[];
+    (await connection.query(sql, values)).rows as Row[];
   // The columns are named, so that one which the table gains later gets its default.
   async function insert(table: string, columns: string, records: readonly object[]): Promise<void> {
     await rows(
@@ -86,13 +85,13 @@ export function statements(client: PostgresClient, tables: DirectoryTables): Dir
       );
     },
     async lockDirectoryId(organizationId, directoryId) {
-      await lock(client, 'id', JSON.stringify([organizationId, directoryId]));
+      await lock(connection, 'id', JSON.stringify([organizationId, directoryId]));
       const sql = `SELECT user_id FROM ${memberships} WHERE organization_id = $1 AND directory_id = $2`;
       return (await rows<MembershipRow>(sql, organizationId, directoryId))[0]?.user_id ?? null;
     },
     async lockMember(organizationId, userId) {
       // Without the organization, since the user's row is the same in all.
-      await lock(client, 'user', userId);
+      await lock(connection, 'user', userId);
       return (
         (
           await rows<MemberRow>(
@@ -124,7 +123,7 @@ export function statements(client: PostgresClient, tables: DirectoryTables): Dir
         )
       ).length > 0,
     async lockUserDirectoryId(directoryId) {
-      await lock(client, 'id', JSON.stringify([directoryId]));
+      await lock(connection, 'id', JSON.stringify([directoryId]));
       // The id of a user who was deleted is free again.
       await rows(
         `DELETE FROM ${ids} WHERE directory_id = $1 AND NOT EXISTS (SELECT FROM ${users} WHERE id = user_id)`,

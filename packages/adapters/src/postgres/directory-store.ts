@@ -1,6 +1,7 @@
 import type { DirectorySyncStore, MemberRow } from 'iam-contracts/directory';
-import { optional } from 'valibot';
+import { nullish } from 'valibot';
 import { aPositiveInteger, check, readOptions, withFunctions } from '../internal/options.js';
+import { borrow } from './borrow.js';
 import type { PostgresOptions } from './database.js';
 import { listMembers, statements } from './directory-statements.js';
 import { aSchema, tableIn } from './names.js';
@@ -13,7 +14,7 @@ export interface PostgresDirectoryOptions extends Pick<PostgresOptions, 'schema'
    * How long a transaction waits for a lock, in milliseconds. Keep it below the pool's `query_timeout`, which ends only
    * the client's wait. Default: 5,000.
    */
-  readonly lockTimeoutMs?: number | undefined;
+  readonly lockTimeoutMs?: number | null | undefined;
 }
 
 /**
@@ -34,7 +35,7 @@ export function postgresDirectoryStore(
 ): DirectorySyncStore {
   check(withFunctions('query', 'connect'), pool, 'pool');
   const { lockTimeoutMs = 5000, schema } = readOptions(options, {
-    lockTimeoutMs: optional(aPositiveInteger),
+    lockTimeoutMs: nullish(aPositiveInteger),
     schema: aSchema,
   });
   const tables = {
@@ -45,10 +46,12 @@ export function postgresDirectoryStore(
   };
   return {
     transaction: (email, work) =>
-      inTransaction(pool, lockTimeoutMs, async (client) => {
-        await lock(client, 'email', email);
-        return work(statements(client, tables));
-      }),
+      borrow(pool, undefined, (connection) =>
+        inTransaction(connection, { lock_timeout: lockTimeoutMs }, async () => {
+          await lock(connection, 'email', email);
+          return work(statements(connection, tables));
+        }),
+      ),
     async *listMembers(organizationId) {
       yield* (await pool.query(listMembers(tables), [organizationId])).rows as (MemberRow & {
         roles: string[];

@@ -5,6 +5,10 @@
  * @packageDocumentation
  */
 
+import { assertPeer } from '../internal/peers.js';
+
+assertPeer('pg');
+
 export type { EnrolledFactor, FactorStore } from '../internal/factors/factor-store.js';
 export { postgresAgentRegistry } from './agent-registry.js';
 export { postgresChallengeStore } from './challenge-store.js';

@@ -1,9 +1,9 @@
 // Writes names into SQL, where they cannot be parameters.
-import { optional } from 'valibot';
+import { nullish } from 'valibot';
 import { rule } from '../internal/options.js';
 
 /** PostgreSQL would cut a longer name, and two schemas could then be one. */
-export const aSchema = optional(
+export const aSchema = nullish(
   rule(
     'the name of a schema, of 1 to 63 bytes with no control characters',
     (value) =>

@@ -2,7 +2,7 @@
 export interface PostgresPool {
   /** Runs one statement on any connection. */
   readonly query: (sql: string, values?: unknown[]) => Promise<{ command: string; rows: unknown[] }>;
-  /** Borrows a connection for a transaction. */
+  /** Borrows a connection. */
   readonly connect: () => Promise<PostgresClient>;
 }
 

@@ -1,4 +1,4 @@
-import { optional } from 'valibot';
+import { nullish } from 'valibot';
 import { aBoolean, readOptions } from '../internal/options.js';
 import { aSchema, identifier, literal, tableIn } from './names.js';
 import { directoryTables, STORE_TABLES, type Table } from './tables.js';
@@ -9,9 +9,9 @@ export interface PostgresSchemaOptions {
    * The schema that holds the tables, which is created if it is missing. Pass the same one to each store. By default,
    * a table stays where the search path finds it, and a new one goes into the path's first schema.
    */
-  readonly schema?: string | undefined;
+  readonly schema?: string | null | undefined;
   /** Whether to include `users`, `memberships`, `grants` and `iam_directory_ids`, which {@link postgresDirectoryStore} needs. Default: `false`. */
-  readonly directory?: boolean | undefined;
+  readonly directory?: boolean | null | undefined;
 }
 
 /**
@@ -32,7 +32,7 @@ export interface PostgresSchemaOptions {
 export function postgresSchema(options: PostgresSchemaOptions = {}): string {
   const { schema, directory = false } = readOptions(options, {
     schema: aSchema,
-    directory: optional(aBoolean),
+    directory: nullish(aBoolean),
   });
   const tables = [
     ...STORE_TABLES,

@@ -1,26 +1,39 @@
 import { randomBytes, randomUUID } from 'node:crypto';
-import { SessionRef, type RotatingSessionStore, type SessionInfo, type SubjectRef } from 'iam-contracts';
+import { SessionRef, type RotatingSessionStore, type SessionInfo } from 'iam-contracts';
 import { tell } from '../internal/on-error.js';
 import { anAal, anyString, check, nameOf } from '../internal/options.js';
 import { aMeta, checkSessionId, infoOf, sha256, type SessionRow } from '../internal/session-rows.js';
-import { databaseOf, DONE, millisecondsOf, NOW, type PostgresOptions, type Purgeable } from './database.js';
+import {
+  databaseOf,
+  DONE,
+  millisecondsOf,
+  NOW,
+  type PostgresOptions,
+  type Purgeable,
+  type Run,
+} from './database.js';
 import type { PostgresPool } from './pool.js';
+import { purge } from './purge.js';
 
-// Each member is one statement. If it has to wait for a row, PostgreSQL tests its condition again on the new version, so no
+type Row = SessionRow & { readonly handle: string };
+
+// Each write is one statement. If it has to wait for a row, PostgreSQL tests its condition again on the new version, so no
 // update is lost and none revives a session.
 const LIVE = `${NOW} < least(last_active_at + idle_timeout, ends_at)`;
 const ROW = `json_build_object(
   'handle', handle, 'subject', subject, 'meta', meta, 'started', ${millisecondsOf('started_at')},
-  'active', ${millisecondsOf('last_active_at')}, 'aal2', ${millisecondsOf('aal2_at')}, 'aal3', ${millisecondsOf('aal3_at')}
+  'active', ${millisecondsOf('last_active_at')}, 'aal2', ${millisecondsOf('aal2_at')}, 'aal3', ${millisecondsOf('aal3_at')},
+  'now', ${millisecondsOf(NOW)}
 )::text AS json`;
 
 const NEW_ROW = `(handle, id_hash, subject, meta, started_at, last_active_at, idle_timeout, ends_at)
   VALUES ($2, $3, $4, $5, ${NOW}, ${NOW}, make_interval(secs => $6), ${NOW} + make_interval(secs => $7))`;
 const BY_ID = `id_hash = $2 AND ${LIVE}`;
-const BY_HANDLE = `subject = $2 AND handle = $3 AND ${LIVE}`;
+const BY_HANDLE = `handle = $2 AND subject = $3 AND ${LIVE}`;
 /** A machine whose clock is behind does not turn a time back. */
 const stamp = (column: string): string => `${column} = greatest(${column}, ${NOW})`;
 
+const PAGE = 500;
 const ID = /^[\w-]{43}$/;
 const HANDLE = /^[\da-f-]{36}$/;
 const newId = (): string => randomBytes(32).toString('base64url');
@@ -41,27 +54,26 @@ export function postgresSessionStore(
   pool: PostgresPool,
   options: PostgresOptions = {},
 ): RotatingSessionStore & Purgeable {
-  const { ask, commit, purge, tableOf, onError } = databaseOf(pool, options);
+  const { ask, touch, commit, tableOf, onError } = databaseOf(pool, options);
   const table = tableOf('iam_sessions');
   const select = (where: string): string => `SELECT ${ROW} FROM ${table} WHERE ${where}`;
   const update = (change: string, where: string): string =>
     `UPDATE ${table} SET ${change} WHERE ${where} RETURNING ${ROW}`;
-  const all = async (sql: string, ...values: unknown[]): Promise<SessionInfo[]> =>
-    (await ask<SessionRow>(sql, ...values)).map(infoOf);
-  const byId = async (sql: string, id: string): Promise<SessionInfo | null> =>
-    ID.test(id) ? ((await all(sql, sha256(id)))[0] ?? null) : null;
-  const byHandle = async (sql: string, subject: SubjectRef, handle: string): Promise<SessionInfo | null> =>
-    HANDLE.test(handle) ? ((await all(sql, nameOf(subject), handle))[0] ?? null) : null;
+  const read = (row: Row | undefined): SessionInfo | null =>
+    row ? infoOf(row.handle, () => row, onError) : null;
+  const byId = async (run: Run, sql: string, id: string, ...more: string[]): Promise<SessionInfo | null> =>
+    ID.test(id) ? read((await run<Row>(sql, sha256(id), ...more))[0]) : null;
   const remove = (where: string, ...values: unknown[]): Promise<unknown> =>
     commit(`DELETE FROM ${table} WHERE ${where} ${DONE}`, ...values);
-  const find: RotatingSessionStore['find'] = (id) => byId(select(BY_ID), id);
-  const resume: RotatingSessionStore['resume'] = (id) => byId(update(stamp('last_active_at'), BY_ID), id);
+  const find: RotatingSessionStore['find'] = (id) => byId(ask, select(BY_ID), id);
+  const resume: RotatingSessionStore['resume'] = (id) =>
+    byId(touch, update(stamp('last_active_at'), BY_ID), id);
 
   return {
     async start(subject, meta) {
       check(aMeta, meta, 'meta');
       const id = newId();
-      await ask(
+      await commit(
         `INSERT INTO ${table} ${NEW_ROW}`,
         randomUUID(),
         sha256(id),
@@ -80,18 +92,15 @@ export function postgresSessionStore(
     },
     async rotate(old) {
       const id = newId();
-      const sql = `UPDATE ${table} SET replaced_id_hash = id_hash, id_hash = $3 WHERE ${BY_ID} ${DONE}`;
-      return ID.test(old) && (await commit(sql, sha256(old), sha256(id))).length > 0
-        ? new SessionRef(id)
-        : null;
+      const sql = update('replaced_id_hash = id_hash, id_hash = $3', BY_ID);
+      return (await byId(commit, sql, old, sha256(id))) && new SessionRef(id);
     },
     async raise(subject, handle, aal) {
       check(anAal, aal, 'aal');
-      return byHandle(
-        aal === 'aal1' ? select(BY_HANDLE) : update(stamp(`${aal}_at`), BY_HANDLE),
-        subject,
-        handle,
-      );
+      if (!HANDLE.test(handle)) return null;
+      const [run, sql] =
+        aal === 'aal1' ? [ask, select(BY_HANDLE)] : [commit, update(stamp(`${aal}_at`), BY_HANDLE)];
+      return read((await run<Row>(sql, handle, nameOf(subject)))[0]);
     },
     async revokeSession(id) {
       checkSessionId(id, HANDLE);
@@ -99,14 +108,25 @@ export function postgresSessionStore(
     },
     async revokeByHandle(subject, handle) {
       check(anyString, handle, 'handle');
-      if (HANDLE.test(handle)) await remove('subject = $2 AND handle = $3', nameOf(subject), handle);
+      if (HANDLE.test(handle)) await remove('handle = $2 AND subject = $3', handle, nameOf(subject));
     },
     async revokeAllForSubject(subject) {
       await remove('subject = $2', nameOf(subject));
     },
     async *describeForSubject(subject) {
-      yield* await all(select(`subject = $2 AND ${LIVE}`), nameOf(subject));
+      const handles = await ask<string>(
+        `SELECT to_json(handle)::text AS json FROM ${table} WHERE subject = $2 AND ${LIVE}`,
+        nameOf(subject),
+      );
+      // In pages, so that a subject with very many sessions holds up neither a connection nor the event loop.
+      for (let from = 0; from < handles.length; from += PAGE) {
+        const rows = await ask<Row>(
+          select(`handle = ANY ($2) AND ${LIVE}`),
+          handles.slice(from, from + PAGE),
+        );
+        yield* rows.flatMap((row) => read(row) ?? []);
+      }
     },
-    purge: () => purge(table, 'handle', `NOT ${LIVE}`),
+    purge: () => purge(ask, table, 'handle', LIVE),
   };
 }

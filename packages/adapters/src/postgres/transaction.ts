@@ -1,41 +1,34 @@
-import type { PostgresClient, PostgresPool } from './pool.js';
+import type { Connection } from './borrow.js';
 
 // A seed never changes, so that two releases take the same lock while they run side by side.
 const SEEDS = { email: 0, id: 1, user: 2, factors: 3 };
 
-/**
- * An expression that makes its transaction commit synchronously. A write that takes access away needs it, or a crash could
- * undo what its caller was told. A stricter setting stays.
- */
-export const DURABLY = `CASE current_setting('synchronous_commit') WHEN 'off' THEN set_config('synchronous_commit', 'on', true) END`;
+/** A crash could otherwise undo a revocation that its caller was told of. A stricter setting stays. */
+const DURABLY = `SELECT set_config('synchronous_commit', 'on', true) WHERE current_setting('synchronous_commit') = 'off'`;
 
 /** An advisory lock, because what does not exist yet has no row to lock. */
-export async function lock(client: PostgresClient, kind: keyof typeof SEEDS, key: string): Promise<void> {
-  await client.query('SELECT pg_advisory_xact_lock(hashtextextended($1, $2))', [key, SEEDS[kind]]);
+export async function lock({ query }: Connection, kind: keyof typeof SEEDS, key: string): Promise<void> {
+  await query('SELECT pg_advisory_xact_lock(hashtextextended($1, $2))', [key, SEEDS[kind]]);
 }
 
+/** Runs `work` in a transaction that commits synchronously. `limits` has the server's settings for it, in milliseconds. */
 export async function inTransaction<T>(
-  pool: PostgresPool,
-  lockTimeoutMs: number,
-  work: (client: PostgresClient) => Promise<T>,
+  connection: Connection,
+  limits: Readonly<Record<string, number>>,
+  work: () => Promise<T>,
 ): Promise<T> {
-  const client = await pool.connect();
-  // A lost connection also rejects the query. With no listener, it would end the process.
-  const ignore = (): void => undefined;
-  client.on('error', ignore);
-  let reusable = true;
+  const settings = Object.entries(limits).map(
+    ([name, ms]) => `SET LOCAL ${name} = ${Math.min(ms, 2 ** 31 - 1)};`,
+  );
   try {
     // At a stricter level, the snapshot would be taken before the wait for a lock.
-    await client.query('BEGIN ISOLATION LEVEL READ COMMITTED');
-    await client.query(`SELECT set_config('lock_timeout', $1, true), ${DURABLY}`, [`${lockTimeoutMs}ms`]);
-    const result = await work(client);
-    if ((await client.query('COMMIT')).command !== 'COMMIT') throw new Error('the transaction was aborted');
+    await connection.query(`BEGIN ISOLATION LEVEL READ COMMITTED; ${settings.join(' ')} ${DURABLY}`);
+    const result = await work();
+    if ((await connection.query('COMMIT')).command !== 'COMMIT')
+      throw new Error('the transaction was aborted');
     return result;
   } catch (error) {
-    await client.query('ROLLBACK').catch(() => (reusable = false));
+    await connection.rollBack();
     throw error;
-  } finally {
-    client.off('error', ignore);
-    client.release(!reusable);
   }
 }

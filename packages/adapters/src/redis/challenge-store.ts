@@ -1,6 +1,7 @@
 import type { ChallengeStore } from 'iam-contracts/step-up';
 import { readOptions } from '../internal/options.js';
-import { RULES, script, type RedisOptions } from './script.js';
+import { script } from './script.js';
+import { RULES, runnerOf, type RedisOptions } from './server.js';
 
 // The time in the entry decides; its TTL only cleans up.
 const PRELUDE = `
@@ -31,14 +32,14 @@ const INCREMENT = script(`${PRELUDE}
  * ```
  */
 export function redisChallengeStore(options: RedisOptions): ChallengeStore {
-  const settings = readOptions(options, RULES);
+  const run = runnerOf(readOptions(options, RULES));
   const keysOf = (key: string): string[] => [`step-up:${key}`];
   return {
     async put(key, value, expiresAt) {
-      await PUT(settings, keysOf(key), value, expiresAt);
+      await run(PUT, keysOf(key), value, expiresAt);
     },
-    get: async (key) => (await GET(settings, keysOf(key))) as string | null,
-    increment: async (key, expiresAt) => (await INCREMENT(settings, keysOf(key), expiresAt)) as number,
-    delete: async (key) => (await DELETE(settings, keysOf(key))) === 1,
+    get: (key) => run(GET, keysOf(key)),
+    increment: async (key, expiresAt) => Number(await run(INCREMENT, keysOf(key), expiresAt)),
+    delete: async (key) => (await run(DELETE, keysOf(key))) !== null,
   };
 }

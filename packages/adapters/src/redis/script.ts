@@ -1,87 +1,43 @@
 import { hash } from 'node:crypto';
-import type { Clock } from 'iam-contracts';
-import { rule, SHARED, withFunctions, type Rules } from '../internal/options.js';
-import { isTimeout, timely } from '../internal/timely.js';
 
-/** A connected client, pool or cluster client of the package `redis`, or what {@link connectRedis} returns. */
-export interface RedisClient {
-  /** Runs a Lua script. */
-  readonly eval: (lua: string, options: { keys: string[]; arguments: string[] }) => Promise<unknown>;
-  /** Runs a script that Redis already has, by its SHA-1. Without it, every call sends its script. */
-  readonly evalSha?: RedisClient['eval'] | undefined;
-  /**
-   * Called when a script has timed out. {@link connectRedis} then reconnects, because a master that hangs may have
-   * been replaced, and would answer from old data when it wakes.
-   */
-  readonly onTimeout?: (() => void) | undefined;
+/** A Lua script, which Redis runs atomically. */
+export interface Script {
+  readonly lua: string;
+  readonly sha: string;
 }
 
-/** The options of each Redis store. */
-export interface RedisOptions {
-  /**
-   * The connection. Create your own client with `disableOfflineQueue: true`, or a command may run long after its
-   * caller was told that it failed.
-   */
-  readonly redis: RedisClient;
-  /**
-   * The start of every key, such as `shop:`. Applications with the same prefix accept each other's cookies. Version 1
-   * always used `iam:`.
-   */
-  readonly prefix: string;
-  /** For tests. By default the time is the server's, so that all processes agree on what has expired. */
-  readonly clock?: Clock | undefined;
-  /** How long each call may take, in milliseconds. Default: 1,000. */
-  readonly timeoutMs?: number | undefined;
-  /** Called with the cause when `active` returns `false` because Redis failed. Every other member rejects. */
-  readonly onError?: ((error: unknown) => unknown) | undefined;
+/** What Redis answered. `time` is its own, whatever clock the store has. */
+export interface Reply {
+  readonly time: number;
+  /** The script came after its deadline, and did nothing. */
+  readonly isLate: boolean;
+  readonly result: string | null;
 }
 
-// On a cluster, braces choose a key's server.
-const aPrefix = rule(
-  "a string with no braces that is this application’s own ('iam:' keeps the data that version 1 stored)",
-  (value) => typeof value === 'string' && /^[^{}]+$/.test(value),
-);
-
-export const RULES: Rules<RedisOptions> = { redis: withFunctions('eval'), prefix: aPrefix, ...SHARED };
-
-const NOW = `
-  local now = tonumber(table.remove(ARGV))
-  if not now then
-    local time = redis.call('TIME')
-    now = time[1] * 1000 + math.floor(time[2] / 1000)
-  end
-`;
-
-/** Runs one script. It rejects when Redis fails or is late. The keys get the prefix. On a cluster, they must share a slot. */
-export type Script = (
-  options: RedisOptions,
-  keys: string[],
-  ...args: (string | number)[]
-) => Promise<unknown>;
-
-/** A script is atomic, and has the time in `now`. Values come as arguments, and are never pasted into it. */
+/**
+ * Returns the script for a body, which has the time in `now`. Its result is a string or a number, `true` for an empty string, or
+ * else `null`. Values come as arguments, and are never pasted into it. Its last two arguments are the store's time and its deadline.
+ */
 export function script(body: string): Script {
-  const lua = NOW + body;
-  const sha = hash('sha1', lua);
+  // A replica may still show what its primary has revoked, so even a script that writes nothing fails on one. The test comes
+  // last because, after a first write, Redis lets a script go past `maxmemory`.
+  const lua = `
+    local time = redis.call('TIME')
+    time = time[1] * 1000 + math.floor(time[2] / 1000)
+    if time > tonumber(table.remove(ARGV)) then return time .. '!' end
+    local now = tonumber(table.remove(ARGV)) or time
+    local result = (function() ${body} end)()
+    local write = redis.pcall('HDEL', KEYS[1], '')
+    if type(write) == 'table' and write.err:find('READONLY') then return write end
+    return time .. (result == true and '=' or result and '=' .. result or '-')`;
+  return { lua, sha: hash('sha1', lua) };
+}
 
-  async function send(redis: RedisClient, input: Parameters<RedisClient['eval']>[1]): Promise<unknown> {
-    try {
-      if (redis.evalSha !== undefined) return await redis.evalSha(sha, input);
-    } catch (error) {
-      // A server that has restarted or taken over does not know the script yet.
-      if (!(error instanceof Error && error.message.startsWith('NOSCRIPT'))) throw error;
-    }
-    return redis.eval(lua, input);
-  }
-
-  return async ({ redis, prefix, clock, timeoutMs = 1000 }, names, ...args) => {
-    const keys = names.map((name) => prefix + name);
-    const now = clock === undefined ? '' : Math.floor(clock.now());
-    try {
-      return await timely('Redis', timeoutMs, send(redis, { keys, arguments: [...args, now].map(String) }));
-    } catch (error) {
-      if (isTimeout(error)) redis.onTimeout?.();
-      throw error;
-    }
-  };
+/** Every script answers with one string, which no setting of a client can turn into anything but a `Buffer`. */
+export function readReply(reply: unknown): Reply {
+  const text = typeof reply === 'string' || Buffer.isBuffer(reply) ? reply.toString() : '';
+  const [head, time, mark] = /^(\d{13})([!=-])/.exec(text) ?? [];
+  if (head === undefined)
+    throw new Error('the client did not return the reply of Redis. Pass one whose commands return promises');
+  return { time: Number(time), isLate: mark === '!', result: mark === '=' ? text.slice(head.length) : null };
 }

@@ -12,28 +12,34 @@ import { script } from './script.js';
 const PRELUDE = `
   local rows, deaths = KEYS[1], KEYS[2]
   local ACTIVE, STARTED, IDLE, ABSOLUTE, AAL2, AAL3, KEY, REPLACED = 1, 2, 3, 4, 5, 6, 7, 8
+  local FORM = '^(%d+) (%d+) (%d+) (%d+) (%-?%d*) (%-?%d*) (%x+) (%S+) (.*)'
 
-  local function parse(handle, text)
-    if not text then return nil end
-    if text:byte() ~= 123 then return { text:match('^(%S+) (%S+) (%S+) (%S+) (%S+) (%S+) (%S+) (%S+) (.*)') } end
-    -- Version 1.1.0 stored one JSON object, with the id in it.
+  -- Version 1.1.0 stored one JSON object, with the id in it.
+  local function upgrade(handle, text)
     local old = cjson.decode(text)
-    return { old.active, old.started, old.meta.idle_timeout, old.meta.absolute_timeout, old.aal2 or '-', old.aal3 or '-',
-      handle, '-', cjson.encode({ subject = old.subject, meta = old.meta }) }
+    return table.concat({ old.active, old.started, old.meta.idle_timeout, old.meta.absolute_timeout, old.aal2 or '-',
+      old.aal3 or '-', handle, '-', cjson.encode({ subject = old.subject, meta = old.meta }) }, ' ')
   end
-  local function read(handle) return parse(handle, redis.call('HGET', rows, handle)) end
+  -- A damaged row reads as a live one with no JSON, so that it is reported and can be revoked. It is never written back.
+  local function parse(handle, text, key)
+    if not text then return nil end
+    if text:byte() == 123 then text = select(2, pcall(upgrade, handle, text)) end
+    local row = { tostring(text):match(FORM) }
+    return row[1] and row or { now, now, 1, 1, '-', '-', key or handle, '-', '', is_damaged = true }
+  end
+  local function read(handle, key) return parse(handle, redis.call('HGET', rows, handle), key) end
   local function death(row) return math.min(row[ACTIVE] + row[IDLE] * 1000, row[STARTED] + row[ABSOLUTE] * 1000) end
   local function is_live(handle, row) return row and now < death(row) and redis.call('ZSCORE', deaths, handle) end
-  local function answer(handle, row) return handle .. ' ' .. table.concat(row, ' ') end
+  local function answer(handle, row) return now .. ' ' .. handle .. ' ' .. table.concat(row, ' ') end
   local function save(handle, row)
     local text = table.concat(row, ' ')
-    redis.call('HSET', rows, handle, text)
-    return handle .. ' ' .. text
+    if not row.is_damaged then redis.call('HSET', rows, handle, text) end
+    return now .. ' ' .. handle .. ' ' .. text
   end
   -- Returns the handle and the row that a key leads to. The key may be the one that was replaced.
   local function follow(key)
     local found = redis.call('HMGET', rows, key, '>' .. key)
-    if found[2] then return found[2], read(found[2]) end
+    if found[2] then return found[2], read(found[2], key) end
     return key, parse(key, found[1])
   end
   local function forget(handle, row)
@@ -70,6 +76,7 @@ export const RESUME = script(`${BY_KEY}
 
 export const ROTATE = script(`${BY_KEY}
   if not is_live(handle, row) then return false end
+  if row.is_damaged then return answer(handle, row) end
   redis.call('HDEL', rows, '>' .. row[REPLACED])
   redis.call('HSET', rows, '>' .. ARGV[2], handle)
   row[KEY], row[REPLACED] = ARGV[2], row[KEY]
@@ -92,10 +99,12 @@ export const REVOKE_BY_HANDLE = script(`${PRELUDE} forget(ARGV[1], read(ARGV[1])
 // UNLINK frees the memory in the background, however many rows there are.
 export const REVOKE_ALL = script(`redis.call('UNLINK', KEYS[1], KEYS[2])`);
 
+/** Returns the JSON of an array: the next cursor, and then one page. Redis serves nobody else while a script runs. */
 export const DESCRIBE = script(`${PRELUDE}
-  local found = {}
-  for _, handle in ipairs(redis.call('ZRANGEBYSCORE', deaths, '(' .. now, '+inf')) do
-    local row = read(handle)
-    if row then found[#found + 1] = answer(handle, row) end
+  local cursor, page = unpack(redis.call('ZSCAN', deaths, ARGV[1], 'COUNT', 200))
+  local found = { cursor }
+  for index = 1, #page, 2 do
+    local row = now < tonumber(page[index + 1]) and read(page[index])
+    if row and now < death(row) then found[#found + 1] = answer(page[index], row) end
   end
-  return found`);
+  return cjson.encode(found)`);

@@ -1,15 +1,16 @@
 import { randomBytes } from 'node:crypto';
 import { SessionRef, type RotatingSessionStore, type SessionInfo, type SubjectRef } from 'iam-contracts';
-import { tell } from '../internal/on-error.js';
+import { tell, type OnError } from '../internal/on-error.js';
 import { anAal, anyString, check, nameOf, readOptions } from '../internal/options.js';
 import { aMeta, checkSessionId, infoOf, sha256, type SessionRow } from '../internal/session-rows.js';
-import { RULES, type RedisOptions, type Script } from './script.js';
+import type { Script } from './script.js';
+import { RULES, runnerOf, type RedisOptions } from './server.js';
 import * as scripts from './session-scripts.js';
 
 // An id starts with its subject's tag, which leads to the keys. The rest is the secret.
 const ID = /^([\da-f]{32})\.[\w-]{43}$/;
 const HANDLE = /^[\da-f]{64}$/;
-const ANSWER = /^(\S+) (\S+) (\S+) \S+ \S+ (\S+) (\S+) \S+ \S+ (.*)$/s;
+const ANSWER = /^(\S+) (\S+) (\S+) (\S+) \S+ \S+ (\S+) (\S+) \S+ \S+ (.*)$/s;
 
 /**
  * Returns a `RotatingSessionStore` on one Redis server or a cluster. It sends Redis only hashes of the ids. A revoked
@@ -24,12 +25,14 @@ const ANSWER = /^(\S+) (\S+) (\S+) \S+ \S+ (\S+) (\S+) \S+ \S+ (.*)$/s;
  */
 export function redisSessionStore(options: RedisOptions): RotatingSessionStore {
   const settings = readOptions(options, RULES);
-  const run = (script: Script, tag: string, ...args: (string | number)[]): Promise<unknown> =>
-    script(settings, [`sessions:{${tag}}`, `session-deaths:{${tag}}`], ...args);
+  const { onError } = settings;
+  const runOnKeys = runnerOf(settings);
+  const run = (script: Script, tag: string, ...args: (string | number)[]): Promise<string | null> =>
+    runOnKeys(script, [`sessions:{${tag}}`, `session-deaths:{${tag}}`], ...args);
 
-  async function byId(script: Script, id: string, ...args: string[]): Promise<unknown> {
+  async function byId(script: Script, id: string, ...args: string[]): Promise<SessionInfo | null> {
     const tag = ID.exec(id)?.[1];
-    return tag === undefined ? null : run(script, tag, sha256(id), ...args);
+    return tag === undefined ? null : parse(await run(script, tag, sha256(id), ...args), onError);
   }
 
   async function byHandle(
@@ -37,8 +40,8 @@ export function redisSessionStore(options: RedisOptions): RotatingSessionStore {
     subject: SubjectRef,
     handle: string,
     ...args: string[]
-  ): Promise<unknown> {
-    return HANDLE.test(handle) ? run(script, tagOf(subject), handle, ...args) : null;
+  ): Promise<SessionInfo | null> {
+    return HANDLE.test(handle) ? parse(await run(script, tagOf(subject), handle, ...args), onError) : null;
   }
 
   return {
@@ -56,10 +59,9 @@ export function redisSessionStore(options: RedisOptions): RotatingSessionStore {
       );
       return new SessionRef(id);
     },
-    resume: async (id) => infoOrNull(await byId(scripts.RESUME, id)),
-    find: async (id) => infoOrNull(await byId(scripts.FIND, id)),
-    active: (id) =>
-      byId(scripts.FIND, id).then(Boolean, (error: unknown) => (tell(settings.onError, error), false)),
+    resume: (id) => byId(scripts.RESUME, id),
+    find: (id) => byId(scripts.FIND, id),
+    active: (id) => byId(scripts.FIND, id).then(Boolean, (error: unknown) => (tell(onError, error), false)),
     async touch({ id }) {
       await byId(scripts.RESUME, id);
     },
@@ -69,7 +71,7 @@ export function redisSessionStore(options: RedisOptions): RotatingSessionStore {
     },
     async raise(subject, handle, aal) {
       check(anAal, aal, 'aal');
-      return infoOrNull(await byHandle(scripts.RAISE, subject, handle, aal));
+      return byHandle(scripts.RAISE, subject, handle, aal);
     },
     async revokeSession(id) {
       checkSessionId(id, HANDLE);
@@ -83,7 +85,17 @@ export function redisSessionStore(options: RedisOptions): RotatingSessionStore {
       await run(scripts.REVOKE_ALL, tagOf(subject));
     },
     async *describeForSubject(subject) {
-      yield* ((await run(scripts.DESCRIBE, tagOf(subject))) as string[]).map(parse);
+      // A scan may come to a session twice.
+      const seen = new Set<string>();
+      let cursor = '0';
+      do {
+        const [next = '0', ...page] = JSON.parse(
+          (await run(scripts.DESCRIBE, tagOf(subject), cursor)) ?? '',
+        ) as string[];
+        for (const info of page.map((answer) => parse(answer, onError)))
+          if (info !== null && seen.size < seen.add(info.handle).size) yield info;
+        cursor = next;
+      } while (cursor !== '0');
     },
   };
 }
@@ -96,22 +108,22 @@ function newId(tag: string): string {
   return `${tag}.${randomBytes(32).toString('base64url')}`;
 }
 
-function infoOrNull(answer: unknown): SessionInfo | null {
-  return answer === null ? null : parse(answer as string);
-}
-
-/** Reads a handle and its row, whose form `session-scripts.ts` describes. */
-function parse(answer: string): SessionInfo {
-  const [, handle = '', active, started, aal2, aal3, json = ''] = ANSWER.exec(answer) ?? [];
-  const { subject, meta } = JSON.parse(json) as Pick<SessionRow, 'subject' | 'meta'>;
+/** Reads the time, a handle and its row, whose form `session-scripts.ts` describes. */
+function parse(answer: string | null, onError: OnError | undefined): SessionInfo | null {
+  if (answer === null) return null;
+  const [, now, handle = '', active, started, aal2, aal3, json = ''] = ANSWER.exec(answer) ?? [];
   const timeOf = (text: string | undefined): number | null => (text === '-' ? null : Number(text));
-  return infoOf({
-    handle,
-    subject,
-    meta,
-    started: Number(started),
-    active: Number(active),
-    aal2: timeOf(aal2),
-    aal3: timeOf(aal3),
-  });
+  function read(): SessionRow {
+    const { subject, meta } = JSON.parse(json) as Pick<SessionRow, 'subject' | 'meta'>;
+    return {
+      subject,
+      meta,
+      started: Number(started),
+      active: Number(active),
+      aal2: timeOf(aal2),
+      aal3: timeOf(aal3),
+      now: Number(now),
+    };
+  }
+  return infoOf(handle, read, onError);
 }

@@ -10,6 +10,7 @@ import {
   SHARED,
   withFunctions,
   type Rules,
+  type Settings,
 } from '../internal/options.js';
 import { timely } from '../internal/timely.js';
 
@@ -23,11 +24,11 @@ export interface SpiceDbOptions {
   /** The relations of each resource type in your schema. The adapter asks for no other, since SpiceDB would fail. */
   readonly relations: ReadonlyMap<string, readonly string[]>;
   /** The assurance level that each permission needs. Default: AAL1. */
-  readonly requiredAal?: ReadonlyMap<string, Aal>;
+  readonly requiredAal?: ReadonlyMap<string, Aal> | null;
   /** How long each call may take, in milliseconds. Default: 2,000. */
-  readonly timeoutMs?: number | undefined;
+  readonly timeoutMs?: number | null | undefined;
   /** Called with the cause of each unavailable decision. It cannot change the result. */
-  readonly onError?: ((error: unknown) => unknown) | undefined;
+  readonly onError?: ((error: unknown) => unknown) | null | undefined;
 }
 
 export const RULES: Rules<SpiceDbOptions> = {
@@ -49,6 +50,6 @@ export function has({ relations }: SpiceDbOptions, type: string, relation: strin
   return relations.get(type)?.includes(relation) ?? false;
 }
 
-export function ask<T>({ timeoutMs = 2000 }: SpiceDbOptions, call: Promise<T>): Promise<T> {
-  return timely('SpiceDB', timeoutMs, call);
+export function ask<T>({ timeoutMs = 2000 }: Settings<SpiceDbOptions>, call: Promise<T>): Promise<T> {
+  return timely('SpiceDB', timeoutMs, () => call);
 }

@@ -8,7 +8,7 @@ import {
 } from 'iam-contracts';
 import { checksOf, inBatches } from '../internal/batches.js';
 import { tell } from '../internal/on-error.js';
-import { readOptions } from '../internal/options.js';
+import { readOptions, type Settings } from '../internal/options.js';
 import { ask, consistency, has, orEverywhere, RULES, type SpiceDbOptions } from './client.js';
 import { spiceDbLists } from './lists.js';
 import { objectAt, resourceOf, subjectOf } from './schema.js';
@@ -48,7 +48,7 @@ export function spiceDbEngine(options: SpiceDbOptions): BatchAuthorizationEngine
   return engineOn(readOptions(options, RULES));
 }
 
-function engineOn(options: SpiceDbOptions): BatchAuthorizationEngine {
+function engineOn(options: Settings<SpiceDbOptions>): BatchAuthorizationEngine {
   const { client, requiredAal, onError } = options;
 
   function failed(error: unknown): Decision {

@@ -1,9 +1,10 @@
 import { v1 } from '@authzed/authzed-node';
 import { ContractError, ResourceRef, SubjectRef, type AuthorizationEngine } from 'iam-contracts';
+import type { Settings } from '../internal/options.js';
 import { ask, consistency, has, orEverywhere, type SpiceDbOptions } from './client.js';
 import { decode, resourceOf, subjectOf } from './schema.js';
 
-export function spiceDbLists(options: SpiceDbOptions): Omit<AuthorizationEngine, 'check'> {
+export function spiceDbLists(options: Settings<SpiceDbOptions>): Omit<AuthorizationEngine, 'check'> {
   const { client, relations } = options;
   return {
     async *listSubjects(permission, type, id, where) {

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { v1 } from '@authzed/authzed-node';
 import { ResourceRef, type SubjectRef } from 'iam-contracts';
-import { instance, nullable, picklist } from 'valibot';
+import { instance, picklist } from 'valibot';
 import { aString, aSubject, check, limiting, objectWith } from '../internal/options.js';
 
 /**
@@ -29,7 +29,7 @@ export interface Place {
 }
 
 // A number would give an id that no query asks for, so a deny would never apply.
-const aPart = limiting(nullable(aString));
+const aPart = limiting(aString);
 const aPlace = objectWith<Place>({ organizationId: aPart, applicationKey: aPart, resource: aPart });
 
 // SpiceDB's ids allow few characters, and `*` means everyone.

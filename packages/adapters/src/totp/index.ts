@@ -5,6 +5,10 @@
  * @packageDocumentation
  */
 
+import { assertPeer } from '../internal/peers.js';
+
+assertPeer('otplib');
+
 export type { EnrolmentFlowOptions, FactorMethod } from '../internal/factors/factor-method.js';
 export type { EnrolledFactor, FactorStore } from '../internal/factors/factor-store.js';
 export { memoryFactorStore } from '../internal/factors/memory-factor-store.js';

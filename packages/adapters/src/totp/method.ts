@@ -1,14 +1,13 @@
 import { randomUUID } from 'node:crypto';
 import type { ChallengeFactor, Clock, EncryptedSecret, SecretCipher, SubjectRef } from 'iam-contracts';
-import { generateSecret, generateURI } from 'otplib';
-import { optional } from 'valibot';
+import { nullish } from 'valibot';
 import { enrolling } from '../internal/factors/enrolment.js';
 import type { FactorMethod } from '../internal/factors/factor-method.js';
 import { aFactorStore, type EnrolledFactor, type FactorStore } from '../internal/factors/factor-store.js';
 import { assertRoom, withMethod } from '../internal/factors/held-factors.js';
 import { tell } from '../internal/on-error.js';
 import { aFunction, aString, readOptions, SHARED, withFunctions, type Rules } from '../internal/options.js';
-import { codeIn, stepOf } from './code.js';
+import { codeIn, newSecret, stepOf } from './code.js';
 
 /** The options of {@link totpMethod}. */
 export interface TotpMethodOptions {
@@ -19,18 +18,18 @@ export interface TotpMethodOptions {
   /** Encrypts each secret, both in the store and in the challenge that enrols it. */
   readonly cipher: SecretCipher;
   /** Returns the name under which the app shows the account, such as an email. Default: the subject's id. */
-  readonly accountNameOf?: ((subject: SubjectRef) => string | Promise<string>) | undefined;
+  readonly accountNameOf?: ((subject: SubjectRef) => string | Promise<string>) | null | undefined;
   /** Default: the system clock. */
-  readonly clock?: Clock | undefined;
-  /** Called when an enrolment fails although its code was right. */
-  readonly onError?: ((error: unknown) => unknown) | undefined;
+  readonly clock?: Clock | null | undefined;
+  /** Called for a failure that the result does not show, such as a secret that cannot be read beside one that can. */
+  readonly onError?: ((error: unknown) => unknown) | null | undefined;
 }
 
 const RULES: Rules<TotpMethodOptions> = {
   store: aFactorStore,
   issuer: aString,
   cipher: withFunctions('encrypt', 'decrypt'),
-  accountNameOf: optional(aFunction),
+  accountNameOf: nullish(aFunction),
   clock: SHARED.clock,
   onError: SHARED.onError,
 };
@@ -57,44 +56,46 @@ const MAX_APPS = 3;
  */
 export function totpMethod(options: TotpMethodOptions): FactorMethod {
   const { store, issuer, cipher, accountNameOf, clock = Date, onError } = readOptions(options, RULES);
-  const secretOf = ({ data }: EnrolledFactor): StoredSecret => data.secret as unknown as StoredSecret;
+  const plainOf = async (secret: StoredSecret): Promise<string> =>
+    typeof secret === 'string' ? secret : cipher.decrypt(secret);
 
-  async function encrypted(app: EnrolledFactor): Promise<EnrolledFactor> {
-    const secret = secretOf(app);
-    return typeof secret === 'string'
-      ? { ...app, data: { secret: { ...(await cipher.encrypt(secret)) } } }
-      : app;
+  /** Only a new record shows which master key is active. */
+  async function moveToActiveKey(subject: SubjectRef, app: EnrolledFactor, plain: string): Promise<void> {
+    const old = Object(secretOf(app)) as Partial<EncryptedSecret>;
+    const secret = { ...(await cipher.encrypt(plain, old.scope)) };
+    if (secret.key_id !== old.key_id || secret.key_version !== old.key_version)
+      await store.update(subject, { ...app, data: { ...app.data, secret } });
   }
 
   async function accepts(subject: SubjectRef, app: EnrolledFactor, code: string): Promise<boolean> {
-    const secret = secretOf(app);
-    const step = await stepOf(
-      code,
-      typeof secret === 'string' ? secret : await cipher.decrypt(secret),
-      clock,
-    );
-    return step !== null && store.advance(subject, app, step);
+    const plain = await plainOf(secretOf(app));
+    const step = await stepOf(code, plain, clock);
+    if (step === null || !(await store.advance(subject, app, step))) return false;
+    await moveToActiveKey(subject, app, plain).catch((error: unknown) => tell(onError, error));
+    return true;
   }
 
   const enrolment: ChallengeFactor = {
     async begin(subject) {
       const held = await store.list(subject);
       assertRoom(held, 'totp', MAX_APPS);
-      const secret = generateSecret();
-      const state = JSON.stringify([await cipher.encrypt(secret), held.length, randomUUID()]);
-      const label = (await accountNameOf?.(subject)) ?? subject.id;
-      return { options: { secret, uri: generateURI({ issuer, label, secret }) }, state };
+      const shown = newSecret(issuer, (await accountNameOf?.(subject)) ?? subject.id);
+      return {
+        options: shown,
+        state: JSON.stringify([await cipher.encrypt(shown.secret), held.length, randomUUID()]),
+      };
     },
     async finish(subject, payload, state) {
-      const [secret, known, id = randomUUID()] = JSON.parse(state) as [
-        EnrolledFactor['data'] | string,
-        number,
-        string?,
-      ];
-      const app = { id, method: 'totp', createdAt: new Date(clock.now()), data: { secret } };
+      const [secret, known, id = randomUUID()] = JSON.parse(state) as [StoredSecret, number, string?];
       const code = codeIn(payload);
-      if (code === null || !(await accepts(subject, app, code))) return false;
-      const isAdded = await store.add(subject, await encrypted(app), known);
+      const plain = await plainOf(secret);
+      const step = code === null ? null : await stepOf(code, plain, clock);
+      if (step === null) return false;
+      const data = { secret: { ...(await cipher.encrypt(plain)) } };
+      const app = { id, method: 'totp', createdAt: new Date(clock.now()), data };
+      // The code is used up for step-ups. It may still answer this challenge again, if the store fails below.
+      await store.advance(subject, app, step);
+      const isAdded = await store.add(subject, app, known);
       if (!isAdded) tell(onError, new Error('another factor was added after this enrolment began'));
       return isAdded;
     },
@@ -110,7 +111,7 @@ export function totpMethod(options: TotpMethodOptions): FactorMethod {
         for (const app of withMethod(await store.list(subject), 'totp')) {
           if (!(await accepts(subject, app, code).catch((error: unknown) => (errors.push(error), false))))
             continue;
-          if (typeof secretOf(app) === 'string') await store.update(subject, await encrypted(app));
+          for (const error of errors) tell(onError, error);
           return true;
         }
         if (errors.length > 0) throw errors[0];
@@ -119,4 +120,8 @@ export function totpMethod(options: TotpMethodOptions): FactorMethod {
     },
     ...enrolling('totp', enrolment, { store, clock, onError }),
   };
+}
+
+function secretOf({ data }: EnrolledFactor): StoredSecret {
+  return data.secret as unknown as StoredSecret;
 }

@@ -13,13 +13,13 @@ export interface TotpOptions {
    */
   readonly claimStep: (subject: SubjectRef, step: number) => Promise<boolean>;
   /** Default: the system clock. */
-  readonly clock?: Clock | undefined;
+  readonly clock?: Clock | null | undefined;
 }
 
 /**
  * Returns a `FactorVerifier` for secrets that you enrol and store yourself. Otherwise, use {@link totpMethod}.
  *
- * Its payload is `{ code }`, with six digits. It accepts the code of the current 30-second step, and those of the
+ * Its payload is `{ code }`, with six digits of any script, and any spaces or hyphens. It accepts the code of the current 30-second step, and those of the
  * steps before and after it. It rejects if the stored secret is unusable.
  *
  * @throws A `ContractError` if an option is malformed.

@@ -7,11 +7,23 @@ export async function seal(key: Uint8Array, data: Uint8Array, label: unknown[]):
   return Buffer.concat([iv, new Uint8Array(sealed)]).toString('base64');
 }
 
-export async function open(key: Uint8Array, text: string, label: unknown[]): Promise<Uint8Array> {
+/** `keyName` is for the error. */
+export async function open(
+  key: Uint8Array,
+  text: string,
+  label: unknown[],
+  keyName: string,
+): Promise<Uint8Array> {
   const bytes = Buffer.from(text, 'base64');
-  return new Uint8Array(
-    await crypto.subtle.decrypt(gcm(bytes.subarray(0, 12), label), await aesKey(key), bytes.subarray(12)),
-  );
+  const opened = await crypto.subtle
+    .decrypt(gcm(bytes.subarray(0, 12), label), await aesKey(key), bytes.subarray(12))
+    .catch((cause: unknown) => {
+      throw new Error(
+        `${keyName} does not fit this record, which was encrypted with another key or altered`,
+        { cause },
+      );
+    });
+  return new Uint8Array(opened);
 }
 
 function gcm(iv: Uint8Array, label: unknown[]): { name: string; iv: Uint8Array; additionalData: Uint8Array } {

@@ -4,5 +4,5 @@
  * @packageDocumentation
  */
 
-export { webCryptoCipher, type ScopeKeys } from './cipher.js';
+export { webCryptoCipher, type ScopeKeys, type WebCryptoCipherOptions } from './cipher.js';
 export { webCryptoKeyProvider, type KeyRing, type WebCryptoKeyOptions } from './key-provider.js';

@@ -1,6 +1,6 @@
 import { types } from 'node:util';
 import type { KeyProvider, WrappedKey } from 'iam-contracts';
-import { optional } from 'valibot';
+import { nullish } from 'valibot';
 import { aPositiveInteger, aString, invalid, readOptions } from '../internal/options.js';
 import { open, seal } from './aes-gcm.js';
 
@@ -10,9 +10,9 @@ export type KeyRing = Readonly<Record<number, Uint8Array>>;
 /** The options of {@link webCryptoKeyProvider}. */
 export interface WebCryptoKeyOptions {
   /** The name that each record stores as its `key_id`. Default: `local`. */
-  readonly keyId?: string | undefined;
+  readonly keyId?: string | null | undefined;
   /** The version that wraps new data keys. It is required with several keys. Raise it once every process has the new key. */
-  readonly activeVersion?: number | undefined;
+  readonly activeVersion?: number | null | undefined;
 }
 
 /**
@@ -32,8 +32,8 @@ export function webCryptoKeyProvider(
   options: WebCryptoKeyOptions = {},
 ): KeyProvider {
   const { keyId = 'local', activeVersion } = readOptions(options, {
-    keyId: optional(aString),
-    activeVersion: optional(aPositiveInteger),
+    keyId: nullish(aString),
+    activeVersion: nullish(aPositiveInteger),
   });
   const ring = readRing(masterKeys);
   const versions = [...ring.keys()];
@@ -58,7 +58,7 @@ export function webCryptoKeyProvider(
   return {
     wrapDataKey,
     unwrapDataKey: async ({ ciphertext, key_id: id, key_version: version }) =>
-      open(masterKey(id, version), ciphertext, [id, version]),
+      open(masterKey(id, version), ciphertext, [id, version], `version ${version} of the master key ${id}`),
     async generateDataKey() {
       const plaintext = crypto.getRandomValues(new Uint8Array(32));
       return { plaintext, wrapped: await wrapDataKey(plaintext) };

@@ -44,14 +44,14 @@ export function enrolling(
   settings: Settings,
 ): Omit<FactorMethod, 'factor'> {
   const enrolment: ChallengeFactor = {
-    async begin(subject, purpose) {
+    async begin(subject, purpose, timeoutMs) {
       // A right answer raises the session to the purpose's AAL, and anyone can answer for a factor of their own.
       if (purpose.requiredAal !== 'aal1')
         throw new ContractError(
           'unsupported',
           `an enrolment cannot prove ${purpose.requiredAal}, so use enrolmentFlow to run it`,
         );
-      return adds.begin(subject, purpose);
+      return adds.begin(subject, purpose, timeoutMs);
     },
     finish: adds.finish,
   };

@@ -29,5 +29,5 @@ export interface FactorMethod {
 /** The options of a {@link FactorMethod}'s `enrolmentFlow`. */
 export interface EnrolmentFlowOptions extends Pick<CreateStepUpFlowOptions, 'sessions' | 'challenges'> {
   /** The seconds for which a step-up counts as recent. Default: 300. */
-  readonly maxStepUpAge?: number;
+  readonly maxStepUpAge?: number | null;
 }

@@ -5,7 +5,7 @@ import { withFunctions } from '../options.js';
 export interface EnrolledFactor {
   /** Identifies the factor. It is no secret, so a page may use it to offer a removal. */
   readonly id: string;
-  /** Its kind, such as `passkey` or `totp`. */
+  /** Its kind, such as `passkey` or `totp`. A damaged row has the kind `unreadable`, and can only be removed. */
   readonly method: string;
   /** When it was enrolled, or `null` if version 1.1.0 stored it. */
   readonly createdAt: Date | null;
