@@ -22,6 +22,8 @@ const TESTS = [
   'damaged',
   'factor-stores',
   'jose',
+  'issuers',
+  'token-verifier',
   'ldap-schemas',
   'passkey',
   'attestation',

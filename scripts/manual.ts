@@ -8,7 +8,7 @@ export interface Example {
   readonly code: string;
   /** It imports only `iam-contracts` and Node's own modules. */
   readonly isSelfContained: boolean;
-  /** It declares something that it does not define, and so cannot run. */
+  /** It cannot run to an end, because it declares something that it does not define, or is a server. */
   readonly isFragment: boolean;
   /** The lines that it prints, according to the comment after each `console.log`. */
   readonly prints: readonly string[];
@@ -22,7 +22,7 @@ export function examplesIn(page: string, markdown: string): Example[] {
       file: /^\/\/ ([\w-]+\.ts)\n/.exec(code)?.[1] ?? `${name.replace(/\W/g, '-')}.ts`,
       code,
       isSelfContained: !/ from '(?!iam-contracts['/]|node:)/.test(code),
-      isFragment: /^declare /m.test(code),
+      isFragment: /^declare |\.listen\(/m.test(code),
       prints: [...code.matchAll(/console\.log\(.*\); \/\/ (.*)/g)].map(([, line = '']) => line),
     };
   });

@@ -1,9 +1,10 @@
-/** Measures the built package. Name parts to run only those: `peers`, `growth`, `guard`, `sessions`. */
+/** Measures the built package. Name parts to run only those: `peers`, `growth`, `guard`, `tokens`, `sessions`. */
 import { availableParallelism, cpus } from 'node:os';
 import { growth } from './growth.js';
 import { guardSpeed } from './guard.js';
 import { sessionSpeed } from './sessions.js';
 import { againstPeers } from './speed.js';
+import { tokenSpeed } from './tokens.js';
 
 const chosen = process.argv.slice(2);
 console.log(
@@ -13,6 +14,7 @@ for (const [name, part] of Object.entries({
   peers: againstPeers,
   growth,
   guard: guardSpeed,
+  tokens: tokenSpeed,
   sessions: sessionSpeed,
 })) {
   if (chosen.length === 0 || chosen.includes(name)) await part();

@@ -10,10 +10,8 @@ const CALLBACK = 'https://shop.example/callback';
 const EXCHANGE = 'urn:ietf:params:oauth:grant-type:token-exchange';
 const ACCESS_TOKEN = 'urn:ietf:params:oauth:token-type:access_token';
 
-/** Starts `oidc-provider` with a web client, an agent, and one user, who proves whichever level a login asks for first. */
-export async function startOpenIdProvider(scopes: readonly string[]) {
-  const server = createServer();
-  const { url, stop } = await listen(server);
+/** Returns a provider with a new signing key. */
+async function providerAt(url: string, scopes: readonly string[]) {
   const { privateKey, publicKey } = await generateKeyPair('RS256', { extractable: true });
   const resourceServer = { scope: scopes.join(' '), accessTokenFormat: 'jwt' } as const;
   const provider = new Provider(url, {
@@ -73,9 +71,20 @@ export async function startOpenIdProvider(scopes: readonly string[]) {
     ['subject_token', 'subject_token_type', 'delegation_grant_id'],
   );
 
-  const handle = provider.callback();
+  return provider;
+}
+
+/** Starts `oidc-provider` with a web client, an agent, and one user, who proves whichever level a login asks for first. */
+export async function startOpenIdProvider(scopes: readonly string[]) {
+  const server = createServer();
+  const { url, stop } = await listen(server);
+  let provider = await providerAt(url, scopes);
+  /** `rotate` replaces the signing key, as a restart with another does. The other two are about the URL of the keys. */
+  const keys = { isDown: false, requests: 0, rotate: async () => (provider = await providerAt(url, scopes)) };
   server.on('request', (request, response) => {
-    if (!request.url!.startsWith('/interaction/')) return void handle(request, response);
+    if (request.url === '/jwks') keys.requests++;
+    if (request.url === '/jwks' && keys.isDown) return void response.writeHead(502).end();
+    if (!request.url!.startsWith('/interaction/')) return void provider.callback()(request, response);
     void provider.interactionDetails(request, response).then(async ({ params, prompt }) => {
       const grant = new provider.Grant({ accountId: '7', clientId: 'web' });
       grant.addOIDCScope('openid');
@@ -129,5 +138,5 @@ export async function startOpenIdProvider(scopes: readonly string[]) {
     };
   }
 
-  return { issuer: url, jwksUrl: config.serverMetadata().jwks_uri!, browser, exchange, stop };
+  return { issuer: url, jwksUrl: config.serverMetadata().jwks_uri!, browser, exchange, keys, stop };
 }

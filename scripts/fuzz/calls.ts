@@ -9,7 +9,7 @@ import {
   SubjectRef,
 } from 'iam-contracts';
 import { createFeatureGate, parseGovernanceConfig } from 'iam-contracts/cascade';
-import { createGuard, principalFromClaims } from 'iam-contracts/guard';
+import { accessTokens, createAuthenticator, createGuard, principalFromClaims } from 'iam-contracts/guard';
 import { createStepUpFlow } from 'iam-contracts/step-up';
 import { MemoryChallengeStore, MemorySessionRegistry } from 'iam-contracts/testing';
 
@@ -63,7 +63,70 @@ async function complete(answer: object): Promise<unknown> {
   return result;
 }
 
+/** Also fails if a header, which a client chooses, makes any member reject or report an outage. */
+async function send(headers: unknown): Promise<unknown> {
+  const auth = createAuthenticator({
+    guard,
+    sessions: new MemorySessionRegistry(),
+    origins: ['https://a.example'],
+    verifyToken: () => Promise.resolve(null),
+  });
+  const texts = Object.entries(Object(headers) as object).filter(([, value]) => typeof value === 'string');
+  const request = { method: 'POST', headers: Object.fromEntries(texts) as Record<string, string> };
+  const calls = [
+    auth.authenticate(request),
+    auth.logIn(request, subject, new SessionMeta()),
+    auth.switchTenant(request, 'acme'),
+    auth.logOut(request),
+  ];
+  const results = await Promise.all(calls).catch((error: unknown) => assert.fail(String(error)));
+  assert(results.every(({ refusal }) => refusal?.status !== 503));
+  return results;
+}
+
+const ownToken = (claims: never): Promise<unknown> =>
+  accessTokens({
+    signer: {
+      issue: () => Promise.resolve(''),
+      parse: () => Promise.resolve(Object(claims) as never),
+      jwks: () => Promise.resolve([]),
+    },
+  }).verify('token');
+
 export const CALLS: Target[] = [
+  [
+    'a request’s headers',
+    send,
+    [
+      {
+        cookie: `a=b; __Host-session=hdl_${'0'.repeat(32)}; __Host-session=%41`,
+        origin: 'https://a.example',
+      },
+      {
+        authorization: 'Bearer a.b.c',
+        'sec-fetch-site': 'same-origin',
+        upgrade: 'websocket',
+        cookie: '__Host-session=a',
+      },
+    ],
+  ],
+  [
+    'the claims of our own token',
+    ownToken,
+    [
+      {
+        sub: '7',
+        sub_type: 'user',
+        org_id: 'a',
+        scope: 'a b',
+        acr: 'aal2',
+        iat: 2,
+        auth_time: 1,
+        act: { sub: 'bot:a' },
+        pds_dgr: 'g',
+      },
+    ],
+  ],
   [
     'principalFromClaims',
     (claims) =>

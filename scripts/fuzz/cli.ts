@@ -12,12 +12,12 @@ import { DOCUMENTS, TARGETS } from './targets.js';
 
 const [seconds = 300, seed = Date.now() % 1e9] = process.argv.slice(2).map(Number);
 // By a URL, because this folder is compiled without the packages.
-const ROWS = new URL('../../packages/test-support/row-targets.ts', import.meta.url).href;
-const { rowTargets } = (await import(ROWS)) as {
-  rowTargets: () => Promise<{ targets: Target[]; close: () => Promise<void> }>;
+const ADAPTERS = new URL('../../packages/test-support/fuzz-targets.ts', import.meta.url).href;
+const { adapterTargets } = (await import(ADAPTERS)) as {
+  adapterTargets: () => Promise<{ targets: Target[]; close: () => Promise<void> }>;
 };
-const rows = await rowTargets();
-const targets = [...TARGETS, ...rows.targets];
+const adapters = await adapterTargets();
+const targets = [...TARGETS, ...adapters.targets];
 const counts = { accepted: 0, refused: 0 };
 
 async function feed([name, parse]: Target, input: unknown): Promise<void> {
@@ -48,7 +48,7 @@ await fc
     }),
     { seed, numRuns: Infinity, plugins: [fc.interruptAfterTimeLimit(seconds * 1000)] },
   )
-  .finally(rows.close);
+  .finally(adapters.close);
 console.log(
   `${targets.length} parsers, ${seconds} s, seed ${seed}: ${counts.accepted} inputs accepted, ${counts.refused} refused, no other outcome`,
 );

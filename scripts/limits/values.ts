@@ -172,6 +172,16 @@ export const VALUE_LIMITS: readonly Limit[] = [
       ),
   ],
   [
+    'scopes of a token',
+    10_000,
+    1e7,
+    (size) =>
+      principalFromClaims(
+        { scope: `${'s '.repeat(size - 1)}s` },
+        { subjectOf: () => subject, organizationOf: () => null },
+      ),
+  ],
+  [
     'characters of a token’s grant id',
     255,
     1e8,

@@ -21,7 +21,9 @@ import { GuardVerdict } from './verdict.js';
  * const response = verdict.granted ? Response.json([]) : new Response(null, verdict);
  * ```
  */
-export function createGuard(options: CreateGuardOptions): Guard {
+export function createGuard<Permission extends string = string>(
+  options: CreateGuardOptions,
+): Guard<Permission> {
   const setup = readSetup(options);
   return Object.freeze<Guard>({
     async check(given, requirement) {

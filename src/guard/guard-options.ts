@@ -9,7 +9,7 @@ import { readOptions } from '../internal/values/fields.js';
 import { readAdapter } from '../internal/values/read-adapter.js';
 import { optional } from '../internal/values/read-scalar.js';
 import { readScopesFor } from '../internal/values/read-scopes-for.js';
-import { readRealm } from './challenge.js';
+import { challenge, readRealm, readUrl } from './challenge.js';
 import { readMaxAge } from './requirement.js';
 import type { VerdictRecord } from './verdict-record.js';
 
@@ -20,6 +20,8 @@ export interface CreateGuardOptions {
     Partial<BatchAuthorizationEngine & DelegatedAuthorizationEngine>;
   /** The `realm` of the header `WWW-Authenticate`. Default: `api`. */
   readonly realm?: string | null | undefined;
+  /** The URL of your protected resource metadata (RFC 9728), which every challenge then names. MCP clients need it. */
+  readonly resourceMetadata?: string | null | undefined;
   /** The seconds for which a proven AAL counts. It is an integer from 1, or `Infinity`. Default: 300. */
   readonly maxStepUpAge?: number | null;
   /** Returns the scopes of which any one covers a permission. By default, that is the permission itself. */
@@ -38,7 +40,8 @@ export interface CreateGuardOptions {
 /** The options, checked and with their defaults. */
 export interface GuardSetup {
   readonly engine: CreateGuardOptions['engine'];
-  readonly realm: string;
+  /** How each `WWW-Authenticate` header starts. */
+  readonly bearer: string;
   readonly maxStepUpAge: number;
   readonly scopesFor: (permission: string) => readonly string[];
   readonly clock: Clock;
@@ -46,14 +49,25 @@ export interface GuardSetup {
   readonly onError: (error: unknown) => void;
 }
 
-const OPTIONS = ['engine', 'realm', 'maxStepUpAge', 'scopesFor', 'clock', 'onVerdict', 'onError'];
+const OPTIONS = [
+  'engine',
+  'realm',
+  'resourceMetadata',
+  'maxStepUpAge',
+  'scopesFor',
+  'clock',
+  'onVerdict',
+  'onError',
+];
 
 export function readSetup(options: CreateGuardOptions): GuardSetup {
   const fields = readOptions(options, OPTIONS, ['maxStepUpAge']) as Partial<CreateGuardOptions>;
   const onError = readOnError(fields.onError);
   return {
     engine: readAdapter(options.engine, 'check', 'engine'),
-    realm: readRealm(fields.realm ?? 'api', 'realm'),
+    bearer: challenge(`Bearer realm="${readRealm(fields.realm ?? 'api', 'realm')}"`, {
+      resource_metadata: [optional(readUrl, fields.resourceMetadata, 'resourceMetadata') ?? ''],
+    }),
     maxStepUpAge: readMaxAge(fields.maxStepUpAge ?? 300, 'maxStepUpAge'),
     scopesFor: readScopesFor(fields.scopesFor),
     clock: readAdapter(fields.clock ?? Date, 'now', 'clock'),

@@ -5,14 +5,15 @@ import type { Verdict } from './verdict.js';
 /**
  * Decides how to answer a request. {@link createGuard} returns one.
  *
+ * @typeParam Permission - The permissions that a requirement may name, so that a mistyped one does not compile.
  * @sealed
  */
-export interface Guard {
+export interface Guard<Permission extends string = string> {
   /**
    * Returns the verdict on one requirement. Pass `null` as the principal if the request has no credential. It rejects
    * with a `ContractError` if an argument is malformed, but never because the engine failed.
    */
-  readonly check: (principal: Principal | null, requirement: Requirement) => Promise<Verdict>;
+  readonly check: (principal: Principal | null, requirement: Requirement<Permission>) => Promise<Verdict>;
   /**
    * Returns the items whose requirement is granted. Test the result's `refusal` before you use them. It rejects as
    * `check` does, and with the code `limit_exceeded` for more than 100,000 items.
@@ -20,7 +21,7 @@ export interface Guard {
   readonly filter: <Item>(
     principal: Principal | null,
     items: readonly Item[],
-    requirementOf: (item: Item) => Requirement,
+    requirementOf: (item: Item) => Requirement<Permission>,
   ) => Promise<FilterResult<Item>>;
   /** Returns the 401 verdict for a token that you could not verify. */
   readonly invalidToken: () => Verdict;

@@ -8,7 +8,7 @@ import { readObject, type Fields } from '../internal/values/read-container.js';
 import { readItems } from '../internal/values/read-items.js';
 import { optional } from '../internal/values/read-scalar.js';
 import { timeOf } from '../internal/values/read-time.js';
-import { readAcr } from './challenge.js';
+import { readItem } from './challenge.js';
 import {
   provenAt,
   readDelegation,
@@ -117,5 +117,5 @@ function readLimit(value: unknown, place: Place): Principal['scopes'] {
 
 function readAcrValues(value: unknown): Principal['acrValues'] {
   const { aal2, aal3 } = readOptions(value, ['aal2', 'aal3']);
-  return Object.freeze({ aal2: readItems(aal2, 'aal2', readAcr), aal3: readItems(aal3, 'aal3', readAcr) });
+  return Object.freeze({ aal2: readItems(aal2, 'aal2', readItem), aal3: readItems(aal3, 'aal3', readItem) });
 }

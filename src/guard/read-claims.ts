@@ -53,11 +53,18 @@ function readSeconds(claims: Fields, name: string): number {
     : refuse(name, 'seconds since the Unix epoch', show(value));
 }
 
+export const MAX_SCOPES = 10_000;
+
 /** Reads a space-separated string or an array. */
 export function readScopes(value: unknown, place: Place): readonly string[] {
-  if (typeof value === 'string') return Object.freeze(value.split(' ').filter((scope) => scope !== ''));
-  if (!Array.isArray(value)) refuse(place, 'a string or an array of scopes', kindOf(value));
-  return under(place, (list) => Object.freeze(Array.from(list as unknown[], readString)), value);
+  const list = typeof value === 'string' ? value.split(' ', MAX_SCOPES + 1) : value;
+  if (!Array.isArray(list)) refuse(place, 'a string or an array of scopes', kindOf(value));
+  if (list.length > MAX_SCOPES) refuse(place, `at most ${MAX_SCOPES} scopes`, 'more', 'limit_exceeded');
+  return under(
+    place,
+    () => Object.freeze(Array.from(list, readString).filter((scope) => scope !== '')),
+    list,
+  );
 }
 
 export function usualScopes(claims: Fields): readonly string[] {

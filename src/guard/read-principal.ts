@@ -5,7 +5,7 @@ import { refuse, ROOT, under } from '../internal/errors/refuse.js';
 import { readArray, readRecord } from '../internal/values/read-container.js';
 import { readValue } from '../internal/values/read-scalar.js';
 import { readString } from '../internal/values/read-text.js';
-import { readAcr } from './challenge.js';
+import { readItem } from './challenge.js';
 import { readTenant } from './read-tenant.js';
 
 /** Returns a checked copy of a principal, so that nothing can change it while the engine is asked. */
@@ -26,8 +26,8 @@ function copyPrincipal(value: unknown): Principal {
     aalSince: (time) =>
       under(['principal', 'aalSince'], () => readAal(aalSince.call(value, time), ROOT), time),
     acrValues: {
-      aal2: readArray(aal2, ['acrValues', 'aal2'], readAcr),
-      aal3: readArray(aal3, ['acrValues', 'aal3'], readAcr),
+      aal2: readArray(aal2, ['acrValues', 'aal2'], readItem),
+      aal3: readArray(aal3, ['acrValues', 'aal3'], readItem),
     },
     scopes: scopes === null ? null : readArray(scopes, 'scopes', readString),
     delegation: delegation === null ? null : readValue(DelegationChain, delegation, 'delegation'),

@@ -14,10 +14,12 @@ import { readId } from '../internal/values/read-text.js';
  * on another tenant's data. Pass `null` if it belongs to no tenant. Without a resource, the tenant defaults to the
  * principal's, and `null` refuses every principal that has a tenant.
  */
-export type Requirement = Omit<
+export type Requirement<Permission extends string = string> = Omit<
   DecisionQueryOptions,
-  'subject' | 'currentAal' | 'resource' | 'organizationId'
+  'permission' | 'subject' | 'currentAal' | 'resource' | 'organizationId'
 > & {
+  /** The permission, such as `shop:orders.view`. */
+  readonly permission: Permission;
   /** The lowest AAL that the route accepts, whatever the policy says. Default: AAL1. */
   readonly minAal?: Aal | null;
   /** The seconds for which a proven AAL counts on this route. Default: the guard's `maxStepUpAge`. */

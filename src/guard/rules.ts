@@ -7,17 +7,17 @@ import type { Question } from './question.js';
 import { recordOf } from './verdict-record.js';
 import { GuardVerdict, type Ruling, type Verdict } from './verdict.js';
 
-export function unauthenticated({ realm }: GuardSetup): Ruling {
-  return { status: 401, reason: 'unauthenticated', challenge: challenge(realm) };
+export function unauthenticated({ bearer }: GuardSetup): Ruling {
+  return { status: 401, reason: 'unauthenticated', challenge: bearer };
 }
 
-export function invalidToken({ realm }: GuardSetup): Ruling {
-  return { status: 401, reason: 'invalid_token', challenge: challenge(realm, { error: ['invalid_token'] }) };
+export function invalidToken({ bearer }: GuardSetup): Ruling {
+  return { status: 401, reason: 'invalid_token', challenge: challenge(bearer, { error: ['invalid_token'] }) };
 }
 
 /** Returns the refusal that needs no engine, or `null` if the engine must be asked. */
 export function beforeEngine(
-  { realm, scopesFor, engine }: GuardSetup,
+  { bearer, scopesFor, engine }: GuardSetup,
   { organizationId, scopes, delegation }: Principal,
   { query, isPlatformRoute }: Question,
 ): Ruling | null {
@@ -31,7 +31,7 @@ export function beforeEngine(
     if (!covering.some((scope) => scopes.includes(scope))) {
       // A client requests every scope that the challenge names, and one is enough.
       const parameters = { error: ['insufficient_scope'], scope: covering.slice(0, 1) };
-      return { status: 403, reason: 'insufficient_scope', challenge: challenge(realm, parameters) };
+      return { status: 403, reason: 'insufficient_scope', challenge: challenge(bearer, parameters) };
     }
   }
   if (delegation !== null && !worksBeside(engine.check, engine.checkDelegated))
@@ -65,7 +65,7 @@ export function afterEngine(
     status: 401,
     reason: 'step_up',
     decision,
-    challenge: challenge(setup.realm, parameters),
+    challenge: challenge(setup.bearer, parameters),
     requiredAal,
   };
 }

@@ -17,6 +17,9 @@ const GIVEN = `
     const config: import('iam-contracts/directory').DirectoryConfig;
     const info: import('iam-contracts').SessionInfo;
     const claims: import('iam-contracts').TokenClaims;
+    const guard: import('iam-contracts/guard').Guard;
+    const signer: import('iam-contracts').TokenSigner;
+    const request: Request;
     const cookie: string;
     const password: string;
   }

@@ -116,6 +116,21 @@ const MISUSES: Record<string, [bad: string, code: number, good: string]> = {
     2322,
     `declare const order: { org: string }; guard.filter(principal, [order], ({ org }) => ({ permission: 'p', resource: 'order:1', organizationId: org }));`,
   ],
+  'a permission that the guard does not know': [
+    `(guard as Guard<'view'>).check(principal, { permission: 'veiw' });`,
+    2322,
+    `const typed: Guard<'view'> = guard; typed.check(principal, { permission: 'view' });`,
+  ],
+  'sessions without their origins': [
+    `import { createAuthenticator } from 'iam-contracts/guard'; createAuthenticator({ guard, sessions });`,
+    2345,
+    `import { createAuthenticator } from 'iam-contracts/guard'; createAuthenticator({ guard, sessions, origins: [] });`,
+  ],
+  'a principal before its refusal is tested': [
+    `declare const result: import('iam-contracts/guard').Authentication; result.principal.subject;`,
+    18047,
+    `declare const result: import('iam-contracts/guard').Authentication; const { principal: caller, refusal } = result; if (!refusal) caller.subject;`,
+  ],
   'a level in a requirement': [
     `guard.check(principal, { permission: 'p', currentAal: 'aal2' });`,
     2353,

@@ -1,4 +1,4 @@
-import { Hono, type MiddlewareHandler } from 'hono';
+import { Hono } from 'hono';
 import { bodyLimit } from 'hono/body-limit';
 import { HTTPException } from 'hono/http-exception';
 import { matchedRoutes } from 'hono/route';
@@ -26,8 +26,8 @@ export function createApp(services: Services): Hono<LoggedIn> {
       const route = matchedRoutes(c).find(({ method }) => method !== 'ALL');
       services.log(`${c.req.method} ${route?.path ?? '(no route)'} ${c.res.status}`);
     })
-    .use(secureHeaders({ contentSecurityPolicy, referrerPolicy: 'same-origin' }))
-    .use(sameOrigin(services.origin), bodyLimit({ maxSize: 64 * 1024 }))
+    .use(secureHeaders({ contentSecurityPolicy }))
+    .use(bodyLimit({ maxSize: 64 * 1024 }))
     .route('/', assets)
     .route('/', loginRoutes(services))
     .use(requireSession(services))
@@ -41,15 +41,4 @@ export function createApp(services: Services): Hono<LoggedIn> {
       services.onError(error);
       return refuse(c, 503, OUTAGE);
     });
-}
-
-/** Refuses what another site makes a browser send. A client that sends neither header is no browser. */
-function sameOrigin(ours: string): MiddlewareHandler {
-  return async (c, next) => {
-    const { 'sec-fetch-site': site = 'same-origin', origin = ours } = c.req.header();
-    const isOurs = site === 'same-origin' && [ours, new URL(c.req.url).origin].includes(origin);
-    return isOurs || c.req.method === 'GET' || c.req.method === 'HEAD'
-      ? next()
-      : refuse(c, 403, 'This request came from another site.');
-  };
 }

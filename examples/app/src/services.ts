@@ -1,12 +1,14 @@
 import type {
-  BatchAuthorizationEngine,
   Clock,
+  Principal,
   RotatingSessionStore,
   SessionInfo,
+  SessionRef,
   StepUpProvider,
   SubjectRef,
 } from 'iam-contracts';
 import type { DirectorySource } from 'iam-contracts/directory';
+import type { Authenticator, Guard } from 'iam-contracts/guard';
 import type { ChallengeStore } from 'iam-contracts/step-up';
 
 /** A second factor, as the pages show it. */
@@ -18,13 +20,12 @@ export interface Factor {
 
 /** All that the routes know of the world. `wiring.ts` chooses what stands behind it. */
 export interface Services {
-  /** Where the browser sees the shop. */
-  readonly origin: string;
+  readonly auth: Authenticator;
+  readonly guard: Guard;
   readonly directory: Pick<DirectorySource, 'authenticate'>;
   readonly sessions: RotatingSessionStore;
   /** The name of each session's device. Any key-value store whose entries expire will do. */
   readonly deviceNames: Pick<ChallengeStore, 'put' | 'get'>;
-  readonly engine: BatchAuthorizationEngine;
   /** For each method, the flow that raises a session. */
   readonly stepUps: ReadonlyMap<string, StepUpProvider>;
   /** For each method, the flow whose success enrols a factor. */
@@ -40,5 +41,9 @@ export interface Services {
 
 /** What a route behind the login knows of its request. */
 export interface LoggedIn {
-  readonly Variables: { readonly session: SessionInfo };
+  readonly Variables: {
+    readonly principal: Principal;
+    readonly info: SessionInfo;
+    readonly session: SessionRef;
+  };
 }

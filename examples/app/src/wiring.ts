@@ -1,5 +1,6 @@
 // This file and `stores.ts` are the only ones that know which adapters are in use.
 import type { BatchAuthorizationEngine, SecretCipher, StepUpProvider } from 'iam-contracts';
+import { createAuthenticator, createGuard } from 'iam-contracts/guard';
 import { createStepUpFlow } from 'iam-contracts/step-up';
 import { MemoryAuthorizationEngine, MemoryDirectorySource } from 'iam-contracts/testing';
 import { authZenEngine, cerbosDialect } from 'iam-contracts-adapters/authzen';
@@ -9,7 +10,11 @@ import { webCryptoCipher, webCryptoKeyProvider } from 'iam-contracts-adapters/we
 import type { Services } from './services.js';
 import { openStores, type StoreSettings } from './stores.js';
 
-export interface Settings extends Pick<Services, 'origin' | 'log'>, StoreSettings {
+export interface Settings extends Pick<Services, 'log'>, StoreSettings {
+  /** Where the browser sees the shop. */
+  readonly origin: string;
+  /** For tests. It replaces the engine that the URLs choose. */
+  readonly engine?: BatchAuthorizationEngine;
   /** 32 random bytes in base64, which encrypt the secrets of authenticator apps. */
   readonly masterKey?: string | undefined;
   readonly authZenUrl?: string | undefined;
@@ -51,12 +56,13 @@ export async function wire(settings: Settings): Promise<Services> {
     enrolments.set(method, enrolmentFlow({ sessions, challenges }));
   }
 
+  const guard = createGuard({ engine: settings.engine ?? engineOf(settings), realm: 'shop', clock, onError });
   return {
-    origin,
+    auth: createAuthenticator({ guard, sessions, origins: [origin], onError }),
+    guard,
     directory: new MemoryDirectorySource({ users: USERS }),
     sessions,
     deviceNames: challenges,
-    engine: engineOf(settings),
     stepUps,
     enrolments,
     factors,

@@ -33,7 +33,7 @@ describe('a login', () => {
     const { status, headers } = await ada.logIn();
     expect([status, headers.get('set-cookie')]).toEqual([
       303,
-      expect.stringMatching(/^__Host-session=\w+; Path=\/; HttpOnly; Secure; SameSite=Lax$/),
+      expect.stringMatching(/^__Host-session=\w+; Path=\/; Secure; HttpOnly; SameSite=Lax$/),
     ]);
     expect([(await ada.get('/orders')).status, (await old.get('/orders')).status]).toEqual([200, 401]);
   });
@@ -211,7 +211,7 @@ test('a logout clears the cookie, but an unknown id does not', async () => {
   const copy = stranger();
   copy.jar.cookie = ada.jar.cookie;
   expect((await ada.post('/logout')).headers.get('set-cookie')).toMatch(
-    /^__Host-session=; Max-Age=0; Path=\/;.* Secure/,
+    /^__Host-session=; Path=\/; Secure;.* Max-Age=0$/,
   );
   const { status, headers } = await copy.get('/orders');
   expect([status, headers.get('set-cookie')]).toEqual([401, null]);
@@ -318,9 +318,10 @@ test.each([
 ])(
   'a session of %s, with a deny in %s, may see and refund acme’s order: %s',
   async (organizationId, denied, isAllowed) => {
-    const services = await wire({ origin: ORIGIN, log: (line) => lines.push(line) });
     const denies = POLICY.grants.map((grant) => ({ ...grant, organizationId: denied }));
-    const app = createApp({ ...services, engine: new MemoryAuthorizationEngine({ ...POLICY, denies }) });
+    const engine = new MemoryAuthorizationEngine({ ...POLICY, denies });
+    const services = await wire({ origin: ORIGIN, engine, log: (line) => lines.push(line) });
+    const app = createApp(services);
     const { id } = await services.sessions.start(
       new SubjectRef('user', 'ada'),
       new SessionMeta({ organizationId, aal: 'aal2' }),

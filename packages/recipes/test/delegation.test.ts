@@ -1,9 +1,11 @@
 import { execFile } from 'node:child_process';
-import { createServer } from 'node:http';
+import { createServer, type IncomingMessage } from 'node:http';
 import { promisify } from 'node:util';
 import { SubjectRef } from 'iam-contracts';
 import { AgentDescriptor, DelegationGrant } from 'iam-contracts/delegation';
+import { createAuthenticator } from 'iam-contracts/guard';
 import { MemoryAuthorizationEngine } from 'iam-contracts/testing';
+import { standardIssuer, tokenVerifier } from 'iam-contracts-adapters/jose';
 import { listen } from 'iam-contracts-test-support/http';
 import { API, startOpenIdProvider } from 'iam-contracts-test-support/openid-provider';
 import { startPostgres } from 'iam-contracts-test-support/postgres';
@@ -11,7 +13,6 @@ import { afterAll, expect, test } from 'vitest';
 import { extract } from './manual.js';
 
 const folder = extract('delegation');
-const { authenticator } = await import(`${folder}/authenticate.ts`);
 const { setUpDelegation } = await import(`${folder}/delegation.ts`);
 
 const [ada, mailer] = [new SubjectRef('user', 7), new SubjectRef('agent', 'mailer')];
@@ -23,24 +24,19 @@ const policy = new MemoryAuthorizationEngine({
   ),
 });
 const { guard, agents, grants } = await setUpDelegation(postgres.pool, policy);
-const authenticate = authenticator({
-  issuer: provider.issuer,
-  jwksUrl: provider.jwksUrl,
-  audience: API,
-  typ: 'at+jwt',
-  claims: {
-    subjectOf: ({ sub }: any) => new SubjectRef('user', sub),
-    organizationOf: ({ org_id }: any) => org_id,
-  },
-});
+const { issuer, jwksUrl: keys } = provider;
+const verifyToken = tokenVerifier(
+  standardIssuer({ issuer, keys, audience: API, organizationOf: ({ org_id }: any) => org_id }),
+);
+const auth = createAuthenticator({ guard, verifyToken });
 
-async function verdictOn(authorization: string | undefined, permission: string) {
-  const principal = await authenticate(authorization);
-  return principal === 'invalid' ? guard.invalidToken() : guard.check(principal, { permission });
+async function verdictOn(request: IncomingMessage) {
+  const { principal, refusal } = await auth.authenticate(request);
+  return refusal ?? guard.check(principal, { permission: `docs:${request.url!.slice(1)}` });
 }
 const service = await listen(
-  createServer(({ headers, url }, response) => {
-    void verdictOn(headers.authorization, `docs:${url!.slice(1)}`).then((verdict) =>
+  createServer((request, response) => {
+    void verdictOn(request).then((verdict) =>
       response.writeHead(verdict.status, verdict.headers).end(verdict.reason),
     );
   }),

@@ -1,5 +1,6 @@
-import { Decision, SubjectRef, type DecisionQuery } from 'iam-contracts';
+import { Decision, SessionMeta, SubjectRef, type DecisionQuery } from 'iam-contracts';
 import { createGuard } from 'iam-contracts/guard';
+import { standardIssuer, tokenVerifier } from 'iam-contracts-adapters/jose';
 import { serveFetch } from 'iam-contracts-test-support/http';
 import { exportJWK, generateKeyPair, SignJWT, UnsecuredJWT } from 'jose';
 import { afterAll, describe, expect, onTestFinished, test, vi } from 'vitest';
@@ -7,7 +8,6 @@ import { extract } from './manual.js';
 import { FRAMEWORKS, serveRecipe } from './servers.js';
 
 const folder = extract('frameworks');
-const { authenticator } = await import(`${folder}/authenticate.ts`);
 for (const method of ['warn', 'error'] as const) vi.spyOn(console, method).mockReturnValue();
 
 const [ours, theirs] = [await generateKeyPair('ES256'), await generateKeyPair('ES256')];
@@ -20,14 +20,10 @@ afterAll(jwks.stop);
 
 const ISSUER = {
   issuer: 'https://iam.example',
-  jwksUrl: jwks.url,
+  keys: jwks.url,
   audience: 'shop',
-  typ: 'at+jwt',
-  claims: {
-    subjectOf: ({ sub }: any) => new SubjectRef('user', sub),
-    organizationOf: ({ org_id }: any) => org_id,
-    acrValues: { aal2: ['mfa', 'hwk'] },
-  },
+  organizationOf: ({ org_id }: any) => org_id,
+  acrValues: { aal2: ['mfa', 'hwk'] },
 };
 const now = Math.floor(Date.now() / 1000);
 const CLAIMS = {
@@ -36,6 +32,7 @@ const CLAIMS = {
   exp: now + 3600,
   iat: now,
   sub: 'allowed',
+  client_id: 'web',
   org_id: 'acme',
   scope: 'shop:payouts.create',
 };
@@ -80,7 +77,12 @@ const ROWS: [string, object | null, number, string | null][] = [
 ];
 
 describe.each(Object.keys(FRAMEWORKS) as (keyof typeof FRAMEWORKS)[])('%s', async (name) => {
-  const { pay, stop } = await serveRecipe(folder, name, guard, authenticator(ISSUER));
+  const { pay, stop, sessions } = await serveRecipe(
+    folder,
+    name,
+    guard,
+    tokenVerifier(standardIssuer(ISSUER)),
+  );
   afterAll(stop);
 
   test.each(ROWS)('sends the verdict %s', async (reason, claims, status, header) => {
@@ -89,7 +91,8 @@ describe.each(Object.keys(FRAMEWORKS) as (keyof typeof FRAMEWORKS)[])('%s', asyn
       header,
       status === 200 ? '{"paid":true}' : '',
     ]);
-    expect(onVerdict.mock.lastCall![0].reason).toBe(reason);
+    // With no principal, the guard is not asked.
+    if (claims !== null) expect(onVerdict.mock.lastCall![0].reason).toBe(reason);
   });
 
   test.each<[string, () => Promise<string> | string]>([
@@ -108,6 +111,13 @@ describe.each(Object.keys(FRAMEWORKS) as (keyof typeof FRAMEWORKS)[])('%s', asyn
     expect(await pay(await token())).toEqual([401, `${REALM}, error="invalid_token"`, '']);
   });
 
+  test('a cookie works from our own origin, and from no other', async () => {
+    const { id } = await sessions.start(new SubjectRef('user', 'allowed'), new SessionMeta());
+    const from = async (origin: string) =>
+      (await pay(null, 'acme', { origin, cookie: `a=b; __Host-session=${id}` }))[0];
+    expect([await from('https://shop.example'), await from('https://blog.shop.example')]).toEqual([200, 403]);
+  });
+
   test('a malformed tenant in the path is the client’s mistake', async () => {
     expect(await pay(null, 'a%0Ab')).toEqual([404, null, '']);
   });
@@ -117,9 +127,9 @@ describe.each(Object.keys(FRAMEWORKS) as (keyof typeof FRAMEWORKS)[])('%s', asyn
       folder,
       name,
       guard,
-      authenticator({ ...ISSUER, jwksUrl: `${jwks.url}/down` }),
+      tokenVerifier(standardIssuer({ ...ISSUER, keys: `${jwks.url}/down` })),
     );
     onTestFinished(cutOff.stop);
-    expect((await cutOff.pay(await sign({}))).slice(0, 2)).toEqual([500, null]);
+    expect((await cutOff.pay(await sign({}))).slice(0, 2)).toEqual([503, null]);
   });
 });

@@ -1,18 +1,16 @@
-import { SubjectRef } from 'iam-contracts';
 import { createGuard } from 'iam-contracts/guard';
 import { MemoryAuthorizationEngine } from 'iam-contracts/testing';
+import { standardIssuer, tokenVerifier } from 'iam-contracts-adapters/jose';
 import { API, startOpenIdProvider } from 'iam-contracts-test-support/openid-provider';
-import { afterAll, expect, onTestFinished, test, vi } from 'vitest';
+import { afterAll, expect, onTestFinished, test } from 'vitest';
 import { extract } from './manual.js';
 import { serveRecipe } from './servers.js';
 
 const folder = extract('openid-provider');
-const { authenticator } = await import(`${folder}/authenticate.ts`);
-vi.spyOn(console, 'warn').mockReturnValue();
 
 const permission = 'shop:payouts.create';
 const scope = `openid ${permission}`;
-const { issuer, jwksUrl, browser, stop } = await startOpenIdProvider([permission, 'shop:orders.view']);
+const { issuer, jwksUrl, browser, keys, stop } = await startOpenIdProvider([permission, 'shop:orders.view']);
 afterAll(stop);
 
 /** Starts a guarded route. `more` changes how it verifies a token. */
@@ -22,21 +20,18 @@ async function start(more: object = {}) {
     grants: [{ subject: 'user:7', permission, organizationId: 'acme' }],
     requiredAal: { [permission]: 'aal2' },
   });
-  const authenticate = authenticator({
-    issuer,
-    jwksUrl,
-    audience: API,
-    typ: 'at+jwt',
-    claims: CLAIMS,
-    ...more,
-  });
-  const { pay, stop } = await serveRecipe(folder, 'express', createGuard({ engine, clock }), authenticate);
+  const options = { issuer, audience: API, keys: jwksUrl, clock, ...CLAIMS, ...more };
+  const { pay, stop } = await serveRecipe(
+    folder,
+    'express',
+    createGuard({ engine, clock }),
+    tokenVerifier(standardIssuer(options)),
+  );
   onTestFinished(stop);
   return { pay, clock };
 }
 
 const CLAIMS = {
-  subjectOf: ({ sub, client_id }: any) => new SubjectRef(sub === client_id ? 'service_account' : 'user', sub),
   organizationOf: ({ org_id }: any) => org_id,
   acrValues: { aal2: ['mfa'] },
 };
@@ -79,9 +74,43 @@ test('a token with too few scopes is refused, however its user logged in', async
 
 test('an ID token is refused, even by a service that checks neither its type nor its audience', async () => {
   const { id_token } = await browser()({ scope, acr_values: 'mfa', max_age: '300' });
-  const careless = { typ: undefined, audience: undefined, claims: { ...CLAIMS, organizationOf: () => null } };
-  const errors = [];
-  for (const more of [{}, careless, { ...careless, claims: { ...careless.claims, scopesOf: () => null } }])
-    errors.push(parametersOf((await (await start(more)).pay(id_token!))[1]).error);
-  expect(errors).toEqual(['invalid_token', 'insufficient_scope', 'invalid_token']);
+  const careless = { types: [null, 'JWT'], audience: () => true, organizationOf: () => null };
+  for (const more of [{}, careless, { ...careless, scopesOf: () => null }])
+    expect(parametersOf((await (await start(more)).pay(id_token!))[1]).error).toBe('invalid_token');
+});
+
+const newToken = async () => (await browser()({ scope, acr_values: 'mfa' })).access_token;
+
+test('after a rotation, the new key works within 30 seconds and the withdrawn one stops', async () => {
+  const [{ pay, clock }, old] = [await start(), await newToken()];
+  const statuses = async (...tokens: string[]) =>
+    Promise.all(tokens.map(async (token) => (await pay(token))[0]));
+  expect(await statuses(old)).toEqual([200]);
+  await keys.rotate();
+  const [fresh, before] = [await newToken(), keys.requests];
+  expect([await statuses(old, fresh), keys.requests - before]).toEqual([[200, 401], 0]);
+  clock.ahead = 30_000;
+  expect([await statuses(fresh, fresh), await statuses(old), keys.requests - before]).toEqual([
+    [200, 200],
+    [401],
+    1,
+  ]);
+});
+
+test('while the URL of the keys is down, no token is blamed, and it is asked once in 30 seconds', async () => {
+  const [{ pay, clock }, token, before] = [await start(), await newToken(), keys.requests];
+  const statuses = async () =>
+    new Set(await Promise.all(Array.from({ length: 10 }, async () => (await pay(token))[0])));
+  keys.isDown = true;
+  expect([await statuses(), await statuses(), keys.requests - before]).toEqual([
+    new Set([503]),
+    new Set([503]),
+    1,
+  ]);
+  keys.isDown = false;
+  clock.ahead = 30_000;
+  expect(await statuses()).toEqual(new Set([200]));
+  keys.isDown = true;
+  expect([await statuses(), keys.requests - before]).toEqual([new Set([200]), 2]);
+  keys.isDown = false;
 });

@@ -1,6 +1,7 @@
 import { createServer } from 'node:http';
 import { getRequestListener } from '@hono/node-server';
-import type { Guard } from 'iam-contracts/guard';
+import { createAuthenticator, type CreateAuthenticatorOptions, type Guard } from 'iam-contracts/guard';
+import { MemorySessionRegistry } from 'iam-contracts/testing';
 import { listen } from 'iam-contracts-test-support/http';
 
 /** Each recipe as a server on loopback, set up as its framework's own guide does. */
@@ -17,18 +18,22 @@ export async function serveRecipe(
   folder: string,
   name: keyof typeof FRAMEWORKS,
   guard: Guard,
-  authenticate: unknown,
+  verifyToken: CreateAuthenticatorOptions['verifyToken'],
+  sessions = new MemorySessionRegistry(),
 ) {
   const { url, stop } = await FRAMEWORKS[name](
-    (await import(`${folder}/${name}.ts`)).createApp(guard, authenticate),
+    (await import(`${folder}/${name}.ts`)).createApp(
+      guard,
+      createAuthenticator({ guard, sessions, origins: ['https://shop.example'], verifyToken }),
+    ),
   );
   /** Returns the status, the challenge and the body. */
-  async function pay(token: string | null, organization = 'acme') {
+  async function pay(token: string | null, organization = 'acme', headers = {}) {
     const response = await fetch(`${url}/orgs/${organization}/payouts`, {
       method: 'POST',
-      headers: token === null ? {} : { authorization: `Bearer ${token}` },
+      headers: token === null ? headers : { authorization: `Bearer ${token}` },
     });
     return [response.status, response.headers.get('www-authenticate'), await response.text()] as const;
   }
-  return { pay, stop };
+  return { pay, stop, sessions };
 }

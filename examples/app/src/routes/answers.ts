@@ -17,15 +17,26 @@ export async function refuse(
   return c.html(status === 401 ? loginPage(message) : messagePage(message), status);
 }
 
-/** Sends a guard's refusal. After a step-up with one of the user's methods, the client repeats its request. */
-export async function refuseBy(
+/** Sends the refusal of the guard or of the authenticator. */
+export function refuseBy(c: Context, { reason, status }: Verdict): Promise<Response> {
+  if (status === 503) return refuse(c, 503, OUTAGE);
+  if (status === 401) return refuse(c, 401, 'Log in first.');
+  return refuse(
+    c,
+    403,
+    reason === 'cross_site' ? 'This request came from another site.' : 'You may not do that.',
+  );
+}
+
+/** As `refuseBy`. After a step-up with one of the user's methods, the client repeats its request. */
+export async function refuseOrStepUp(
   c: Context<LoggedIn>,
-  { reason, status, headers }: Verdict,
+  verdict: Verdict,
   factors: Services['factors'],
 ): Promise<Response> {
-  if (reason === 'unavailable') return refuse(c, 503, OUTAGE);
-  if (reason !== 'step_up') return refuse(c, 403, 'You may not do that.');
-  const methods = [...new Set((await factors.list(c.var.session.subject)).map(({ method }) => method))];
+  const { reason, status, headers } = verdict;
+  if (reason !== 'step_up') return refuseBy(c, verdict);
+  const methods = [...new Set((await factors.list(c.var.info.subject)).map(({ method }) => method))];
   const message =
     methods.length > 0 ? 'Confirm that it is you.' : 'This needs a second factor. Add one under Factors.';
   return c.json({ error: 'insufficient_user_authentication', message, methods }, status, headers);

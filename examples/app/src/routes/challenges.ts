@@ -2,16 +2,14 @@
 import type { Context } from 'hono';
 import {
   ContractError,
-  SessionRef,
   StepUpPurpose,
   type Aal,
   type FactorPayload,
   type StepUpProvider,
 } from 'iam-contracts';
 import { renderSVG } from 'uqr';
-import type { LoggedIn } from '../services.js';
+import type { LoggedIn, Services } from '../services.js';
 import { OUTAGE, refuse } from './answers.js';
-import { sessionIdOf, setSession } from './cookie.js';
 import { fields } from './request.js';
 
 export async function challenge(
@@ -22,7 +20,7 @@ export async function challenge(
   if (flow === undefined) return refuse(c, 404, 'There is no such method.');
   const purpose = new StepUpPurpose({ action: 'shop', requiredAal });
   try {
-    const begun = await flow.require(c.var.session.subject, purpose, new SessionRef(sessionIdOf(c)));
+    const begun = await flow.require(c.var.info.subject, purpose, c.var.session);
     const uri = begun.options?.uri;
     return c.json({
       ...begun.toJSON(),
@@ -39,18 +37,22 @@ export async function challenge(
   }
 }
 
-export async function answer(c: Context, flow: StepUpProvider | undefined): Promise<Response> {
+export async function answer(
+  c: Context<LoggedIn>,
+  auth: Services['auth'],
+  flow: StepUpProvider | undefined,
+): Promise<Response> {
   if (flow === undefined) return refuse(c, 404, 'There is no such method.');
   const { id, payload } = await fields(c);
   if (typeof id !== 'string' || typeof payload !== 'object' || payload === null)
     return refuse(c, 400, 'Send an id and a payload.');
   const { success, reason, newSession, retryAfter } = await flow.complete({
-    session: new SessionRef(sessionIdOf(c)),
+    session: c.var.session,
     challengeId: id,
     payload: payload as FactorPayload,
   });
   // The old id is dead from here on, even if the step-up then failed.
-  if (newSession !== null) setSession(c, newSession);
+  if (newSession !== null) c.header('Set-Cookie', auth.cookieFor(newSession));
   if (success) return c.body(null, 204);
   if (retryAfter !== null) return locked(c, retryAfter);
   if (reason === 'session_ended') return refuse(c, 401, 'Log in first.');

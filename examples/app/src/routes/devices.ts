@@ -3,7 +3,6 @@ import { Hono } from 'hono';
 import type { SessionRef } from 'iam-contracts';
 import { devicesPage, type Device } from '../pages.js';
 import type { LoggedIn, Services } from '../services.js';
-import { clearSession } from './cookie.js';
 
 const UNKNOWN = 'An unknown browser';
 
@@ -11,17 +10,15 @@ export function deviceRoutes({ sessions, deviceNames }: Services): Hono<LoggedIn
   return new Hono<LoggedIn>()
     .get('/devices', async (c) => {
       const devices: Device[] = [];
-      for await (const info of sessions.describeForSubject(c.var.session.subject))
+      for await (const info of sessions.describeForSubject(c.var.info.subject))
         devices.push({ info, name: (await deviceNames.get(`device ${info.handle}`)) ?? UNKNOWN });
       devices.sort((a, b) => a.info.startedAt.getTime() - b.info.startedAt.getTime());
-      return c.html(devicesPage(c.var.session, devices));
+      return c.html(devicesPage(c.var.info, devices));
     })
     .post('/devices/:handle/logout', async (c) => {
-      const { subject, handle } = c.var.session;
+      const { subject, handle } = c.var.info;
       await sessions.revokeByHandle(subject, c.req.param('handle'), 'logout');
-      if (c.req.param('handle') !== handle) return c.redirect('/devices', 303);
-      clearSession(c);
-      return c.redirect('/login', 303);
+      return c.redirect(c.req.param('handle') === handle ? '/login' : '/devices', 303);
     });
 }
 

@@ -6,11 +6,16 @@ import { PASSWORD } from './visitor.js';
 const FLAGS = ['--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost', '--disable-quic'];
 const SIZES = { wide: { width: 800, height: 520 }, phone: { width: 360, height: 640 } };
 
-/** A Chromium with a passkey device, in which Ada has logged in to the shop on this port. */
-export async function openBrowser(port: number) {
+export async function launchChromium() {
   const executablePath = process.env.CHROMIUM ?? findProgram('chromium', 'sudo apt-get install chromium');
   const browser = await chromium.launch({ executablePath, args: FLAGS });
   onTestFinished(() => browser.close());
+  return browser;
+}
+
+/** A Chromium with a passkey device, in which Ada has logged in to the shop on this port. */
+export async function openBrowser(port: number) {
+  const browser = await launchChromium();
   const origin = `http://localhost:${port}`;
   const page = await browser.newPage({ baseURL: origin });
   const devtools = await page.context().newCDPSession(page);

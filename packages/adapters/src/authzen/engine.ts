@@ -2,7 +2,7 @@ import { Decision, type BatchAuthorizationEngine, type DecisionQuery } from 'iam
 import * as authzen from 'iam-contracts/authzen';
 import { checksOf, CONCURRENCY, inBatches } from '../internal/batches.js';
 import { readOptions } from '../internal/options.js';
-import { postJson, urlOf } from '../internal/post-json.js';
+import { fetchJson, urlOf } from '../internal/fetch-json.js';
 import { remoteDecisions } from '../internal/remote-decisions.js';
 import { isTimeout, timely } from '../internal/timely.js';
 import { authZenLists } from './lists.js';
@@ -42,7 +42,7 @@ export function authZenEngine(options: AuthZenOptions): BatchAuthorizationEngine
   } = readOptions(options, RULES);
   const { answered, failed } = remoteDecisions('the AuthZEN server', onError);
   const post = (route: keyof AuthZenEndpoints, body: object): Promise<unknown> =>
-    postJson({
+    fetchJson({
       url: endpoints[route] ?? urlOf(url, `access/v1/${route}`),
       headers,
       body,

@@ -1,5 +1,5 @@
 import { array, nullish, pipe, record } from 'valibot';
-import { aBaseUrl } from '../internal/post-json.js';
+import { aBaseUrl } from '../internal/fetch-json.js';
 import {
   anyString,
   aPositiveInteger,

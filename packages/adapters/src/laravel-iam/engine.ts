@@ -1,7 +1,7 @@
 import { ContractError, Decision, type AuthorizationEngine, type DecisionQuery } from 'iam-contracts';
 import { union } from 'valibot';
 import { aFunction, aString, readOptions, SHARED, type Rules } from '../internal/options.js';
-import { aBaseUrl, postJson, urlOf } from '../internal/post-json.js';
+import { aBaseUrl, fetchJson, urlOf } from '../internal/fetch-json.js';
 import { remoteDecisions } from '../internal/remote-decisions.js';
 import { timely } from '../internal/timely.js';
 import { paddedPath } from './trimming.js';
@@ -59,7 +59,7 @@ export function laravelIamEngine(options: LaravelIamOptions): AuthorizationEngin
           });
         const bearer =
           typeof token === 'string' ? token : await timely('the token', timeoutMs, async () => token());
-        const body = await postJson({
+        const body = await fetchJson({
           url: routeFor(url, query),
           // The server requires a key, and repeats its old answer for a key that it has seen.
           headers: { authorization: `Bearer ${bearer}`, 'idempotency-key': crypto.randomUUID() },

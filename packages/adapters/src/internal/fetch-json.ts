@@ -1,9 +1,10 @@
 import { aUrl } from './options.js';
 
-export interface Post {
+export interface JsonRequest {
   readonly url: string;
   readonly headers: Readonly<Record<string, string>>;
-  readonly body: object;
+  /** With a body, the request is a POST. */
+  readonly body?: object;
   readonly timeoutMs: number;
 }
 
@@ -21,12 +22,15 @@ export function urlOf(base: string, path: string): string {
 }
 
 /** Returns the parsed body of an HTTP 200 response. Its errors have the cause as their `name`, and hold no credential. */
-export async function postJson({ url, headers, body, timeoutMs }: Post): Promise<unknown> {
+export async function fetchJson({ url, headers, body, timeoutMs }: JsonRequest): Promise<unknown> {
   try {
     const response = await fetch(url, {
-      method: 'POST',
-      headers: { ...headers, 'content-type': 'application/json', accept: 'application/json' },
-      body: JSON.stringify(body),
+      headers: {
+        ...headers,
+        ...(body && { 'content-type': 'application/json' }),
+        accept: 'application/json',
+      },
+      ...(body && { method: 'POST', body: JSON.stringify(body) }),
       redirect: 'error',
       signal: AbortSignal.timeout(timeoutMs),
     });
