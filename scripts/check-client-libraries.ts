@@ -21,6 +21,7 @@ const TESTS = [
   'timeouts',
   'damaged',
   'factor-stores',
+  'second-factors.test',
   'jose',
   'issuers',
   'token-verifier',

@@ -11,11 +11,19 @@ export function countersOf(
   { subject, handle }: Pick<SessionInfo, 'subject' | 'handle'>,
 ): Record<'guesses' | 'begins', Counter> {
   return {
-    guesses: counterOn(challenges, clock, guessLimits, ['guesses', method, String(subject)]),
+    guesses: counterOn(challenges, clock, factor.isUnguessable ? [] : guessLimits, [
+      'guesses',
+      method,
+      String(subject),
+    ]),
     begins:
       factor.begin === null
         ? counterOn(challenges, clock, PER_SESSION, ['requires', method, handle])
-        : counterOn(challenges, clock, beginLimits, ['begins', method, String(subject)]),
+        : counterOn(challenges, clock, beginLimits, [
+            'begins',
+            method,
+            factor.isUnguessable ? handle : String(subject),
+          ]),
   };
 }
 

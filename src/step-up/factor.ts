@@ -14,6 +14,7 @@ import { readString } from '../internal/values/read-text.js';
 
 /** Either kind of factor, with nothing that it says taken on trust. */
 export interface Factor {
+  readonly isUnguessable: boolean;
   /** `null` for a `FactorVerifier`, which sends nothing first. */
   readonly begin:
     | ((
@@ -46,12 +47,18 @@ export function readFactor(
       }
     };
 
+  const isUnguessable = (given as Partial<FactorVerifier> | null | undefined)?.unguessable === true;
   if (!hasChallenges(given)) {
     const verifier = readAdapter(given, 'verify', 'factor');
-    return { begin: null, check: checkBy((subject, payload) => verifier.verify(subject, payload)) };
+    return {
+      isUnguessable,
+      begin: null,
+      check: checkBy((subject, payload) => verifier.verify(subject, payload)),
+    };
   }
   const factor = readAdapter(given, ['begin', 'finish'], 'factor');
   return {
+    isUnguessable,
     begin: async (...args) => fromAdapter('factor', readBegun, await factor.begin(...args)),
     // A challenge with no state was issued over a verifier, under the same method.
     check: checkBy(

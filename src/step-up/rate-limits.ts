@@ -61,7 +61,7 @@ export function counterOn(
           return count < max || count - (await stored(successes)) < max ? 0 : seconds;
         }),
       );
-      return Math.max(...spent) || null;
+      return Math.max(0, ...spent) || null;
     },
     async take() {
       for (const { key, successes, max, seconds } of windows) {

@@ -38,11 +38,11 @@ export interface CreateStepUpFlowOptions {
   readonly challengeTimeout?: number | null | undefined;
   /** How many answers one challenge accepts, up to 100. Default: 5. */
   readonly maxAnswers?: number | null | undefined;
-  /** Limits a subject's wrong answers, across challenges and sessions. Default: 10 in 15 minutes, and 100 in a day. */
+  /** Limits a subject's wrong answers, across challenges and sessions, unless the factor is `unguessable`. Default: 10 in 15 minutes, and 100 in a day. */
   readonly guessLimits?: readonly RateLimit[] | null | undefined;
   /**
    * Limits how often a subject can start a challenge of a `ChallengeFactor`, whose `begin` may send a
-   * message. Default: 10 in 15 minutes.
+   * message. For one that is `unguessable`, it limits each session instead. Default: 10 in 15 minutes.
    */
   readonly beginLimits?: readonly RateLimit[] | null | undefined;
 }

@@ -192,3 +192,27 @@ test('the manual’s recipe locks after 100 wrong answers in a row, however slow
   await challenges.delete(JSON.stringify(['guesses', 'totp', String(ada), 100, 34_560_000]));
   expect(await guess(RIGHT)).toBe(true);
 });
+
+test('wrong answers never lock an unguessable factor, though each challenge still accepts five', async () => {
+  const factor = { verify: async (_, { code }) => code === 'right', unguessable: true };
+  const { totp, session, guess, guessWrong } = await platform({ factor });
+  await guessWrong(101);
+  const { id } = await totp.require(ada, purpose(), session);
+  await times(5, () => totp.answer(id, WRONG));
+  expect([(await totp.answer(id, RIGHT)).reason, await guess(RIGHT)]).toEqual(['expired', true]);
+});
+
+test.each([
+  [true, 'fulfilled'],
+  [undefined, 'rejected'],
+  ['true', 'rejected'],
+])('with unguessable: %j, a challenge after ten in another session is %s', async (unguessable, status) => {
+  const factor = { begin: async () => ({ options: {}, state: 'x' }), finish: async () => false, unguessable };
+  const { passkey, session, login } = await platform({ factor } as object);
+  const other = await login();
+  await times(10, () => passkey.require(ada, purpose(), other));
+  const results = await Promise.allSettled(
+    [other, session].map((from) => passkey.require(ada, purpose(), from)),
+  );
+  expect(results.map((result) => result.status)).toEqual(['rejected', status]);
+});

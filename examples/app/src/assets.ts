@@ -1,10 +1,12 @@
 import { readFileSync } from 'node:fs';
-import { transformSync } from 'esbuild';
+import { fileURLToPath } from 'node:url';
+import { buildSync } from 'esbuild';
 import { Hono } from 'hono';
 
-const read = (name: string): string => readFileSync(new URL(`../browser/${name}`, import.meta.url), 'utf8');
-const script = transformSync(read('client.ts'), { loader: 'ts' }).code;
-const style = read('style.css');
+const pathOf = (name: string): string => fileURLToPath(new URL(`../browser/${name}`, import.meta.url));
+const { outputFiles } = buildSync({ entryPoints: [pathOf('client.ts')], bundle: true, write: false });
+const script = outputFiles.map(({ text }) => text).join('');
+const style = readFileSync(pathOf('style.css'), 'utf8');
 
 export const assets = new Hono()
   .get('/client.js', (c) => c.body(script, 200, { 'Content-Type': 'text/javascript' }))

@@ -1,22 +1,8 @@
-import type {
-  Clock,
-  Principal,
-  RotatingSessionStore,
-  SessionInfo,
-  SessionRef,
-  StepUpProvider,
-  SubjectRef,
-} from 'iam-contracts';
+import type { Principal, RotatingSessionStore, SessionInfo, SessionRef } from 'iam-contracts';
 import type { DirectorySource } from 'iam-contracts/directory';
 import type { Authenticator, Guard } from 'iam-contracts/guard';
 import type { ChallengeStore } from 'iam-contracts/step-up';
-
-/** A second factor, as the pages show it. */
-export interface Factor {
-  readonly id: string;
-  readonly method: string;
-  readonly createdAt: Date | null;
-}
+import type { SecondFactors } from 'iam-contracts-adapters/factors';
 
 /** All that the routes know of the world. `wiring.ts` chooses what stands behind it. */
 export interface Services {
@@ -26,15 +12,7 @@ export interface Services {
   readonly sessions: RotatingSessionStore;
   /** The name of each session's device. Any key-value store whose entries expire will do. */
   readonly deviceNames: Pick<ChallengeStore, 'put' | 'get'>;
-  /** For each method, the flow that raises a session. */
-  readonly stepUps: ReadonlyMap<string, StepUpProvider>;
-  /** For each method, the flow whose success enrols a factor. */
-  readonly enrolments: ReadonlyMap<string, StepUpProvider>;
-  readonly factors: {
-    readonly list: (subject: SubjectRef) => Promise<readonly Factor[]>;
-    readonly remove: (subject: SubjectRef, id: string) => Promise<boolean>;
-  };
-  readonly clock: Clock;
+  readonly factors: SecondFactors;
   readonly log: (line: string) => void;
   readonly onError: (error: unknown) => void;
 }

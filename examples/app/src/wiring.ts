@@ -1,9 +1,9 @@
 // This file and `stores.ts` are the only ones that know which adapters are in use.
-import type { BatchAuthorizationEngine, SecretCipher, StepUpProvider } from 'iam-contracts';
+import type { BatchAuthorizationEngine, SecretCipher } from 'iam-contracts';
 import { createAuthenticator, createGuard } from 'iam-contracts/guard';
-import { createStepUpFlow } from 'iam-contracts/step-up';
 import { MemoryAuthorizationEngine, MemoryDirectorySource } from 'iam-contracts/testing';
 import { authZenEngine, cerbosDialect } from 'iam-contracts-adapters/authzen';
+import { secondFactors } from 'iam-contracts-adapters/factors';
 import { passkeyMethod } from 'iam-contracts-adapters/passkey';
 import { totpMethod } from 'iam-contracts-adapters/totp';
 import { webCryptoCipher, webCryptoKeyProvider } from 'iam-contracts-adapters/webcrypto';
@@ -43,19 +43,20 @@ export async function wire(settings: Settings): Promise<Services> {
   const { origin, clock = Date, log } = settings;
   // As JSON, since a message may repeat a client's text, line ends and all.
   const onError = (error: unknown): void => log(JSON.stringify(String(error)));
-  const { sessions, challenges, factors } = await openStores(settings, onError);
-
-  const stepUps = new Map<string, StepUpProvider>();
-  const enrolments = new Map<string, StepUpProvider>();
-  const methods = {
-    passkey: passkeyMethod({ store: factors, rpName: 'Shop', origin, clock, onError }),
-    totp: totpMethod({ store: factors, issuer: 'Shop', cipher: cipherOf(settings), clock, onError }),
-  };
-  for (const [method, { factor, enrolmentFlow }] of Object.entries(methods)) {
-    stepUps.set(method, createStepUpFlow({ sessions, challenges, clock, onError, method, factor }));
-    enrolments.set(method, enrolmentFlow({ sessions, challenges }));
-  }
-
+  const cipher = cipherOf(settings);
+  const { sessions, challenges, factors: store } = await openStores(settings, onError);
+  const factors = secondFactors({
+    sessions,
+    challenges,
+    hasOtherFactor: null,
+    methods: {
+      passkey: passkeyMethod({ store, rpName: 'Shop', origin, clock, onError }),
+      totp: totpMethod({ store, issuer: 'Shop', cipher, clock, onError }),
+    },
+    onEvent: (event) => log(JSON.stringify(event)),
+    onError,
+    clock,
+  });
   const guard = createGuard({ engine: settings.engine ?? engineOf(settings), realm: 'shop', clock, onError });
   return {
     auth: createAuthenticator({ guard, sessions, origins: [origin], onError }),
@@ -63,19 +64,20 @@ export async function wire(settings: Settings): Promise<Services> {
     directory: new MemoryDirectorySource({ users: USERS }),
     sessions,
     deviceNames: challenges,
-    stepUps,
-    enrolments,
     factors,
-    clock,
     log,
     onError,
   };
 }
 
-function cipherOf({ masterKey, redisUrl, databaseUrl, log }: Settings): SecretCipher {
-  if (!masterKey && (redisUrl || databaseUrl))
-    log('MASTER_KEY is not set, so secrets are encrypted with a key that everyone knows.');
-  const key = masterKey ? Buffer.from(masterKey, 'base64') : Buffer.from('this key is for trials, and open');
+function cipherOf({ masterKey, redisUrl, databaseUrl }: Settings): SecretCipher {
+  // Secrets in memory end with the process, so their key can too.
+  const isTrial = !masterKey && !redisUrl && !databaseUrl;
+  const key = isTrial ? crypto.getRandomValues(new Uint8Array(32)) : Buffer.from(masterKey ?? '', 'base64');
+  if (key.length !== 32)
+    throw new Error(
+      'MASTER_KEY must be 32 random bytes in base64. Make one with "openssl rand -base64 32", and keep it',
+    );
   return webCryptoCipher(webCryptoKeyProvider(key));
 }
 

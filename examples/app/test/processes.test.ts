@@ -39,8 +39,8 @@ describe('two processes, over a Redis cluster and Cerbos', () => {
 
   test('a login on one is known to the other', async () => {
     const [[, ada], [, bob]] = [await loggedIn(), await loggedIn('bob')];
-    expect((await ada.get('/orders')).text.match(/(?<=\/orders\/)\d/g)).toEqual(['1', '2', '3']);
-    expect((await bob.get('/orders')).text.match(/(?<=\/orders\/)\d/g)).toEqual(['1']);
+    expect(await ada.orders()).toEqual(['1', '2', '3']);
+    expect(await bob.orders()).toEqual(['1']);
     expect(
       [await ada.refund(1), await ada.refund(4), await bob.refund(1)].map(({ status }) => status),
     ).toEqual([401, 403, 403]);
@@ -116,7 +116,7 @@ describe('two processes, over a Redis cluster and Cerbos', () => {
     expect(one.output()).toContain('Redis timed out');
     expect([(await ada.get('/orders')).status, (await ada.refund(2)).json.methods]).toEqual([
       200,
-      ['passkey'],
+      ['passkey', 'recovery'],
     ]);
   });
 
@@ -184,5 +184,15 @@ test.each([
     new RegExp(
       `did not start:\\nThe shop cannot start: ${server} at ${variable} cannot be used \\(connect ECONNREFUSED [\\d.:]+\\)\\.\\n$`,
     ),
+  );
+});
+
+test.each([
+  ['REDIS_URL', 'redis://127.0.0.1:', ''],
+  ['DATABASE_URL', 'postgres://127.0.0.1:', ''],
+  ['DATABASE_URL', 'postgres://127.0.0.1:', 'hunter2'],
+])('with %s (%s) and the master key %j, the shop does not start', async (variable, start, MASTER_KEY) => {
+  await expect(startShop({ [variable]: start + (await freePort()), MASTER_KEY })).rejects.toThrow(
+    /cannot start: MASTER_KEY must be .* "openssl rand -base64 32"/,
   );
 });

@@ -52,6 +52,7 @@ describe('a login', () => {
           '/step-up/totp',
           '/step-up/totp/answer',
           '/factors/totp',
+          '/recovery-codes',
         ].map((path) => nobody.post(path)),
       )),
     ])
@@ -76,8 +77,9 @@ describe('a login', () => {
 test('each user sees the orders that they may, and a refund that they may not is a 403', async () => {
   const { ada, loggedIn } = await shop();
   const bob = await loggedIn('bob');
-  const ordersOf = async (user: typeof ada) => (await user.get('/orders')).text.match(/(?<=\/orders\/)\d/g);
-  expect([await ordersOf(ada), await ordersOf(bob)]).toEqual([['1', '2', '3'], ['1']]);
+  expect([await ada.orders(), await bob.orders()]).toEqual([['1', '2', '3'], ['1']]);
+  const buttonsOf = async (user: typeof ada) => (await user.get('/orders')).text.match(/\d(?=\/refund)/g);
+  expect([await buttonsOf(ada), await buttonsOf(bob)]).toEqual([['1', '2', '3'], null]);
   expect([await bob.refund(1), await ada.refund(4), await ada.refund(5)].map(({ status }) => status)).toEqual(
     [403, 403, 404],
   );
@@ -88,7 +90,11 @@ describe('a refund', () => {
     const { ada, loggedIn, clock } = await shop();
     const [passkey, other] = [await ada.addPasskey(), await loggedIn()];
     const { status, headers, json } = await ada.refund();
-    expect([status, headers.get('www-authenticate'), json.methods]).toEqual([401, STEP_UP, ['passkey']]);
+    expect([status, headers.get('www-authenticate'), json.methods]).toEqual([
+      401,
+      STEP_UP,
+      ['passkey', 'recovery'],
+    ]);
     await ada.stepUp(passkey);
     clock.advance(5 * MINUTE);
     expect([await other.refund(), await ada.refund(), await ada.refund()].map((one) => one.status)).toEqual([
@@ -184,9 +190,9 @@ test('two apps both work, and each can be removed after a step-up by its owner',
 
   const [removal] = await ada.removals();
   const others = [await loggedIn(), await loggedIn('bob')];
-  expect(await Promise.all([...others, ada].map(async (one) => (await one.post(removal!)).status))).toEqual([
-    401, 404, 204,
-  ]);
+  const statuses = [];
+  for (const one of [...others, ada]) statuses.push((await one.post(removal!)).status);
+  expect(statuses).toEqual([403, 404, 204]);
   expect([await stepUpWith(first), await stepUpWith(second)]).toEqual([403, 204]);
 });
 
@@ -217,21 +223,31 @@ test('a logout clears the cookie, but an unknown id does not', async () => {
   expect([status, headers.get('set-cookie')]).toEqual([401, null]);
 });
 
+test('a first factor takes a login from the last ten minutes', async () => {
+  const { ada, clock } = await shop();
+  clock.advance(10 * MINUTE + 1);
+  const { status, json } = await ada.post('/factors/totp');
+  await ada.logIn();
+  expect([status, json.reason, (await ada.post('/factors/totp')).status]).toEqual([
+    401,
+    'login_required',
+    200,
+  ]);
+});
+
 describe('a further factor', () => {
   test('takes a fresh step-up', async () => {
     const { ada, clock } = await shop();
     const passkey = await ada.addPasskey();
     const asked = () =>
       Promise.all(
-        ['passkey', 'totp'].map(async (method) =>
-          (await ada.post(`/factors/${method}`)).headers.get('www-authenticate'),
-        ),
+        ['passkey', 'totp'].map(async (method) => (await ada.post(`/factors/${method}`)).json.methods),
       );
-    expect(await asked()).toEqual([STEP_UP, STEP_UP]);
+    expect(await asked()).toEqual(Array(2).fill(['passkey', 'recovery']));
     await ada.stepUp(passkey);
-    expect(await asked()).toEqual([null, null]);
+    expect(await asked()).toEqual([undefined, undefined]);
     clock.advance(5 * MINUTE + 1);
-    expect(await asked()).toEqual([STEP_UP, STEP_UP]);
+    expect(await asked()).toEqual(Array(2).fill(['passkey', 'recovery']));
   });
 
   test('cannot come from an enrolment that began before the first', async () => {
@@ -242,9 +258,11 @@ describe('a further factor', () => {
     expect([
       await thief.answer('/factors/totp', app, await codeOf(app.options.secret, clock.now())),
       await thief.answer('/factors/passkey', key, authenticator(ORIGIN).create(key.options)),
-    ]).toEqual([403, 403]);
-    expect((await ada.get('/factors')).text).not.toContain('Authenticator app');
-    expect(await ada.removals()).toHaveLength(1);
+    ]).toEqual([409, 409]);
+    expect((await ada.get('/factors')).text.match(/(?<=<span>\s*<b>)[^<]+/g)).toEqual([
+      'Passkey: An unknown browser',
+      'Recovery codes',
+    ]);
   });
 });
 
@@ -282,14 +300,14 @@ test.each([
 test('a bad request is the client’s fault, and no outage', async () => {
   const { ada } = await shop();
   const requests: [string, unknown, number][] = [
-    ['/step-up/passkey', {}, 400],
-    ['/step-up/totp', { aal: 'aal3' }, 400],
-    ['/step-up/totp', { aal: 2 }, 400],
+    ['/step-up/passkey', {}, 409],
+    ['/recovery-codes', {}, 409],
+    ['/factors/totp/answer', { id: 'x', payload: {}, name: 7 }, 400],
     ['/step-up/constructor', {}, 404],
-    ['/factors/sms/answer', {}, 404],
+    ['/factors/sms/answer', { id: 'x', payload: {} }, 404],
     ['/step-up/totp/answer', '{', 400],
     ['/step-up/totp/answer', { id: 'x', payload: null }, 400],
-    ['/step-up/totp/answer', { id: 'x', payload: [] }, 403],
+    ['/step-up/totp/answer', { id: 'x', payload: {} }, 403],
     ['/orders/%00/refund', 'null', 404],
     ['/orders/1/refund', { reason: 'x'.repeat(70_000) }, 413],
     ['/nowhere', {}, 404],
@@ -303,7 +321,13 @@ test('a user’s text stays text', async () => {
   const text = `"'><script>alert(1)</script>`;
   await ada.stepUp(await ada.addPasskey());
   await ada.refund(1, text);
-  for (const page of [await ada.get('/orders'), await stranger().logIn(text)]) {
+  const begun = await ada.challenge('/factors/passkey');
+  await ada.post('/factors/passkey/answer', {
+    id: begun.id,
+    payload: authenticator(ORIGIN).create(begun.options),
+    name: text,
+  });
+  for (const page of [await ada.get('/orders'), await ada.get('/factors'), await stranger().logIn(text)]) {
     expect(page.text).toContain('&quot;&#39;&gt;&lt;script&gt;alert(1)&lt;/script&gt;');
     expect(page.text).not.toContain('<script>');
     expect(page.headers.get('content-security-policy')).toContain("default-src 'self'");

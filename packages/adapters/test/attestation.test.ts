@@ -9,10 +9,11 @@ import { memoryFactorStore, passkeyMethod } from 'iam-contracts-adapters/passkey
 import { authenticator, type Overrides } from 'iam-contracts-test-support/authenticator';
 import { tempFolder } from 'iam-contracts-test-support/server';
 import { expect, onTestFinished, test } from 'vitest';
-import { begin, meet } from './support/enrol.js';
+import { begin, meet, withEnrolment } from './support/enrol.js';
 
 const [origin, ada] = ['https://shop.example', new SubjectRef('user', 7)];
-const newEnrolment = () => passkeyMethod({ store: memoryFactorStore(), rpName: 'Shop', origin }).enrolment;
+const newEnrolment = () =>
+  withEnrolment(passkeyMethod({ store: memoryFactorStore(), rpName: 'Shop', origin })).enrolment;
 
 /** Returns an Android key's certificate and its issuer's, which name a list of revocations at `url`. */
 function chainFor(device: ReturnType<typeof authenticator>, clientData: string, url: string) {

@@ -8,7 +8,7 @@ import { collect, timeoutMs } from 'iam-contracts-test-support/conforms';
 import { startPostgres } from 'iam-contracts-test-support/postgres';
 import { startRedis } from 'iam-contracts-test-support/redis';
 import { afterAll, beforeEach, expect, test, vi } from 'vitest';
-import { begin, meet, newCipher } from './support/enrol.js';
+import { begin, meet, newCipher, withEnrolment } from './support/enrol.js';
 import {
   ada,
   EMPTY_TABLES,
@@ -124,15 +124,17 @@ test.each<Case>([
   async (_, { factors: store }, damage) => {
     let now = Date.now();
     const origin = 'https://shop.example';
-    const totp = totpMethod({
-      store,
-      issuer: 'Shop',
-      cipher: newCipher(),
-      clock: { now: () => now },
-      onError,
-    });
+    const totp = withEnrolment(
+      totpMethod({
+        store,
+        issuer: 'Shop',
+        cipher: newCipher(),
+        clock: { now: () => now },
+        onError,
+      }),
+    );
     const [passkey, device] = [
-      passkeyMethod({ store, rpName: 'Shop', origin, onError }),
+      withEnrolment(passkeyMethod({ store, rpName: 'Shop', origin, onError })),
       authenticator(origin),
     ];
     await damage(String(ada));

@@ -5,6 +5,10 @@ import { expect, test } from 'vitest';
 /** The names that an example in a doc comment may use without defining them. */
 const GIVEN = `
   declare const ada: import('iam-contracts').SubjectRef;
+  declare const challenges: import('iam-contracts/step-up').ChallengeStore;
+  declare const session: import('iam-contracts').SessionRef;
+  declare const sessions: import('iam-contracts').RotatingSessionStore;
+  declare const totp: import('iam-contracts-adapters/totp').FactorMethod;
   declare const cipher: import('iam-contracts').SecretCipher;
   declare const claimCount: import('iam-contracts-adapters/passkey').PasskeyOptions['claimCount'];
   declare const claimStep: import('iam-contracts-adapters/totp').TotpOptions['claimStep'];

@@ -69,6 +69,22 @@ describe.each<[string, () => Promise<FactorStore[]>]>([
     expect(await two.add(bob, factor('b'), 0)).toBe(true);
   });
 
+  test('of replacements that race, one succeeds, and none with an id of another subject', async () => {
+    await one.add(bob, factor('b'), 0);
+    await one.add(ada, factor('a'), 0);
+    const held = await one.list(ada);
+    expect([
+      await two.replace(ada, held, [factor('c'), factor('b')]),
+      await two.list(ada),
+      await two.add(bob, factor('c'), 9),
+    ]).toEqual([false, held, true]);
+    expect(
+      await race((store, index) => store.replace(ada, held, [factor('a', { index }), factor(`${index}`)])),
+    ).toBe(1);
+    const [{ data }, { id }] = (await two.list(ada)) as [any, any];
+    expect(id).toBe(`${data.index}`);
+  });
+
   test('each factor has its own counter, which accepts a value once', async () => {
     expect(await race((store) => store.advance(ada, factor('a'), 5))).toBe(1);
     const results = [];

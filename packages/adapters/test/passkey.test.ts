@@ -6,7 +6,7 @@ import { memoryFactorStore, passkeyFactor, passkeyMethod } from 'iam-contracts-a
 import { authenticator, type Overrides } from 'iam-contracts-test-support/authenticator';
 import { conforms, timeoutMs } from 'iam-contracts-test-support/conforms';
 import { expect, test, vi } from 'vitest';
-import { begin, meet } from './support/enrol.js';
+import { begin, meet, withEnrolment } from './support/enrol.js';
 
 const origin = 'https://shop.example';
 const ada = new SubjectRef('user', 7);
@@ -72,9 +72,12 @@ test('an answer needs the enrolled key, this site, a verified user and a count t
 
 function start() {
   const [store, onError] = [memoryFactorStore(), vi.fn()];
-  const { factor, enrolment } = passkeyMethod({ store, rpName: 'Shop', origin, onError });
+  const { factor, enrolment, lastCause } = withEnrolment(
+    passkeyMethod({ store, rpName: 'Shop', origin, onError }),
+  );
   const device = authenticator(origin);
   return {
+    lastCause,
     store,
     factor,
     enrolment,
@@ -102,6 +105,7 @@ test('a registration asks for a discoverable credential, and its whole record is
   };
   expect(await store.list(ada)).toEqual([
     { id, method: 'passkey', createdAt: expect.any(Date), data: record },
+    expect.objectContaining({ method: 'recovery' }),
   ]);
   expect(options).toMatchObject({
     authenticatorSelection: { residentKey: 'preferred' },
@@ -151,8 +155,8 @@ test.each<[Overrides, number, RegExp]>([
 });
 
 test('one credential does not enrol for two subjects, and a subject has twenty at most', async () => {
-  const { enrol, device, why } = start();
-  expect([await enrol(), await enrol({}, device, new SubjectRef('user', 8)), why()]).toEqual([
+  const { enrol, device, lastCause } = start();
+  expect([await enrol(), await enrol({}, device, new SubjectRef('user', 8)), lastCause()]).toEqual([
     true,
     false,
     expect.stringContaining('already enrolled'),
@@ -162,12 +166,14 @@ test('one credential does not enrol for two subjects, and a subject has twenty a
 });
 
 test('a registration has the account’s name, and an answer with an unknown passkey says so', async () => {
-  const { enrolment } = passkeyMethod({
-    store: memoryFactorStore(),
-    rpName: 'Shop',
-    origin,
-    accountNameOf: async () => 'Ada',
-  });
+  const { enrolment } = withEnrolment(
+    passkeyMethod({
+      store: memoryFactorStore(),
+      rpName: 'Shop',
+      origin,
+      accountNameOf: async () => 'Ada',
+    }),
+  );
   const { factor, enrol, why } = start();
   await enrol();
   expect([
@@ -191,7 +197,9 @@ test('a passkey that can be synced proves no AAL3, and passkeyMethod proves none
     true,
   ]);
 
-  const method: any = passkeyMethod({ store: memoryFactorStore(), rpName: 'Shop', origin }).factor;
+  const method: any = withEnrolment(
+    passkeyMethod({ store: memoryFactorStore(), rpName: 'Shop', origin }),
+  ).factor;
   await expect(
     method.begin(ada, new StepUpPurpose({ action: 'refund', requiredAal: 'aal3' })),
   ).rejects.toMatchObject({
@@ -222,35 +230,39 @@ test('a passkey that was once eligible for a backup does not prove AAL3', async 
 });
 
 test('the options have the challenge’s own time and a fixed list of algorithms', async () => {
-  const { factor, enrolmentFlow } = passkeyMethod({ store: memoryFactorStore(), rpName: 'Shop', origin });
-  const stores = { sessions: new MemorySessionRegistry(), challenges: new MemoryChallengeStore() };
-  const [purpose, session] = [
-    new StepUpPurpose({ action: 'refund' }),
-    await stores.sessions.start(ada, new SessionMeta()),
-  ];
-  const enrol = enrolmentFlow(stores);
-  const { id, options } = await enrol.require(ada, purpose, session);
+  const { factor, enrolment, enrol } = start();
+  const { options } = await begin(enrolment, ada);
   expect(options).toMatchObject({
     timeout: 300_000,
     pubKeyCredParams: [{ alg: -8 }, { alg: -7 }, { alg: -257 }],
   });
-  const { newSession } = await enrol.complete({
-    session,
-    challengeId: id,
-    payload: authenticator(origin).create(options),
+  await enrol();
+  const sessions = new MemorySessionRegistry();
+  const stepUp = createStepUpFlow({
+    sessions,
+    challenges: new MemoryChallengeStore(),
+    factor,
+    method: 'passkey',
+    challengeTimeout: 90,
   });
-  const stepUp = createStepUpFlow({ ...stores, factor, method: 'passkey', challengeTimeout: 90 });
-  expect((await stepUp.require(ada, purpose, newSession!)).options).toMatchObject({ timeout: 90_000 });
+  const challenge = await stepUp.require(
+    ada,
+    new StepUpPurpose({ action: 'refund' }),
+    await sessions.start(ada, new SessionMeta()),
+  );
+  expect(challenge.options).toMatchObject({ timeout: 90_000 });
 });
 
 test('one passkey works on each of a site’s origins, and on no other', async () => {
   const origins = ['https://eu.shop.example', 'https://us.shop.example'];
-  const { factor, enrolment } = passkeyMethod({
-    store: memoryFactorStore(),
-    rpName: 'Shop',
-    origin: origins,
-    rpId: 'shop.example',
-  });
+  const { factor, enrolment } = withEnrolment(
+    passkeyMethod({
+      store: memoryFactorStore(),
+      rpName: 'Shop',
+      origin: origins,
+      rpId: 'shop.example',
+    }),
+  );
   const device = authenticator(origins[0]!);
   expect(await meet(enrolment, ada, device.create)).toBe(true);
   const results = [];

@@ -7,7 +7,7 @@ import { collect, timeoutMs } from 'iam-contracts-test-support/conforms';
 import { startRedis, startRedisPair, startSentinel } from 'iam-contracts-test-support/redis';
 import { createClient, createSentinel, RESP_TYPES } from 'redis';
 import { afterAll, beforeEach, expect, onTestFinished, test, vi } from 'vitest';
-import { begin, newCipher } from './support/enrol.js';
+import { begin, newCipher, withEnrolment } from './support/enrol.js';
 import { ada, factor, onRedis, outcomesOf, seed, type Stores } from './support/members.js';
 import { codeOf } from './support/totp.js';
 
@@ -108,13 +108,13 @@ test('whichever script of an enrolment fails, the same answer then succeeds', as
     eval: (...args) => (--failsIn === 0 ? Promise.reject(new Error('lost')) : own.eval(...args)),
   };
   const { factors: store } = onRedis(redis, options);
-  const { enrolment } = totpMethod({ store, issuer: 'Shop', cipher: newCipher() });
+  const { enrolment } = withEnrolment(totpMethod({ store, issuer: 'Shop', cipher: newCipher() }));
   for (const step of [4, 3, 2, 1]) {
     await server.send('FLUSHALL');
     const { options: shown, finish } = await begin(enrolment, ada);
     const answer = await codeOf(shown.secret, Date.now());
     failsIn = step;
     await expect(finish(answer)).rejects.toThrow('lost');
-    expect([step, await finish(answer), (await store.list(ada)).length]).toEqual([step, true, 1]);
+    expect([step, await finish(answer), (await store.list(ada)).length]).toEqual([step, true, 2]);
   }
 });

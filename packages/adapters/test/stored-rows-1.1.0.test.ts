@@ -1,14 +1,8 @@
 // The fixtures hold what the example adapters of 1.1.0 wrote to real servers. Never edit them.
 import { readFileSync } from 'node:fs';
-import {
-  SessionRef,
-  StepUpPurpose,
-  SubjectRef,
-  type FactorPayload,
-  type FactorVerifier,
-} from 'iam-contracts';
+import { SessionRef, SubjectRef, type FactorPayload, type FactorVerifier } from 'iam-contracts';
 import { DirectoryUser, parseDirectoryConfig, provisionDirectoryUser } from 'iam-contracts/directory';
-import { createStepUpFlow } from 'iam-contracts/step-up';
+import { secondFactors } from 'iam-contracts-adapters/factors';
 import { passkeyMethod } from 'iam-contracts-adapters/passkey';
 import { postgresDirectoryStore, postgresSchema } from 'iam-contracts-adapters/postgres';
 import { redisChallengeStore, redisFactorStore, redisSessionStore } from 'iam-contracts-adapters/redis';
@@ -18,7 +12,7 @@ import { collect, timeoutMs } from 'iam-contracts-test-support/conforms';
 import { startPostgres } from 'iam-contracts-test-support/postgres';
 import { startRedis } from 'iam-contracts-test-support/redis';
 import { afterAll, beforeEach, describe, expect, onTestFinished, test } from 'vitest';
-import { meet, newCipher } from './support/enrol.js';
+import { meet, newCipher, withEnrolment } from './support/enrol.js';
 import { codeOf } from './support/totp.js';
 
 const read = (name: string) => readFileSync(`test/fixtures/${name}`, 'utf8');
@@ -46,14 +40,13 @@ describe('the Redis rows of 1.1.0', async () => {
   ];
   const totp = totpMethod({ store, issuer: 'Shop', cipher: newCipher(), clock });
   const passkey = passkeyMethod({ store, rpName: 'Shop', origin });
-  const factors: any = {
-    totp: totp.factor,
-    passkey: passkey.factor,
-    'new totp': totp.enrolment,
-    'new passkey': passkey.enrolment,
-  };
-  const provider = (method: string) =>
-    createStepUpFlow({ sessions, challenges, clock, method, factor: factors[method] });
+  const factors = secondFactors({
+    sessions,
+    challenges,
+    clock,
+    hasOtherFactor: null,
+    methods: { totp, passkey },
+  });
   const device = authenticator(origin, 'ada');
   const accepts = async (secret: string, time: number) =>
     (totp.factor as FactorVerifier).verify(ada, await codeOf(secret, time));
@@ -63,9 +56,8 @@ describe('the Redis rows of 1.1.0', async () => {
     expect(
       JSON.parse(JSON.stringify([await sessions.find(ids.ada), await sessions.find(ids.revoked)])),
     ).toEqual([session, null]);
-    await expect(
-      provider('totp').require(eve, new StepUpPurpose({ action: 'a' }), new SessionRef(ids.eve)),
-    ).rejects.toMatchObject({ reason: 'locked' });
+    const answer = { method: 'totp', challengeId: 'a', payload: {} };
+    expect((await factors.completeStepUp(new SessionRef(ids.eve), answer)).reason).toBe('locked');
     await sessions.revokeAllForSubject(ada, 'logout');
     expect([await sessions.active(ids.ada), await sessions.active(ids.bob)]).toEqual([false, true]);
   });
@@ -92,7 +84,12 @@ describe('the Redis rows of 1.1.0', async () => {
   test('challenges that were open can be answered', async () => {
     const cookies = { ada: new SessionRef(ids.ada), bob: new SessionRef(ids.bob) };
     async function answer(who: keyof typeof cookies, { id, method }: any, payload: FactorPayload) {
-      const result = await provider(method).complete({ session: cookies[who], challengeId: id, payload });
+      const complete = method.startsWith('new ') ? factors.completeEnrolment : factors.completeStepUp;
+      const result = await complete(cookies[who], {
+        method: method.replace('new ', ''),
+        challengeId: id,
+        payload,
+      });
       cookies[who] = result.newSession ?? cookies[who];
       return result.success;
     }
@@ -122,7 +119,8 @@ describe('the Redis rows of 1.1.0', async () => {
   });
 
   test('removing the app does not bring back the one that it replaced', async () => {
-    expect(await store.remove(ada, (await store.list(ada))[1]!.id)).toBe(true);
+    const { id } = (await factors.list(new SessionRef(ids.ada))).factors![1]!;
+    expect((await factors.remove(new SessionRef(ids.ada), { id })).reason).toBeNull();
     expect([await accepts(secrets.replaced, now + 30_000), await store.list(ada)]).toMatchObject([
       false,
       [{ method: 'passkey' }],
@@ -134,11 +132,11 @@ describe('the Redis rows of 1.1.0', async () => {
       meet(passkey.factor, ada, (given) =>
         device.get(given, { count, backupEligible: true, userHandle: 'bmV2ZXIgc3RvcmVk' }),
       );
-    expect([await stepUp(7), await stepUp(8), await meet(passkey.enrolment, bob, device.create)]).toEqual([
-      false,
-      true,
-      false,
-    ]);
+    expect([
+      await stepUp(7),
+      await stepUp(8),
+      await meet(withEnrolment(passkey).enrolment, bob, device.create),
+    ]).toEqual([false, true, false]);
   });
 });
 

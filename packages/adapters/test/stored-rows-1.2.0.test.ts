@@ -96,6 +96,34 @@ describe.each([
     expect([await answer(7), await answer(8)]).toEqual(['wrong_answer', null]);
   });
 
+  test('secondFactors lists, uses and removes the factors, and sees the lock', async () => {
+    const { facts, stores } = await restore();
+    const [{ factors }, session] = [flowsOn(stores), new SessionRef(facts.ids.ada)];
+    const payload = authenticator(ORIGIN, 'ada').get(facts.open.options, { count: 8 });
+    const { newSession } = await factors.completeStepUp(session, {
+      method: 'passkey',
+      challengeId: facts.open.id,
+      payload,
+    });
+    const listed = (await factors.list(newSession)).factors!;
+    expect(listed).toMatchObject([
+      { method: 'totp', name: null, createdAt: expect.any(Date), lastUsedAt: null },
+      { method: 'passkey', lastUsedAt: new Date(facts.now) },
+    ]);
+    for (const { id } of listed) expect((await factors.remove(newSession, { id })).success).toBe(true);
+    const answer = () =>
+      factors.completeStepUp(new SessionRef(facts.ids.eve), {
+        method: 'totp',
+        challengeId: 'a',
+        payload: {},
+      });
+    expect([
+      await factors.hasFactor(ada),
+      (await answer()).reason,
+      (await factors.unlock(eve).then(answer)).reason,
+    ]).toEqual([false, 'locked', 'expired']);
+  });
+
   test('the app still works, and its used code does not', async () => {
     const {
       facts: { ids, secret, now },

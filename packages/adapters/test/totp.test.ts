@@ -6,7 +6,7 @@ import { memoryFactorStore, totpMethod, totpVerifier } from 'iam-contracts-adapt
 import { webCryptoCipher, webCryptoKeyProvider, type KeyRing } from 'iam-contracts-adapters/webcrypto';
 import { conforms, timeoutMs } from 'iam-contracts-test-support/conforms';
 import { expect, test, vi } from 'vitest';
-import { begin, newCipher } from './support/enrol.js';
+import { begin, newCipher, withEnrolment } from './support/enrol.js';
 import { codeOf, totp } from './support/totp.js';
 
 const ada = new SubjectRef('user', 7);
@@ -55,7 +55,9 @@ function start() {
   const [store, clock] = [memoryFactorStore(), new ManualClock()];
   /** The method with a cipher of its own, and a function that enrols an app and returns its display. */
   function method() {
-    const { factor, enrolment } = totpMethod({ store, issuer: 'Shop', cipher: newCipher(), clock });
+    const { factor, enrolment } = withEnrolment(
+      totpMethod({ store, issuer: 'Shop', cipher: newCipher(), clock }),
+    );
     async function addApp() {
       const { options, finish } = await begin(enrolment, ada);
       const code = () => codeOf(options.secret, clock.now());
@@ -89,10 +91,9 @@ test('a subject has three apps at most, and one that is removed stops working', 
   const { store, clock, enrolment, addApp, verify } = start();
   const apps = [await addApp(), await addApp(), await addApp()];
   await expect(begin(enrolment, ada)).rejects.toMatchObject({
-    code: 'limit_exceeded',
     reason: 'too_many_factors',
   });
-  await store.remove(ada, (await store.list(ada))[1]!.id);
+  await store.remove(ada, (await store.list(ada)).filter(({ method }) => method === 'totp')[1]!.id);
   apps.push(await addApp());
   clock.advance(30_000);
   expect(await Promise.all(apps.map(verify))).toEqual([true, false, true, true]);
@@ -116,22 +117,19 @@ test('a secret that cannot be decrypted is an error, unless another app matches'
   expect(await rekeyed.verify(kept)).toBe(true);
 });
 
-test('the app shows the account’s name, and an enrolment that loses a race says so', async () => {
-  const onError = vi.fn();
-  const { enrolment } = totpMethod({
-    store: memoryFactorStore(),
-    issuer: 'Shop',
-    cipher: newCipher(),
-    accountNameOf: () => 'Ada',
-    onError,
-  });
+test('the app shows the account’s name, and an enrolment that loses a race fails', async () => {
+  const { enrolment } = withEnrolment(
+    totpMethod({
+      store: memoryFactorStore(),
+      issuer: 'Shop',
+      cipher: newCipher(),
+      accountNameOf: () => 'Ada',
+    }),
+  );
   const results = [];
   for (const { options, finish } of [await begin(enrolment, ada), await begin(enrolment, ada)])
     results.push(options.uri.split('?')[0], await finish(await codeOf(options.secret, Date.now())));
-  expect([results, String(onError.mock.calls)]).toEqual([
-    ['otpauth://totp/Shop:Ada', true, 'otpauth://totp/Shop:Ada', false],
-    expect.stringContaining('another factor'),
-  ]);
+  expect(results).toEqual(['otpauth://totp/Shop:Ada', true, 'otpauth://totp/Shop:Ada', false]);
 });
 
 test('a claimStep that returns a database’s result rejects', async () => {
@@ -177,11 +175,13 @@ test.each([
 });
 
 test('the label has one colon, after the same issuer as in the query', async () => {
-  const { enrolment } = totpMethod({
-    store: memoryFactorStore(),
-    issuer: 'Depot: Staging',
-    cipher: newCipher(),
-  });
+  const { enrolment } = withEnrolment(
+    totpMethod({
+      store: memoryFactorStore(),
+      issuer: 'Depot: Staging',
+      cipher: newCipher(),
+    }),
+  );
   const uri = new URL((await begin(enrolment, new SubjectRef('user', 'urn:people:41'))).options.uri);
   expect([decodeURIComponent(uri.pathname), uri.searchParams.get('issuer')]).toEqual([
     '/Depot Staging:urn people 41',
@@ -195,7 +195,7 @@ test('a secret moves to the active master key when it is used, and a failure to 
   const ring = { 1: randomBytes(32), 2: randomBytes(32) };
   function on(keys: KeyRing, activeVersion: number) {
     const cipher = webCryptoCipher(webCryptoKeyProvider(keys, { activeVersion }));
-    return totpMethod({ store: { ...store, update }, issuer: 'Shop', cipher, clock, onError });
+    return withEnrolment(totpMethod({ store: { ...store, update }, issuer: 'Shop', cipher, clock, onError }));
   }
   const { options, finish } = await begin(on(ring, 1).enrolment, ada);
   await finish(await codeOf(options.secret, clock.now()));

@@ -29,4 +29,9 @@ export interface ChallengeFactor {
    * state, letting it succeed only once, and limiting guesses.
    */
   readonly finish: (subject: SubjectRef, payload: FactorPayload, state: string) => Promise<boolean>;
+  /**
+   * Set this if nobody can guess an answer, as with 112 random bits or a signature. Wrong answers then never lock the subject
+   * out, and challenges are counted for each session, so that an attacker with the password cannot keep the owner from it.
+   */
+  readonly unguessable?: boolean;
 }

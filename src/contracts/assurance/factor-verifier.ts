@@ -21,4 +21,9 @@ export interface FactorVerifier {
    * never works again.
    */
   readonly verify: (subject: SubjectRef, payload: FactorPayload) => Promise<boolean>;
+  /**
+   * Set this if nobody can guess an answer, as with 112 random bits or a signature. Wrong answers then never lock the subject
+   * out, and challenges are counted for each session, so that an attacker with the password cannot keep the owner from it.
+   */
+  readonly unguessable?: boolean;
 }

@@ -1,43 +1,43 @@
-import { Hono, type MiddlewareHandler } from 'hono';
-import { Decision, isAal } from 'iam-contracts';
-import { createGuard } from 'iam-contracts/guard';
+import { Hono } from 'hono';
 import { factorsPage } from '../pages.js';
 import type { LoggedIn, Services } from '../services.js';
-import { refuse, refuseOrStepUp } from './answers.js';
-import { answer, challenge } from './challenges.js';
+import { deviceName } from './devices.js';
+import { send } from './factor-results.js';
 import { fields } from './request.js';
 
-export function factorRoutes({ auth, stepUps, enrolments, factors, clock }: Services): Hono<LoggedIn> {
-  // Every user may manage their own factors, so this guard checks only the assurance level.
-  const guard = createGuard({ engine: { check: async () => Decision.allow() }, realm: 'shop', clock });
-
-  // Without this, a stolen password or cookie could replace the owner's factors with its own. An enrolment checks
-  // this too, but the guard's verdict tells the page how to step up.
-  const stepUpUnlessFirst: MiddlewareHandler<LoggedIn> = async (c, next) => {
-    const minAal = (await factors.list(c.var.info.subject)).length > 0 ? 'aal2' : 'aal1';
-    const verdict = await guard.check(c.var.principal, {
-      permission: 'shop:factors.manage',
-      minAal,
-    });
-    return verdict.granted ? next() : refuseOrStepUp(c, verdict, factors);
-  };
-
+/** `secondFactors` checks each field, and knows which change needs a step-up. */
+export function factorRoutes(services: Services): Hono<LoggedIn> {
+  const { factors } = services;
   return new Hono<LoggedIn>()
-    .post('/step-up/:method', async (c) => {
-      const { aal = 'aal2' } = await fields(c);
-      return isAal(aal)
-        ? challenge(c, stepUps.get(c.req.param('method')), aal)
-        : refuse(c, 400, 'There is no such level.');
+    .get('/factors', async (c) => {
+      const result = await factors.list(c.var.session);
+      return result.success ? c.html(factorsPage(c.var.info, result.factors)) : send(c, services, result);
     })
-    .post('/step-up/:method/answer', (c) => answer(c, auth, stepUps.get(c.req.param('method'))))
-    .get('/factors', async (c) => c.html(factorsPage(c.var.info, await factors.list(c.var.info.subject))))
-    .post('/factors/:method', stepUpUnlessFirst, (c) =>
-      challenge(c, enrolments.get(c.req.param('method')), 'aal2'),
+    .post('/step-up/:method', async (c) =>
+      send(c, services, await factors.beginStepUp(c.var.session, c.req.param())),
     )
-    .post('/factors/:method/answer', (c) => answer(c, auth, enrolments.get(c.req.param('method'))))
-    .post('/factors/:id/remove', stepUpUnlessFirst, async (c) =>
-      (await factors.remove(c.var.info.subject, c.req.param('id')))
-        ? c.body(null, 204)
-        : refuse(c, 404, 'There is no such factor.'),
-    );
+    .post('/step-up/:method/answer', async (c) => {
+      const { id, payload } = await fields(c);
+      return send(
+        c,
+        services,
+        await factors.completeStepUp(c.var.session, { ...c.req.param(), challengeId: id, payload }),
+      );
+    })
+    .post('/factors/:method', async (c) =>
+      send(c, services, await factors.beginEnrolment(c.var.session, c.req.param())),
+    )
+    .post('/factors/:method/answer', async (c) => {
+      const [{ id, payload, name }, method] = [await fields(c), c.req.param('method')];
+      const named = name || (method === 'passkey' ? await deviceName(services, c.var.info) : null);
+      return send(
+        c,
+        services,
+        await factors.completeEnrolment(c.var.session, { method, challengeId: id, payload, name: named }),
+      );
+    })
+    .post('/factors/:id/remove', async (c) =>
+      send(c, services, await factors.remove(c.var.session, c.req.param())),
+    )
+    .post('/recovery-codes', async (c) => send(c, services, await factors.newRecoveryCodes(c.var.session)));
 }

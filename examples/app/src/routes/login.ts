@@ -10,11 +10,18 @@ export function loginRoutes(services: Services): Hono {
   const { auth, directory, onError } = services;
   return new Hono()
     .get('/', async (c) => c.redirect((await auth.authenticate(c.req.raw)).refusal ? '/login' : '/orders'))
-    .get('/login', (c) => c.html(loginPage()))
+    .get('/login', (c) =>
+      c.html(
+        loginPage(c.req.query('again') === undefined ? '' : 'Log in again, and then add your first factor.'),
+      ),
+    )
     .post('/login', async (c) => {
       const { username = '', password = '' } = await textFields(c);
       const user = await directory.authenticate(username, password);
-      if (user === null) return refuse(c, 401, `No user "${username}" has that password.`);
+      if (user === null)
+        return c.html(loginPage('That username or password is wrong.', username), 401, {
+          'WWW-Authenticate': 'Bearer realm="shop"',
+        });
       const meta = new SessionMeta({ organizationId: 'acme' });
       const { session, setCookie, refusal } = await auth.logIn(
         c.req.raw,

@@ -2,7 +2,7 @@ import { Hono } from 'hono';
 import type { Requirement } from 'iam-contracts/guard';
 import { ordersPage, type Order } from '../pages.js';
 import type { LoggedIn, Services } from '../services.js';
-import { refuse, refuseOrStepUp } from './answers.js';
+import { refuse, refuseBy, refuseOrStepUp } from './answers.js';
 import { textFields } from './request.js';
 
 export function orderRoutes({ guard, factors }: Services): Hono<LoggedIn> {
@@ -24,7 +24,15 @@ export function orderRoutes({ guard, factors }: Services): Hono<LoggedIn> {
       const { items, refusal } = await guard.filter(c.var.principal, orders, (order) =>
         on(order, 'shop:orders.view'),
       );
-      return refusal ? refuseOrStepUp(c, refusal, factors) : c.html(ordersPage(c.var.info, items));
+      if (refusal) return refuseOrStepUp(c, refusal, factors);
+      const verdicts = await Promise.all(
+        items.map((order) => guard.check(c.var.principal, on(order, 'shop:orders.refund'))),
+      );
+      const outage = verdicts.find(({ status }) => status === 503);
+      if (outage) return refuseBy(c, outage);
+      // A user who only has to step up gets the button too.
+      const mayRefund = verdicts.map(({ granted, reason }) => granted || reason === 'step_up');
+      return c.html(ordersPage(c.var.info, items, mayRefund));
     })
     .post('/orders/:id/refund', async (c) => {
       const order = orders.find(({ id }) => id === c.req.param('id'));

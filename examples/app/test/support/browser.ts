@@ -1,7 +1,8 @@
 import { findProgram } from 'iam-contracts-test-support/server';
-import { chromium } from 'playwright-core';
+import { chromium, type Locator } from 'playwright-core';
 import { expect, onTestFinished } from 'vitest';
-import { PASSWORD } from './visitor.js';
+import { startShop } from './shop.js';
+import { codeOf, PASSWORD } from './visitor.js';
 
 const FLAGS = ['--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost', '--disable-quic'];
 const SIZES = { wide: { width: 800, height: 520 }, phone: { width: 360, height: 640 } };
@@ -17,7 +18,7 @@ export async function launchChromium() {
 export async function openBrowser(port: number) {
   const browser = await launchChromium();
   const origin = `http://localhost:${port}`;
-  const page = await browser.newPage({ baseURL: origin });
+  const page = await (await browser.newContext({ baseURL: origin })).newPage();
   const devtools = await page.context().newCDPSession(page);
   await devtools.send('WebAuthn.enable');
   const device = await devtools.send('WebAuthn.addVirtualAuthenticator', {
@@ -50,11 +51,60 @@ export async function openBrowser(port: number) {
     await page.getByLabel('Reason').first().fill(reason);
     await press('Refund');
   }
+  /** Types into the dialog, and presses Enter. */
+  async function type(code: string) {
+    await page.getByLabel('Code', { exact: true }).fill(code);
+    await page.keyboard.press('Enter');
+  }
+  const secret = () => page.locator('#secret').innerText();
+  async function saveCodes(picture?: string) {
+    await see('Save these recovery codes', picture);
+    const codes = (await secret()).split('\n');
+    await press('I have saved them');
+    return codes;
+  }
+  /** Reads a new app's key, and gives the function that reads its code, so many steps from now. */
+  async function scanKey(picture?: string) {
+    await see('Scan this', picture);
+    const key = await secret();
+    expect(key).toMatch(/^([A-Z2-7]{4} ){7}[A-Z2-7]{4}$/);
+    return async (steps = 0) => (await codeOf(key.replaceAll(' ', ''), Date.now() + steps * 30_000)).code;
+  }
+  /** Holds back each response, as a distant server would. */
+  const setLatency = (latency: number) =>
+    devtools
+      .send('Network.enable')
+      .then(() =>
+        devtools.send('Network.emulateNetworkConditions', {
+          latency,
+          offline: false,
+          downloadThroughput: -1,
+          uploadThroughput: -1,
+        }),
+      );
+  /** Clicks twice on one spot, as a hand does. */
+  async function clickTwice(button: Locator) {
+    await button.hover();
+    for (const pause of [250, 0]) {
+      await page.mouse.down();
+      await page.mouse.up();
+      await page.waitForTimeout(pause);
+    }
+  }
+  async function logIn() {
+    await page.getByLabel('Username').fill('ada');
+    await page.getByLabel('Password').fill(PASSWORD);
+    await see('Log in', 'login');
+    await press('Log in');
+    await see('Teapot');
+  }
   async function addPasskey(picture?: string) {
     await go('Factors');
     await press('Add a passkey');
-    await see('Added', picture);
+    const codes = await saveCodes(picture);
+    await see('Added');
     await go('Orders');
+    return codes;
   }
   /** The header that the browser would send. */
   const cookie = async () =>
@@ -62,10 +112,16 @@ export async function openBrowser(port: number) {
   const losePasskeys = () => devtools.send('WebAuthn.clearCredentials', device);
 
   await page.goto('/');
-  await page.getByLabel('Username').fill('ada');
-  await page.getByLabel('Password').fill(PASSWORD);
-  await see('Log in', 'login');
-  await press('Log in');
-  await see('Teapot');
-  return { origin, page, pages, errors, see, press, go, refund, addPasskey, cookie, losePasskeys };
+  await logIn();
+  return {
+    ...{ origin, page, pages, errors, see, press, go, type, refund, logIn, cookie },
+    ...{ addPasskey, losePasskeys, scanKey, saveCodes, setLatency, clickTwice },
+  };
+}
+
+/** The shop on the doubles, and a browser in which Ada has logged in. */
+export async function openShop() {
+  const shop = await startShop();
+  onTestFinished(shop.stop);
+  return { shop, ...(await openBrowser(shop.port)) };
 }

@@ -64,6 +64,7 @@ export function visitor(send: Send, jar = { cookie: '' }) {
         { accept: 'text/html', ...headers },
       ),
     refund: (order = 1, reason = 'broken') => post(`/orders/${order}/refund`, { reason }),
+    orders: async () => (await get('/orders')).text.match(/(?<=<span>)\d(?=\. )/g),
     /** The address that logs each other device out, the oldest first. */
     logouts: async () => (await get('/devices')).text.match(/\/devices\/[\w-]+\/logout/g) ?? [],
     /** The address that removes each factor, the oldest first. */
@@ -72,7 +73,7 @@ export function visitor(send: Send, jar = { cookie: '' }) {
     /** Enrols a passkey, and gives it. */
     async addPasskey() {
       const [passkey, begun] = [authenticator(ORIGIN), await challenge('/factors/passkey')];
-      expect(await answer('/factors/passkey', begun, passkey.create(begun.options))).toBe(204);
+      expect(await answer('/factors/passkey', begun, passkey.create(begun.options))).toBeOneOf([200, 204]);
       return passkey;
     },
     async stepUp(passkey: ReturnType<typeof authenticator>) {
@@ -83,7 +84,7 @@ export function visitor(send: Send, jar = { cookie: '' }) {
     async addApp(clock: { now: () => number } = Date) {
       const begun = await challenge('/factors/totp');
       const code = () => codeOf(begun.options.secret, clock.now());
-      expect(await answer('/factors/totp', begun, await code())).toBe(204);
+      expect(await answer('/factors/totp', begun, await code())).toBeOneOf([200, 204]);
       return code;
     },
   };

@@ -22,8 +22,6 @@ const MAX_ID_BYTES = 1023;
 
 /** Ed25519, ES256 and RS256. The library's own list depends on the runtime, so another process might not verify a key. */
 export const ALGORITHMS = [-8, -7, -257];
-/** A step-up's default, for a caller who does not say how long its challenge lasts. */
-export const TIMEOUT_MS = 300_000;
 
 /** Returns how the options of a ceremony name a passkey. */
 export function descriptorOf({ id, transports }: Passkey): { id: string; transports?: string[] } {

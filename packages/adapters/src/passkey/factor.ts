@@ -2,7 +2,7 @@ import { generateAuthenticationOptions } from '@simplewebauthn/server';
 import { ContractError, type ChallengeFactor, type FactorPayload, type SubjectRef } from 'iam-contracts';
 import { tell, type OnError } from '../internal/on-error.js';
 import { aFunction, booleanFrom, readOptions, SHARED, type Rules } from '../internal/options.js';
-import { descriptorOf, TIMEOUT_MS, verifyAssertion, type Use } from './ceremonies.js';
+import { descriptorOf, verifyAssertion, type Use } from './ceremonies.js';
 import type { Passkey } from './passkey.js';
 import { PARTY_RULES, relyingPartyOf, type RelyingParty, type RelyingPartyOptions } from './relying-party.js';
 
@@ -48,6 +48,8 @@ export function passkeyFactor(options: PasskeyOptions): ChallengeFactor {
   });
 }
 
+/** A step-up's default, for a caller who does not say how long its challenge lasts. */
+const TIMEOUT_MS = 300_000;
 /** Starts the state of a challenge for AAL3, whose key must not be exportable. A challenge has no colon. */
 const FOR_AAL3 = 'aal3:';
 
@@ -66,6 +68,7 @@ export function factorOn<Key extends Passkey>({
   claim,
 }: Storage<Key>): ChallengeFactor {
   return {
+    unguessable: true,
     async begin(subject, purpose, timeout = TIMEOUT_MS) {
       const allowCredentials = (await passkeysOf(subject)).map(descriptorOf);
       if (allowCredentials.length === 0) throw new ContractError('unsupported', 'the subject has no passkey');

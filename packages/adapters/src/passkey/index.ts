@@ -8,7 +8,7 @@ import { assertPeer } from '../internal/peers.js';
 
 assertPeer('@simplewebauthn/server');
 
-export type { EnrolmentFlowOptions, FactorMethod } from '../internal/factors/factor-method.js';
+export type { FactorMethod } from '../internal/factors/factor-method.js';
 export type { EnrolledFactor, FactorStore } from '../internal/factors/factor-store.js';
 export { memoryFactorStore } from '../internal/factors/memory-factor-store.js';
 export { passkeyFactor, type PasskeyOptions } from './factor.js';

@@ -8,35 +8,24 @@ import {
 } from 'iam-contracts';
 import { array, nullish, object, optional } from 'valibot';
 import { readRowOrTell } from '../internal/damaged.js';
-import { enrolling } from '../internal/factors/enrolment.js';
-import type { FactorMethod } from '../internal/factors/factor-method.js';
+import { methodOf, withMethod, type FactorMethod, type Kind } from '../internal/factors/factor-method.js';
 import { aFactorStore, type EnrolledFactor, type FactorStore } from '../internal/factors/factor-store.js';
-import { assertRoom, withMethod } from '../internal/factors/held-factors.js';
 import { tell, type OnError } from '../internal/on-error.js';
-import {
-  aFunction,
-  aString,
-  check,
-  readOptions,
-  rule,
-  SHARED,
-  type Rules,
-  type Settings,
-} from '../internal/options.js';
-import { ALGORITHMS, descriptorOf, TIMEOUT_MS, verifyRegistration } from './ceremonies.js';
+import { aFunction, aString, check, readOptions, rule, SHARED, type Rules } from '../internal/options.js';
+import { ALGORITHMS, descriptorOf, verifyRegistration } from './ceremonies.js';
 import { factorOn } from './factor.js';
 import type { Passkey } from './passkey.js';
 import { PARTY_RULES, relyingPartyOf, type RelyingPartyOptions } from './relying-party.js';
 
 /** The options of {@link passkeyMethod}. */
 export interface PasskeyMethodOptions extends RelyingPartyOptions {
-  /** Stores the subjects' passkeys. All methods should share one store. */
+  /** Stores the subjects' passkeys. All methods must share one store. */
   readonly store: FactorStore;
   /** The name of your service, which the browser may show. */
   readonly rpName: string;
   /** Returns the name under which a password manager shows the account, such as an email. Default: the subject's id. */
   readonly accountNameOf?: ((subject: SubjectRef) => string | Promise<string>) | null | undefined;
-  /** Dates each enrolment. Default: the system clock. */
+  /** Dates each enrolment. Default: the clock of `secondFactors`. */
   readonly clock?: Clock | null | undefined;
   /** Called with the reason why an answer failed. A wrong `origin` otherwise looks like any wrong answer. */
   readonly onError?: ((error: unknown) => unknown) | null | undefined;
@@ -57,62 +46,55 @@ const NO_AAL3 =
   'passkeyMethod asks for no attestation, so it cannot prove aal3. Verify one yourself at enrolment, and use passkeyFactor';
 
 /**
- * Returns the factor and the enrolment for passkeys. A subject may have 20, and a passkey belongs to one subject.
+ * Returns the method for passkeys, to pass to `secondFactors`. A subject may have 20, and a passkey belongs to one subject.
  *
- * The factor's options are for `navigator.credentials.get`, and the enrolment's for `navigator.credentials.create`.
- * Each payload is the JSON form of what that function returns. Beginning an enrolment beyond the limit rejects with
- * `limit_exceeded` and the reason `too_many_factors`. The factor rejects an AAL3 purpose with `unsupported`.
+ * A step-up's options are for `navigator.credentials.get`, and an enrolment's for `navigator.credentials.create`.
+ * Each payload is the JSON form of what that function returns. The factor rejects an AAL3 purpose with `unsupported`.
  *
  * @throws A `ContractError` if an option is malformed.
  *
  * @example
  * ```ts
- * const { factor, enrolmentFlow } = passkeyMethod({ store: factors, rpName: 'Shop', origin: 'https://shop.example' });
+ * const passkey = passkeyMethod({ store: factors, rpName: 'Shop', origin: 'https://shop.example' });
  * ```
  */
 export function passkeyMethod(options: PasskeyMethodOptions): FactorMethod {
-  const settings = readOptions(options, RULES);
-  const { store, onError } = settings;
-  const { begin, finish } = factorOn({
-    party: relyingPartyOf(settings),
-    onError,
-    passkeysOf: async (subject) => passkeysIn(await store.list(subject), onError),
-    async claim(subject, { row, ...passkey }, { counter, backupEligible, backedUp }) {
-      if (!(await store.advance(subject, row, counter))) return false;
-      if (backedUp !== passkey.backedUp || backupEligible !== passkey.backupEligible)
-        await store.update(subject, { ...row, data: { ...row.data, backupEligible, backedUp } });
-      return true;
-    },
-  });
-  return {
-    factor: {
+  const { store, rpName, accountNameOf, clock, onError, ...where } = readOptions(options, RULES);
+  const party = relyingPartyOf(where);
+
+  const factorWith: Kind['factorWith'] = (onUse): ChallengeFactor => {
+    const factor = factorOn({
+      party,
+      onError,
+      passkeysOf: async (subject) => passkeysIn(await store.list(subject), onError),
+      async claim(subject, { row, ...passkey }, { counter, backupEligible, backedUp }) {
+        if (!(await store.advance(subject, row, counter))) return false;
+        if (backedUp !== passkey.backedUp || backupEligible !== passkey.backupEligible)
+          await store.update(subject, { ...row, data: { backupEligible, backedUp } });
+        onUse(row);
+        return true;
+      },
+    });
+    return {
+      ...factor,
       async begin(subject, purpose, timeoutMs) {
         if (purpose.requiredAal === 'aal3') throw new ContractError('unsupported', NO_AAL3);
-        return begin(subject, purpose, timeoutMs);
+        return factor.begin(subject, purpose, timeoutMs);
       },
-      finish,
-    },
-    ...enrolling('passkey', enrolmentOn(settings), settings),
+    };
   };
-}
 
-function enrolmentOn({
-  store,
-  rpName,
-  accountNameOf,
-  clock = Date,
-  onError,
-  ...where
-}: Settings<PasskeyMethodOptions>): ChallengeFactor {
-  const party = relyingPartyOf(where);
-  return {
-    async begin(subject, _purpose, timeout = TIMEOUT_MS) {
-      const held = await store.list(subject);
-      assertRoom(held, 'passkey', MAX_PASSKEYS);
+  return methodOf({
+    name: 'passkey',
+    max: MAX_PASSKEYS,
+    store,
+    clock,
+    factorWith,
+    async begin(subject, held, timeout) {
       const passkeys = passkeysIn(held, onError);
       // All passkeys of a subject share one handle, which the library makes at random for the first.
       const userHandle = passkeys.find((one) => one.userHandle)?.userHandle;
-      const options = await generateRegistrationOptions({
+      const shown = await generateRegistrationOptions({
         rpID: party.rpId,
         timeout,
         supportedAlgorithmIDs: ALGORITHMS,
@@ -123,27 +105,18 @@ function enrolmentOn({
         // A step-up names its passkeys, so a security key that cannot store a discoverable one works too.
         authenticatorSelection: { residentKey: 'preferred', userVerification: 'required' },
       });
-      return { options, state: JSON.stringify([options.challenge, held.length, options.user.id]) };
+      return { options: shown, state: [shown.challenge, shown.user.id] };
     },
-    async finish(subject, payload, state) {
-      // Version 1.1.0 stored no handle.
-      const [challenge, known, userHandle] = JSON.parse(state) as [string, number, string?];
-      const passkey = await verifyRegistration(payload, party, challenge).catch(
+    // Version 1.1.0 stored no handle.
+    async finish(_subject, payload, [challenge, userHandle]) {
+      const passkey = await verifyRegistration(payload, party, challenge as string).catch(
         (error: unknown) => (tell(onError, error), null),
       );
-      if (passkey === null) return false;
+      if (passkey === null) return null;
       const { id, ...rest } = passkey;
-      const data = { ...rest, ...(userHandle && { userHandle }) } as ReadonlyJsonObject;
-      const isAdded = await store.add(
-        subject,
-        { id, method: 'passkey', createdAt: new Date(clock.now()), data },
-        known,
-      );
-      if (!isAdded)
-        tell(onError, new Error('the passkey is already enrolled, or another factor was added meanwhile'));
-      return isAdded;
+      return { id, data: { ...rest, ...(userHandle && { userHandle }) } as ReadonlyJsonObject };
     },
-  };
+  });
 }
 
 const aBase64Url = rule('base64url', (value) => typeof value === 'string' && /^[\w-]+$/.test(value));

@@ -7,41 +7,32 @@ export const OLD_APP = 'totp';
 
 // Any other row whose id cannot be read goes by its hash, so that it can be removed.
 const PRELUDE = `
-  local key, id, replaced, current, ids = KEYS[1], ARGV[1], {}, {}, {}
   local function id_of(row)
     local is_json, own = pcall(function() return cjson.decode(row).id end)
     if is_json and type(own) == 'string' then return own end
     return row:find('"totp"') and not row:find('"id"') and '${OLD_APP}' or redis.sha1hex(row)
   end
-  local rows = redis.call('LRANGE', key, 0, -1)
-  local found, seen = nil, {}
-  for index = #rows, 1, -1 do
-    local own = id_of(rows[index])
-    table.insert(seen[own] and replaced or current, 1, rows[index])
-    if not seen[own] then table.insert(ids, 1, own) end
-    if own == id and not seen[own] then found = rows[index] end
-    seen[own] = true
+  local all, ids, rows, seen = redis.call('LRANGE', KEYS[1], 0, -1), {}, {}, {}
+  for index = #all, 1, -1 do
+    local id = id_of(all[index])
+    if not seen[id] then
+      table.insert(ids, 1, id)
+      table.insert(rows, 1, all[index])
+    end
+    seen[id] = true
   end
-  local function prune() for _, row in ipairs(replaced) do redis.call('LREM', key, 1, row) end end
+  local version = #all > 0 and redis.sha1hex(table.concat(all, ' ')) or ''
 `;
 
-/** Returns the JSON of two arrays, with the ids and the rows. */
-export const LIST = script(`${PRELUDE} return #ids > 0 and cjson.encode({ ids, current })`);
+/** Returns the JSON of the list's version, its ids and its rows, or nothing if it is empty. */
+export const LIST = script(`${PRELUDE} return #ids > 0 and cjson.encode({ version, ids, rows })`);
 
-export const ADD = script(`${PRELUDE}
-  if found then return 'held' end
-  if #current > tonumber(ARGV[3]) then return 'changed' end
-  redis.call('RPUSH', key, ARGV[2])
-  return 'added'`);
-
-export const REMOVE = script(`${PRELUDE} prune() return found and redis.call('LREM', key, 1, found) > 0`);
-
-export const UPDATE = script(`${PRELUDE}
-  prune()
-  for index, row in ipairs(current) do
-    if row == found then redis.call('LSET', key, index - 1, ARGV[2]) end
-  end
-  return found ~= nil`);
+/** Replaces the list if it still has a version. Each further argument is a new row, or the position of one that stays. */
+export const REPLACE = script(`${PRELUDE}
+  if version ~= ARGV[1] then return false end
+  redis.call('DEL', KEYS[1])
+  for index = 2, #ARGV do redis.call('RPUSH', KEYS[1], rows[tonumber(ARGV[index]) or 0] or ARGV[index]) end
+  return true`);
 
 export const ADVANCE = script(`
   local value, last = tonumber(ARGV[2]), tonumber(redis.call('HGET', KEYS[1], ARGV[1]) or 0)

@@ -9,7 +9,7 @@ import { assertPeer } from '../internal/peers.js';
 
 assertPeer('otplib');
 
-export type { EnrolmentFlowOptions, FactorMethod } from '../internal/factors/factor-method.js';
+export type { FactorMethod } from '../internal/factors/factor-method.js';
 export type { EnrolledFactor, FactorStore } from '../internal/factors/factor-store.js';
 export { memoryFactorStore } from '../internal/factors/memory-factor-store.js';
 export { totpMethod, type TotpMethodOptions } from './method.js';

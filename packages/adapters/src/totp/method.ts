@@ -1,17 +1,15 @@
 import { randomUUID } from 'node:crypto';
-import type { ChallengeFactor, Clock, EncryptedSecret, SecretCipher, SubjectRef } from 'iam-contracts';
+import type { Clock, EncryptedSecret, FactorPayload, SecretCipher, SubjectRef } from 'iam-contracts';
 import { nullish } from 'valibot';
-import { enrolling } from '../internal/factors/enrolment.js';
-import type { FactorMethod } from '../internal/factors/factor-method.js';
+import { methodOf, withMethod, type FactorMethod } from '../internal/factors/factor-method.js';
 import { aFactorStore, type EnrolledFactor, type FactorStore } from '../internal/factors/factor-store.js';
-import { assertRoom, withMethod } from '../internal/factors/held-factors.js';
 import { tell } from '../internal/on-error.js';
 import { aFunction, aString, readOptions, SHARED, withFunctions, type Rules } from '../internal/options.js';
 import { codeIn, newSecret, stepOf } from './code.js';
 
 /** The options of {@link totpMethod}. */
 export interface TotpMethodOptions {
-  /** Stores the subjects' apps. All methods should share one store. */
+  /** Stores the subjects' apps. All methods must share one store. */
   readonly store: FactorStore;
   /** The name of your service, which the authenticator app shows. */
   readonly issuer: string;
@@ -41,21 +39,20 @@ type StoredSecret = EncryptedSecret | string;
 const MAX_APPS = 3;
 
 /**
- * Returns the factor and the enrolment for authenticator apps. A subject may have three, and a code of any of them
+ * Returns the method for authenticator apps, to pass to `secondFactors`. A subject may have three, and a code of any of them
  * is accepted once.
  *
- * The enrolment's options are `{ secret, uri }`, and you can show the `uri` as a QR code. The payload of both is
- * `{ code }`. Beginning a fourth enrolment rejects with `limit_exceeded` and the reason `too_many_factors`.
+ * An enrolment's options are `{ secret, uri }`, and you can show the `uri` as a QR code. Each payload is `{ code }`.
  *
  * @throws A `ContractError` if an option is malformed.
  *
  * @example
  * ```ts
- * const { factor, enrolmentFlow } = totpMethod({ store: factors, issuer: 'Shop', cipher });
+ * const method = totpMethod({ store: factors, issuer: 'Shop', cipher });
  * ```
  */
 export function totpMethod(options: TotpMethodOptions): FactorMethod {
-  const { store, issuer, cipher, accountNameOf, clock = Date, onError } = readOptions(options, RULES);
+  const { store, issuer, cipher, accountNameOf, clock, onError } = readOptions(options, RULES);
   const plainOf = async (secret: StoredSecret): Promise<string> =>
     typeof secret === 'string' ? secret : cipher.decrypt(secret);
 
@@ -64,62 +61,60 @@ export function totpMethod(options: TotpMethodOptions): FactorMethod {
     const old = Object(secretOf(app)) as Partial<EncryptedSecret>;
     const secret = { ...(await cipher.encrypt(plain, old.scope)) };
     if (secret.key_id !== old.key_id || secret.key_version !== old.key_version)
-      await store.update(subject, { ...app, data: { ...app.data, secret } });
+      await store.update(subject, { ...app, data: { secret } });
   }
 
   async function accepts(subject: SubjectRef, app: EnrolledFactor, code: string): Promise<boolean> {
     const plain = await plainOf(secretOf(app));
-    const step = await stepOf(code, plain, clock);
+    const step = await stepOf(code, plain, clock ?? Date);
     if (step === null || !(await store.advance(subject, app, step))) return false;
     await moveToActiveKey(subject, app, plain).catch((error: unknown) => tell(onError, error));
     return true;
   }
 
-  const enrolment: ChallengeFactor = {
-    async begin(subject) {
-      const held = await store.list(subject);
-      assertRoom(held, 'totp', MAX_APPS);
-      const shown = newSecret(issuer, (await accountNameOf?.(subject)) ?? subject.id);
-      return {
-        options: shown,
-        state: JSON.stringify([await cipher.encrypt(shown.secret), held.length, randomUUID()]),
-      };
-    },
-    async finish(subject, payload, state) {
-      const [secret, known, id = randomUUID()] = JSON.parse(state) as [StoredSecret, number, string?];
-      const code = codeIn(payload);
-      const plain = await plainOf(secret);
-      const step = code === null ? null : await stepOf(code, plain, clock);
-      if (step === null) return false;
-      const data = { secret: { ...(await cipher.encrypt(plain)) } };
-      const app = { id, method: 'totp', createdAt: new Date(clock.now()), data };
-      // The code is used up for step-ups. It may still answer this challenge again, if the store fails below.
-      await store.advance(subject, app, step);
-      const isAdded = await store.add(subject, app, known);
-      if (!isAdded) tell(onError, new Error('another factor was added after this enrolment began'));
-      return isAdded;
-    },
-  };
+  /** Returns the app that a code came from, or `null` if it is wrong. */
+  async function appOf(subject: SubjectRef, payload: FactorPayload): Promise<EnrolledFactor | null> {
+    const code = codeIn(payload);
+    if (code === null) return null;
+    // One secret that cannot be decrypted must not lock the subject out of their other apps.
+    const errors: unknown[] = [];
+    for (const app of withMethod(await store.list(subject), 'totp')) {
+      if (!(await accepts(subject, app, code).catch((error: unknown) => (errors.push(error), false))))
+        continue;
+      for (const error of errors) tell(onError, error);
+      return app;
+    }
+    if (errors.length > 0) throw errors[0];
+    return null;
+  }
 
-  return {
-    factor: {
+  return methodOf({
+    name: 'totp',
+    max: MAX_APPS,
+    store,
+    clock,
+    factorWith: (onUse) => ({
       async verify(subject, payload) {
-        const code = codeIn(payload);
-        if (code === null) return false;
-        // One secret that cannot be decrypted must not lock the subject out of their other apps.
-        const errors: unknown[] = [];
-        for (const app of withMethod(await store.list(subject), 'totp')) {
-          if (!(await accepts(subject, app, code).catch((error: unknown) => (errors.push(error), false))))
-            continue;
-          for (const error of errors) tell(onError, error);
-          return true;
-        }
-        if (errors.length > 0) throw errors[0];
-        return false;
+        const app = await appOf(subject, payload);
+        if (app !== null) onUse(app);
+        return app !== null;
       },
+    }),
+    async begin(subject) {
+      const shown = newSecret(issuer, (await accountNameOf?.(subject)) ?? subject.id);
+      return { options: shown, state: [await cipher.encrypt(shown.secret), randomUUID()] };
     },
-    ...enrolling('totp', enrolment, { store, clock, onError }),
-  };
+    async finish(subject, payload, [secret, id = randomUUID()]) {
+      const [code, plain] = [codeIn(payload), await plainOf(secret as StoredSecret)];
+      const step = code === null ? null : await stepOf(code, plain, clock ?? Date);
+      if (step === null) return null;
+      const data = { secret: { ...(await cipher.encrypt(plain)) } };
+      // The code is used up for step-ups. It may still answer this challenge again, if the store fails before the app is added.
+      await store.advance(subject, { id, method: 'totp', createdAt: null, data }, step);
+      return { id, data };
+    },
+    reencrypt: async (subject, app) => moveToActiveKey(subject, app, await plainOf(secretOf(app))),
+  });
 }
 
 function secretOf({ data }: EnrolledFactor): StoredSecret {

@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
-import { createStepUpFlow, type CreateStepUpFlowOptions } from 'iam-contracts/step-up';
+import { createStepUpFlow } from 'iam-contracts/step-up';
+import { secondFactors, type SecondFactorsOptions } from 'iam-contracts-adapters/factors';
 import { passkeyMethod, type FactorStore } from 'iam-contracts-adapters/passkey';
 import { totpMethod } from 'iam-contracts-adapters/totp';
 import { webCryptoCipher, webCryptoKeyProvider } from 'iam-contracts-adapters/webcrypto';
@@ -8,9 +9,9 @@ export const ORIGIN = 'https://shop.example';
 export const time = { now: 0 };
 export const clock = { now: () => time.now };
 
-type Stores = Pick<CreateStepUpFlowOptions, 'sessions' | 'challenges'> & { store: FactorStore };
+type Stores = Pick<SecondFactorsOptions, 'sessions' | 'challenges'> & { store: FactorStore };
 
-/** The flows that wrote the login fixtures of 1.2.0. */
+/** The flows that wrote the login fixtures of 1.2.0, and today's second factors on the same methods. */
 export function flowsOn({ store, ...stores }: Stores) {
   const cipher = webCryptoCipher(
     webCryptoKeyProvider(createHash('sha256').update('a key for fixtures').digest()),
@@ -20,7 +21,6 @@ export function flowsOn({ store, ...stores }: Stores) {
   return {
     app: createStepUpFlow({ ...stores, clock, method: 'totp', factor: app.factor }),
     passkey: createStepUpFlow({ ...stores, clock, method: 'passkey', factor: passkey.factor }),
-    newApp: app.enrolmentFlow(stores),
-    newPasskey: passkey.enrolmentFlow(stores),
+    factors: secondFactors({ ...stores, clock, hasOtherFactor: null, methods: { totp: app, passkey } }),
   };
 }

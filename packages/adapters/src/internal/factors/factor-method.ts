@@ -1,33 +1,58 @@
-import type { ChallengeFactor, FactorVerifier, StepUpProvider } from 'iam-contracts';
-import type { CreateStepUpFlowOptions } from 'iam-contracts/step-up';
+import type { ChallengeFactor, Clock, FactorPayload, FactorVerifier, SubjectRef } from 'iam-contracts';
+import type { EnrolledFactor, FactorStore } from './factor-store.js';
+import type { Factors } from './store-on.js';
 
 /**
- * One kind of second factor, over a `FactorStore`.
+ * One kind of second factor, over a `FactorStore`. Pass it to `secondFactors`, which enrols and checks it.
  *
  * @sealed
  */
 export interface FactorMethod {
-  /** Checks a subject's answer. Pass it to a step-up as its `factor`. */
+  /** Checks a subject's answer, as the `factor` of a step-up of your own. */
   readonly factor: FactorVerifier | ChallengeFactor;
-  /**
-   * Returns the flow that adds a factor. Its `complete` replaces the session's id, but never raises the session.
-   *
-   * Once the subject has a factor of any kind, its `require` needs a recent step-up, so that a stolen password cannot
-   * add another. That step-up must reach AAL2, or the purpose's `requiredAal` if that is higher. Without it, `require`
-   * rejects with the reason `step_up_required`.
-   *
-   * @throws A `ContractError` if an option is malformed.
-   */
-  readonly enrolmentFlow: (options: EnrolmentFlowOptions) => StepUpProvider;
-  /**
-   * The challenge behind `enrolmentFlow`, for a session store that cannot rotate ids. It rejects a purpose above AAL1,
-   * and you must ask for the recent step-up yourself.
-   */
-  readonly enrolment: ChallengeFactor;
 }
 
-/** The options of a {@link FactorMethod}'s `enrolmentFlow`. */
-export interface EnrolmentFlowOptions extends Pick<CreateStepUpFlowOptions, 'sessions' | 'challenges'> {
-  /** The seconds for which a step-up counts as recent. Default: 300. */
-  readonly maxStepUpAge?: number | null;
+/** What an enrolment keeps between its two requests. */
+export type EnrolmentState = readonly [unknown, string | undefined];
+
+/** What `secondFactors` needs of a method. */
+export interface Kind {
+  /** The `method` of its rows. */
+  readonly name: string;
+  /** How many a subject may have. */
+  readonly max: number;
+  readonly store: FactorStore;
+  readonly clock: Clock | undefined;
+  /** Returns the method's factor, which calls `onUse` with the row that a right answer came from. */
+  readonly factorWith: (onUse: (row: EnrolledFactor) => void) => FactorMethod['factor'];
+  readonly begin: (
+    subject: SubjectRef,
+    held: Factors,
+    timeoutMs: number,
+  ) => Promise<{ options: object; state: EnrolmentState }>;
+  /** Returns the factor to add, or `null` for a wrong answer. */
+  readonly finish: (
+    subject: SubjectRef,
+    payload: FactorPayload,
+    state: EnrolmentState,
+  ) => Promise<Pick<EnrolledFactor, 'id' | 'data'> | null>;
+  /** Moves a row's secret to the active master key. */
+  readonly reencrypt?: (subject: SubjectRef, row: EnrolledFactor) => Promise<void>;
+}
+
+// Each subpath is a bundle of its own, so they can share only a registered symbol.
+const KIND = Symbol.for('iam-contracts-adapters.kind');
+
+export function methodOf(kind: Kind): FactorMethod {
+  const factor = kind.factorWith(() => undefined);
+  return { factor: Object.defineProperty(factor, KIND, { value: kind }) };
+}
+
+/** Returns `undefined` for anything but one of our methods. That includes one whose `factor` was replaced, which would not be asked. */
+export function kindOf(method: unknown): Kind | undefined {
+  return (method as { factor?: { [KIND]?: Kind } } | null | undefined)?.factor?.[KIND];
+}
+
+export function withMethod(factors: Factors, method: string): EnrolledFactor[] {
+  return factors.filter((factor) => factor.method === method);
 }

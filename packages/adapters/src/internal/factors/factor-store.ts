@@ -14,25 +14,31 @@ export interface EnrolledFactor {
 }
 
 /**
- * Stores the subjects' second factors. An application calls `list` and `remove`, and the methods call the rest.
- * Every member rejects when the store fails. Only this package implements it, and a later release may add members.
+ * Stores the subjects' second factors. It applies no rule about who may change them, so answer requests through `secondFactors`.
+ * Each member is atomic, and rejects when the store fails. Only this package implements it, and a later release may add members.
  *
  * @sealed
  */
 export interface FactorStore {
   /** Returns the subject's factors, the oldest first. */
   readonly list: (subject: SubjectRef) => Promise<readonly EnrolledFactor[]>;
-  /** Removes one of the subject's factors, and returns whether they had it. Ask for a recent step-up first. */
-  readonly remove: (subject: SubjectRef, id: string) => Promise<boolean>;
   /**
-   * Adds a factor, unless its id is in use or the subject now has more than `known` factors. So an enrolment that
-   * began with no factor, and therefore with no step-up, can add only the first. It returns whether it added it.
+   * Replaces the subject's factors with `next`, if they are still the `expected` ones that `list` returned, and if no other
+   * subject has one of the new ids. It returns whether it did.
    */
+  readonly replace: (
+    subject: SubjectRef,
+    expected: readonly EnrolledFactor[],
+    next: readonly EnrolledFactor[],
+  ) => Promise<boolean>;
+  /** Removes one of the subject's factors, and returns whether they had it. */
+  readonly remove: (subject: SubjectRef, id: string) => Promise<boolean>;
+  /** Adds a factor, as for an import, unless its id is in use or the subject has more than `known` factors. It returns whether it did. */
   readonly add: (subject: SubjectRef, factor: EnrolledFactor, known: number) => Promise<boolean>;
-  /** Replaces the `data` of the subject's factor that has the same id. It never brings back one that was removed. */
+  /** Writes the keys of `data` into the subject's factor that has the same id and method, if there is one. */
   readonly update: (subject: SubjectRef, factor: EnrolledFactor) => Promise<void>;
   /** Raises a factor's counter to `value`. It returns whether that is higher than before, or the counter was 0. */
   readonly advance: (subject: SubjectRef, factor: EnrolledFactor, value: number) => Promise<boolean>;
 }
 
-export const aFactorStore = withFunctions('list', 'remove', 'add', 'update', 'advance');
+export const aFactorStore = withFunctions('list', 'replace', 'remove', 'update', 'advance');

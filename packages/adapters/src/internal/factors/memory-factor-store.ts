@@ -1,5 +1,5 @@
-import type { SubjectRef } from 'iam-contracts';
-import type { EnrolledFactor, FactorStore } from './factor-store.js';
+import type { FactorStore } from './factor-store.js';
+import { has, storeOn, type Factors } from './store-on.js';
 
 /**
  * Returns a {@link FactorStore} for tests and trials, which loses its factors when the process ends.
@@ -10,22 +10,20 @@ import type { EnrolledFactor, FactorStore } from './factor-store.js';
  * ```
  */
 export function memoryFactorStore(): FactorStore {
-  const rows = new Map<string, { readonly owner: string; readonly factor: EnrolledFactor }>();
+  const rows = new Map<string, Factors>();
   const counters = new Map<string, number>();
-  const owns = (subject: SubjectRef, id: string): boolean => rows.get(id)?.owner === String(subject);
-  const factorsOf = (subject: SubjectRef): EnrolledFactor[] =>
-    [...rows.values()].filter(({ owner }) => owner === String(subject)).map(({ factor }) => factor);
-
-  return {
-    list: async (subject) => factorsOf(subject),
-    remove: async (subject, id) => owns(subject, id) && rows.delete(id),
-    async add(subject, factor, known) {
-      if (rows.has(factor.id) || factorsOf(subject).length > known) return false;
-      rows.set(factor.id, { owner: String(subject), factor });
+  return storeOn({
+    list: async (subject) => [...(rows.get(String(subject)) ?? [])],
+    async change(subject, decide) {
+      const name = String(subject);
+      const next = decide(rows.get(name) ?? []);
+      if (
+        next === null ||
+        [...rows].some(([owner, held]) => owner !== name && next.some(({ id }) => has(held, id)))
+      )
+        return false;
+      rows.set(name, [...next]);
       return true;
-    },
-    async update(subject, factor) {
-      if (owns(subject, factor.id)) rows.set(factor.id, { owner: String(subject), factor });
     },
     async advance(subject, { id }, value) {
       const key = JSON.stringify([subject, id]);
@@ -33,5 +31,5 @@ export function memoryFactorStore(): FactorStore {
       counters.set(key, Math.max(last, value));
       return value > last || last === 0;
     },
-  };
+  });
 }
