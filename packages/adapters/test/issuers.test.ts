@@ -140,6 +140,33 @@ test.each(['auth0 user', 'keycloak user, organization with id'])(
   },
 );
 
+test.each<[string, object, unknown]>([
+  ['keycloak service', { client_id: none, clientHost: none, preferred_username: none }, 'invalid'],
+  ['keycloak service', { clientHost: none, preferred_username: 'ada' }, 'invalid'],
+  ['keycloak service', { clientHost: null, preferred_username: 'ada' }, 'invalid'],
+  ['keycloak service', { sid: 's' }, { subject: 'service_account:billing' }],
+  ['keycloak user, no organization', { sid: null }, 'invalid'],
+  ['keycloak user, no organization', { sid: '' }, 'invalid'],
+  ['keycloak user, no organization', { sid: null, session_state: 's', sub: 'u' }, { subject: 'user:u' }],
+  ['okta service', { uid: null }, { subject: 'service_account:0oaClient' }],
+  ['auth0 service without the suffix', { client_id: null }, 'invalid'],
+  ['entra service without idtyp', { idtyp: null }, 'invalid'],
+  ['auth0 user', { sub: 7, azp: '7' }, { subject: 'service_account:7' }],
+  ['laravel user', { sub: 7, client_id: '7' }, { subject: 'service_account:7' }],
+])('%s with %j is a user’s or a service’s only if that is certain', async (name, change, expected) => {
+  const onInvalid = vi.fn();
+  const outcome = await outcomeOf(caseNamed(name), change, { onInvalid, organizationOf: () => null });
+  expect([outcome, onInvalid.mock.calls.length]).toMatchObject([expected, expected === 'invalid' ? 1 : 0]);
+});
+
+test('by RFC 9068, a sub that is its client’s id as a number is a service’s', async () => {
+  const claims = { iss: 'https://a.example/', aud: 'api', iat: now, exp: now + 60, sub: 7, client_id: '7' };
+  const verify = jose.tokenVerifier(
+    jose.standardIssuer({ issuer: claims.iss, audience: 'api', keys, clock, organizationOf: () => null }),
+  );
+  expect(String((await verify(sign(claims, { typ: 'at+jwt' })))?.subject)).toBe('service_account:7');
+});
+
 test('the level that a later Laravel IAM writes counts only with acrValues', async () => {
   const outcomes = [{}, { acrValues: { aal2: ['aal2'] } }].map((more) =>
     outcomeOf(caseNamed('laravel user'), { aal: 'aal2' }, more),

@@ -4,6 +4,7 @@ import { invalid } from '../../internal/options.js';
 import type { TokenIssuer } from '../token-issuer.js';
 import {
   idToken,
+  isClient,
   issuerFrom,
   noTenant,
   subject,
@@ -30,12 +31,11 @@ const AUTH0: Preset = {
 
 function subjectOf(claims: TokenClaims, client: string): SubjectRef {
   const { sub, gty } = claims;
-  const isClient = sub === client || sub === `${client}@clients`;
-  const type =
-    typeByProfile(claims) ?? (isClient || gty === 'client-credentials' ? 'service_account' : 'user');
+  const isOwn = isClient(sub, client) || sub === `${client}@clients`;
+  const type = typeByProfile(claims) ?? (isOwn || gty === 'client-credentials' ? 'service_account' : 'user');
   if (type === 'user' && String(sub).endsWith('@clients'))
     throw invalid(['sub'], 'expected a user or this token’s client, got another client');
-  return subject(type, isClient ? client : sub);
+  return subject(type, isOwn ? client : sub);
 }
 
 /**

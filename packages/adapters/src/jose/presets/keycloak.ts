@@ -14,23 +14,19 @@ const KEYCLOAK: Preset = {
   },
 };
 
-/** Older versions wrote `clientId`. A mapper can put the claim into a user's token too, but that one has a session. */
-function serviceIn({
-  clientId,
-  client_id = clientId,
-  clientHost,
-  session_state,
-  sid = session_state,
-}: TokenClaims): unknown {
-  return clientHost !== undefined || sid === undefined ? client_id : undefined;
+/** Older versions wrote `clientId`. A mapper can put that claim into a user's token too, so it proves nothing alone. */
+function serviceIn({ clientId, client_id, clientHost }: TokenClaims): unknown {
+  return typeof clientHost === 'string' ? (client_id ?? clientId) : undefined;
 }
 
 function subjectOf(claims: TokenClaims): SubjectRef {
-  const { sub, clientId, client_id = clientId, clientHost, preferred_username: name } = claims;
+  const { sub, sid, session_state, clientId, client_id, clientHost, preferred_username: name } = claims;
   const service = serviceIn(claims);
   if (service !== undefined) return subject('service_account', service);
-  if ((client_id ?? clientHost) !== undefined || String(name).startsWith('service-account-'))
+  if ((client_id ?? clientId ?? clientHost ?? null) !== null || String(name).startsWith('service-account-'))
     throw invalid([], 'expected client_id and clientHost in a service’s token, and neither in a user’s');
+  if ((sid ?? session_state ?? '') === '')
+    throw invalid(['sid'], 'expected one in a user’s token, or client_id and clientHost in a service’s');
   return subject('user', sub);
 }
 

@@ -2,7 +2,7 @@ import { urlOf } from '../../internal/fetch-json.js';
 import { invalid } from '../../internal/options.js';
 import type { TokenIssuer } from '../token-issuer.js';
 import { mediaTypeOf } from '../verifier.js';
-import { idToken, issuerFrom, subject, type Preset, type TenantIssuerOptions } from './preset.js';
+import { idToken, isClient, issuerFrom, subject, type Preset, type TenantIssuerOptions } from './preset.js';
 
 const LARAVEL_IAM: Preset = {
   types: ['JWT', 'delegated+jwt'],
@@ -15,7 +15,7 @@ const LARAVEL_IAM: Preset = {
       throw invalid(['act'], 'expected the actor of a delegated token, got none');
     return {
       claims: { acr: aal, ...claims },
-      subjectOf: () => subject(sub === client_id ? 'service_account' : 'user', sub),
+      subjectOf: () => subject(isClient(sub, client_id) ? 'service_account' : 'user', sub),
     };
   },
 };

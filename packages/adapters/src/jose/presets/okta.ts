@@ -14,12 +14,12 @@ const OKTA: Preset = {
   keysOf: (issuer) => urlOf(issuer, 'v1/keys'),
   hasTenant: false,
   read(claims) {
-    const { cid, uid } = claims;
+    const { cid, uid = null } = claims;
     if (typeof cid !== 'string') throw idToken();
     return {
       // `sub` is a login name, which can change.
       subjectOf: () =>
-        subject(typeByProfile(claims) ?? (uid === undefined ? 'service_account' : 'user'), uid ?? cid),
+        subject(typeByProfile(claims) ?? (uid === null ? 'service_account' : 'user'), uid ?? cid),
       // A user with one factor satisfies `urn:okta:loa:2fa:any:ifpossible`.
       acrValues: { aal2: ['urn:okta:loa:2fa:any', 'phr', 'phrh'] },
     };

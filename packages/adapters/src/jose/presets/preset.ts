@@ -115,6 +115,11 @@ export function subject(type: string, id: unknown): SubjectRef {
   return new SubjectRef(type, id as string);
 }
 
+/** A subject's id may be a number, which names the same subject as its digits do. */
+export function isClient(sub: unknown, client: string): boolean {
+  return String(sub) === client;
+}
+
 /** Several issuers mark services and agents with `sub_profile`. It returns `undefined` for a user's, and for none. */
 export function typeByProfile({ sub_profile = 'user' }: TokenClaims): string | undefined {
   const profiles = typeof sub_profile === 'string' ? sub_profile.split(' ') : [];

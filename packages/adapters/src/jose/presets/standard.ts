@@ -2,7 +2,14 @@ import { SubjectRef } from 'iam-contracts';
 import { invalid } from '../../internal/options.js';
 import type { TokenIssuer } from '../token-issuer.js';
 import { mediaTypeOf } from '../verifier.js';
-import { issuerFrom, subject, typeByProfile, type Preset, type TenantIssuerOptions } from './preset.js';
+import {
+  isClient,
+  issuerFrom,
+  subject,
+  typeByProfile,
+  type Preset,
+  type TenantIssuerOptions,
+} from './preset.js';
 
 const STANDARD: Preset = {
   types: ['at+jwt'],
@@ -22,7 +29,7 @@ const STANDARD: Preset = {
       subjectOf() {
         if (typeof client_id !== 'string')
           throw invalid(['client_id'], 'expected a string, which tells a service from a user');
-        return subject(typeByProfile(claims) ?? (sub === client_id ? 'service_account' : 'user'), sub);
+        return subject(typeByProfile(claims) ?? (isClient(sub, client_id) ? 'service_account' : 'user'), sub);
       },
     };
   },
