@@ -47,11 +47,12 @@ const aDescriptor = instance(AgentDescriptor, 'an AgentDescriptor');
  * ```
  */
 export function postgresAgentRegistry(pool: PostgresPool, options: PostgresOptions = {}): AgentRegistry {
-  const { ask, commit, tableOf } = databaseOf(pool, options);
+  const { ask, commitLocked, tableOf } = databaseOf(pool, options);
   const sql = statementsOn(tableOf('iam_agents'));
 
   async function change(statement: string, agent: SubjectRef, ...values: unknown[]): Promise<AgentStatus> {
-    const [status] = await commit<AgentStatus>(statement, nameOf(agent), ...values);
+    const name = nameOf(agent);
+    const [status] = await commitLocked('agent', name)<AgentStatus>(statement, name, ...values);
     if (status === undefined)
       throw invalid(['agent'], `expected a registered agent, got ${JSON.stringify(String(agent))}`);
     return status;
@@ -74,7 +75,7 @@ export function postgresAgentRegistry(pool: PostgresPool, options: PostgresOptio
     async save(descriptor) {
       check(aDescriptor, descriptor, 'descriptor');
       const { subject, status, maxScopes, ownScopes, owner } = descriptor;
-      const saved = await commit(
+      const saved = await commitLocked('agent', String(subject))(
         sql.save,
         String(subject),
         status,

@@ -34,17 +34,21 @@ export function postgresChallengeStore(
   pool: PostgresPool,
   options: PostgresOptions = {},
 ): ChallengeStore & Purgeable {
-  const { ask, commit, tableOf } = databaseOf(pool, options);
+  const { ask, commitLocked, tableOf } = databaseOf(pool, options);
   const table = tableOf('iam_challenges');
   const sql = statementsOn(table);
+  function write<Row>(statement: string, key: string, ...values: unknown[]): Promise<Row[]> {
+    const hash = keyHashOf(key);
+    return commitLocked('challenge', hash.toString('hex'))(statement, hash, ...values);
+  }
   return {
     async put(key, value, expiresAt) {
-      await commit(sql.put, keyHashOf(key), JSON.stringify(value), timestampOf(expiresAt));
+      await write(sql.put, key, JSON.stringify(value), timestampOf(expiresAt));
     },
     get: async (key) => (await ask<string | number>(sql.get, keyHashOf(key)))[0]?.toString() ?? null,
     increment: async (key, expiresAt) =>
-      (await commit<number>(sql.increment, keyHashOf(key), '1', timestampOf(expiresAt)))[0] as number,
-    delete: async (key) => (await commit<boolean>(sql.delete, keyHashOf(key)))[0] === true,
+      (await write<number>(sql.increment, key, '1', timestampOf(expiresAt)))[0] as number,
+    delete: async (key) => (await write<boolean>(sql.delete, key))[0] === true,
     purge: () => purge(ask, table, 'key_hash', LIVE),
   };
 }

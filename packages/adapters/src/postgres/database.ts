@@ -7,7 +7,7 @@ import type { Connection } from './borrow.js';
 import { aSchema, tableIn } from './names.js';
 import type { PostgresPool } from './pool.js';
 import { queueOf } from './queue.js';
-import { inTransaction } from './transaction.js';
+import { inTransaction, lock, type LockKind } from './transaction.js';
 
 /** The options of the stores for sessions, challenges, factors, agents and grants. */
 export interface PostgresOptions {
@@ -43,10 +43,18 @@ export interface Database {
   readonly tableOf: (name: string) => string;
   /** Runs a statement that waits for no row. */
   readonly ask: Run;
-  /** Runs a write that does no harm if it is lost or late. Its first value names its row. */
+  /**
+   * Runs a write that does no harm if it is lost or late. Its one value names its row. Calls that wait for the same row share
+   * the next statement and its deadline. None joins a statement that was sent, which could have missed a revocation.
+   */
   readonly touch: Run;
   /** Runs a write that survives a crash, and is committed only while its caller waits. Its first value names its row. */
   readonly commit: Run;
+  /**
+   * Returns a `commit` that first takes the lock of `key`. A statement neither sees nor waits for a row that is still being
+   * inserted, so both the write that inserts a row and the one that ends it need this.
+   */
+  readonly commitLocked: (kind: LockKind, key: string) => Run;
   /** As `commit`, for several statements. `row` names what they may have to wait for. */
   readonly transaction: <T>(
     row: string,
@@ -85,12 +93,32 @@ export function databaseOf(pool: PostgresPool, options: PostgresOptions): Databa
     );
   const rowOf = (sql: string, [first]: unknown[]): string => sql + String(first);
 
+  const unsent = new Map<string, Promise<unknown[]>>();
+  function touch<Row>(sql: string, key: unknown): Promise<Row[]> {
+    const row = rowOf(sql, [key]);
+    const shared = unsent.get(row);
+    if (shared !== undefined) return shared as Promise<Row[]>;
+    const close = (): boolean => unsent.get(row) === next && unsent.delete(row);
+    const next: Promise<Row[]> = call(row, (connection) => (close(), runOn(connection)<Row>(sql, key)));
+    unsent.set(row, next);
+    next.catch(close);
+    return next;
+  }
+
   return {
     onError,
     tableOf: (name) => tableIn(schema, name),
     ask: (sql, ...values) => call(null, (connection) => runOn(connection)(sql, ...values)),
-    touch: (sql, ...values) => call(rowOf(sql, values), (connection) => runOn(connection)(sql, ...values)),
+    touch,
     commit: (sql, ...values) => transaction(rowOf(sql, values), (run) => run(sql, ...values)),
+    commitLocked:
+      (kind, key) =>
+      (sql, ...values) =>
+        // The lock has its own statement, so that the write takes its snapshot after the wait.
+        transaction(sql + key, async (run, connection) => {
+          await lock(connection, kind, key);
+          return run(sql, ...values);
+        }),
     transaction,
   };
 }

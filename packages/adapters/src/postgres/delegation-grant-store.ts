@@ -57,7 +57,7 @@ export function postgresDelegationGrantStore(
   pool: PostgresPool,
   options: PostgresOptions = {},
 ): DelegationGrantStore {
-  const { ask, commit, tableOf } = databaseOf(pool, options);
+  const { ask, commitLocked, tableOf } = databaseOf(pool, options);
   const sql = statementsOn(tableOf('iam_delegation_grants'));
 
   /** A damaged row rejects only after the others, so that their user can still withdraw them. */
@@ -77,14 +77,15 @@ export function postgresDelegationGrantStore(
   return {
     async create(grant) {
       check(aGrant, grant, 'grant');
-      if ((await commit(sql.create, ...columnsOf(grant))).length === 0)
+      if ((await commitLocked('grant', grant.id)(sql.create, ...columnsOf(grant))).length === 0)
         throw invalid(['id'], 'expected a new id, got one that is in use');
     },
     find: async (id) => (await ask<Row>(sql.find, keyOf(id))).map(grantOf)[0] ?? null,
     listFor: (user) => list(sql.listFor, user),
     listActive: (user, agent) => list(sql.listActive, user, agent),
     async revoke(id, by) {
-      await commit(sql.revoke, keyOf(id), nameOf(by));
+      const key = keyOf(id);
+      await commitLocked('grant', key ?? '')(sql.revoke, key, nameOf(by));
     },
   };
 }

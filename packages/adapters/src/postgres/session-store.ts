@@ -54,7 +54,7 @@ export function postgresSessionStore(
   pool: PostgresPool,
   options: PostgresOptions = {},
 ): RotatingSessionStore & Purgeable {
-  const { ask, touch, commit, tableOf, onError } = databaseOf(pool, options);
+  const { ask, touch, commit, commitLocked, tableOf, onError } = databaseOf(pool, options);
   const table = tableOf('iam_sessions');
   const select = (where: string): string => `SELECT ${ROW} FROM ${table} WHERE ${where}`;
   const update = (change: string, where: string): string =>
@@ -72,12 +72,12 @@ export function postgresSessionStore(
   return {
     async start(subject, meta) {
       check(aMeta, meta, 'meta');
-      const id = newId();
-      await commit(
+      const [id, name] = [newId(), nameOf(subject)];
+      await commitLocked('sessions', name)(
         `INSERT INTO ${table} ${NEW_ROW}`,
         randomUUID(),
         sha256(id),
-        nameOf(subject),
+        name,
         JSON.stringify(meta),
         meta.idleTimeout,
         meta.absoluteTimeout,
@@ -111,7 +111,8 @@ export function postgresSessionStore(
       if (HANDLE.test(handle)) await remove('handle = $2 AND subject = $3', handle, nameOf(subject));
     },
     async revokeAllForSubject(subject) {
-      await remove('subject = $2', nameOf(subject));
+      const name = nameOf(subject);
+      await commitLocked('sessions', name)(`DELETE FROM ${table} WHERE subject = $2`, name);
     },
     async *describeForSubject(subject) {
       const handles = await ask<string>(
