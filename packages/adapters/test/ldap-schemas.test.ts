@@ -130,3 +130,14 @@ test('every search asks the server for the time that timeoutMs allows', async ()
     new Set([60]),
   );
 });
+
+test.each([
+  ['*', 'sn'],
+  ['+', 'createTimestamp'],
+])('with %s in moreAttributes, a schema can read %s', async (wildcard, attribute) => {
+  const source = (await start()).sourceWith({
+    moreAttributes: [...OPENLDAP.moreAttributes, wildcard],
+    isUsable: (user) => user.texts(attribute).length > 0,
+  });
+  expect((await collect(source.list())).map(({ username }) => username).sort()).toEqual(['ada', 'bob']);
+});

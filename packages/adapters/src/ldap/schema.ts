@@ -21,7 +21,10 @@ export interface LdapSchema {
    * `null` turns that off.
    */
   readonly memberOf: string | null;
-  /** The other attributes that the functions below read. */
+  /**
+   * The other attributes that the functions below read. `*` asks for all ordinary attributes, and `+` for all operational
+   * ones. With either, an attribute that the schema names by an alias reads as empty, and causes no error.
+   */
   readonly moreAttributes: readonly string[];
   /** Returns `false` for an account that is disabled or expired. A lockout after wrong passwords does not count. */
   readonly isUsable: (user: LdapEntry, now: number) => boolean;

@@ -105,6 +105,8 @@ export async function withSession<T>(
 /** A server answers under an attribute's own name, so one that is asked for by an alias would look empty. */
 function assertNoAlias(asked: readonly string[], values: ReadonlyMap<string, readonly unknown[]>): void {
   const names = asked.map((name) => name.toLowerCase());
+  // With a wildcard, an attribute that was not named is no sign of an alias.
+  if (names.includes('*') || names.includes('+')) return;
   const other = [...values.keys()].find(
     (key) => !names.includes(key) && !names.includes(key.replace(/;.*/, '')),
   );
