@@ -1,5 +1,5 @@
 // A row that cannot be read grants nothing, and hides no other.
-import { SessionMeta, SubjectRef, type FactorVerifier } from 'iam-contracts';
+import { SessionMeta, SubjectRef, type Clock, type FactorVerifier } from 'iam-contracts';
 import { AgentDescriptor } from 'iam-contracts/delegation';
 import { passkeyMethod } from 'iam-contracts-adapters/passkey';
 import { totpMethod } from 'iam-contracts-adapters/totp';
@@ -28,7 +28,8 @@ beforeEach(
   () => (onError.mockClear(), Promise.all([postgres.pool.query(EMPTY_TABLES), redis.send('FLUSHALL')])),
 );
 const inPostgres = onPostgres(postgres.pool, { timeoutMs, onError });
-const inRedis = onRedis(await redis.connect(), { timeoutMs, onError });
+const client = await redis.connect();
+const inRedis = onRedis(client, { timeoutMs, onError });
 const send = async (...command: string[]) => (await redis.send(...command))[0];
 
 type Case = [string, Stores, (key: string) => Promise<unknown>];
@@ -84,6 +85,27 @@ test.each<Case>([
   await logIn();
   expect([(await collect(sessions.describeForSubject(ada))).length, onError.mock.calls]).toEqual([2, []]);
 });
+
+test.each<[string, (clock: Clock) => Stores]>([
+  ['PostgreSQL', (clock) => onPostgres(postgres.pool, { timeoutMs, clock })],
+  ['Redis', (clock) => onRedis(client, { timeoutMs, clock })],
+])(
+  'on %s, a session with a time that is ahead is refused until then, unless it is revoked',
+  async (_, open) => {
+    const now = Date.now();
+    const [early, late] = [open({ now: () => now }).sessions, open({ now: () => now + 600_000 }).sessions];
+    const { id } = await early.start(ada, new SessionMeta());
+    const { handle } = (await early.find(id))!;
+    await late.raise(ada, handle, 'aal2');
+    expect([
+      await early.resume(id),
+      await collect(early.describeForSubject(ada)),
+      await late.active(id),
+    ]).toEqual([null, [], true]);
+    await early.revokeByHandle(ada, handle, 'damaged');
+    expect(await late.active(id)).toBe(false);
+  },
+);
 
 test('a damaged session that has expired does not stop a login on Redis', async () => {
   const { handle } = (await inRedis.sessions.find(

@@ -35,7 +35,10 @@ const META_KEYS = ['aal', 'organization_id', 'idle_timeout', 'absolute_timeout']
 /** How far the clock that wrote a row may have been ahead. A later time would stay recent until it came. */
 const MAX_SKEW_MS = 60_000;
 
-/** Reads a stored session. A damaged one counts as ended, so that its owner can log in again. */
+/**
+ * Reads a stored session. A damaged one reads as none, so that its owner can log in again. Its row stays, because the fault
+ * may lie with this reader's clock or version.
+ */
 export function infoOf(
   handle: string,
   read: () => SessionRow,
