@@ -148,7 +148,8 @@ export default defineConfig(
           patterns: [
             {
               regex: '^iam-contracts(-adapters/|/testing$)',
-              message: 'Only wiring.ts and stores.ts know the adapters.',
+              allowTypeImports: true,
+              message: 'Only wiring.ts and stores.ts choose the adapters.',
             },
           ],
         },

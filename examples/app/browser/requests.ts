@@ -28,7 +28,7 @@ export async function post(path: string, body: object = {}, mayStepUp = true): P
     throw new Refusal('The shop cannot be reached. Check your connection, and try again.', 'offline');
   });
   const reply = (
-    response.headers.get('content-type')?.includes('json') ? await response.json() : {}
+    response.headers.get('content-type')?.includes('json') === true ? await response.json() : {}
   ) as Reply;
   if (reply.codes) await showCodes(reply.codes);
   if (response.ok) return reply;
@@ -36,7 +36,7 @@ export async function post(path: string, body: object = {}, mayStepUp = true): P
   const { message = 'Something went wrong. Try again.', reason, methods } = reply;
   if (response.status === 401 && !methods)
     location.assign(reason === 'login_required' ? '/login?again' : '/login');
-  if (!methods?.length || !mayStepUp) throw new Refusal(message, reason);
+  if (!methods || methods.length === 0 || !mayStepUp) throw new Refusal(message, reason);
   await stepUp(await choose({ text: message, choices: methods }));
   return post(path, body, false);
 }
@@ -74,14 +74,15 @@ export async function enrol(method: string, name: unknown): Promise<unknown> {
   const secret = options?.secret?.replace(/.{4}(?!$)/g, '$& ');
   let isUnsure = false;
   const sendAndNote = (payload: unknown): Promise<Reply> =>
-    send(payload).catch((error: Refusal) => {
-      isUnsure ||= UNKNOWN_OUTCOME.includes(error.reason);
+    send(payload).catch((error: unknown) => {
+      isUnsure ||= error instanceof Refusal && UNKNOWN_OUTCOME.includes(error.reason);
       throw error;
     });
-  return sendCode(sendAndNote, { text, qr, secret, inputMode: 'numeric' }).catch((error: Error) => {
-    error.message += isUnsure
-      ? ' Keep the entry that you scanned, and reload the page to see whether it was added.'
-      : ' The entry that you scanned is useless, so delete it from your app.';
+  return sendCode(sendAndNote, { text, qr, secret, inputMode: 'numeric' }).catch((error: unknown) => {
+    if (error instanceof Refusal)
+      error.message += isUnsure
+        ? ' Keep the entry that you scanned, and reload the page to see whether it was added.'
+        : ' The entry that you scanned is useless, so delete it from your app.';
     throw error;
   });
 }

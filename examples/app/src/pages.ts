@@ -88,7 +88,7 @@ export function ordersPage(
     </form>`;
     return html`<li>
       <span>${id}. ${item}</span>
-      ${refundedFor === null ? mayRefund[index] && form : html`<i>Refunded: ${refundedFor}</i>`}
+      ${refundedFor === null ? mayRefund[index] === true && form : html`<i>Refunded: ${refundedFor}</i>`}
     </li>`;
   });
   return page(

@@ -159,12 +159,13 @@ test.each<[string, object, unknown]>([
   expect([outcome, onInvalid.mock.calls.length]).toMatchObject([expected, expected === 'invalid' ? 1 : 0]);
 });
 
-test('by RFC 9068, a sub that is its client’s id as a number is a service’s', async () => {
+test('by RFC 9068, a sub that names its client as a number, or as Auth0 does, is no user', async () => {
   const claims = { iss: 'https://a.example/', aud: 'api', iat: now, exp: now + 60, sub: 7, client_id: '7' };
   const verify = jose.tokenVerifier(
     jose.standardIssuer({ issuer: claims.iss, audience: 'api', keys, clock, organizationOf: () => null }),
   );
   expect(String((await verify(sign(claims, { typ: 'at+jwt' })))?.subject)).toBe('service_account:7');
+  expect(await verify(sign({ ...claims, sub: '7@clients' }, { typ: 'at+jwt' }))).toBeNull();
 });
 
 test('the level that a later Laravel IAM writes counts only with acrValues', async () => {

@@ -68,7 +68,10 @@ function attackerOn({ factors, logIn }: Account, browser: Browser, hasPassword: 
     if (move === 'logIn' && hasPassword) browsers.push(await logIn());
     if (move === 'begin') {
       const begun = await own.beginEnrolment(method);
-      if (begun.begun.success) (open.push(begun), devices.push([method, begun.prove]));
+      if (begun.begun.success) {
+        open.push(begun);
+        devices.push([method, begun.prove]);
+      }
     }
     const { codes } =
       move === 'finish'
@@ -108,8 +111,9 @@ test(
         store.replace = async (...args) => {
           const isDone = await stores.factors.replace(...args);
           const [, before, after] = args;
-          if (isDone && before.length === 0)
-            names.has(after[0]!.data.name as string) ? (hasFactor = true) : (isTakenOver = true);
+          if (!isDone || before.length > 0) return isDone;
+          if (names.has(after[0]!.data.name as string)) hasFactor = true;
+          else isTakenOver = true;
           return isDone;
         };
         const noise = disturb(all, () => dice.next().value, failuresIn1000);

@@ -20,11 +20,7 @@ const read = (name: string) => readFileSync(`test/fixtures/${name}`, 'utf8');
 // Ada enrolled an app, a passkey and an app that replaced the first, and stepped up with both. Eve is locked out.
 describe('the Redis rows of 1.1.0', async () => {
   const { now, origin, ids, session, secrets, open, commands } = JSON.parse(read('redis-1.1.0.json'));
-  const [ada, bob, eve] = ['ada', 'bob', 'eve'].map((id) => new SubjectRef('user', id)) as [
-    SubjectRef,
-    SubjectRef,
-    SubjectRef,
-  ];
+  const [ada, bob] = ['ada', 'bob'].map((id) => new SubjectRef('user', id)) as [SubjectRef, SubjectRef];
   const server = await startRedis();
   afterAll(server.close);
   beforeEach(async () => {

@@ -29,7 +29,8 @@ export function factorRoutes(services: Services): Hono<LoggedIn> {
     )
     .post('/factors/:method/answer', async (c) => {
       const [{ id, payload, name }, method] = [await fields(c), c.req.param('method')];
-      const named = name || (method === 'passkey' ? await deviceName(services, c.var.info) : null);
+      const fallback = method === 'passkey' ? await deviceName(services, c.var.info) : null;
+      const named = (name ?? '') === '' ? fallback : name;
       return send(
         c,
         services,

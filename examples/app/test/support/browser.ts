@@ -72,16 +72,14 @@ export async function openBrowser(port: number) {
   }
   /** Holds back each response, as a distant server would. */
   const setLatency = (latency: number) =>
-    devtools
-      .send('Network.enable')
-      .then(() =>
-        devtools.send('Network.emulateNetworkConditions', {
-          latency,
-          offline: false,
-          downloadThroughput: -1,
-          uploadThroughput: -1,
-        }),
-      );
+    devtools.send('Network.enable').then(() =>
+      devtools.send('Network.emulateNetworkConditions', {
+        latency,
+        offline: false,
+        downloadThroughput: -1,
+        uploadThroughput: -1,
+      }),
+    );
   /** Clicks twice on one spot, as a hand does. */
   async function clickTwice(button: Locator) {
     await button.hover();

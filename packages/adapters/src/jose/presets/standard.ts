@@ -29,6 +29,8 @@ const STANDARD: Preset = {
       subjectOf() {
         if (typeof client_id !== 'string')
           throw invalid(['client_id'], 'expected a string, which tells a service from a user');
+        if (String(sub).endsWith('@clients'))
+          throw invalid(['sub'], 'expected no Auth0 client, which needs its own preset');
         return subject(typeByProfile(claims) ?? (isClient(sub, client_id) ? 'service_account' : 'user'), sub);
       },
     };
