@@ -68,12 +68,13 @@ export async function ask({
 }
 
 /** The codes cannot be shown again, so only their button dismisses them. It leaves the dialog open only if it was. */
-export async function showCodes(codes: readonly string[]): Promise<void> {
+export async function showCodes(codes: readonly string[], isSure: boolean): Promise<void> {
   const wasOpen = dialog.open;
   const text =
     'Save these recovery codes now, because they are not shown again. If you lose a factor, each gets you back in once.';
+  const problem = isSure ? '' : 'The shop may not have stored them, so keep your old codes too.';
   for (let choice = ''; choice !== 'saved';)
-    choice = await ask({ text, secret: codes.join('\n'), choices: ['saved'] });
+    choice = await ask({ text, problem, secret: codes.join('\n'), choices: ['saved'] });
   say('#secret', '');
   if (!wasOpen) dialog.close();
 }

@@ -30,7 +30,7 @@ export async function post(path: string, body: object = {}, mayStepUp = true): P
   const reply = (
     response.headers.get('content-type')?.includes('json') === true ? await response.json() : {}
   ) as Reply;
-  if (reply.codes) await showCodes(reply.codes);
+  if (reply.codes) await showCodes(reply.codes, reply.reason !== 'unavailable');
   if (response.ok) return reply;
 
   const { message = 'Something went wrong. Try again.', reason, methods } = reply;

@@ -102,6 +102,7 @@ test('a registration asks for a discoverable credential, and its whole record is
     backupEligible: true,
     backedUp: false,
     userHandle: options.user.id,
+    writeId: expect.any(String),
   };
   expect(await store.list(ada)).toEqual([
     { id, method: 'passkey', createdAt: expect.any(Date), data: record },

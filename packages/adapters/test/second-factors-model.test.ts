@@ -107,6 +107,7 @@ test(
         // The model: which rows are the owner's, and what the owner holds.
         const names = new Map<string, [Method, Prover]>();
         let codes: readonly string[] = [];
+        let spares: string[] = [];
         let [hasFactor, isTakenOver] = [false, false];
         store.replace = async (...args) => {
           const isDone = await stores.factors.replace(...args);
@@ -133,8 +134,10 @@ test(
             await owner.recover(codes.at(-1)!).then(() => (codes = codes.slice(0, -1)));
           if (move === 'remove' && held[0]) await owner.remove(held[0].id);
           if (move === 'newCodes') result = await factors.newRecoveryCodes(owner.session);
-          // If the store failed twice, nobody knows which codes it has.
-          codes = result?.codes ?? (move === 'newCodes' && result?.reason === 'unavailable' ? [] : codes);
+          if (!result?.codes) return;
+          // After a failure the owner keeps the old codes too, as the manual says.
+          codes = result.codes;
+          spares = [...(result.reason === null ? [] : spares), codes[0]!];
         }
         const inTurn = async <Move>(moves: Move[], act: (move: Move) => Promise<void>) => {
           for (const move of moves) await act(move);
@@ -167,9 +170,9 @@ test(
           seen.passkeys++;
           expect((await (await logIn()).stepUp(...names.get(data.name as string)!)).reason).toBeNull();
         }
-        if (codes.length === 0) return;
         seen.codes++;
-        expect((await (await logIn()).recover(codes[0]!)).reason).toBeNull();
+        const tries = await Promise.all(spares.map(async (code) => (await logIn()).recover(code)));
+        expect(tries.map(({ reason }) => reason)).toContain(null);
       }),
       { seed: Number(process.env.SEED ?? 1), numRuns: 300 * Number(process.env.EFFORT ?? 1) },
     );

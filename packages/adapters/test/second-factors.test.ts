@@ -199,6 +199,134 @@ describe.each(['totp', 'passkey'] as const)('an enrolment of %s', (method) => {
   });
 });
 
+describe.each([
+  ['rejects', down],
+  ['says no, as a command that is sent twice does', async () => false],
+])('when the store writes and then %s', (_, reply) => {
+  const loseReply = ({ store, stores }: Pick<ReturnType<typeof account>, 'store' | 'stores'>) =>
+    vi.spyOn(store, 'replace').mockImplementation((...args) => stores.factors.replace(...args).then(reply));
+
+  test('each change succeeds, with its codes and its event', async () => {
+    const all = await enrolled();
+    const { owner, factors, events, codes, subject, logIn } = all;
+    loseReply(all);
+    const results = [
+      await owner.enrol('totp'),
+      await owner.recover(codes[0]!),
+      await owner.remove((await owner.list())[0]!.id),
+    ];
+    const renewed = await factors.newRecoveryCodes(owner.session);
+    expect([...results, await owner.recover(renewed.codes![0]!)].map(({ reason }) => reason)).toEqual(
+      Array(4).fill(null),
+    );
+    expect(events().join()).toBe(
+      'added totp,code_used recovery,step_up recovery,removed passkey,added recovery,code_used recovery,step_up recovery',
+    );
+
+    vi.mocked(all.store.replace).mockRestore();
+    const last = await factors.reset(subject);
+    loseReply(all);
+    expect(await (await logIn()).recover(last)).toMatchObject({ success: true, codes: { length: 10 } });
+  });
+
+  test('and cannot be read either, the user still gets the codes, but no step-up', async () => {
+    const { factors, subject, logIn, store, stores } = await enrolled();
+    const [last, owner] = [await factors.reset(subject), await logIn()];
+    vi.spyOn(store, 'replace').mockImplementationOnce((...args) => {
+      vi.spyOn(store, 'list').mockImplementationOnce(down);
+      return stores.factors.replace(...args).then(reply);
+    });
+    const { reason, codes } = await owner.recover(last);
+    expect([reason, await owner.aal(), (await owner.recover(codes![0]!)).reason]).toEqual([
+      'unavailable',
+      'aal1',
+      null,
+    ]);
+  });
+});
+
+test('an enrolment whose challenge runs out during the write has succeeded', async () => {
+  const { logIn, store, stores, clock } = account();
+  store.replace = (...args) => (clock.advance(300_000), stores.factors.replace(...args));
+  expect(await (await logIn()).enrol('totp')).toMatchObject({ success: true, codes: { length: 10 } });
+});
+
+describe('after a removal that failed halfway', () => {
+  async function halfRemoved(keepsCodes: boolean) {
+    const all = await enrolled();
+    const [{ id }, recovery] = await all.owner.list();
+    if (!keepsCodes) await all.owner.remove(recovery.id);
+    const thief = await all.logIn();
+    await thief.stepUp('passkey', all.prove);
+    vi.spyOn(all.sessions, 'revokeByHandle').mockImplementationOnce(down);
+    expect((await all.owner.remove(id)).reason).toBe('unavailable');
+    return { ...all, thief, id };
+  }
+
+  test('the lost phone’s session can change nothing, but one that steps up again can', async () => {
+    const { factors, thief, id, logIn, codes, clock } = await halfRemoved(true);
+    expect(
+      await reasonsOf([factors.newRecoveryCodes(thief.session), thief.enrol('totp'), thief.remove(id)]),
+    ).toEqual(Array(3).fill('step_up_required'));
+    clock.advance(1);
+    const owner = await logIn();
+    await owner.recover(codes[0]!);
+    expect([(await owner.remove(id)).reason, await owner.aal(), await thief.aal()]).toEqual([
+      null,
+      'aal2',
+      null,
+    ]);
+  });
+
+  test.each(['owner', 'thief'] as const)(
+    'of the last factor, a late repeat by the %s ends every session, and leaves no factor',
+    async (who) => {
+      const all = await halfRemoved(false);
+      all.clock.advance(301_000);
+      expect([
+        (await all[who].remove(all.id)).reason,
+        await all.owner.aal(),
+        await all.thief.aal(),
+        await all.factors.hasFactor(all.subject),
+      ]).toEqual([null, null, null, false]);
+    },
+  );
+});
+
+test.each([
+  [1, 'aal2'],
+  [10, null],
+])(
+  'with %i new logins at each look, a removal succeeds, and leaves its session at %s',
+  async (count, aal) => {
+    const { owner, sessions, stores, logIn } = await enrolled();
+    sessions.describeForSubject = async function* (subject) {
+      for (let made = 0; made < count; made++) await logIn();
+      yield* stores.sessions.describeForSubject(subject);
+    };
+    expect([(await owner.remove((await owner.list())[0]!.id)).reason, await owner.aal()]).toEqual([
+      null,
+      aal,
+    ]);
+  },
+);
+
+test('a removal ends a session that its first look missed', async () => {
+  const { owner, sessions, logIn, prove } = await enrolled();
+  const thief = await logIn();
+  await thief.stepUp('passkey', prove);
+  vi.spyOn(sessions, 'describeForSubject').mockImplementationOnce(async function* () {});
+  await owner.remove((await owner.list())[0]!.id);
+  expect(await thief.aal()).toBeNull();
+});
+
+test('two resets at once return one code, which works, and a later one returns another', async () => {
+  const { factors, subject, logIn } = await enrolled();
+  const [first, second] = await Promise.all([factors.reset(subject), factors.reset(subject)]);
+  expect([second, (await (await logIn()).recover(first)).reason]).toEqual([first, null]);
+  expect(await factors.reset(subject)).not.toBe(first);
+});
+
 test('a proof that is dated ahead is not recent', async () => {
   const { owner, clock, sessions, stores, factors } = await enrolled();
   const info = (await stores.sessions.find(owner.session.id))!;

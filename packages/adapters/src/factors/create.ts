@@ -82,6 +82,15 @@ export function secondFactors(options: SecondFactorsOptions): SecondFactors {
       return work(setup, subject);
     };
 
+  // Two resets at once would each undo the other, so the second joins the first.
+  const resets = new Map<string, Promise<string>>();
+  function resetOnce(_: FactorSetup, subject: SubjectRef): Promise<string> {
+    const key = String(subject);
+    const running = resets.get(key) ?? reset(setup, subject).finally(() => resets.delete(key));
+    resets.set(key, running);
+    return running;
+  }
+
   return Object.freeze<SecondFactors>({
     list: forUser(NOTHING, list, { factors: null }),
     beginEnrolment: forUser(METHOD, beginEnrolment, { challenge: null }),
@@ -93,6 +102,6 @@ export function secondFactors(options: SecondFactorsOptions): SecondFactors {
     hasFactor: forStaff(async (_, subject) => hasFactor(setup, subject, await setup.store.list(subject))),
     unlock: forStaff(unlock),
     reencrypt: forStaff(reencrypt),
-    reset: forStaff(reset),
+    reset: forStaff(resetOnce),
   });
 }

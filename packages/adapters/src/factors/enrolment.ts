@@ -6,7 +6,7 @@ import { begin, complete, type Answer } from './challenges.js';
 import type { FactorSetup } from './options.js';
 import { hasUnusedCode, RECOVERY, withNewCodes } from './recovery-codes.js';
 import type { Outcome } from './result.js';
-import { refusalOf, storeCodes, type Caller } from './rules.js';
+import { refusalOf, write, type Caller } from './rules.js';
 
 /** The ids of the subject's factors when the enrolment began. Version 1 stored their number. */
 type Known = readonly string[] | number;
@@ -56,9 +56,10 @@ export async function completeEnrolment(
   });
   const outcome = await complete(flow, caller, answer);
   // The flow knows whether a wrong answer was the last that it allows.
-  return added.reason === 'wrong_answer'
-    ? outcome
-    : { ...outcome, ...(added.reason && { retryAfter: null }), ...added };
+  if (added.reason === 'wrong_answer') return outcome;
+  // A factor that is stored has been enrolled, even if its challenge ran out meanwhile.
+  if (added.codes !== undefined && outcome.reason === 'expired') return added;
+  return { ...outcome, ...(added.reason && { retryAfter: null }), ...added };
 }
 
 async function add(
@@ -91,9 +92,9 @@ async function add(
     data: { ...made.data, ...(name !== null && { name }) },
   };
   const fresh = hasUnusedCode(held) ? null : withNewCodes([...held, row], now);
-  if (
-    !(await (fresh ? storeCodes(setup, subject, held, fresh) : store.replace(subject, held, [...held, row])))
-  )
+  const isStored = await write(setup, subject, held, fresh?.next ?? [...held, row]);
+  if (isStored === null) return { reason: 'unavailable', codes: fresh?.codes ?? null };
+  if (!isStored)
     // If nothing has changed, the passkey is another subject's.
     return isSame(await store.list(subject), held) ? alreadyEnrolled(setup) : { reason: 'factors_changed' };
 

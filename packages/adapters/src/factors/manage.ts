@@ -3,9 +3,12 @@ import type { EnrolledFactor } from '../internal/factors/factor-store.js';
 import { REMOVED, type FactorSetup } from './options.js';
 import { hashesIn, RECOVERY, withNewCodes } from './recovery-codes.js';
 import type { ListedFactor, Outcome } from './result.js';
-import { hasFactor, refusalOf, storeCodes, type Caller } from './rules.js';
+import { hasFactor, refusalOf, write, type Caller } from './rules.js';
 
-const MAX_PASSES = 10;
+const MAX_PASSES = 5;
+/** Each store lists this many sessions in one step. */
+const FEW = 10;
+const REASON = 'a second factor was removed';
 
 export async function list(setup: FactorSetup, { subject }: Caller): Promise<Outcome> {
   return { factors: (await setup.store.list(subject)).map((row) => listed(row, setup.methodOf(row))) };
@@ -32,50 +35,51 @@ export async function newRecoveryCodes(setup: FactorSetup, caller: Caller): Prom
     : 'not_enrolled';
   if (reason !== null) return { reason };
   const fresh = withNewCodes(held, setup.clock.now());
-  if (!(await storeCodes(setup, subject, held, fresh))) return { reason: 'factors_changed' };
+  const isStored = await write(setup, subject, held, fresh.next);
+  if (isStored === null) return { reason: 'unavailable', codes: fresh.codes };
+  if (!isStored) return { reason: 'factors_changed' };
   setup.emit('added', subject, RECOVERY, fresh.row.id);
   return { codes: fresh.codes };
 }
 
 /** The row stays until the sessions have ended, so that a call which failed can be repeated. */
 export async function remove(setup: FactorSetup, caller: Caller, id: string): Promise<Outcome> {
-  const [{ store }, { subject }] = [setup, caller];
+  const [{ store, sessions, clock }, { subject, handle }] = [setup, caller];
   const held = await store.list(subject);
   const row = held.find((one) => one.id === id);
   if (row === undefined) return { reason: 'not_found' };
   const reason = await refusalOf(setup, caller, held);
-  if (reason !== null) return { reason };
+  // With no factor left to step up with, any session may finish a removal. It may be the lost phone's, so it ends too.
+  const isStuck = reason === 'step_up_required' && held.every(({ method }) => method === REMOVED);
+  if (reason !== null && !isStuck) return { reason };
 
-  const unusable =
-    row.method === REMOVED
-      ? row
-      : { ...row, method: REMOVED, data: { was: row.method, name: row.data.name ?? null } };
-  if (
-    !(await store.replace(
-      subject,
-      held,
-      held.map((one) => (one === row ? unusable : one)),
-    ))
-  )
-    return { reason: 'factors_changed' };
-  await endOtherSessions(setup, caller);
-  if (await store.remove(subject, id)) setup.emit('removed', subject, setup.methodOf(row), id);
+  if (row.method !== REMOVED) {
+    const data = { was: row.method, name: row.data.name ?? null, by: handle, at: clock.now() };
+    const next = held.map((one) => (one === row ? { ...row, method: REMOVED, data } : one));
+    const isStored = await write(setup, subject, held, next);
+    if (isStored !== true) return { reason: isStored === null ? 'unavailable' : 'factors_changed' };
+    setup.emit('removed', subject, setup.methodOf(row), id);
+  }
+  if (isStuck || !(await endOtherSessions(setup, caller)))
+    await sessions.revokeAllForSubject(subject, REASON);
+  await store.remove(subject, id);
   return {};
 }
 
 /**
- * A session that switches tenants meanwhile lives on as a new one, so this looks again until it finds none that was raised. Any
- * other comes from a new login, which must not be able to hold a removal up.
+ * Returns whether it is sure to have ended every session that was raised. One that switches tenants meanwhile lives on as a new one,
+ * so this looks again. A few new logins do not count, so that an attacker with the password cannot easily log the owner out.
  */
-async function endOtherSessions({ sessions }: FactorSetup, { subject, handle }: Caller): Promise<void> {
+async function endOtherSessions({ sessions }: FactorSetup, { subject, handle }: Caller): Promise<boolean> {
   for (let pass = 0; pass < MAX_PASSES; pass++) {
-    let mayHaveMissed = false;
+    let [count, wasRaised] = [0, false];
     for await (const other of sessions.describeForSubject(subject)) {
       if (other.handle === handle) continue;
-      await sessions.revokeByHandle(subject, other.handle, 'a second factor was removed');
-      mayHaveMissed ||= pass === 0 || other.aal !== 'aal1';
+      await sessions.revokeByHandle(subject, other.handle, REASON);
+      count++;
+      wasRaised ||= other.aal !== 'aal1';
     }
-    if (!mayHaveMissed) return;
+    if (pass > 0 && !wasRaised && count < FEW) return true;
   }
-  throw new Error('the subject’s sessions keep being replaced');
+  return false;
 }

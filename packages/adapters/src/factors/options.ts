@@ -80,7 +80,7 @@ export interface FactorSetup extends Pick<SecondFactorsOptions, 'sessions' | 'ch
   readonly emit: (type: FactorEvent['type'], subject: SubjectRef, method: string, id: string | null) => void;
 }
 
-/** The `method` of a row whose removal has begun. No method uses such a row. Its `data` has the old one as `was`. */
+/** The `method` of a row whose removal has begun. No method uses such a row. Its `data` has what it `was`, and `by` which session and `at` what time. */
 export const REMOVED = 'removed';
 // `unlock` must know each limit, because it is part of its count's key.
 export const BEGIN_LIMITS = [{ max: 10, seconds: 900 }];

@@ -35,7 +35,7 @@ export type FactorReason =
 
 /**
  * What a call of {@link SecondFactors} returns, with the fields that the member adds. After a failure those are `null`, except
- * for `codes` that were stored. Its JSON has snake-case keys, and is safe to send to that user. `console.log` shows no secret.
+ * for `codes` that may have been stored. Its JSON has snake-case keys, and is safe to send to that user. `console.log` shows no secret.
  *
  * @sealed
  */

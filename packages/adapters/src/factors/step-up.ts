@@ -5,7 +5,7 @@ import { begin, complete, type Answer } from './challenges.js';
 import type { FactorSetup } from './options.js';
 import { hashesIn, hashOf, hasUnusedCode, RECOVERY, withNewCodes } from './recovery-codes.js';
 import type { Outcome } from './result.js';
-import { storeCodes, type Caller } from './rules.js';
+import { write, type Caller } from './rules.js';
 
 /** What one answer did. */
 interface Use {
@@ -60,30 +60,38 @@ function recoveryFactor(setup: FactorSetup, use: Use): FactorVerifier {
   return {
     unguessable: true,
     async verify(subject, payload) {
-      Object.assign(use, await spendCode(setup, subject, payload));
+      await spendCode(setup, subject, payload, use);
       return use.row !== undefined;
     },
   };
 }
 
 /** Takes a code out of its row. The last one is replaced in the same write, so its user is never left with none. */
-async function spendCode(setup: FactorSetup, subject: SubjectRef, payload: FactorPayload): Promise<Use> {
+async function spendCode(
+  setup: FactorSetup,
+  subject: SubjectRef,
+  payload: FactorPayload,
+  use: Use,
+): Promise<void> {
   const [{ store, emit }, hash] = [setup, hashOf(payload)];
   for (let tries = 0; tries < MAX_TRIES; tries++) {
     const held = await store.list(subject);
     const row = held.find((one) => hash !== null && hashesIn(one).includes(hash));
-    if (row === undefined) return {};
+    if (row === undefined) return;
     const spent = {
       ...row,
       data: { ...row.data, hashes: hashesIn(row).filter((one) => one !== hash), ...lastUse(setup) },
     };
     const next = held.map((one) => (one === row ? spent : one));
     const fresh = hasUnusedCode(next) ? null : withNewCodes(next, setup.clock.now());
-    if (!(await (fresh ? storeCodes(setup, subject, held, fresh) : store.replace(subject, held, next))))
-      continue;
+    const isStored = await write(setup, subject, held, fresh?.next ?? next);
+    if (isStored === false) continue;
+    if (fresh) use.codes = fresh.codes;
+    if (isStored === null) throw new Error('the store did not say whether the recovery code was spent');
     emit('code_used', subject, RECOVERY, row.id);
     if (fresh) emit('added', subject, RECOVERY, fresh.row.id);
-    return { row, ...(fresh && { codes: fresh.codes }) };
+    use.row = row;
+    return;
   }
   throw new Error('the subject’s factors keep changing');
 }

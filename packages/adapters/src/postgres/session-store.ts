@@ -115,6 +115,8 @@ export function postgresSessionStore(
       await commitLocked('sessions', name)(`DELETE FROM ${table} WHERE subject = $2`, name);
     },
     async *describeForSubject(subject) {
+      const first = await ask<Row>(select(`subject = $2 AND ${LIVE} LIMIT ${PAGE}`), nameOf(subject));
+      if (first.length < PAGE) return yield* first.flatMap((row) => read(row) ?? []);
       const handles = await ask<string>(
         `SELECT to_json(handle)::text AS json FROM ${table} WHERE subject = $2 AND ${LIVE}`,
         nameOf(subject),
