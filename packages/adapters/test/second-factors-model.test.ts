@@ -11,9 +11,9 @@ const ownerMove = fc.record({
 const attackerMove = fc.record({
   move: fc.constantFrom(
     'begin',
-    'begin',
     'finish',
-    'finish',
+    'enrol',
+    'enrol',
     'stepUp',
     'guess',
     'remove',
@@ -66,7 +66,7 @@ function attackerOn({ factors, logIn }: Account, browser: Browser, hasPassword: 
   async function play({ move, method }: { move: string; method: Method }) {
     const own = browsers.at(-1)!;
     if (move === 'logIn' && hasPassword) browsers.push(await logIn());
-    if (move === 'begin') {
+    if (move === 'begin' || move === 'enrol') {
       const begun = await own.beginEnrolment(method);
       if (begun.begun.success) {
         open.push(begun);
@@ -74,7 +74,7 @@ function attackerOn({ factors, logIn }: Account, browser: Browser, hasPassword: 
       }
     }
     const { codes } =
-      move === 'finish'
+      move === 'finish' || move === 'enrol'
         ? ((await open.pop()?.finish()) ?? {})
         : move === 'newCodes'
           ? await factors.newRecoveryCodes(own.session)
@@ -112,7 +112,7 @@ test(
         store.replace = async (...args) => {
           const isDone = await stores.factors.replace(...args);
           const [, before, after] = args;
-          if (!isDone || before.length > 0) return isDone;
+          if (!isDone || hasFactor || before.length > 0) return isDone;
           if (names.has(after[0]!.data.name as string)) hasFactor = true;
           else isTakenOver = true;
           return isDone;
@@ -177,6 +177,5 @@ test(
       { seed: Number(process.env.SEED ?? 1), numRuns: 300 * Number(process.env.EFFORT ?? 1) },
     );
     expect(Math.min(...Object.values(seen))).toBeGreaterThan(0);
-    process.stdout.write(`${JSON.stringify(seen)}\n`);
   },
 );
