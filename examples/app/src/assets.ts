@@ -4,7 +4,12 @@ import { buildSync } from 'esbuild';
 import { Hono } from 'hono';
 
 const pathOf = (name: string): string => fileURLToPath(new URL(`../browser/${name}`, import.meta.url));
-const { outputFiles } = buildSync({ entryPoints: [pathOf('client.ts')], bundle: true, write: false });
+const { outputFiles } = buildSync({
+  entryPoints: [pathOf('client.ts')],
+  bundle: true,
+  write: false,
+  tsconfigRaw: {},
+});
 const script = outputFiles.map(({ text }) => text).join('');
 const style = readFileSync(pathOf('style.css'), 'utf8');
 
