@@ -61,9 +61,11 @@ export async function ask({
     };
   });
   clearTimeout(pause);
-  for (const control of [code, ...buttons]) control.disabled = true;
   say('#problem', '');
   say('#waiting', 'Waiting for the shop…');
+  // A disabled control that has the focus may swallow Esc.
+  (dialog.querySelector('#waiting') as HTMLElement).focus();
+  for (const control of [code, ...buttons]) control.disabled = true;
   return choice;
 }
 

@@ -51,7 +51,7 @@ function page(title: string, session: SessionInfo | null, content: Html, message
           <pre id="secret"></pre>
           <p id="problem" role="alert"></p>
           <label>Code <input name="code" autocomplete="one-time-code" required pattern=".*\\S.*" /></label>
-          <p id="waiting" role="status"></p>
+          <p id="waiting" role="status" tabindex="-1"></p>
           <button value="code">Send</button>
           <button value="passkey">Use a passkey</button>
           <button value="totp">Use an authenticator app</button>

@@ -9,7 +9,14 @@ async function enrolling() {
   await browser.go('Factors');
   await browser.press('Set up an app');
   const sent = (route: string) => browser.shop.output().split(`POST ${route} `).length - 1;
-  return { ...browser, sent, code: await browser.scanKey() };
+  /** On a busy machine, the test itself may take longer than any latency. */
+  async function holdAnswer() {
+    let release!: () => void;
+    const released = new Promise<void>((resolve) => (release = resolve));
+    await browser.page.route('**/answer', (route) => released.then(() => route.continue()));
+    return release;
+  }
+  return { ...browser, sent, holdAnswer, code: await browser.scanKey() };
 }
 
 test.each([
@@ -18,7 +25,8 @@ test.each([
   ['removal', 'Cancel'],
   ['removal', 'Escape'],
 ])('a %s does not happen if %s follows the answer of its step-up', async (action, how) => {
-  const { page, see, press, go, type, refund, saveCodes, setLatency, sent, code } = await enrolling();
+  const { page, see, press, go, type, refund, saveCodes, setLatency, holdAnswer, sent, code } =
+    await enrolling();
   await type(await code());
   await saveCodes();
   await see('Added');
@@ -27,9 +35,11 @@ test.each([
   await press('Use an authenticator app');
   await see('Type the code');
   await setLatency(800);
+  const release = await holdAnswer();
   await type(await code(1));
   await see('Waiting for the shop');
   await (how === 'Cancel' ? press('Cancel') : page.keyboard.press('Escape'));
+  release();
   await see('Cancelled.');
   // The user still has the session, whose id the step-up replaced.
   await go('Devices');
@@ -40,11 +50,12 @@ test.each([
 });
 
 test('the recovery codes are shown after Cancel too, and only their button dismisses them', async () => {
-  const { page, see, press, type, saveCodes, setLatency, code } = await enrolling();
-  await setLatency(800);
+  const { page, see, press, type, saveCodes, holdAnswer, code } = await enrolling();
+  const release = await holdAnswer();
   await type(await code());
   await see('Waiting for the shop', 'waiting');
   await press('Cancel');
+  release();
   await see('Save these recovery codes');
   await page.keyboard.press('Escape');
   const codes = await saveCodes();
