@@ -1,7 +1,8 @@
-/** Measures the built package. Name parts to run only those: `peers`, `growth`, `guard`, `tokens`, `sessions`. */
+/** Measures the built package. Name parts to run only those: `peers`, `growth`, `guard`, `tokens`, `sessions`, `policy`. */
 import { availableParallelism, cpus } from 'node:os';
 import { growth } from './growth.js';
 import { guardSpeed } from './guard.js';
+import { policySpeed } from './policy.js';
 import { sessionSpeed } from './sessions.js';
 import { againstPeers } from './speed.js';
 import { tokenSpeed } from './tokens.js';
@@ -16,6 +17,7 @@ for (const [name, part] of Object.entries({
   guard: guardSpeed,
   tokens: tokenSpeed,
   sessions: sessionSpeed,
+  policy: policySpeed,
 })) {
   if (chosen.length === 0 || chosen.includes(name)) await part();
 }

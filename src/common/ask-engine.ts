@@ -3,7 +3,13 @@ import { Decision } from '../contracts/index.js';
 import type { Place } from '../internal/errors/refuse.js';
 import { readReturned } from '../internal/values/read-scalar.js';
 
-type OnError = (error: unknown) => void;
+export type OnError = (error: unknown) => void;
+
+/** An outage fails many queries of a list, so `onError` is called only for the first. */
+export function firstOnly(onError: OnError): OnError {
+  let failures = 0;
+  return (error) => (failures++ === 0 ? onError(error) : undefined);
+}
 
 /** Returns the decision that `ask` resolves to, and never rejects. `member` names what it calls, for an error message. */
 export async function askEngine(ask: () => unknown, member: Place, onError: OnError): Promise<Decision> {

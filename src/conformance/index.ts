@@ -28,6 +28,7 @@ export type { AuthorizationEngineHarness, EngineOffer } from './authorization/en
 export { factorVerifierChecks, type FactorVerifierHarness } from './assurance/factor-verifier.js';
 export { featureGateChecks } from './governance/feature-gate.js';
 export { featureScopeChecks } from './governance/feature-scope.js';
+export { filteringAuthorizationEngineChecks } from './authorization/filtering-authorization-engine.js';
 export { keyProviderChecks, type KeyProviderHarness } from './crypto/key-provider.js';
 export {
   rotatingSessionStoreChecks,

@@ -69,6 +69,10 @@ export {
   type DelegationChainJSON,
   type DelegationChainOptions,
 } from './authorization/delegation-chain.js';
+export type {
+  FilteringAuthorizationEngine,
+  PermittedIds,
+} from './authorization/filtering-authorization-engine.js';
 
 export {
   FeatureContext,

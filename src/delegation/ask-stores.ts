@@ -4,28 +4,45 @@ import { readReturned } from '../internal/values/read-scalar.js';
 import { AgentDescriptor } from './agent-descriptor.js';
 import { DelegationGrant } from './delegation-grant.js';
 import type { DelegationSetup } from './engine-options.js';
+import { once } from './one-list.js';
 import { opinionOf, type Opinion } from './opinions.js';
 
 export type FindAgent = (agent: SubjectRef) => Promise<AgentDescriptor | null>;
 
 /** Returns a lookup for one call, which asks about each agent once. Nothing is kept for the next call. */
 export function agentFinder(agents: NonNullable<DelegationSetup['agents']>): FindAgent {
-  const asked = new Map<string, Promise<AgentDescriptor | null>>();
-  async function find(agent: SubjectRef): Promise<AgentDescriptor | null> {
+  return once(async (agent: SubjectRef) => {
     const found = await agents.find(agent);
     return found !== null && readReturned(AgentDescriptor, found, ['agents', 'find']).subject.equals(agent)
       ? found
       : null;
-  }
-  return (agent) => {
-    const descriptor = asked.get(String(agent)) ?? find(agent);
-    asked.set(String(agent), descriptor);
-    return descriptor;
-  };
+  });
+}
+
+/** Returns the opinions that need no policy. They depend only on the query's subject, permission and tenant. */
+export async function askStores(
+  setup: DelegationSetup,
+  query: DecisionQuery,
+  chain: DelegationChain,
+): Promise<Opinion[]> {
+  const { agents, grants } = setup;
+  if (chain.actors.some((actor) => actor.equals(query.subject)))
+    return [
+      { party: 'the chain', decision: deny(`${String(query.subject)} is both the subject and an actor`) },
+    ];
+  const find = agents && agentFinder(agents);
+  return Promise.all([
+    // A subject that is itself an agent must pass too, or delegating would get it around its own limits.
+    ...(find === null || query.subject.type === 'user' ? [] : [askAboutSubject(setup, find, query)]),
+    ...(find === null
+      ? []
+      : chain.actors.map((actor) => askAboutActor(setup, find, actor, query.permission))),
+    ...(grants === null ? [] : [askGrants(setup, grants, query, chain)]),
+  ]);
 }
 
 /** Asks whether an agent may be an actor for this permission. */
-export function askAboutActor(
+function askAboutActor(
   setup: DelegationSetup,
   find: FindAgent,
   actor: SubjectRef,
@@ -75,7 +92,7 @@ function within(
     : deny(`the ${lacking} of ${String(descriptor.subject)} do not cover ${permission}`);
 }
 
-export function askGrants(
+function askGrants(
   setup: DelegationSetup,
   grants: NonNullable<DelegationSetup['grants']>,
   query: DecisionQuery,

@@ -1,49 +1,90 @@
+import { askAll } from '../common/ask-all.js';
 import { isTied } from '../common/replaced-check.js';
-import { Decision, DecisionQuery, type DelegationChain, type SubjectRef } from '../contracts/index.js';
-import { agentFinder, askAboutActor, askAboutSubject, askGrants } from './ask-stores.js';
+import type { Decision, DecisionQuery, DelegationChain } from '../contracts/index.js';
+import { askStores } from './ask-stores.js';
 import type { DelegationSetup } from './engine-options.js';
+import { forOneList, once } from './one-list.js';
 import { combine, isDenial, opinionOf, type Opinion } from './opinions.js';
+import { partiesTo, type Party } from './parties.js';
+
+const INNER = 'the policy for delegations';
+/** Each query of a batch has a copy for each actor. */
+const BATCH = 2500;
 
 export async function checkDelegated(
   setup: DelegationSetup,
   query: DecisionQuery,
   chain: DelegationChain,
 ): Promise<Decision> {
-  if (chain.actors.some((actor) => actor.equals(query.subject)))
-    return Decision.deny({ explanation: [`${String(query.subject)} is both the subject and an actor`] });
-  const stores = await Promise.all(askStores(setup, query, chain));
+  const { engine } = setup;
+  const stores = await askStores(setup, query, chain);
   // After an outage the engine is still asked, because its deny would be the better answer.
   if (stores.some(isDenial)) return combine(stores);
-  return combine([...(await Promise.all(askPolicy(setup, query, chain))), ...stores]);
-}
-
-function askStores(setup: DelegationSetup, query: DecisionQuery, chain: DelegationChain): Promise<Opinion>[] {
-  const { agents, grants } = setup;
-  const find = agents && agentFinder(agents);
-  return [
-    // A subject that is itself an agent must pass too, or delegating would get it around its own limits.
-    ...(find === null || query.subject.type === 'user' ? [] : [askAboutSubject(setup, find, query)]),
-    ...(find === null
-      ? []
-      : chain.actors.map((actor) => askAboutActor(setup, find, actor, query.permission))),
-    ...(grants === null ? [] : [askGrants(setup, grants, query, chain)]),
-  ];
-}
-
-function askPolicy(setup: DelegationSetup, query: DecisionQuery, chain: DelegationChain): Promise<Opinion>[] {
-  const { engine } = setup;
-  // The user's attributes, such as a clearance, must not count as the actor's.
-  const queryOf = (subject: SubjectRef): DecisionQuery =>
-    new DecisionQuery({ ...query, subject, properties: { ...query.properties, subject: null } });
-  // An inner engine of ours would take an actor's query for the agent's own. Its `checkDelegated` asks about the actors.
-  const actors = isTied(engine.checkDelegated) ? [] : chain.actors;
-  return [
-    opinionOf(setup, `the policy for the subject ${String(query.subject)}`, () => engine.check(query)),
-    ...actors.map((actor) =>
-      opinionOf(setup, `the policy for the actor ${String(actor)}`, () => engine.check(queryOf(actor))),
+  const policy = await Promise.all([
+    ...partiesOf(setup, query, chain).map((one) =>
+      opinionOf(setup, one.party, () => engine.check(one.query)),
     ),
-    ...(engine.checkDelegated === undefined
-      ? []
-      : [opinionOf(setup, 'the policy for delegations', () => engine.checkDelegated?.(query, chain))]),
-  ];
+    ...(engine.checkDelegated ? [opinionOf(setup, INNER, () => engine.checkDelegated?.(query, chain))] : []),
+  ]);
+  return combine([...policy, ...stores]);
+}
+
+export async function checkAllDelegated(
+  given: DelegationSetup,
+  queries: readonly DecisionQuery[],
+  chain: DelegationChain,
+): Promise<Decision[]> {
+  const setup = forOneList(given);
+  const storesOn = once(
+    (query: DecisionQuery) => askStores(setup, query, chain),
+    ({ subject, permission, organizationId }) => [String(subject), permission, organizationId].join('\n'),
+  );
+  const stores = await Promise.all(queries.map(storesOn));
+  const open = [...queries.entries()].filter(([index]) => stores[index]?.some(isDenial) === false);
+
+  const policy = new Map<number, Opinion[] | undefined>();
+  let outage: Opinion[] | undefined;
+  for (let from = 0; from < open.length && outage === undefined; from += BATCH) {
+    const batch = open.slice(from, from + BATCH);
+    const answers = await askPolicy(
+      setup,
+      batch.map(([, query]) => query),
+      chain,
+    );
+    batch.forEach(([index], at) => policy.set(index, answers[at]));
+    const failures = answers.flat().filter(({ decision }) => decision.unavailable);
+    if (failures.length > 0) outage = failures.slice(0, 1);
+  }
+  return stores.map((opinions, index) =>
+    combine(
+      opinions.some(isDenial) ? opinions : [...(policy.get(index) ?? (outage as Opinion[])), ...opinions],
+    ),
+  );
+}
+
+/** Returns the inner engine's opinions on each query. */
+async function askPolicy(
+  setup: DelegationSetup,
+  queries: readonly DecisionQuery[],
+  chain: DelegationChain,
+): Promise<Opinion[][]> {
+  const parties = queries.map((query) => partiesOf(setup, query, chain));
+  const [plain, inner] = await Promise.all([
+    askAll(
+      setup,
+      parties.flat().map(({ query }) => query),
+      null,
+    ),
+    setup.engine.checkDelegated && askAll(setup, queries, chain),
+  ]);
+  let next = 0;
+  return parties.map((list, index) => [
+    ...list.map(({ party }) => ({ party, decision: plain[next++] as Decision })),
+    ...(inner ? [{ party: INNER, decision: inner[index] as Decision }] : []),
+  ]);
+}
+
+/** An inner engine of ours would take an actor's query for the agent's own. Its `checkDelegated` asks about the actors. */
+function partiesOf({ engine }: DelegationSetup, query: DecisionQuery, { actors }: DelegationChain): Party[] {
+  return partiesTo(query, isTied(engine.checkDelegated) ? [] : actors);
 }

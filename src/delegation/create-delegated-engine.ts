@@ -1,18 +1,8 @@
-import { replacedCheck, tiedTo } from '../common/replaced-check.js';
-import {
-  Decision,
-  DecisionQuery,
-  DelegationChain,
-  type BatchAuthorizationEngine,
-  type DelegatedAuthorizationEngine,
-} from '../contracts/index.js';
-import { readValue } from '../internal/values/read-scalar.js';
-import { checkDelegated } from './check-delegated.js';
+import type { BatchAuthorizationEngine, FilteringAuthorizationEngine } from '../contracts/index.js';
+import type { DelegatedEngine, FilteringDelegatedEngine } from './delegated-engine.js';
+import { delegatedMembers } from './delegated-members.js';
 import { readSetup, type CreateDelegatedEngineOptions } from './engine-options.js';
 import { plainMembers } from './plain-members.js';
-
-const AROUND_CHECK =
-  'check was replaced and checkDelegated was not, so wrap the engine before createDelegatedEngine';
 
 /**
  * Returns an engine that also decides for agents. An agent may do only what the user, every actor and the user's
@@ -26,24 +16,28 @@ const AROUND_CHECK =
  * ```
  */
 export function createDelegatedEngine(
+  options: CreateDelegatedEngineOptions & {
+    readonly engine: BatchAuthorizationEngine & FilteringAuthorizationEngine;
+  },
+): FilteringDelegatedEngine & BatchAuthorizationEngine;
+/** Does the same for an engine without `permittedIds`. The result has none either. */
+export function createDelegatedEngine(
   options: CreateDelegatedEngineOptions & { readonly engine: BatchAuthorizationEngine },
-): DelegatedAuthorizationEngine & BatchAuthorizationEngine;
+): DelegatedEngine & BatchAuthorizationEngine;
 /** Does the same for an engine without `checkAll`. The result has none either. */
-export function createDelegatedEngine(options: CreateDelegatedEngineOptions): DelegatedAuthorizationEngine;
-export function createDelegatedEngine(options: CreateDelegatedEngineOptions): DelegatedAuthorizationEngine {
+export function createDelegatedEngine(
+  options: CreateDelegatedEngineOptions & { readonly engine: FilteringAuthorizationEngine },
+): FilteringDelegatedEngine;
+/** Does the same for an engine that has neither. */
+export function createDelegatedEngine(options: CreateDelegatedEngineOptions): DelegatedEngine;
+export function createDelegatedEngine(options: CreateDelegatedEngineOptions): DelegatedEngine {
   const setup = readSetup(options);
-  const { checkAll, ...members } = plainMembers(setup);
-  async function delegated(this: unknown, query: DecisionQuery, chain: DelegationChain): Promise<Decision> {
-    if (replacedCheck(this, members.check) !== null) return Decision.deny({ explanation: [AROUND_CHECK] });
-    return checkDelegated(
-      setup,
-      readValue(DecisionQuery, query, 'query'),
-      readValue(DelegationChain, chain, 'chain'),
-    );
-  }
-  return Object.freeze<DelegatedAuthorizationEngine>({
-    ...members,
+  const { checkAll, permittedIds, ...plain } = plainMembers(setup);
+  const { permittedIdsDelegated, ...delegated } = delegatedMembers(setup, plain.check);
+  return Object.freeze<DelegatedEngine>({
+    ...plain,
+    ...delegated,
     ...(typeof setup.engine.checkAll === 'function' && { checkAll }),
-    checkDelegated: tiedTo(members.check, delegated),
+    ...(typeof setup.engine.permittedIds === 'function' && { permittedIds, permittedIdsDelegated }),
   });
 }

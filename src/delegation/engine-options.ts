@@ -3,6 +3,7 @@ import type {
   BatchAuthorizationEngine,
   Clock,
   DelegatedAuthorizationEngine,
+  FilteringAuthorizationEngine,
 } from '../contracts/index.js';
 import { readOnError } from '../internal/errors/on-error.js';
 import { refuse } from '../internal/errors/refuse.js';
@@ -33,7 +34,8 @@ export interface CreateDelegatedEngineOptions {
 
 /** The options, checked and with their defaults. */
 export interface DelegationSetup extends Pick<CreateDelegatedEngineOptions, 'agents' | 'grants'> {
-  readonly engine: AuthorizationEngine & Partial<BatchAuthorizationEngine & DelegatedAuthorizationEngine>;
+  readonly engine: AuthorizationEngine &
+    Partial<BatchAuthorizationEngine & DelegatedAuthorizationEngine & FilteringAuthorizationEngine>;
   readonly scopesFor: (permission: string) => readonly string[];
   readonly clock: Clock;
   readonly onError: (error: unknown) => void;

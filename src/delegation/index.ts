@@ -11,6 +11,7 @@ export {
 } from './agent-descriptor.js';
 export type { AgentRegistry } from './agent-registry.js';
 export { createDelegatedEngine } from './create-delegated-engine.js';
+export type { DelegatedEngine, FilteringDelegatedEngine } from './delegated-engine.js';
 export {
   DelegationGrant,
   type DelegationGrantJSON,

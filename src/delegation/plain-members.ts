@@ -1,12 +1,23 @@
 // The members of an ordinary engine. They pass through, except that whoever is registered stays within its registration.
 import { askEach } from '../common/ask-each.js';
-import { replacedCheck } from '../common/replaced-check.js';
-import type { BatchAuthorizationEngine, Decision, DecisionQuery, SubjectRef } from '../contracts/index.js';
+import { aroundCheck, checkListQuery } from '../common/permitted-ids.js';
+import { replacedCheck, tiedTo } from '../common/replaced-check.js';
+import type {
+  BatchAuthorizationEngine,
+  Decision,
+  DecisionQuery,
+  FilteringAuthorizationEngine,
+  PermittedIds,
+  SubjectRef,
+} from '../contracts/index.js';
 import { agentFinder, askAboutSubject, isStopped, type FindAgent } from './ask-stores.js';
 import type { DelegationSetup } from './engine-options.js';
 import { combine, isDenial, opinionOf } from './opinions.js';
+import { ownIds } from './permitted-ids.js';
 
-export function plainMembers(setup: DelegationSetup): BatchAuthorizationEngine {
+export function plainMembers(
+  setup: DelegationSetup,
+): BatchAuthorizationEngine & FilteringAuthorizationEngine {
   const { engine, agents } = setup;
   const finder = (): FindAgent | null => agents && agentFinder(agents);
 
@@ -28,8 +39,14 @@ export function plainMembers(setup: DelegationSetup): BatchAuthorizationEngine {
 
   const check = (query: DecisionQuery): Promise<Decision> =>
     limited(finder(), query, () => engine.check(query));
+  async function permittedIds(this: unknown, query: DecisionQuery, type: string): Promise<PermittedIds> {
+    checkListQuery(query, type);
+    if (replacedCheck(this, check) !== null) throw aroundCheck();
+    return ownIds(setup, query, type);
+  }
   return {
     check,
+    permittedIds: tiedTo(check, permittedIds),
     async checkAll(given) {
       const [queries, find, replaced] = [[...given], finder(), replacedCheck(this, check)];
       if (replaced !== null) return askEach(queries, replaced);

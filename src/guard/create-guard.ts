@@ -1,4 +1,4 @@
-import { askOne } from './decisions.js';
+import { askOne } from '../common/ask-all.js';
 import { filter } from './filter.js';
 import { readSetup, type CreateGuardOptions } from './guard-options.js';
 import type { Guard } from './guard.js';
@@ -7,6 +7,7 @@ import { readPrincipal } from './read-principal.js';
 import { readRequirement } from './requirement.js';
 import { afterEngine, beforeEngine, invalidToken, verdictOn, unauthenticated } from './rules.js';
 import { GuardVerdict } from './verdict.js';
+import { where } from './where.js';
 
 /**
  * Returns a guard, which checks a principal's tenant, scopes and assurance level, asks the engine, and says how to
@@ -48,6 +49,7 @@ export function createGuard<Permission extends string = string>(
     },
     filter: async (principal, items, requirementOf) =>
       filter(setup, readPrincipal(principal), items, requirementOf),
+    where: async (principal, requirement) => where(setup, readPrincipal(principal), requirement),
     invalidToken: () => new GuardVerdict(invalidToken(setup), null),
   });
 }

@@ -1,8 +1,8 @@
+import { askAll } from '../common/ask-all.js';
 import type { Decision, Principal } from '../contracts/index.js';
 import { kindOf } from '../internal/errors/describe.js';
 import { refuse, under } from '../internal/errors/refuse.js';
 import { readArray } from '../internal/values/read-container.js';
-import { askAll } from './decisions.js';
 import type { GuardSetup } from './guard-options.js';
 import type { FilterResult } from './guard.js';
 import { questionOf, type Question } from './question.js';

@@ -2,7 +2,12 @@ import type {
   AuthorizationEngine,
   BatchAuthorizationEngine,
   Clock,
+  Decision,
+  DecisionQuery,
   DelegatedAuthorizationEngine,
+  DelegationChain,
+  FilteringAuthorizationEngine,
+  PermittedIds,
 } from '../contracts/index.js';
 import { readListener, readOnError } from '../internal/errors/on-error.js';
 import { readOptions } from '../internal/values/fields.js';
@@ -15,9 +20,19 @@ import type { VerdictRecord } from './verdict-record.js';
 
 /** The options of {@link createGuard}. */
 export interface CreateGuardOptions {
-  /** Makes the decisions. The guard also uses its `checkAll` and `checkDelegated`, if it has them. */
+  /** Makes the decisions. The guard needs only its `check`, and uses its members for lists and agents if it has them. */
   readonly engine: Pick<AuthorizationEngine, 'check'> &
-    Partial<BatchAuthorizationEngine & DelegatedAuthorizationEngine>;
+    Partial<BatchAuthorizationEngine & DelegatedAuthorizationEngine & FilteringAuthorizationEngine> & {
+      readonly checkAllDelegated?: (
+        queries: readonly DecisionQuery[],
+        chain: DelegationChain,
+      ) => Promise<readonly Decision[]>;
+      readonly permittedIdsDelegated?: (
+        query: DecisionQuery,
+        chain: DelegationChain,
+        resourceType: string,
+      ) => Promise<PermittedIds>;
+    };
   /** The `realm` of the header `WWW-Authenticate`. Default: `api`. */
   readonly realm?: string | null | undefined;
   /** The URL of your protected resource metadata (RFC 9728), which every challenge then names. MCP clients need it. */
@@ -31,7 +46,7 @@ export interface CreateGuardOptions {
   /** Called once for each requirement, for your audit log. It is not awaited, and cannot change the verdict. */
   readonly onVerdict?: ((record: VerdictRecord) => unknown) | null | undefined;
   /**
-   * Called with the cause when a verdict is `unavailable`, once for each `check` or `filter`, and with what `onVerdict`
+   * Called with the cause when a verdict is `unavailable`, once for each call of the guard, and with what `onVerdict`
    * throws. It cannot change the verdict. By default, the error's name and code are logged.
    */
   readonly onError?: ((error: unknown) => unknown) | null | undefined;

@@ -1,5 +1,5 @@
 import type { Principal } from '../contracts/index.js';
-import type { Requirement } from './requirement.js';
+import type { ListRequirement, Requirement } from './requirement.js';
 import type { Verdict } from './verdict.js';
 
 /**
@@ -23,6 +23,15 @@ export interface Guard<Permission extends string = string> {
     items: readonly Item[],
     requirementOf: (item: Item) => Requirement<Permission>,
   ) => Promise<FilterResult<Item>>;
+  /**
+   * Returns the condition that selects the rows on which the requirement is granted, so that your database filters and
+   * pages the list. Test the result's `refusal` first. It rejects as `check` does, and with the code `unsupported` if the
+   * engine has no `permittedIds`, or if its `check` was replaced.
+   */
+  readonly where: (
+    principal: Principal | null,
+    requirement: ListRequirement<Permission>,
+  ) => Promise<WhereResult>;
   /** Returns the 401 verdict for a token that you could not verify. */
   readonly invalidToken: () => Verdict;
 }
@@ -42,5 +51,17 @@ export interface FilterResult<Item> {
    * or if a delegation has ended. If nothing is granted, it is a step-up that would help, or else the reason for which all
    * were refused, unless that is `denied`. Items of another tenant never cause one.
    */
+  readonly refusal: Verdict | null;
+}
+
+/**
+ * What a guard's `where` returns.
+ *
+ * @sealed
+ */
+export interface WhereResult {
+  /** The rows to list, in the shape that Prisma accepts. Apply both fields. With a `refusal`, it selects no row. */
+  readonly where: { organizationId: string; id: { in: string[] } | { notIn: string[] } };
+  /** The verdict to send instead of a list, or `null`. A principal who may see no row gets an empty list, and no refusal. */
   readonly refusal: Verdict | null;
 }

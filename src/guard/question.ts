@@ -20,6 +20,8 @@ export interface Question {
   readonly maxAge: number;
   /** True for a route that belongs to no tenant, and so is closed to a tenant's principals. */
   readonly isPlatformRoute: boolean;
+  /** Present if the question is about every resource of a type. */
+  readonly resourceType?: string;
 }
 
 /** Stands in for a missing principal, so that a malformed requirement fails then too. No engine is asked about it. */

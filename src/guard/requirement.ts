@@ -32,6 +32,17 @@ export type Requirement<Permission extends string = string> = Omit<
       }
   );
 
+/** What a route demands of each row of a list. It is a {@link Requirement} with a type of resource in place of one resource. */
+export type ListRequirement<Permission extends string = string> = Omit<
+  Requirement<Permission>,
+  'resource' | 'organizationId'
+> & {
+  /** The type of the rows, such as `invoice` for `invoice:13`. */
+  readonly resourceType: string;
+  /** The tenant whose rows are listed. */
+  readonly organizationId: string;
+};
+
 const LIMITING = [
   'resource',
   'organizationId',
@@ -43,9 +54,14 @@ const LIMITING = [
   'maxStepUpAge',
 ];
 const KEYS = ['permission', ...LIMITING, 'relation', 'explain'];
+const LIST_KEYS = ['resourceType', ...KEYS.filter((key) => key !== 'resource')];
 
 export function readRequirement(requirement: unknown): Fields {
   return readOptions(requirement, KEYS, LIMITING);
+}
+
+export function readListRequirement(requirement: unknown): Fields {
+  return readOptions(requirement, LIST_KEYS, LIMITING);
 }
 
 /** An id whose type was forgotten would match no deny on `type:id`. */

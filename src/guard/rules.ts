@@ -7,6 +7,8 @@ import type { Question } from './question.js';
 import { recordOf } from './verdict-record.js';
 import { GuardVerdict, type Ruling, type Verdict } from './verdict.js';
 
+export const DELEGATION_UNSUPPORTED: Ruling = { status: 403, reason: 'delegation_unsupported' };
+
 export function unauthenticated({ bearer }: GuardSetup): Ruling {
   return { status: 401, reason: 'unauthenticated', challenge: bearer };
 }
@@ -34,8 +36,7 @@ export function beforeEngine(
       return { status: 403, reason: 'insufficient_scope', challenge: challenge(bearer, parameters) };
     }
   }
-  if (delegation !== null && !worksBeside(engine.check, engine.checkDelegated))
-    return { status: 403, reason: 'delegation_unsupported' };
+  if (delegation !== null && !worksBeside(engine.check, engine.checkDelegated)) return DELEGATION_UNSUPPORTED;
   return null;
 }
 

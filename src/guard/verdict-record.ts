@@ -32,11 +32,13 @@ export interface VerdictRecord {
   readonly reason: VerdictReason;
   /** The engine's id for its decision, if it gave one. */
   readonly decision_id: string | null;
+  /** Present only for `where`. The record then says whether any resource of this type was granted. */
+  readonly resource_type?: string;
 }
 
 export function recordOf(
   principal: Principal | null,
-  { query }: Question,
+  { query, resourceType }: Question,
   { reason, decision }: { readonly reason: VerdictReason; readonly decision?: Decision },
 ): VerdictRecord {
   return Object.freeze({
@@ -52,5 +54,6 @@ export function recordOf(
     granted: reason === 'granted',
     reason,
     decision_id: decision?.decisionId ?? null,
+    ...(resourceType !== undefined && { resource_type: resourceType }),
   });
 }

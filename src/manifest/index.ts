@@ -4,6 +4,7 @@
  * @packageDocumentation
  */
 
+export { catalogOf, type Catalog } from './catalog-of.js';
 export { diffManifests, type KeyChanges, type ManifestDiff } from './diff-manifests.js';
 export type { Finding, FindingCode } from './findings.js';
 export { formatFindings } from './format-findings.js';

@@ -1,20 +1,20 @@
+import { aroundCheck, checkListQuery, refusedList } from '../common/permitted-ids.js';
 import { replacedCheck } from '../common/replaced-check.js';
 import {
-  aalSatisfies,
   Decision,
   ResourceRef,
   SubjectRef,
   type AuthorizationEngine,
   type BatchAuthorizationEngine,
-  type DecisionQuery,
+  type FilteringAuthorizationEngine,
   type ListOptions,
 } from '../contracts/index.js';
-import { rulesFor, type Policy } from '../internal/test-aids/policy.js';
-import { own } from '../internal/values/own.js';
+import type { Policy } from '../internal/test-aids/policy.js';
+import { decide, permittedIds } from './policy-answers.js';
 import { readPolicy } from './read-policy.js';
 
 /**
- * A `BatchAuthorizationEngine` for tests, with roles, relations, denies, step-up and lists.
+ * An engine for tests, with roles, relations, denies, step-up, batches and lists.
  *
  * @example
  * ```ts
@@ -23,11 +23,13 @@ import { readPolicy } from './read-policy.js';
  *
  * @sealed
  */
-export class MemoryAuthorizationEngine implements BatchAuthorizationEngine {
+export class MemoryAuthorizationEngine implements BatchAuthorizationEngine, FilteringAuthorizationEngine {
   /** Decides one query. */
   readonly check: AuthorizationEngine['check'];
   /** Decides each query. */
   readonly checkAll: BatchAuthorizationEngine['checkAll'];
+  /** Returns the ids on which a query is granted. With over 30,000, the refusal is unavailable. */
+  readonly permittedIds: FilteringAuthorizationEngine['permittedIds'];
   /** Yields the subjects that hold a relation on a resource. */
   readonly listSubjects: AuthorizationEngine['listSubjects'];
   /** Yields the resources on which a subject holds a relation. */
@@ -51,14 +53,19 @@ export class MemoryAuthorizationEngine implements BatchAuthorizationEngine {
       );
     }
 
-    const check: AuthorizationEngine['check'] = async (query) =>
-      broken ? Decision.unavailable({ explanation: ['the policy store is down'] }) : decide(policy, query);
+    const outage = (): Decision => Decision.unavailable({ explanation: ['the policy store is down'] });
+    const check: AuthorizationEngine['check'] = async (query) => (broken ? outage() : decide(policy, query));
     this.check = check;
-    // eslint-disable-next-line @typescript-eslint/no-this-alias -- a `checkAll` that was taken off the engine has no `this`
+    // eslint-disable-next-line @typescript-eslint/no-this-alias -- a member that was taken off the engine has no `this`
     const engine = this;
     this.checkAll = async function (queries) {
       const ask = replacedCheck(this, check) ?? replacedCheck(engine, check) ?? check;
       return Promise.all(queries.map((query) => ask(query)));
+    };
+    this.permittedIds = async function (query, resourceType) {
+      checkListQuery(query, resourceType);
+      if (replacedCheck(this, check) ?? replacedCheck(engine, check)) throw aroundCheck();
+      return broken ? refusedList(outage()) : permittedIds(policy, query, resourceType);
     };
     this.listSubjects = async function* (relation, objectType, objectId, options) {
       const resource = String(new ResourceRef(objectType, objectId));
@@ -73,23 +80,4 @@ export class MemoryAuthorizationEngine implements BatchAuthorizationEngine {
       broken = true;
     };
   }
-}
-
-function decide(policy: Policy, query: DecisionQuery): Decision {
-  const { subject, permission, organizationId, applicationKey, resource, relation } = query;
-  const { denies, allows: matched } = rulesFor(policy, {
-    subject: String(subject),
-    permission,
-    organizationId,
-    applicationKey,
-    resource: resource?.toString() ?? null,
-    relation,
-    context: query.context,
-  });
-  if (denies.length > 0) return Decision.deny({ matched: denies });
-  if (matched.length === 0) return Decision.deny({ explanation: ['no grant covers the query'] });
-  const requiredAal = own(policy.requiredAal, permission);
-  return aalSatisfies(query.currentAal, requiredAal ?? 'aal1')
-    ? Decision.allow({ matched })
-    : Decision.stepUp({ matched, requiredAal });
 }

@@ -10,9 +10,11 @@ const subject: Rule = (value, { path }) =>
   under(path, (text) => String(SubjectRef.parse(text as string)), value);
 const resource: Rule = (value, { path }) =>
   under(path, (text) => String(ResourceRef.parse(text as string)), value);
+const anyResource: Rule = (value, reader) =>
+  (typeof value === 'string' && value.includes(':') ? resource : name)(value, reader);
 const number: Rule = (value, { path }) =>
   Number.isFinite(value) ? value : refuse(path, 'a number', show(value));
-const PLACE = { organizationId: name, applicationKey: name, resource: name };
+const PLACE = { organizationId: name, applicationKey: name, resource: anyResource };
 
 const FIELDS = fieldsOf({
   grants: rows({ subject, permission: name }, PLACE),

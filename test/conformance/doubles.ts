@@ -49,6 +49,13 @@ export const DOUBLES_CHECKS = [
     conditionalDenies: true,
     breakBackend: (adapter) => adapter.breakBackend(),
   }),
+  ...conformance
+    .filteringAuthorizationEngineChecks({
+      create: ({ policy }) => new testing.MemoryAuthorizationEngine(policy),
+      offers: ['roles', 'relations', 'denies', 'stepUp', 'lists'],
+      breakBackend: (adapter) => adapter.breakBackend(),
+    })
+    .filter(({ rule }) => rule.startsWith('FILTERING')),
   ...conformance.agentRegistryChecks({
     create: () => new testing.MemoryAgentRegistry(),
     breakBackend: (adapter) => adapter.breakBackend(),

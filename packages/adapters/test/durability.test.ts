@@ -13,6 +13,7 @@ import { timeoutMs } from 'iam-contracts-test-support/conforms';
 import { startPostgres } from 'iam-contracts-test-support/postgres';
 import { startRedis } from 'iam-contracts-test-support/redis';
 import { afterAll, expect, onTestFinished, test } from 'vitest';
+import { catalog, deny, role } from './support/policy.js';
 
 const [server, database] = [await startRedis(), await startPostgres()];
 afterAll(() => Promise.all([server.close(), database.close()]));
@@ -73,6 +74,7 @@ test('with synchronous_commit off, every write that takes access away commits sy
     'iam_agents',
     'iam_delegation_grants',
     'grants',
+    'iam_rules',
   ];
   await database.pool.query(`
     CREATE TABLE commits (setting text);
@@ -109,7 +111,20 @@ test('with synchronous_commit off, every write that takes access away commits sy
     });
   await provision(['clerk']);
 
+  const policy = postgres.postgresPolicy(pool, { catalog, timeoutMs });
+  const change = { organizationId: 'acme', by: ada };
+  await policy.write({ ...change, add: [role(ada, 'reader'), role(ada, 'admin')] });
+
   const writes = {
+    write: () => policy.write({ ...change, remove: [role(ada, 'reader')] }),
+    offboard: () => policy.offboard({ ...change, subject: ada, sessions: null, grants: null }),
+    async inTransaction() {
+      const transaction = await pool.connect();
+      await transaction.query('BEGIN');
+      await policy.write({ ...change, transaction, add: [deny(ada)] });
+      await transaction.query('COMMIT');
+      transaction.release();
+    },
     rotate: () => sessions.rotate(first),
     revokeSession: () => sessions.revokeSession(first, 'logout'),
     revokeByHandle: async () => sessions.revokeByHandle(ada, (await sessions.find(second))!.handle, 'logout'),

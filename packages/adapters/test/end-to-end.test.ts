@@ -1,8 +1,15 @@
+import { readFileSync } from 'node:fs';
 import { DecisionQuery, SessionMeta, StepUpPurpose, SubjectRef } from 'iam-contracts';
-import { loginWithDirectory, parseDirectoryConfig } from 'iam-contracts/directory';
+import { loginWithDirectory, parseDirectoryConfig, syncDirectory } from 'iam-contracts/directory';
+import { createAuthenticator, createGuard } from 'iam-contracts/guard';
+import { catalogOf, generateManifest } from 'iam-contracts/manifest';
 import { createAssuranceProvider, createStepUpFlow } from 'iam-contracts/step-up';
 import { authZenEngine, cerbosDialect } from 'iam-contracts-adapters/authzen';
-import { postgresDirectoryStore } from 'iam-contracts-adapters/postgres';
+import {
+  postgresDirectoryStore,
+  postgresPolicy,
+  postgresSessionStore,
+} from 'iam-contracts-adapters/postgres';
 import { redisChallengeStore, redisSessionStore } from 'iam-contracts-adapters/redis';
 import { rule, startCerbos, stepUpRule } from 'iam-contracts-test-support/cerbos';
 import { startOpenLdap } from 'iam-contracts-test-support/openldap';
@@ -92,4 +99,63 @@ test('an OpenLDAP login, rows in PostgreSQL, a Redis session, a TOTP step-up and
     { revoked_reason: 'directory_sync_removed' },
   ]);
   expect((await ask()).outcome).toBe('deny');
+});
+
+test('a Spatie role reaches an LDAP user through their group, until a sync finds that they have left', async () => {
+  const { manifest } = generateManifest(readFileSync('../../examples/inventory.json'), { key: 'shop' });
+  const source = await startOpenLdap(
+    ['ada', 'bob'].map((username) => ({
+      username,
+      password: 'secret',
+      email: `${username}@example.test`,
+      groups: ['Sales'],
+    })),
+  );
+  onTestFinished(source.close);
+  const { pool, close } = await startPostgres();
+  onTestFinished(close);
+  const config = parseDirectoryConfig({ organization_id: 'acme', group_map: { Sales: 'shop:clerk' } });
+  const [store, sessions] = [postgresDirectoryStore(pool), postgresSessionStore(pool)];
+  const guard = createGuard({
+    engine: postgresPolicy(pool, { catalog: catalogOf([manifest]), directory: true }).engine,
+  });
+  const auth = createAuthenticator({ guard, sessions, origins: [] });
+
+  async function logIn(username: string) {
+    const { userId } = await loginWithDirectory({
+      connector: source,
+      username,
+      password: 'secret',
+      config,
+      store,
+    });
+    const request = new Request('https://shop.example');
+    const { setCookie } = await auth.logIn(
+      request,
+      new SubjectRef('user', userId!),
+      new SessionMeta({ organizationId: 'acme' }),
+    );
+    request.headers.set('cookie', setCookie!.split(';')[0]!);
+    // The principal is kept, as a token would be, so that the policy must refuse it even after the session has ended.
+    const { principal } = await auth.authenticate(request);
+    return async () => [
+      (await guard.check(principal, { permission: 'shop:orders.view' })).reason,
+      (await guard.check(principal, { permission: 'shop:manage_users' })).reason,
+      (
+        await guard.where(principal, {
+          permission: 'shop:orders.view',
+          resourceType: 'order',
+          organizationId: 'acme',
+        })
+      ).where.id,
+      (await auth.authenticate(request)).refusal?.reason,
+    ];
+  }
+  const [ada, bob] = [await logIn('ada'), await logIn('bob')];
+  const clerk = ['granted', 'denied', { notIn: [] }, undefined];
+  expect(await ada()).toEqual(clerk);
+
+  await source.remove('ada');
+  await syncDirectory({ source, store, config, sessions });
+  expect([await ada(), await bob()]).toEqual([['denied', 'denied', { in: [] }, 'unauthenticated'], clerk]);
 });

@@ -37,7 +37,10 @@ export function randomChecks(check: DefineOnPolicy, abilities: Abilities): Check
   });
 }
 
-function randomPolicy({ pick, below }: Dice, { offers, maxAal, rolesPerOrganization }: Abilities): Policy {
+export function randomPolicy(
+  { pick, below }: Dice,
+  { offers, maxAal, rolesPerOrganization }: Abilities,
+): Policy {
   const scope = (odds: number): PolicyScope => ({
     subject: String(pick(SUBJECTS)),
     ...Object.fromEntries(
@@ -66,7 +69,7 @@ function randomPolicy({ pick, below }: Dice, { offers, maxAal, rolesPerOrganizat
 }
 
 /** A query, and a few that differ from it in one field. */
-function randomRows({ pick }: Dice, policy: Policy): Row[] {
+export function randomRows({ pick }: Dice, policy: Policy): Row[] {
   const random = (): PolicyQuery & { currentAal: Aal } => ({
     subject: String(pick(SUBJECTS)),
     permission: pick(PERMISSIONS),

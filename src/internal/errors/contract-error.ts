@@ -19,9 +19,19 @@ export type ContractErrorCode = 'invalid_value' | 'limit_exceeded' | 'unsupporte
  * - `too_many_challenges`: the subject has asked for too many challenges.
  * - `adapter_failed`: an adapter returned something malformed. Treat it as an outage, not as the caller's mistake.
  * - `too_many_removals`: a directory sync reached its removal limit, and wrote nothing.
+ * - `last_holder`: a change would have left a tenant with nobody in a required role, and nothing changed.
+ * - `directory_managed`: a subject was offboarded, but still has roles that only the directory can remove.
+ * - `delegation_unsupported`: an engine cannot make a list of ids for an agent.
  */
 export type ContractErrorReason = LiteralUnion<
-  'session_ended' | 'locked' | 'too_many_challenges' | 'adapter_failed' | 'too_many_removals',
+  | 'session_ended'
+  | 'locked'
+  | 'too_many_challenges'
+  | 'adapter_failed'
+  | 'too_many_removals'
+  | 'last_holder'
+  | 'directory_managed'
+  | 'delegation_unsupported',
   string
 >;
 

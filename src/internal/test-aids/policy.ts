@@ -65,33 +65,52 @@ export type PolicyQuery = Record<'subject' | 'permission', string> &
     readonly context?: ReadonlyJsonObject;
   };
 
-/** The rules of a policy that apply to a query. Any deny overrides all allows. */
-export function rulesFor(
-  policy: Policy,
-  query: PolicyQuery,
-): Record<'denies' | 'allows', { type: string; key: string }[]> {
+/** A rule that applies to a query, if its `resource` is the query's or it has none. */
+export interface Match {
+  readonly type: string;
+  readonly key: string;
+  readonly resource: string | undefined;
+}
+
+/** The rules of a policy that apply to a query on one resource or another. */
+export function matchesOf(policy: Policy, query: Omit<PolicyQuery, 'resource'>): Match[] {
   const { permission, relation } = query;
   const applies = (rule: PolicyScope): boolean =>
     rule.subject === query.subject &&
-    (['organizationId', 'applicationKey', 'resource'] as const).every(
+    (['organizationId', 'applicationKey'] as const).every(
       (part) => (rule[part] ?? query[part]) === query[part],
     );
-  const direct = (rules: Policy['grants'], type: string): { type: string; key: string }[] =>
-    rules.some((rule) => rule.permission === permission && applies(rule)) ? [{ type, key: permission }] : [];
+  const direct = (rules: Policy['grants'], type: string): Match[] =>
+    rules
+      .filter((rule) => rule.permission === permission && applies(rule))
+      .map(({ resource }) => ({ type, key: permission, resource }));
   const inForce = (policy.conditionalDenies ?? []).filter(({ attribute, above }) => {
     const value = own(query.context, attribute);
     return typeof value !== 'number' || value > above;
   });
+  return [
+    ...direct([...policy.denies, ...inForce], 'deny'),
+    ...direct(policy.grants, 'permission'),
+    ...policy.roleGrants
+      .filter((rule) => applies(rule) && own(policy.roles, rule.role)?.includes(permission) === true)
+      .map(({ role, resource }) => ({ type: 'role', key: role, resource })),
+    ...policy.relations
+      .filter((rule) => applies(rule) && rule.relation === relation)
+      .map((rule) => ({ type: 'relation', key: rule.relation, resource: rule.resource })),
+  ];
+}
+
+/** The rules of a policy that apply to a query, once each. Any deny overrides all allows. */
+export function rulesFor(
+  policy: Policy,
+  query: PolicyQuery,
+): Record<'denies' | 'allows', { type: string; key: string }[]> {
+  const here = matchesOf(policy, query).filter(
+    ({ resource }) => (resource ?? query.resource) === query.resource,
+  );
+  const rules = [...new Map(here.map(({ type, key }) => [`${type} ${key}`, { type, key }])).values()];
   return {
-    denies: direct([...policy.denies, ...inForce], 'deny'),
-    allows: [
-      ...direct(policy.grants, 'permission'),
-      ...policy.roleGrants
-        .filter((rule) => applies(rule) && own(policy.roles, rule.role)?.includes(permission) === true)
-        .map(({ role }) => ({ type: 'role', key: role })),
-      ...policy.relations
-        .filter((rule) => applies(rule) && rule.relation === relation)
-        .map((rule) => ({ type: 'relation', key: rule.relation })),
-    ],
+    denies: rules.filter(({ type }) => type === 'deny'),
+    allows: rules.filter(({ type }) => type !== 'deny'),
   };
 }

@@ -9,6 +9,7 @@ import { engines } from './engine.js';
 import { factors } from './factors.js';
 import { gates } from './feature-gate.js';
 import { features } from './features.js';
+import { filters } from './filtering.js';
 import { rotatingStores } from './rotating-store.js';
 import { sessionStores } from './session-store.js';
 import { sessions } from './sessions.js';
@@ -30,6 +31,7 @@ export const SUITES = {
   challengeStores,
   engines,
   batches,
+  filters,
   agentRegistries,
   grantStores,
   delegatedEngines,

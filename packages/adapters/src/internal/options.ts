@@ -21,6 +21,19 @@ export function check(schema: Rule, value: unknown, ...place: string[]): void {
   throw invalid([...place, ...keys], `expected ${issue.message}, got ${got}`);
 }
 
+/** Returns what `read` returns. If one of the core's values refuses its input, the error names `place` instead. */
+export function readAt<Value>(place: readonly (string | number)[], read: () => Value): Value {
+  try {
+    return read();
+  } catch (error) {
+    if (!(error instanceof ContractError)) throw error;
+    throw new ContractError(
+      error.code,
+      error.issues.map(({ message }) => ({ path: place, message })),
+    );
+  }
+}
+
 /** The options as `readOptions` returns them. */
 export type Settings<Options> = { readonly [Key in keyof Options]: Exclude<Options[Key], null> };
 

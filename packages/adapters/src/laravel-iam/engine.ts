@@ -1,5 +1,6 @@
-import { ContractError, Decision, type AuthorizationEngine, type DecisionQuery } from 'iam-contracts';
+import { Decision, type AuthorizationEngine, type DecisionQuery } from 'iam-contracts';
 import { union } from 'valibot';
+import { noLists } from '../internal/no-lists.js';
 import { aFunction, aString, readOptions, SHARED, type Rules } from '../internal/options.js';
 import { aBaseUrl, fetchJson, urlOf } from '../internal/fetch-json.js';
 import { remoteDecisions } from '../internal/remote-decisions.js';
@@ -43,11 +44,6 @@ const RULES: Rules<LaravelIamOptions> = {
 export function laravelIamEngine(options: LaravelIamOptions): AuthorizationEngine {
   const { url, token, timeoutMs = 2000, onError } = readOptions(options, RULES);
   const { answered, failed } = remoteDecisions('Laravel IAM', onError);
-  const noList = (): AsyncIterable<never> => ({
-    [Symbol.asyncIterator]: () => ({
-      next: () => Promise.reject(new ContractError('unsupported', 'this adapter only checks')),
-    }),
-  });
 
   return {
     async check(query) {
@@ -71,8 +67,7 @@ export function laravelIamEngine(options: LaravelIamOptions): AuthorizationEngin
         return failed(error);
       }
     },
-    listSubjects: noList,
-    listResources: noList,
+    ...noLists('this adapter only checks'),
   };
 }
 

@@ -5,11 +5,12 @@ import type { OnError } from '../internal/on-error.js';
 import { check, readOptions, SHARED, withFunctions } from '../internal/options.js';
 import type { Connection } from './borrow.js';
 import { aSchema, tableIn } from './names.js';
-import type { PostgresPool } from './pool.js';
+import type { PostgresClient, PostgresPool } from './pool.js';
 import { queueOf } from './queue.js';
+import { inSavepoint } from './savepoint.js';
 import { inTransaction, lock, type LockKind } from './transaction.js';
 
-/** The options of the stores for sessions, challenges, factors, agents and grants. */
+/** The options of the stores for sessions, challenges, factors, agents and grants, and of the policy. */
 export interface PostgresOptions {
   /** The schema that holds the tables, as it was passed to {@link postgresSchema}. By default, the search path finds them. */
   readonly schema?: string | null | undefined;
@@ -17,7 +18,7 @@ export interface PostgresOptions {
   readonly clock?: Clock | null | undefined;
   /** How long each call may take in milliseconds, including its wait for a connection. Default: 2,000. */
   readonly timeoutMs?: number | null | undefined;
-  /** Called for a damaged session or factor, and when `active` returns `false` because PostgreSQL failed. */
+  /** Called for a damaged session or factor, and when PostgreSQL fails in a call that does not reject, such as `active` or `check`. */
   readonly onError?: ((error: unknown) => unknown) | null | undefined;
 }
 
@@ -60,6 +61,11 @@ export interface Database {
     row: string,
     work: (run: Run, connection: Connection) => Promise<T>,
   ) => Promise<T>;
+  /** Runs statements in the application's own transaction, all or nothing. */
+  readonly within: <T>(
+    client: Pick<PostgresClient, 'query'>,
+    work: (run: Run, connection: Pick<Connection, 'query'>) => Promise<T>,
+  ) => Promise<T>;
 }
 
 export const NOW = '(SELECT now FROM clock)';
@@ -69,13 +75,15 @@ const CLOCK = `WITH clock AS (SELECT coalesce($1::timestamptz, date_trunc('milli
 /** The server ends a transaction whose process has been silent for this much longer than the timeout, and frees its rows. */
 const MAX_STALL_MS = 10_000;
 
+export const DATABASE_OPTIONS = { ...SHARED, schema: aSchema };
+
 export function databaseOf(pool: PostgresPool, options: PostgresOptions): Database {
   check(withFunctions('query', 'connect'), pool, 'pool');
-  const { schema, clock, timeoutMs = 2000, onError } = readOptions(options, { ...SHARED, schema: aSchema });
+  const { schema, clock, timeoutMs = 2000, onError } = readOptions(options, DATABASE_OPTIONS);
   const call = queueOf(pool, timeoutMs);
 
   const runOn =
-    ({ query }: Connection): Run =>
+    ({ query }: Pick<Connection, 'query'>): Run =>
     async <Row>(sql: string, ...values: unknown[]) => {
       const now = clock === undefined ? null : timestampOf(clock.now());
       const { rows } = await query(`${CLOCK} ${sql}`, [now, ...values]);
@@ -120,6 +128,7 @@ export function databaseOf(pool: PostgresPool, options: PostgresOptions): Databa
           return run(sql, ...values);
         }),
     transaction,
+    within: (client, work) => inSavepoint(client, (connection) => work(runOn(connection), connection)),
   };
 }
 

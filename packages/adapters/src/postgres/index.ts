@@ -1,5 +1,5 @@
 /**
- * Stores sessions, step-up challenges, second factors, agents, delegation grants and a directory's users in
+ * Stores sessions, step-up challenges, second factors, a policy, agents, delegation grants and a directory's users in
  * PostgreSQL. It accepts a pool from the package `pg`.
  *
  * @packageDocumentation
@@ -16,6 +16,16 @@ export type { PostgresOptions, Purgeable } from './database.js';
 export { postgresDelegationGrantStore } from './delegation-grant-store.js';
 export { postgresDirectoryStore, type PostgresDirectoryOptions } from './directory-store.js';
 export { postgresFactorStore } from './factor-store.js';
+export { postgresPolicy, type PostgresPolicyOptions } from './policy/create.js';
+export type {
+  ListedRule,
+  Offboarding,
+  PolicyChange,
+  PolicyRule,
+  PolicySearch,
+  PolicyTenant,
+  PostgresPolicy,
+} from './policy/policy.js';
 export type { PostgresClient, PostgresPool } from './pool.js';
 export { postgresSchema, type PostgresSchemaOptions } from './schema.js';
 export { postgresSessionStore } from './session-store.js';

@@ -1,6 +1,7 @@
 import { nullish } from 'valibot';
 import { aBoolean, readOptions } from '../internal/options.js';
 import { aSchema, identifier, literal, tableIn } from './names.js';
+import { RULES_TABLE } from './policy/table.js';
 import { directoryTables, STORE_TABLES, type Table } from './tables.js';
 
 /** The options of {@link postgresSchema}. */
@@ -36,6 +37,7 @@ export function postgresSchema(options: PostgresSchemaOptions = {}): string {
   });
   const tables = [
     ...STORE_TABLES,
+    RULES_TABLE,
     ...(directory ? directoryTables(tableIn(schema, 'users'), tableIn(schema, 'grants')) : []),
   ];
   // The catalog is read through functions. Unlike a query, they see what another process has just created at every

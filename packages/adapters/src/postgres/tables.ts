@@ -12,7 +12,7 @@ export interface Table {
 }
 
 /** The collation compares bytes, so that no two ids are taken for one. */
-const ID = 'text COLLATE "C"';
+export const ID = 'text COLLATE "C"';
 const bySubject = (table: string): string[] => [`CREATE INDEX ON ${table} (subject)`];
 
 export const STORE_TABLES: readonly Table[] = [
