@@ -3,7 +3,7 @@ import assert from 'node:assert';
 import { hash } from 'node:crypto';
 import { DecisionQuery, DelegationChain, SubjectRef, type Principal } from 'iam-contracts';
 import { AgentDescriptor, createDelegatedEngine, DelegationGrant } from 'iam-contracts/delegation';
-import { createGuard } from 'iam-contracts/guard';
+import { createGuard, type Guard } from 'iam-contracts/guard';
 import * as postgres from 'iam-contracts-adapters/postgres';
 import { startPostgres } from 'iam-contracts-test-support/postgres';
 import { times } from './inputs.js';
@@ -11,6 +11,7 @@ import { duration, printTable, race, ratio } from './measure.js';
 import { catalog, fill, SHARES, TENANTS, VIEW } from './policy-data.js';
 
 type Pool = postgres.PostgresPool;
+type Entrant = 'byHand' | 'ours' | 'prepared';
 type Ask = (index: number) => Promise<unknown>;
 
 const KEYS = [VIEW, 'bill:reader', 'bill:admin'];
@@ -24,28 +25,39 @@ export async function policySpeed(): Promise<void> {
   for (const [schema, rules] of Object.entries(sizes)) await fill(pool, schema, rules);
 
   const [small, large] = [await checks(pool, 'small', sizes.small), await checks(pool, 'large', sizes.large)];
-  const time = await race({ ...small, largeOurs: large.ours, largeByHand: large.byHand }, { rounds: 101 });
-  printTable(
-    ['Rules', 'By hand', '`check`', 'Ratio'],
-    [row('100,000', time), row('1,000,000', { ours: time.largeOurs, byHand: time.largeByHand })],
+  const time = await race(
+    { ...small, byHand10: large.byHand, ours10: large.ours, prepared10: large.prepared },
+    { rounds: 101 },
   );
-  console.log(`\nAt ten times the rules, a check takes ${ratio(time.largeOurs / time.ours)} as long.`);
+  printTable(
+    ['Rules', 'By hand', '`check`', 'Ratio', 'With `prepare`'],
+    [
+      row('100,000', time),
+      row('1,000,000', { byHand: time.byHand10, ours: time.ours10, prepared: time.prepared10 }),
+    ],
+  );
+  console.log(`\nAt ten times the rules, a check takes ${ratio(time.ours10 / time.ours)} as long.`);
 
   for (const [schema, rules] of Object.entries(sizes))
     printTable(
-      [`A page, with ${rules.toLocaleString('en')} rules`, 'By hand', 'With `where`', 'Ratio'],
+      [
+        `A page, with ${rules.toLocaleString('en')} rules`,
+        'By hand',
+        'With `where`',
+        'Ratio',
+        'With `prepare`',
+      ],
       await pages(pool, schema),
     );
   await close();
 }
 
-function row(name: string, { ours, byHand }: Record<'ours' | 'byHand', number>): string[] {
-  return [name, duration(byHand), duration(ours), ratio(ours / byHand)];
+function row(name: string, { byHand, ours, prepared }: Record<Entrant, number>): string[] {
+  return [name, duration(byHand), duration(ours), ratio(ours / byHand), duration(prepared)];
 }
 
 /** Each query is another user's. They ask about a share, a denied invoice, and one that no rule names. */
-async function checks(pool: Pool, schema: string, rules: number): Promise<Record<'ours' | 'byHand', Ask>> {
-  const { engine } = postgres.postgresPolicy(pool, { catalog, schema });
+async function checks(pool: Pool, schema: string, rules: number): Promise<Record<Entrant, Ask>> {
   const asked = times(2048, () => {
     const user = Math.floor((Math.random() * rules) / 10);
     const id = (user * 10 + ([1, 9, 11][user % 3] ?? 0)) % 100_000;
@@ -57,22 +69,25 @@ async function checks(pool: Pool, schema: string, rules: number): Promise<Record
     let next = 0;
     return async () => ask(asked[next++ % asked.length] as (typeof asked)[number]);
   };
-  const ours = cycling(async ({ id, ...rest }) => {
-    const query = new DecisionQuery({ ...rest, permission: VIEW, resource: `invoice:${id}` });
-    return (await engine.check(query)).granted;
-  });
+  function checking(prepare: boolean): Ask {
+    const { engine } = postgres.postgresPolicy(pool, { catalog, schema, prepare });
+    return cycling(async ({ id, ...rest }) => {
+      const query = new DecisionQuery({ ...rest, permission: VIEW, resource: `invoice:${id}` });
+      return (await engine.check(query)).granted;
+    });
+  }
+  const [ours, prepared] = [checking(false), checking(true)];
   const byHand = cycling(async ({ subject, organizationId, id }) => {
     const { rows } = await pool.query(sql, [String(subject), organizationId, KEYS, id]);
     return (rows[0] as { granted: boolean | null }).granted === true;
   });
   for (const index of asked.keys()) assert.strictEqual(await ours(index), await byHand(index));
-  return { ours, byHand };
+  return { byHand, ours, prepared };
 }
 
 /** Each join is written for one kind of user, which an application cannot know beforehand. */
 async function pages(pool: Pool, schema: string): Promise<string[][]> {
-  const { engine } = postgres.postgresPolicy(pool, { catalog, schema });
-  const guard = createGuard({ engine: createDelegatedEngine({ engine, ...(await consent(pool, schema)) }) });
+  await consent(pool, schema);
   const select = `SELECT id, title FROM ${schema}.invoices WHERE organization_id = $2`;
   const rules = (type: string): string =>
     `SELECT resource_id FROM ${schema}.plain WHERE ${APPLIES} AND type ${type}`;
@@ -89,7 +104,7 @@ async function pages(pool: Pool, schema: string): Promise<string[][]> {
     delegation: DelegationChain | null,
   ): Promise<string[]> {
     const principal: Principal = { ...AT_AAL1, subject, delegation };
-    async function ours(): Promise<unknown[]> {
+    const paging = (guard: Guard) => async (): Promise<unknown[]> => {
       const { where } = await guard.where(principal, {
         permission: VIEW,
         resourceType: 'invoice',
@@ -99,12 +114,16 @@ async function pages(pool: Pool, schema: string): Promise<string[][]> {
       return (
         await pool.query(`${select} AND id ${test} ($1) ORDER BY id LIMIT 50`, [ids, where.organizationId])
       ).rows;
-    }
+    };
+    const [ours, prepared] = [
+      paging(guardOn(pool, { schema })),
+      paging(guardOn(pool, { schema, prepare: true })),
+    ];
     const byHand = async (): Promise<unknown[]> =>
       (await pool.query(sql, [String(subject), 'tenant-0', KEYS])).rows;
     assert((await ours()).length >= 10);
     assert.deepStrictEqual(await ours(), await byHand());
-    return row(name, await race({ ours, byHand }));
+    return row(name, await race({ byHand, ours, prepared }));
   }
 
   const rows = [await measure('An administrator', forAdministrator, userOf(0), null)];
@@ -133,10 +152,14 @@ const AT_AAL1 = {
   scopes: null,
 } as const;
 
-async function consent(
-  pool: Pool,
-  schema: string,
-): Promise<Pick<Parameters<typeof createDelegatedEngine>[0], 'agents' | 'grants'>> {
+function guardOn(pool: Pool, options: postgres.PostgresOptions): Guard {
+  const { engine } = postgres.postgresPolicy(pool, { catalog, ...options });
+  const agents = postgres.postgresAgentRegistry(pool, options);
+  const grants = postgres.postgresDelegationGrantStore(pool, options);
+  return createGuard({ engine: createDelegatedEngine({ engine, agents, grants }) });
+}
+
+async function consent(pool: Pool, schema: string): Promise<void> {
   const agents = postgres.postgresAgentRegistry(pool, { schema });
   const grants = postgres.postgresDelegationGrantStore(pool, { schema });
   await agents.save(new AgentDescriptor({ subject: AGENT, status: 'active', maxScopes: [VIEW] }));
@@ -153,5 +176,4 @@ async function consent(
       expiresAt: new Date(Date.now() + 3_600_000),
     }),
   );
-  return { agents, grants };
 }

@@ -11,7 +11,13 @@ import {
   parseDirectoryConfig,
   rolesForGroups,
 } from 'iam-contracts/directory';
-import { formatFindings, generateManifest, parseManifest, suggestRisk } from 'iam-contracts/manifest';
+import {
+  catalogOf,
+  formatFindings,
+  generateManifest,
+  parseManifest,
+  suggestRisk,
+} from 'iam-contracts/manifest';
 import { createStepUpFlow } from 'iam-contracts/step-up';
 import { MemoryChallengeFactor, MemoryChallengeStore, MemorySessionRegistry } from 'iam-contracts/testing';
 import { CALLS, type Target } from './calls.js';
@@ -62,6 +68,7 @@ const VALUES = Object.entries({
 );
 export const DOCUMENTS: Target[] = [
   ['parseManifest', parseManifest, storedOf('Manifest')],
+  ['catalogOf', (manifest) => catalogOf([manifest]), storedOf('Manifest')],
   ['parseGovernanceConfig', parseGovernanceConfig, storedOf('GovernanceConfig')],
   ['parseDirectoryConfig', parseDirectoryConfig, storedOf('DirectoryConfig')],
   [

@@ -43,8 +43,8 @@ export async function checkAllDelegated(
   const open = [...queries.entries()].filter(([index]) => stores[index]?.some(isDenial) === false);
 
   const policy = new Map<number, Opinion[] | undefined>();
-  let outage: Opinion[] | undefined;
-  for (let from = 0; from < open.length && outage === undefined; from += BATCH) {
+  let outage: Opinion[] = [];
+  for (let from = 0; from < open.length && outage.length === 0; from += BATCH) {
     const batch = open.slice(from, from + BATCH);
     const answers = await askPolicy(
       setup,
@@ -52,14 +52,13 @@ export async function checkAllDelegated(
       chain,
     );
     batch.forEach(([index], at) => policy.set(index, answers[at]));
-    const failures = answers.flat().filter(({ decision }) => decision.unavailable);
-    if (failures.length > 0) outage = failures.slice(0, 1);
+    outage = answers
+      .flat()
+      .filter(({ decision }) => decision.unavailable)
+      .slice(0, 1);
   }
-  return stores.map((opinions, index) =>
-    combine(
-      opinions.some(isDenial) ? opinions : [...(policy.get(index) ?? (outage as Opinion[])), ...opinions],
-    ),
-  );
+  // A query has no opinions of the policy if a store has denied it, or if it came after an outage.
+  return stores.map((opinions, index) => combine([...(policy.get(index) ?? outage), ...opinions]));
 }
 
 /** Returns the inner engine's opinions on each query. */

@@ -1,9 +1,10 @@
-import type { Clock, RotatingSessionStore } from 'iam-contracts';
+import type { BatchAuthorizationEngine, Clock, RotatingSessionStore } from 'iam-contracts';
 import type { ChallengeStore } from 'iam-contracts/step-up';
 import { MemoryChallengeStore, MemorySessionRegistry } from 'iam-contracts/testing';
 import {
   postgresChallengeStore,
   postgresFactorStore,
+  postgresPolicy,
   postgresSchema,
   postgresSessionStore,
 } from 'iam-contracts-adapters/postgres';
@@ -15,6 +16,7 @@ import {
 } from 'iam-contracts-adapters/redis';
 import { memoryFactorStore, type FactorStore } from 'iam-contracts-adapters/totp';
 import pg from 'pg';
+import { CATALOG, seed } from './policy.js';
 
 export interface StoreSettings {
   readonly databaseUrl?: string | undefined;
@@ -27,6 +29,8 @@ interface Stores {
   readonly sessions: RotatingSessionStore;
   readonly challenges: ChallengeStore;
   readonly factors: FactorStore;
+  /** Only PostgreSQL stores the policy too. */
+  readonly engine?: BatchAuthorizationEngine;
 }
 
 type OnError = (error: unknown) => void;
@@ -69,7 +73,9 @@ async function onPostgres(url: string, clock: Clock | undefined, onError: OnErro
     () => void Promise.all([sessions.purge(), challenges.purge()]).catch(onError),
     3_600_000,
   ).unref();
-  return { sessions, challenges, factors: postgresFactorStore(pool) };
+  const policy = postgresPolicy(pool, { catalog: CATALOG, clock, onError });
+  await seed(policy);
+  return { sessions, challenges, factors: postgresFactorStore(pool), engine: policy.engine };
 }
 
 /** The message names the variable and not its value, which may hold a password. */

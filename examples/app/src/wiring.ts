@@ -7,6 +7,7 @@ import { secondFactors } from 'iam-contracts-adapters/factors';
 import { passkeyMethod } from 'iam-contracts-adapters/passkey';
 import { totpMethod } from 'iam-contracts-adapters/totp';
 import { webCryptoCipher, webCryptoKeyProvider } from 'iam-contracts-adapters/webcrypto';
+import { POLICY } from './policy.js';
 import type { Services } from './services.js';
 import { openStores, type StoreSettings } from './stores.js';
 
@@ -24,27 +25,12 @@ export interface Settings extends Pick<Services, 'log'>, StoreSettings {
 
 const USERS = ['ada', 'bob'].map((username) => ({ username, password: 'open sesame' }));
 
-/** Ada sees and refunds every order but the last. Bob sees the first. `cerbos/order.yaml` says the same. */
-export const POLICY = {
-  grants: [
-    { subject: 'user:ada', permission: 'shop:orders.view' },
-    { subject: 'user:ada', permission: 'shop:orders.refund' },
-    { subject: 'user:bob', permission: 'shop:orders.view', resource: 'order:1' },
-  ],
-  denies: ['shop:orders.view', 'shop:orders.refund'].map((permission) => ({
-    subject: 'user:ada',
-    permission,
-    resource: 'order:4',
-  })),
-  requiredAal: { 'shop:orders.refund': 'aal2' },
-} as const;
-
 export async function wire(settings: Settings): Promise<Services> {
   const { origin, clock = Date, log } = settings;
   // As JSON, since a message may repeat a client's text, line ends and all.
   const onError = (error: unknown): void => log(JSON.stringify(String(error)));
   const cipher = cipherOf(settings);
-  const { sessions, challenges, factors: store } = await openStores(settings, onError);
+  const { sessions, challenges, factors: store, engine: stored } = await openStores(settings, onError);
   const factors = secondFactors({
     sessions,
     challenges,
@@ -57,7 +43,9 @@ export async function wire(settings: Settings): Promise<Services> {
     onError,
     clock,
   });
-  const guard = createGuard({ engine: settings.engine ?? engineOf(settings), realm: 'shop', clock, onError });
+  const engine =
+    settings.engine ?? remoteEngineOf(settings) ?? stored ?? new MemoryAuthorizationEngine(POLICY);
+  const guard = createGuard({ engine, realm: 'shop', clock, onError });
   return {
     auth: createAuthenticator({ guard, sessions, origins: [origin], onError }),
     guard,
@@ -81,8 +69,8 @@ function cipherOf({ masterKey, redisUrl, databaseUrl }: Settings): SecretCipher 
   return webCryptoCipher(webCryptoKeyProvider(key));
 }
 
-function engineOf({ authZenUrl, authZenToken, cerbosUrl }: Settings): BatchAuthorizationEngine {
+function remoteEngineOf({ authZenUrl, authZenToken, cerbosUrl }: Settings): BatchAuthorizationEngine | null {
   if (cerbosUrl) return authZenEngine({ url: cerbosUrl, dialect: cerbosDialect() });
   const headers = authZenToken ? { authorization: `Bearer ${authZenToken}` } : {};
-  return authZenUrl ? authZenEngine({ url: authZenUrl, headers }) : new MemoryAuthorizationEngine(POLICY);
+  return authZenUrl ? authZenEngine({ url: authZenUrl, headers }) : null;
 }

@@ -6,7 +6,7 @@ import { serveFetch } from 'iam-contracts-test-support/http';
 import { startRedis } from 'iam-contracts-test-support/redis';
 import { freePort } from 'iam-contracts-test-support/server';
 import { afterAll, beforeAll, beforeEach, describe, expect, onTestFinished, test } from 'vitest';
-import { POLICY } from '../src/wiring.js';
+import { POLICY } from '../src/policy.js';
 import { startShop } from './support/shop.js';
 import { expectNoIdIn, ORIGIN, visitor } from './support/visitor.js';
 

@@ -3,7 +3,8 @@ import { ManualClock, MemoryAuthorizationEngine } from 'iam-contracts/testing';
 import { authenticator } from 'iam-contracts-test-support/authenticator';
 import { afterAll, describe, expect, test, vi } from 'vitest';
 import { createApp } from '../src/app.js';
-import { POLICY, wire } from '../src/wiring.js';
+import { POLICY } from '../src/policy.js';
+import { wire } from '../src/wiring.js';
 import { codeOf, expectNoIdIn, ORIGIN, PASSWORD, visitor } from './support/visitor.js';
 
 const MINUTE = 60_000;

@@ -15,6 +15,9 @@ const GIVEN = `
   declare const factors: import('iam-contracts-adapters/redis').FactorStore;
   declare const keyStore: import('iam-contracts-adapters/jose').SigningKeyStore;
   declare const ldapOptions: import('iam-contracts-adapters/ldap').LdapOptions;
+  declare const catalogOf: typeof import('iam-contracts/manifest').catalogOf;
+  declare const createGuard: typeof import('iam-contracts/guard').createGuard;
+  declare const manifest: unknown;
   declare const masterKey: Buffer;
   declare const passkeysOf: import('iam-contracts-adapters/passkey').PasskeyOptions['passkeysOf'];
   declare const password: string;

@@ -52,7 +52,7 @@ async function engineWith(policy: Policy, directory = false) {
   const options = { catalog: catalogFor(policy), timeoutMs, onError, directory };
   await empty();
   await seed(postgresPolicy(pool, options), policy);
-  return postgresPolicy(other, options).engine;
+  return postgresPolicy(other, { ...options, prepare: directory }).engine;
 }
 
 const harness = {
@@ -363,4 +363,37 @@ test('an outage reaches onError with its remedy, and a malformed argument reject
     engine.permittedIds(asks(), undefined as any),
   ])
     await expect(call).rejects.toThrow(ContractError);
+});
+
+test('a subject’s many shares are not read for a check, or for a list of another type, with or without statistics', async () => {
+  await pool.query(
+    `${postgresSchema({ schema: 'big' })} ALTER TABLE big.iam_rules SET (autovacuum_enabled = off)`,
+  );
+  const sent: [string, unknown[]][] = [];
+  const watched = newPool().on('connect', (client) => {
+    const query = client.query.bind(client) as any;
+    client.query = ((sql: string, values: unknown[]) => (
+      sent.push([sql, values]),
+      query(sql, values)
+    )) as any;
+  });
+  const { engine, write, rolesOf } = postgresPolicy(watched, { catalog, schema: 'big', timeoutMs });
+  await write({
+    ...acme,
+    add: Array.from({ length: 20_000 }, (_, id) => role(ada, 'reader', { resource: `invoice:${id}` })),
+  });
+  sent.length = 0;
+  await engine.check(asks({ resource: 'invoice:7' }));
+  await engine.checkAll([7, 8, 9].map((id) => asks({ resource: `invoice:${id}` })));
+  await engine.permittedIds(asks(), 'order');
+  await rolesOf({ subject: ada, organizationId: 'acme' });
+  expect(sent).toHaveLength(4);
+  for (const before of ['SELECT', 'ANALYZE big.iam_rules']) {
+    await pool.query(before);
+    for (const [sql, values] of sent) {
+      const { rows } = await pool.query(`EXPLAIN (ANALYZE, BUFFERS, FORMAT JSON) ${sql}`, values);
+      const { Plan } = rows[0]['QUERY PLAN'][0];
+      expect(Plan['Shared Hit Blocks'] + Plan['Shared Read Blocks'], sql).toBeLessThan(50);
+    }
+  }
 });

@@ -5,8 +5,8 @@ import type { PostgresClient, PostgresPool } from './pool.js';
 
 /** A connection for the time of one call. */
 export interface Connection {
-  /** Runs one statement, unless the call has timed out. */
-  readonly query: PostgresPool['query'];
+  /** Runs one statement, unless the call has timed out. With a `name`, the connection keeps it prepared. */
+  readonly query: (sql: string, values?: unknown[], name?: string) => ReturnType<PostgresPool['query']>;
   /** Ends a transaction that has failed. It never rejects. */
   readonly rollBack: () => Promise<void>;
 }
@@ -32,8 +32,10 @@ export async function borrow<T>(
     client.release(destroy);
   }
 
-  const send: Connection['query'] = async (sql, values) => {
+  const send: Connection['query'] = async (text, values, name) => {
     isIdle = false;
+    // `pg` accepts an object in place of the text. Our public type leaves that out, since only this option needs it.
+    const sql = name === undefined ? text : ({ name, text } as unknown as string);
     const result = await client.query(sql, values).catch((error: unknown) => {
       if (deadline && (error as { code?: unknown }).code === QUERY_CANCELED) throw timedOut('PostgreSQL');
       return withRemedy(error);
@@ -49,7 +51,7 @@ export async function borrow<T>(
     };
   try {
     return await work({
-      query: async (sql, values) => (deadline?.timeLeft(), send(sql, values)),
+      query: async (...statement) => (deadline?.timeLeft(), send(...statement)),
       rollBack: () => send('ROLLBACK').then(ignore, ignore),
     });
   } finally {

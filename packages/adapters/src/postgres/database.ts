@@ -1,8 +1,9 @@
 // What the stores share, other than the one for a directory.
 import { createHash } from 'node:crypto';
 import type { Clock } from 'iam-contracts';
+import { nullish } from 'valibot';
 import type { OnError } from '../internal/on-error.js';
-import { check, readOptions, SHARED, withFunctions } from '../internal/options.js';
+import { aBoolean, check, readOptions, SHARED, withFunctions } from '../internal/options.js';
 import type { Connection } from './borrow.js';
 import { aSchema, tableIn } from './names.js';
 import type { PostgresClient, PostgresPool } from './pool.js';
@@ -18,6 +19,11 @@ export interface PostgresOptions {
   readonly clock?: Clock | null | undefined;
   /** How long each call may take in milliseconds, including its wait for a connection. Default: 2,000. */
   readonly timeoutMs?: number | null | undefined;
+  /**
+   * Whether each connection plans a read only once, which makes it faster. A connection pooler must then support named
+   * prepared statements, as PgBouncer does from 1.21. Default: `false`.
+   */
+  readonly prepare?: boolean | null | undefined;
   /** Called for a damaged session or factor, and when PostgreSQL fails in a call that does not reject, such as `active` or `check`. */
   readonly onError?: ((error: unknown) => unknown) | null | undefined;
 }
@@ -68,25 +74,40 @@ export interface Database {
   ) => Promise<T>;
 }
 
-export const NOW = '(SELECT now FROM clock)';
+export const NOW = `coalesce($1::timestamptz, date_trunc('milliseconds', statement_timestamp()))`;
 /** Ends a write whose caller needs only to know whether it changed a row. */
 export const DONE = `RETURNING 'true' AS json`;
-const CLOCK = `WITH clock AS (SELECT coalesce($1::timestamptz, date_trunc('milliseconds', statement_timestamp())) AS now)`;
+/** PostgreSQL must know the type of `$1` even in a statement that has no use for the time. */
+const TIMELESS = 'WITH unused AS (SELECT $1::timestamptz) ';
 /** The server ends a transaction whose process has been silent for this much longer than the timeout, and frees its rows. */
 const MAX_STALL_MS = 10_000;
 
-export const DATABASE_OPTIONS = { ...SHARED, schema: aSchema };
+export const DATABASE_OPTIONS = { ...SHARED, schema: aSchema, prepare: nullish(aBoolean) };
 
 export function databaseOf(pool: PostgresPool, options: PostgresOptions): Database {
   check(withFunctions('query', 'connect'), pool, 'pool');
-  const { schema, clock, timeoutMs = 2000, onError } = readOptions(options, DATABASE_OPTIONS);
+  const {
+    schema,
+    clock,
+    timeoutMs = 2000,
+    prepare = false,
+    onError,
+  } = readOptions(options, DATABASE_OPTIONS);
   const call = queueOf(pool, timeoutMs);
 
+  const names = new Map<string, string>();
+  function nameOf(sql: string): string {
+    const name = names.get(sql) ?? `iam_${keyHashOf(sql).toString('hex', 0, 16)}`;
+    names.set(sql, name);
+    return name;
+  }
+
   const runOn =
-    ({ query }: Pick<Connection, 'query'>): Run =>
+    ({ query }: Pick<Connection, 'query'>, isPrepared = false): Run =>
     async <Row>(sql: string, ...values: unknown[]) => {
       const now = clock === undefined ? null : timestampOf(clock.now());
-      const { rows } = await query(`${CLOCK} ${sql}`, [now, ...values]);
+      const text = sql.includes(NOW) ? sql : TIMELESS + sql;
+      const { rows } = await query(text, [now, ...values], isPrepared ? nameOf(text) : undefined);
       return (rows as { json: string }[]).map(({ json }) => JSON.parse(json) as Row);
     };
 
@@ -107,7 +128,10 @@ export function databaseOf(pool: PostgresPool, options: PostgresOptions): Databa
     const shared = unsent.get(row);
     if (shared !== undefined) return shared as Promise<Row[]>;
     const close = (): boolean => unsent.get(row) === next && unsent.delete(row);
-    const next: Promise<Row[]> = call(row, (connection) => (close(), runOn(connection)<Row>(sql, key)));
+    const next: Promise<Row[]> = call(
+      row,
+      (connection) => (close(), runOn(connection, prepare)<Row>(sql, key)),
+    );
     unsent.set(row, next);
     next.catch(close);
     return next;
@@ -116,7 +140,7 @@ export function databaseOf(pool: PostgresPool, options: PostgresOptions): Databa
   return {
     onError,
     tableOf: (name) => tableIn(schema, name),
-    ask: (sql, ...values) => call(null, (connection) => runOn(connection)(sql, ...values)),
+    ask: (sql, ...values) => call(null, (connection) => runOn(connection, prepare)(sql, ...values)),
     touch,
     commit: (sql, ...values) => transaction(rowOf(sql, values), (run) => run(sql, ...values)),
     commitLocked:

@@ -11,7 +11,7 @@ interface Page {
 /** Deletes the rows for which `isLive` does not hold. It walks the primary key once, in pages, and waits for no row. */
 export async function purge(ask: Run, table: string, key: string, isLive: string): Promise<number> {
   // The server estimates an ARRAY at a few items, and so looks each up in the index.
-  const sql = `,
+  const sql = `WITH
     page AS (SELECT ${key}, ${isLive} AS is_live FROM ${table} WHERE ${key} > $2 ORDER BY ${key} LIMIT ${PAGE}),
     dead AS (SELECT ${key} FROM ${table} WHERE ${key} = ANY (ARRAY(SELECT ${key} FROM page WHERE NOT is_live))
       AND NOT ${isLive} FOR UPDATE SKIP LOCKED),

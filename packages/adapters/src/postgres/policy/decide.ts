@@ -2,18 +2,12 @@
 import { aalSatisfies, Decision, type DecisionMatch, type DecisionQuery } from 'iam-contracts';
 import type { Needs } from './catalog.js';
 import type { PolicySetup } from './setup.js';
-import { RESOURCE, rulesOf } from './table.js';
-
-/** One subject in one tenant, and the resources that a batch asks about. `''` stands for none. */
-interface Holder {
-  readonly subject: string;
-  readonly tenant: string;
-  readonly resources: Set<string>;
-}
+import { CUT, fromDirectory, IN_FORCE, placeOf, TENANT } from './table.js';
 
 type Row = readonly [
-  holder: number,
-  resource: string | null,
+  subject: string,
+  tenant: string,
+  resource: string,
   application: string | null,
   type: string,
   key: string,
@@ -23,75 +17,82 @@ type Row = readonly [
 const UNKNOWN = Decision.deny({ explanation: ['the catalog has no such permission'] });
 const NO_GRANT = Decision.deny({ explanation: ['no rule covers the query'] });
 
-export function deciderOn(setup: PolicySetup): (queries: readonly DecisionQuery[]) => Promise<Decision[]> {
-  const { database, catalog } = setup;
-  const select = (holder: string): string =>
-    `SELECT json_build_array(${holder}, resource, application_key, type, key)::text AS json`;
-  // The cast cuts each resource as the index does.
-  const rules = (subject: string, tenant: string, resources: string): string =>
-    rulesOf(setup, subject, tenant, `${RESOURCE} = ANY (${resources}::varchar(256)[])`);
-  const forOne = `${select('0')} FROM (${rules('$3', '$4', '$5')}) AS rule WHERE key = ANY ($2)`;
-  // The offset keeps the planner from joining the whole table.
-  const forMany = `${select('n')} FROM json_to_recordset($3) AS holder (n int, who text, tenant text, resources text[]),
-    LATERAL (${rules('who', 'tenant', 'resources')} OFFSET 0) AS rule WHERE key = ANY ($2)`;
+export function deciderOn({
+  database,
+  catalog,
+  rules,
+  grants,
+}: PolicySetup): (queries: readonly DecisionQuery[]) => Promise<Decision[]> {
+  const own = (places: string): string =>
+    `SELECT json_build_array(subject, ${TENANT}, coalesce(resource, ''), application_key, type, key)::text AS json
+     FROM ${rules} WHERE key = ANY ($2) AND place ${places} AND ${IN_FORCE}`;
+  const directory = (subject: string, tenant: string): string =>
+    `SELECT json_build_array(${subject}::text, organization_id, '', NULL, 'role', privilege_key)::text
+     ${fromDirectory(String(grants), subject, tenant)} AND privilege_key = ANY ($2)`;
 
-  function read(keys: string[], holders: Holder[]): Promise<Row[]> {
-    const asked = holders.map(({ subject, tenant, resources }, n) => ({
-      n,
-      who: subject,
-      tenant,
-      resources: [...resources],
-    }));
-    const [only] = asked;
-    return only && asked.length === 1
-      ? database.ask(forOne, keys, only.who, only.tenant, only.resources)
-      : database.ask(forMany, keys, JSON.stringify(asked));
+  const forOne = own(`IN (${[3, 4, 5, 6].map((index) => `$${index}::${CUT}`).join()})`);
+  // The planner takes the result of a subquery for a few places, and so looks each up. The offset does the same for a join.
+  const forMany = own(`= ANY (ARRAY(SELECT unnest($3::${CUT}[])))`);
+  const forOneWithDirectory = `${forOne} UNION ALL ${directory('$7', '$8')}`;
+  const forManyWithDirectory = `${forMany} UNION ALL SELECT role.*
+    FROM (SELECT DISTINCT * FROM unnest($4::text[], $5::text[]) AS holder (who, tenant)) AS holder,
+    LATERAL (${directory('who', 'tenant')} OFFSET 0) AS role`;
+
+  function read(queries: readonly DecisionQuery[], places: string[]): Promise<Row[]> {
+    const keys = [...new Set(queries.map(({ permission }) => permission))].flatMap((permission) => [
+      permission,
+      ...(catalog.permissions.get(permission)?.roles ?? []),
+    ]);
+    const holders = (): unknown[][] => [
+      queries.map(({ subject }) => String(subject)),
+      queries.map((query) => query.organizationId),
+    ];
+    if (queries.length === 1)
+      return grants === null
+        ? database.ask(forOne, keys, ...places)
+        : database.ask(forOneWithDirectory, keys, ...places, ...holders().flat());
+    const values = [[...new Set(keys)], [...new Set(places)]];
+    return grants === null
+      ? database.ask(forMany, ...values)
+      : database.ask(forManyWithDirectory, ...values, ...holders());
   }
 
   return async (queries) => {
-    const keys = new Set<string>();
-    for (const permission of new Set(queries.map((query) => query.permission))) {
-      keys.add(permission);
-      for (const role of catalog.permissions.get(permission)?.roles ?? []) keys.add(role);
-    }
-    const { holders, indexes } = holdersOf(queries);
+    const places = queries.map(placesOf);
     const byPlace = new Map<string, Row[]>();
-    for (const row of await read([...keys], holders)) {
-      const place = `${row[0]} ${row[1] ?? ''}`;
+    for (const row of await read(queries, places.flat())) {
+      const place = placeOf(row[0], row[1], row[2]);
       if (byPlace.get(place)?.push(row) === undefined) byPlace.set(place, [row]);
     }
-    return queries.map((query, at) => {
-      const rows = [...new Set(['', resourceOf(query)])].flatMap(
-        (on) => byPlace.get(`${String(indexes[at])} ${on}`) ?? [],
-      );
-      return decide(query, catalog.permissions.get(query.permission), rows);
-    });
+    return queries.map((query, index) =>
+      decide(
+        query,
+        catalog.permissions.get(query.permission),
+        places[index]?.flatMap((place) => byPlace.get(place) ?? []) ?? [],
+      ),
+    );
   };
 }
 
-/** Returns the distinct holders, and for each query the index of its own. */
-function holdersOf(queries: readonly DecisionQuery[]): { holders: Holder[]; indexes: number[] } {
-  const holders: Holder[] = [];
-  const seen = new Map<string, number>();
-  const indexes = queries.map((query) => {
-    const [subject, tenant] = [String(query.subject), query.organizationId ?? ''];
-    const index =
-      seen.get(`${subject}\n${tenant}`) ?? holders.push({ subject, tenant, resources: new Set(['']) }) - 1;
-    seen.set(`${subject}\n${tenant}`, index);
-    holders[index]?.resources.add(resourceOf(query));
-    return index;
-  });
-  return { holders, indexes };
-}
-
-function resourceOf({ resource }: DecisionQuery): string {
-  return resource?.toString() ?? '';
+/** The four places whose rules apply to a query. Some may be the same. */
+function placesOf(query: DecisionQuery): string[] {
+  const [subject, tenant, resource] = [
+    String(query.subject),
+    query.organizationId ?? '',
+    query.resource?.toString() ?? '',
+  ];
+  return [
+    placeOf(subject, tenant, resource),
+    placeOf(subject, tenant, ''),
+    placeOf(subject, '', resource),
+    placeOf(subject, '', ''),
+  ];
 }
 
 function decide(query: DecisionQuery, needs: Needs | undefined, rows: readonly Row[]): Decision {
   if (needs === undefined) return UNKNOWN;
   const matched: DecisionMatch[] = [];
-  for (const [, , application, type, key] of rows) {
+  for (const [, , , application, type, key] of rows) {
     if ((application ?? query.applicationKey) !== query.applicationKey) continue;
     if (type === 'role' ? !needs.roles.has(key) : key !== query.permission) continue;
     if (type === 'deny') return Decision.deny({ matched: [{ type, key }] });

@@ -6,7 +6,16 @@ import { millisecondsOf } from '../database.js';
 import { resourceOf, SEARCH_KEYS, TENANT_KEYS, tenantOf } from './arguments.js';
 import type { ListedRule, PolicySearch, PostgresPolicy } from './policy.js';
 import type { PolicySetup } from './setup.js';
-import { DIRECTORY_IN_FORCE, IN_FORCE, isDirectoryRoleOf, isOf, RESOURCE, rulesOf, TENANT } from './table.js';
+import {
+  DIRECTORY_IN_FORCE,
+  IN_FORCE,
+  isDirectoryRoleOf,
+  isOf,
+  RESOURCE,
+  holderValues,
+  rulesOfHolder,
+  TENANT,
+} from './table.js';
 
 interface Row extends Pick<ListedRule, 'type' | 'key' | 'applicationKey' | 'source'> {
   readonly subject: string;
@@ -16,8 +25,8 @@ interface Row extends Pick<ListedRule, 'type' | 'key' | 'applicationKey' | 'sour
   readonly addedBy?: string;
   readonly removedAt?: number;
   readonly removedBy?: string;
-  /** The row's place in the order of the pages. */
-  readonly place?: readonly [resource: string, id: string];
+  /** The row's position in the order of the pages. */
+  readonly position?: readonly [resource: string, id: string];
 }
 
 const PAGE = 2000;
@@ -25,7 +34,7 @@ const rowOf = (fields: string): string => `json_strip_nulls(json_build_object(${
 const RULE =
   rowOf(`'subject', subject, 'type', type, 'key', key, 'resource', resource, 'applicationKey', application_key,
   'expiresAt', ${millisecondsOf('expires_at')}, 'addedAt', ${millisecondsOf('added_at')}, 'addedBy', added_by,
-  'removedAt', ${millisecondsOf('removed_at')}, 'removedBy', removed_by, 'source', 'policy', 'place', ARRAY[${RESOURCE}, id::text]`);
+  'removedAt', ${millisecondsOf('removed_at')}, 'removedBy', removed_by, 'source', 'policy', 'position', ARRAY[${RESOURCE}, id::text]`);
 const GRANT = rowOf(`'subject', subject_type || ':' || subject_id, 'type', 'role', 'key', privilege_key,
   'addedAt', ${millisecondsOf('valid_from')}, 'removedAt', ${millisecondsOf('revoked_at')}, 'source', 'directory'`);
 
@@ -37,7 +46,7 @@ export async function* list(setup: PolicySetup, search: PolicySearch): AsyncIter
   for await (const page of pages(setup, readOptions(search, KEYS)))
     yield* page.flatMap((row) => {
       try {
-        return readRow(`rule ${row.place?.[1] ?? 'of the directory'}`, () => ruleOf(row));
+        return readRow(`rule ${row.position?.[1] ?? 'of the directory'}`, () => ruleOf(row));
       } catch (error) {
         errors.push(error);
         return [];
@@ -56,9 +65,9 @@ async function* pages({ database, rules, grants }: PolicySetup, search: PolicySe
     AND ($4::text IS NULL OR type = $4) AND ($5::text IS NULL OR key = $5)
     AND ($6::text IS NULL OR ${RESOURCE} = left($6, 256) AND resource = $6) ${history ? '' : `AND ${IN_FORCE}`}
     AND (${RESOURCE}, id) > ($7, $8) ORDER BY ${RESOURCE}, id LIMIT ${PAGE}`;
-  for (let after: Row['place'] = ['', '0']; after !== undefined;) {
+  for (let after: Row['position'] = ['', '0']; after !== undefined;) {
     const page: Row[] = await database.ask(sql, tenant ?? '', subject, type, key, resource, ...after);
-    after = page[PAGE - 1]?.place;
+    after = page[PAGE - 1]?.position;
     yield page;
   }
 
@@ -81,7 +90,7 @@ function ruleOf({
   addedBy,
   removedAt,
   removedBy,
-  place,
+  position,
   ...rest
 }: Row): ListedRule {
   return Object.freeze({
@@ -102,10 +111,9 @@ export async function rolesOf(
 ): Promise<string[]> {
   const { subject, ...given } = readOptions(holder, { ...TENANT_KEYS, subject: aSubject });
   const roles = await setup.database.ask<string>(
-    `SELECT DISTINCT to_json(key)::text AS json FROM (${rulesOf(setup, '$2', '$3', `${RESOURCE} = ''`)}) AS rule
-     WHERE type = 'role' AND application_key IS NULL`,
-    String(subject),
-    tenantOf(given, 'global') ?? '',
+    `SELECT DISTINCT to_json(key)::text AS json FROM (${rulesOfHolder(setup)}) AS rule
+     WHERE type = 'role' AND resource IS NULL AND application_key IS NULL`,
+    ...holderValues(String(subject), tenantOf(given, 'global') ?? ''),
   );
   return roles.filter((role) => setup.catalog.roles.has(role)).sort();
 }

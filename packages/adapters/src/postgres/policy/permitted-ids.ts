@@ -1,7 +1,7 @@
 // Finds the ids that a query is granted on, from one statement.
 import { aalSatisfies, Decision, type DecisionQuery, type PermittedIds } from 'iam-contracts';
 import type { PolicySetup } from './setup.js';
-import { RESOURCE, rulesOf } from './table.js';
+import { CUT, holderValues, rulesOfHolder } from './table.js';
 
 /** The ids that are allowed and those that are denied. A `null` among them stands for all. */
 type Row = readonly [allowed: (string | null)[] | null, denied: (string | null)[] | null];
@@ -12,25 +12,20 @@ export function refusedList(refusal: Decision): PermittedIds {
 
 export function listerOn(setup: PolicySetup): (query: DecisionQuery, type: string) => Promise<PermittedIds> {
   const { database, catalog, maxIds } = setup;
-  // A semicolon follows a colon in ASCII, so the range has exactly the resources of the type.
-  const ofType = `(${RESOURCE} = '' OR ${RESOURCE} >= $4 || ':' AND ${RESOURCE} < $4 || ';')`;
   const ids = (test: string): string =>
-    `array_agg(substr(resource, length($4) + 2)) FILTER (WHERE type ${test} 'deny')`;
-  const sql = `SELECT json_build_array(${ids('<>')}, ${ids('=')})::text AS json
-    FROM (${rulesOf(setup, '$2', '$3', ofType)}) AS rule
-    WHERE coalesce(application_key, $5) = $5 AND CASE type WHEN 'role' THEN key = ANY ($6) ELSE key = $7 END`;
+    `array_agg(substr(resource, length($6) + 1)) FILTER (WHERE type ${test} 'deny')`;
+  const ranges = `OR place BETWEEN $10::${CUT} AND $11::${CUT} OR place BETWEEN $12::${CUT} AND $13::${CUT}`;
+  const sql = `SELECT json_build_array(${ids('<>')}, ${ids('=')})::text AS json FROM (${rulesOfHolder(setup, ranges)}) AS rule
+    WHERE (resource IS NULL OR starts_with(resource, $6)) AND coalesce(application_key, $7) = $7
+      AND CASE type WHEN 'role' THEN key = ANY ($8) ELSE key = $9 END`;
 
   return async ({ subject, permission, organizationId, applicationKey, currentAal }, type) => {
     const needs = catalog.permissions.get(permission);
-    const values = [
-      String(subject),
-      organizationId ?? '',
-      type,
-      applicationKey ?? '',
-      [...(needs?.roles ?? [])],
-      permission,
-    ];
-    const [row] = (await database.ask(sql, ...values)) as [Row];
+    const holder = holderValues(String(subject), organizationId ?? '');
+    // A semicolon follows a colon in ASCII, so each range has the resources of the type.
+    const bounds = holder.slice(2).flatMap((place) => [`${place}${type}:`, `${place}${type};`]);
+    const asked = [`${type}:`, applicationKey ?? '', [...(needs?.roles ?? [])], permission];
+    const [row] = (await database.ask(sql, ...holder, ...asked, ...bounds)) as [Row];
     const [allowed, denied] = [new Set(row[0]), new Set(row[1])];
 
     const isOpen = allowed.has(null);

@@ -2,25 +2,22 @@
 import { NOW } from '../database.js';
 import { ID, type Table } from '../tables.js';
 
-// An index entry has room for 2,700 bytes, which three long ids could exceed, so only the start of each is indexed.
-// A statement finds its rows by these expressions, and then compares the whole values.
-const SUBJECT = 'left(subject, 256)';
-const SHORT_TENANT = `left(coalesce(organization_id, ''), 128)`;
-/** It has the whole of any type, and its colon. */
-export const RESOURCE = `left(coalesce(resource, ''), 256)`;
-export const TENANT = `coalesce(organization_id, '')`;
+/** No part of a rule is empty or has a control character, so the parts can be joined without loss. */
+const joined = (...columns: string[]): string =>
+  columns.map((column) => `coalesce(${column}, '')`).join(` || E'\\n' || `);
 
-/** No part of a rule is empty or has a line feed. `decode` reads a backslash as an escape. */
-export const IDENTITY = `sha256(decode(replace(${[
-  'organization_id',
-  'subject',
-  'type',
-  'key',
-  'resource',
-  'application_key',
-]
-  .map((column) => `coalesce(${column}, '')`)
-  .join(` || E'\\n' || `)}, E'\\\\', E'\\\\\\\\'), 'escape'))`;
+/** An index entry has room for 2,700 bytes, so a long place is cut. A statement must also compare the whole values. */
+export const CUT = 'varchar(640)';
+
+/** The `place` of a rule, before it is cut. `''` stands for every tenant, or for every resource. */
+export function placeOf(subject: string, tenant: string, resource: string): string {
+  return `${subject}\n${tenant}\n${resource}`;
+}
+
+/** `decode` reads a backslash as an escape. */
+export const IDENTITY = `sha256(decode(replace(${joined('organization_id', 'subject', 'type', 'key', 'resource', 'application_key')}, E'\\\\', E'\\\\\\\\'), 'escape'))`;
+export const TENANT = `coalesce(organization_id, '')`;
+export const RESOURCE = `left(coalesce(resource, ''), 256)`;
 
 export const RULES_TABLE: Table = {
   name: 'iam_rules',
@@ -39,50 +36,52 @@ export const RULES_TABLE: Table = {
     removed_at: 'timestamptz',
     removed_by: 'text',
     identity: `bytea GENERATED ALWAYS AS (${IDENTITY}) STORED`,
+    // With an index of three columns, the planner may use only the first, and read all of a subject's rules for a check.
+    place: `${ID} GENERATED ALWAYS AS ((${joined('subject', 'organization_id', 'resource')})::${CUT}) STORED`,
   },
   primaryKey: 'id',
   indexes: (table) => [
     `CREATE UNIQUE INDEX ON ${table} (identity) WHERE removed_at IS NULL`,
-    `CREATE INDEX ON ${table} (${SUBJECT}, ${SHORT_TENANT}, ${RESOURCE}) WHERE removed_at IS NULL`,
+    `CREATE INDEX ON ${table} (place) WHERE removed_at IS NULL`,
     `CREATE INDEX ON ${table} (${TENANT}, ${RESOURCE}, id)`,
   ],
 };
 
 export const UNEXPIRED = `(expires_at IS NULL OR expires_at > ${NOW})`;
 export const IN_FORCE = `removed_at IS NULL AND ${UNEXPIRED}`;
+export const DIRECTORY_IN_FORCE = `revoked_at IS NULL AND valid_from <= ${NOW}`;
 
-/** The arguments here and below are SQL. */
-export function isOf(subject: string): string {
-  return `${SUBJECT} = left(${subject}, 256) AND subject = ${subject}`;
-}
-
-/** A subject's rules that are in force in a tenant, global ones included. The tenant `''` has only those. */
-export function appliesTo(subject: string, tenant: string): string {
-  return `${isOf(subject)} AND ${SHORT_TENANT} IN ('', left(${tenant}, 128))
-    AND coalesce(organization_id, ${tenant}) = ${tenant} AND ${IN_FORCE}`;
+export function isOf(subjectSql: string): string {
+  return `subject = ${subjectSql}
+    AND place BETWEEN (${subjectSql} || E'\\n')::${CUT} AND (${subjectSql} || E'\\x0b')::${CUT}`;
 }
 
 /** The rows of the directory's table that give a subject a role, or once did. */
-export function isDirectoryRoleOf(subject: string): string {
-  return `privilege_type = 'role' AND subject_type = split_part(${subject}, ':', 1)
-    AND subject_id = substr(${subject}, strpos(${subject}, ':') + 1)`;
+export function isDirectoryRoleOf(subjectSql: string): string {
+  return `privilege_type = 'role' AND subject_type = split_part(${subjectSql}, ':', 1)
+    AND subject_id = substr(${subjectSql}, strpos(${subjectSql}, ':') + 1)`;
 }
 
-export const DIRECTORY_IN_FORCE = `revoked_at IS NULL AND valid_from <= ${NOW}`;
+/** Returns the `FROM` and `WHERE` of the roles that the directory gives a subject in a tenant now. */
+export function fromDirectory(grants: string, subjectSql: string, tenantSql: string): string {
+  return `FROM ${grants} WHERE organization_id = ${tenantSql} AND ${isDirectoryRoleOf(subjectSql)} AND ${DIRECTORY_IN_FORCE}`;
+}
 
 /**
- * Returns a query for the `type`, `key`, `resource` and `application_key` of the rules that apply to a subject in a tenant.
- * `reach` is a condition on their resource, which must accept a rule that has none.
+ * Returns a query for the rules that apply to the subject `$2` in the tenant `$3`, on every resource or at one of the
+ * places that `moreSql` adds with `OR`. The values from `$2` to `$5` are those of `holderValues`.
  */
-export function rulesOf(
+export function rulesOfHolder(
   { rules, grants }: { readonly rules: string; readonly grants: string | null },
-  subject: string,
-  tenant: string,
-  reach: string,
+  moreSql = '',
 ): string {
-  const own = `SELECT type, key, resource, application_key FROM ${rules} WHERE ${appliesTo(subject, tenant)} AND ${reach}`;
+  const own = `SELECT type, key, resource, application_key FROM ${rules}
+    WHERE (place IN ($4::${CUT}, $5::${CUT}) ${moreSql}) AND subject = $2 AND coalesce(organization_id, $3) = $3 AND ${IN_FORCE}`;
   return grants === null
     ? own
-    : `${own} UNION ALL SELECT 'role', privilege_key COLLATE "C", NULL, NULL FROM ${grants}
-       WHERE organization_id = ${tenant} AND ${isDirectoryRoleOf(subject)} AND ${DIRECTORY_IN_FORCE}`;
+    : `${own} UNION ALL SELECT 'role', privilege_key COLLATE "C", NULL, NULL ${fromDirectory(grants, '$2', '$3')}`;
+}
+
+export function holderValues(subject: string, tenant: string): string[] {
+  return [subject, tenant, placeOf(subject, tenant, ''), placeOf(subject, '', '')];
 }
