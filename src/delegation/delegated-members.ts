@@ -45,7 +45,6 @@ export function delegatedMembers(setup: DelegationSetup, check: AuthorizationEng
     },
     async permittedIdsDelegated(query, chain, resourceType) {
       checkListQuery(query, resourceType);
-      if (replacedCheck(this, check) !== null) throw aroundCheck();
       if (inForce(this) !== one || setup.engine.checkDelegated !== undefined)
         throw new ContractError(
           'unsupported',
@@ -54,6 +53,7 @@ export function delegatedMembers(setup: DelegationSetup, check: AuthorizationEng
             reason: 'delegation_unsupported',
           },
         );
+      if (replacedCheck(this, check) !== null) throw aroundCheck();
       return delegatedIds(setup, query, readChain(chain), resourceType);
     },
   };

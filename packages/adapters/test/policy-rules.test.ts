@@ -4,7 +4,7 @@ import { ManualClock, MemoryDelegationGrantStore, MemorySessionRegistry } from '
 import { postgresPolicy, type PolicyRule } from 'iam-contracts-adapters/postgres';
 import { collect, timeoutMs } from 'iam-contracts-test-support/conforms';
 import { startPostgres } from 'iam-contracts-test-support/postgres';
-import { afterAll, beforeEach, describe, expect, onTestFinished, test } from 'vitest';
+import { afterAll, beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { ada, bob, catalog, deny, role, root, VIEW } from './support/policy.js';
 
 const { pool, close } = await startPostgres();
@@ -222,6 +222,88 @@ describe('the application’s transaction', () => {
       ]);
     },
   );
+});
+
+describe('beside an open transaction', () => {
+  async function begin() {
+    const transaction = await pool.connect();
+    onTestFinished(() => transaction.release());
+    await transaction.query('BEGIN');
+    return transaction;
+  }
+  const blocked = () =>
+    vi.waitUntil(async () => (await pool.query('SELECT FROM pg_locks WHERE NOT granted')).rowCount);
+  const leaver = { subject: bob, by: root, sessions: null, grants: null };
+
+  test('writes that were not awaited before a rollback commit nothing', async () => {
+    await add(role(root, 'admin'));
+    const transaction = await begin();
+    const write = (change: object) =>
+      policy.write({ ...acme, transaction, ...change }).catch(() => 'refused');
+    const early = [write({ add: [role(bob, 'reader')] }), write({ remove: [role(root, 'admin')] })];
+    const rollback = transaction.query('ROLLBACK');
+    const late = write({ add: [role(ada, 'admin')] });
+    await rollback;
+    expect(await Promise.all([...early, late])).toEqual([{ added: 1, removed: 0 }, 'refused', 'refused']);
+    expect(await names({ history: true })).toEqual(['root bill:admin']);
+  });
+
+  test('a refused write undoes none of the application’s own statements', async () => {
+    await add(role(root, 'admin'));
+    const transaction = await begin();
+    await transaction.query('CREATE TEMPORARY TABLE notes (n int) ON COMMIT DROP');
+    const refused = expect(
+      policy.write({ ...acme, transaction, remove: [role(root, 'admin')] }),
+    ).rejects.toMatchObject(LAST_HOLDER);
+    for (const n of [1, 2, 3]) await transaction.query('INSERT INTO notes VALUES ($1)', [n]);
+    await refused;
+    expect((await transaction.query('TABLE notes')).rowCount).toBe(3);
+    await transaction.query('COMMIT');
+  });
+
+  test.each([0, 60])(
+    'a removal also ends a rule that is being renewed with those of %i others',
+    async (length) => {
+      const others = Array.from({ length }, (_, id) => role(new SubjectRef('user', id), 'reader'));
+      for (const end of [
+        () => policy.write({ ...acme, remove: [role(bob, 'reader')] }),
+        () => policy.offboard({ ...leaver, organizationId: 'acme' }),
+        () => policy.offboard({ ...leaver, everywhere: true }),
+      ]) {
+        await add(role(bob, 'reader', inHours(1)));
+        const transaction = await begin();
+        await policy.write({ ...acme, transaction, add: [role(bob, 'reader', inHours(2)), ...others] });
+        const ending = end();
+        await blocked();
+        await transaction.query('COMMIT');
+        expect([(await ending).removed, await mayView(bob)]).toEqual([1, false]);
+      }
+    },
+  );
+
+  test('two swaps of one subject’s roles take turns', async () => {
+    await add(role(root, 'admin'), role(bob, 'reader'));
+    const transaction = await begin();
+    await policy.write({ ...acme, transaction, remove: [role(bob, 'reader')], add: [role(bob, 'admin')] });
+    const back = policy.write({ ...acme, remove: [role(bob, 'admin')], add: [role(bob, 'reader')] });
+    await blocked();
+    await transaction.query('COMMIT');
+    await back;
+    expect(await names({ subject: bob })).toEqual(['bob bill:reader']);
+  });
+
+  test('an offboarding neither waits for other subjects’ changes, nor deadlocks with those of its own', async () => {
+    await add(role(root, 'admin'), role(ada, 'admin'), role(bob, 'admin'), role(bob, 'reader'));
+    const transaction = await begin();
+    await policy.write({ ...acme, transaction, add: [role(root, 'admin')] });
+    await policy.write({ ...acme, transaction, remove: [role(bob, 'reader')] });
+    await policy.offboard({ ...leaver, subject: ada, everywhere: true });
+    const waiting = policy.offboard({ ...leaver, organizationId: 'acme' });
+    await blocked();
+    await policy.write({ ...acme, transaction, remove: [role(bob, 'admin')] });
+    await transaction.query('COMMIT');
+    expect([await waiting, await names()]).toEqual([{ removed: 0 }, ['root bill:admin']]);
+  });
 });
 
 describe('list and rolesOf', () => {

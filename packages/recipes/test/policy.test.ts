@@ -92,15 +92,18 @@ test('an id counts only in the spelling that PostgreSQL prints for it', async ()
     '2147483647',
     '2147483648',
     '-2147483648',
+    '9223372036854775807',
+    '9223372036854775808',
     uuid,
     `A${uuid.slice(1)}`,
     `{${uuid}}`,
     uuid.replaceAll('-', ''),
   ];
   for (const [type, isOwn] of [
-    ['integer', isInteger],
+    ['integer', (id: string) => isInteger(id, 32)],
+    ['bigint', (id: string) => isInteger(id, 64)],
     ['uuid', isUuid],
-  ])
+  ] as const)
     for (const id of ids) {
       const printed = await pool.query(`SELECT $1::${type}::text AS id`, [id]).then(
         ({ rows }: any) => rows[0].id,

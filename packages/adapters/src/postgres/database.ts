@@ -6,9 +6,8 @@ import type { OnError } from '../internal/on-error.js';
 import { aBoolean, check, readOptions, SHARED, withFunctions } from '../internal/options.js';
 import type { Connection } from './borrow.js';
 import { aSchema, tableIn } from './names.js';
-import type { PostgresClient, PostgresPool } from './pool.js';
+import type { PostgresPool } from './pool.js';
 import { queueOf } from './queue.js';
-import { inSavepoint } from './savepoint.js';
 import { inTransaction, lock, type LockKind } from './transaction.js';
 
 /** The options of the stores for sessions, challenges, factors, agents and grants, and of the policy. */
@@ -67,11 +66,8 @@ export interface Database {
     row: string,
     work: (run: Run, connection: Connection) => Promise<T>,
   ) => Promise<T>;
-  /** Runs statements in the application's own transaction, all or nothing. */
-  readonly within: <T>(
-    client: Pick<PostgresClient, 'query'>,
-    work: (run: Run, connection: Pick<Connection, 'query'>) => Promise<T>,
-  ) => Promise<T>;
+  /** The value of `$1`: the time of the store's own clock, if it has one. */
+  readonly now: () => string | null;
 }
 
 export const NOW = `coalesce($1::timestamptz, date_trunc('milliseconds', statement_timestamp()))`;
@@ -102,12 +98,12 @@ export function databaseOf(pool: PostgresPool, options: PostgresOptions): Databa
     return name;
   }
 
+  const now = (): string | null => (clock === undefined ? null : timestampOf(clock.now()));
   const runOn =
-    ({ query }: Pick<Connection, 'query'>, isPrepared = false): Run =>
+    ({ query }: Connection, isPrepared = false): Run =>
     async <Row>(sql: string, ...values: unknown[]) => {
-      const now = clock === undefined ? null : timestampOf(clock.now());
       const text = sql.includes(NOW) ? sql : TIMELESS + sql;
-      const { rows } = await query(text, [now, ...values], isPrepared ? nameOf(text) : undefined);
+      const { rows } = await query(text, [now(), ...values], isPrepared ? nameOf(text) : undefined);
       return (rows as { json: string }[]).map(({ json }) => JSON.parse(json) as Row);
     };
 
@@ -152,7 +148,7 @@ export function databaseOf(pool: PostgresPool, options: PostgresOptions): Databa
           return run(sql, ...values);
         }),
     transaction,
-    within: (client, work) => inSavepoint(client, (connection) => work(runOn(connection), connection)),
+    now,
   };
 }
 

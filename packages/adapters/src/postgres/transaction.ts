@@ -1,7 +1,7 @@
 import type { Connection } from './borrow.js';
 
 // A seed never changes, so that two releases take the same lock while they run side by side.
-const SEEDS = {
+export const SEEDS = {
   email: 0,
   id: 1,
   user: 2,
@@ -11,7 +11,7 @@ const SEEDS = {
   agent: 6,
   challenge: 7,
   rules: 8,
-  allRules: 9,
+  holders: 9,
 };
 export type LockKind = keyof typeof SEEDS;
 
@@ -21,17 +21,6 @@ export const DURABLY = `SELECT set_config('synchronous_commit', 'on', true) WHER
 /** An advisory lock, because what does not exist yet has no row to lock. */
 export async function lock({ query }: Connection, kind: LockKind, key: string): Promise<void> {
   await query('SELECT pg_advisory_xact_lock(hashtextextended($1, $2))', [key, SEEDS[kind]]);
-}
-
-/** Takes the lock of one tenant's rules, or with `null` that of every tenant's. */
-export async function lockRules({ query }: Pick<Connection, 'query'>, tenant: string | null): Promise<void> {
-  const all = `(hashtextextended('', ${SEEDS.allRules}))`;
-  await (tenant === null
-    ? query(`SELECT pg_advisory_xact_lock${all}`)
-    : query(
-        `SELECT pg_advisory_xact_lock_shared${all}, pg_advisory_xact_lock(hashtextextended($1, ${SEEDS.rules}))`,
-        [tenant],
-      ));
 }
 
 /** Runs `work` in a transaction that commits synchronously. `limits` has the server's settings for it, in milliseconds. */

@@ -1,13 +1,11 @@
 import { ContractError } from 'iam-contracts';
 import { nullable } from 'valibot';
 import { aSubject, readOptions, withFunctions } from '../../internal/options.js';
-import { NOW } from '../database.js';
-import { lockRules } from '../transaction.js';
+import { applyChange } from './apply-change.js';
 import { CHANGE_KEYS, TENANT_KEYS, tenantOf } from './arguments.js';
-import { ENDED, keepHolders, type Ended } from './holders.js';
 import type { Offboarding, PostgresPolicy } from './policy.js';
 import type { PolicySetup } from './setup.js';
-import { isDirectoryRoleOf, isOf } from './table.js';
+import { isDirectoryRoleOf } from './table.js';
 
 const KEYS = {
   organizationId: TENANT_KEYS.organizationId,
@@ -18,29 +16,20 @@ const KEYS = {
   grants: nullable(withFunctions('listFor', 'revoke')),
 };
 const REASON = 'offboarded';
-/** `$3` is the tenant, or null for all. */
-const HERE = '($3::text IS NULL OR organization_id = $3)';
 
 export async function offboard(
   setup: PolicySetup,
   offboarding: Offboarding,
 ): ReturnType<PostgresPolicy['offboard']> {
-  const { subject, by, force, ...given } = readOptions(offboarding, KEYS);
+  const { subject, by, force = false, ...given } = readOptions(offboarding, KEYS);
   const [{ sessions, grants }, tenant] = [offboarding, tenantOf(given, 'everywhere')];
-  const { database, rules } = setup;
-
-  const ended = await database.transaction(`rules ${tenant ?? ''}`, async (run, connection) => {
-    await lockRules(connection, tenant);
-    const rows = await run<Ended>(
-      `UPDATE ${rules} SET removed_at = ${NOW}, removed_by = $4
-       WHERE ${isOf('$2')} AND ${HERE} AND type <> 'deny' AND removed_at IS NULL
-       RETURNING json_build_object(${ENDED})::text AS json`,
-      String(subject),
-      tenant,
-      String(by),
-    );
-    if (force !== true) await keepHolders(setup, run, rows);
-    return rows;
+  const { removed } = await applyChange(setup, {
+    tenant,
+    by: String(by),
+    force,
+    remove: [],
+    add: [],
+    leaver: String(subject),
   });
 
   // One store's failure spares nothing in the other.
@@ -68,7 +57,7 @@ export async function offboard(
   if (errors.length > 0) throw errors[0];
 
   await refuseDirectoryRoles(setup, String(subject), tenant);
-  return Object.freeze({ removed: ended.filter(({ wasInForce }) => wasInForce).length });
+  return Object.freeze({ removed });
 }
 
 /** The list is read to its end first, since a revocation could shift the store's pages. */
@@ -94,7 +83,7 @@ async function refuseDirectoryRoles(
   if (grants === null) return;
   const roles = await database.ask<string>(
     `SELECT DISTINCT to_json(privilege_key)::text AS json FROM ${grants}
-     WHERE ${isDirectoryRoleOf('$2')} AND ${HERE} AND revoked_at IS NULL LIMIT 5`,
+     WHERE ${isDirectoryRoleOf('$2')} AND ($3::text IS NULL OR organization_id = $3) AND revoked_at IS NULL LIMIT 5`,
     subject,
     tenant,
   );

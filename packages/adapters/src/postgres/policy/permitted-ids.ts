@@ -36,7 +36,7 @@ export function listerOn(setup: PolicySetup): (query: DecisionQuery, type: strin
       ? refusedList(
           Decision.unavailable({ explanation: [`the list has more than ${maxIds} ids, which is maxIds`] }),
         )
-      : listOf(isOpen ? 'notIn' : 'in', listed);
+      : listOf(isOpen ? 'notIn' : 'in', listed.sort());
   };
 }
 

@@ -47,8 +47,7 @@ export const RULES_TABLE: Table = {
   ],
 };
 
-export const UNEXPIRED = `(expires_at IS NULL OR expires_at > ${NOW})`;
-export const IN_FORCE = `removed_at IS NULL AND ${UNEXPIRED}`;
+export const IN_FORCE = `removed_at IS NULL AND (expires_at IS NULL OR expires_at > ${NOW})`;
 export const DIRECTORY_IN_FORCE = `revoked_at IS NULL AND valid_from <= ${NOW}`;
 
 export function isOf(subjectSql: string): string {

@@ -1,0 +1,76 @@
+import { ContractError } from 'iam-contracts';
+import { invalid } from '../../internal/options.js';
+import { withRemedy } from '../outdated.js';
+import type { PostgresClient } from '../pool.js';
+import { DURABLY } from '../transaction.js';
+import type { RuleRow } from './arguments.js';
+import { CHANNEL, changeSql, REMOVALS } from './change-sql.js';
+import type { PolicySetup } from './setup.js';
+
+type Client = Pick<PostgresClient, 'query'>;
+
+export interface Change {
+  /** `null` for the global rules, or with a `leaver` for every tenant. */
+  readonly tenant: string | null;
+  readonly by: string;
+  readonly force: boolean;
+  readonly remove: readonly RuleRow[];
+  /** No two have one identity. */
+  readonly add: readonly RuleRow[];
+  /** A subject who loses every role and permission, in place of `remove`. */
+  readonly leaver?: string;
+}
+
+export interface Counts {
+  readonly added: number;
+  readonly removed: number;
+}
+
+const NO_ACTIVE_TRANSACTION = '25P01';
+/** The server has room for only some thousand locks, so a change of more subjects locks its whole tenant. */
+const MAX_LOCKS = 50;
+
+/** Applies a change in a transaction of its own, or in the application's. */
+export async function applyChange(setup: PolicySetup, change: Change, transaction?: Client): Promise<Counts> {
+  const { database, rules, requiredRoles } = setup;
+  const locks = locksOf(change);
+  const input = { ...change, locks, now: database.now(), required: change.force ? [] : requiredRoles };
+  // Several statements in one message can have no parameters. In base64, no text of a user's can be read as SQL.
+  const sql = `SELECT FROM set_config('${CHANNEL}', convert_from(decode('${Buffer.from(JSON.stringify(input)).toString('base64')}', 'base64'), 'UTF8'), true);
+    ${changeSql(rules, change.leaver === undefined ? REMOVALS.listed : REMOVALS.leaver)};
+    SELECT current_setting('${CHANNEL}') AS json`;
+  const results = await (transaction === undefined
+    ? database.transaction(String(locks.at(-1)?.name), (_, { query }) => query(sql))
+    : inside(transaction, sql));
+
+  const [{ json }] = (results as unknown as { rows: unknown[] }[]).at(-1)?.rows as [{ json: string }];
+  const { orphan, ...counts } = JSON.parse(json) as Counts & { orphan?: { tenant: string; role: string } };
+  if (orphan === undefined) return Object.freeze(counts);
+  throw new ContractError(
+    'invalid_value',
+    `the tenant ${JSON.stringify(orphan.tenant)} would have no holder of ${orphan.role}. Give the role to another user first, or pass force`,
+    { reason: 'last_holder' },
+  );
+}
+
+/** The savepoint fails outside a transaction. This is sent before `write` returns, and so before the application's next statement. */
+function inside(client: Client, sql: string): ReturnType<Client['query']> {
+  return client.query(`SAVEPOINT iam; RELEASE iam; ${DURABLY}; ${sql}`).catch((error: unknown) => {
+    if ((error as { code?: unknown }).code !== NO_ACTIVE_TRANSACTION) return withRemedy(error);
+    throw invalid(
+      ['transaction'],
+      'expected a client after BEGIN, got a pool, or a client outside a transaction',
+    );
+  });
+}
+
+/** A removal waits for every earlier change of its subjects, even one whose caller has timed out. Additions wait only for removals. */
+function locksOf({ tenant, remove, add, leaver }: Change): { name: string; is_shared: boolean }[] {
+  const subjects =
+    leaver === undefined ? [...new Set([...remove, ...add].map(({ subject }) => subject))] : [leaver];
+  const [isSmall, is_shared] = [subjects.length <= MAX_LOCKS, leaver === undefined && remove.length === 0];
+  return [
+    { name: `tenant ${tenant ?? ''}`, is_shared: isSmall },
+    ...(isSmall ? subjects.sort() : []).map((subject) => ({ name: `subject ${subject}`, is_shared })),
+  ];
+}
