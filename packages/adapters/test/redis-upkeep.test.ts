@@ -130,15 +130,27 @@ test('logins clear dead sessions away', async () => {
   expect([await send('ZCARD', deaths!), await send('HLEN', rows!)]).toEqual([5, 5]);
 });
 
-test('resume does not revive a session whose entry among the deaths was evicted', async () => {
+test('a session whose entry among the deaths was evicted can still be listed and revoked', async () => {
   const { send, sessions, logins } = await start();
   const [{ id }] = (await logins(1)) as [SessionRef];
   await send('DEL', ...((await send('KEYS', '*deaths*')) as string[]));
-  expect([await sessions.resume(id), await sessions.rotate(id), await send('DBSIZE')]).toEqual([
-    null,
-    null,
-    1,
-  ]);
+  for (const { handle } of await collect(sessions.describeForSubject(ada)))
+    await sessions.revokeByHandle(ada, handle, 'logout');
+  expect([await sessions.resume(id), await send('DBSIZE')]).toEqual([null, 0]);
+});
+
+test('a login keeps a session that has been active since its entry among the deaths was written', async () => {
+  const { send, clock, sessions, logins } = await start();
+  const [{ id }] = (await logins(2, new SessionMeta({ idleTimeout: 10 }))) as [SessionRef];
+  const rows = async () => send('HLEN', ...((await send('KEYS', '*sessions*')) as string[]));
+  clock.advance(9000);
+  await sessions.resume(id);
+  clock.advance(9000);
+  await logins(1);
+  expect([await sessions.active(id), await rows()]).toEqual([true, 2]);
+  clock.advance(1000);
+  await logins(1);
+  expect([await sessions.active(id), await rows()]).toEqual([false, 2]);
 });
 
 test('rotations leave nothing behind, however the session ends', async () => {

@@ -8,7 +8,7 @@ import type { Connection } from './borrow.js';
 import { aSchema, tableIn } from './names.js';
 import type { PostgresPool } from './pool.js';
 import { queueOf } from './queue.js';
-import { inTransaction, lock, type LockKind } from './transaction.js';
+import { inTransaction, lockOf, type LockKind } from './transaction.js';
 
 /** The options of the stores for sessions, challenges, factors, agents and grants, and of the policy. */
 export interface PostgresOptions {
@@ -45,15 +45,16 @@ export type Run = <Row>(sql: string, ...values: unknown[]) => Promise<Row[]>;
 
 export interface Database {
   readonly onError: OnError | undefined;
+  readonly timeoutMs: number;
   /** Returns the name of a table as SQL. */
   readonly tableOf: (name: string) => string;
   /** Runs a statement that waits for no row. */
   readonly ask: Run;
   /**
-   * Runs a write that does no harm if it is lost or late. Its one value names its row. Calls that wait for the same row share
+   * Runs a write that does no harm if it is lost or late. `key` is its one value, and names its row. Calls that wait for the same row share
    * the next statement and its deadline. None joins a statement that was sent, which could have missed a revocation.
    */
-  readonly touch: Run;
+  readonly touch: <Row>(sql: string, key: string, timeLeft: number) => Promise<Row[]>;
   /** Runs a write that survives a crash, and is committed only while its caller waits. Its first value names its row. */
   readonly commit: Run;
   /**
@@ -65,6 +66,7 @@ export interface Database {
   readonly transaction: <T>(
     row: string,
     work: (run: Run, connection: Connection) => Promise<T>,
+    lock?: string,
   ) => Promise<T>;
   /** The value of `$1`: the time of the store's own clock, if it has one. */
   readonly now: () => string | null;
@@ -108,18 +110,19 @@ export function databaseOf(pool: PostgresPool, options: PostgresOptions): Databa
     };
 
   // With one statement alone, a write that was sent in time could still wait anywhere, and then undo a later one.
-  const transaction: Database['transaction'] = (row, work) =>
+  const transaction: Database['transaction'] = (row, work, lock = '') =>
     call(row, async (connection, { timeLeft }) =>
       inTransaction(
         connection,
         { statement_timeout: timeLeft(), idle_in_transaction_session_timeout: timeoutMs + MAX_STALL_MS },
+        lock,
         () => work(runOn(connection), connection),
       ),
     );
   const rowOf = (sql: string, [first]: unknown[]): string => sql + String(first);
 
   const unsent = new Map<string, Promise<unknown[]>>();
-  function touch<Row>(sql: string, key: unknown): Promise<Row[]> {
+  function touch<Row>(sql: string, key: string, timeLeft: number): Promise<Row[]> {
     const row = rowOf(sql, [key]);
     const shared = unsent.get(row);
     if (shared !== undefined) return shared as Promise<Row[]>;
@@ -127,6 +130,7 @@ export function databaseOf(pool: PostgresPool, options: PostgresOptions): Databa
     const next: Promise<Row[]> = call(
       row,
       (connection) => (close(), runOn(connection, prepare)<Row>(sql, key)),
+      timeLeft,
     );
     unsent.set(row, next);
     next.catch(close);
@@ -135,6 +139,7 @@ export function databaseOf(pool: PostgresPool, options: PostgresOptions): Databa
 
   return {
     onError,
+    timeoutMs,
     tableOf: (name) => tableIn(schema, name),
     ask: (sql, ...values) => call(null, (connection) => runOn(connection, prepare)(sql, ...values)),
     touch,
@@ -143,10 +148,7 @@ export function databaseOf(pool: PostgresPool, options: PostgresOptions): Databa
       (kind, key) =>
       (sql, ...values) =>
         // The lock has its own statement, so that the write takes its snapshot after the wait.
-        transaction(sql + key, async (run, connection) => {
-          await lock(connection, kind, key);
-          return run(sql, ...values);
-        }),
+        transaction(sql + key, (run) => run(sql, ...values), lockOf(kind, key)),
     transaction,
     now,
   };

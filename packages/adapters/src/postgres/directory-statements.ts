@@ -6,7 +6,7 @@ import type {
   UserRow,
 } from 'iam-contracts/directory';
 import type { Connection } from './borrow.js';
-import { lock } from './transaction.js';
+import { lockOf } from './transaction.js';
 
 /** The names of the tables, as SQL. */
 export type DirectoryTables = Readonly<Record<'users' | 'memberships' | 'grants' | 'ids', string>>;
@@ -85,13 +85,13 @@ export function statements(connection: Connection, tables: DirectoryTables): Dir
       );
     },
     async lockDirectoryId(organizationId, directoryId) {
-      await lock(connection, 'id', JSON.stringify([organizationId, directoryId]));
+      await connection.query(lockOf('id', JSON.stringify([organizationId, directoryId])));
       const sql = `SELECT user_id FROM ${memberships} WHERE organization_id = $1 AND directory_id = $2`;
       return (await rows<MembershipRow>(sql, organizationId, directoryId))[0]?.user_id ?? null;
     },
     async lockMember(organizationId, userId) {
       // Without the organization, since the user's row is the same in all.
-      await lock(connection, 'user', userId);
+      await connection.query(lockOf('user', userId));
       return (
         (
           await rows<MemberRow>(
@@ -123,7 +123,7 @@ export function statements(connection: Connection, tables: DirectoryTables): Dir
         )
       ).length > 0,
     async lockUserDirectoryId(directoryId) {
-      await lock(connection, 'id', JSON.stringify([directoryId]));
+      await connection.query(lockOf('id', JSON.stringify([directoryId])));
       // The id of a user who was deleted is free again.
       await rows(
         `DELETE FROM ${ids} WHERE directory_id = $1 AND NOT EXISTS (SELECT FROM ${users} WHERE id = user_id)`,

@@ -6,7 +6,7 @@ import type { PostgresOptions } from './database.js';
 import { listMembers, statements } from './directory-statements.js';
 import { aSchema, tableIn } from './names.js';
 import type { PostgresPool } from './pool.js';
-import { inTransaction, lock } from './transaction.js';
+import { inTransaction, lockOf } from './transaction.js';
 
 /** The options of {@link postgresDirectoryStore}. */
 export interface PostgresDirectoryOptions extends Pick<PostgresOptions, 'schema'> {
@@ -47,10 +47,9 @@ export function postgresDirectoryStore(
   return {
     transaction: (email, work) =>
       borrow(pool, undefined, (connection) =>
-        inTransaction(connection, { lock_timeout: lockTimeoutMs }, async () => {
-          await lock(connection, 'email', email);
-          return work(statements(connection, tables));
-        }),
+        inTransaction(connection, { lock_timeout: lockTimeoutMs }, lockOf('email', email), async () =>
+          work(statements(connection, tables)),
+        ),
       ),
     async *listMembers(organizationId) {
       yield* (await pool.query(listMembers(tables), [organizationId])).rows as (MemberRow & {

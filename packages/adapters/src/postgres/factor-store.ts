@@ -4,7 +4,7 @@ import { has, isSame, storeOn, type Factors } from '../internal/factors/store-on
 import { nameOf } from '../internal/options.js';
 import { databaseOf, DONE, keyHashOf, millisecondsOf, type PostgresOptions, type Run } from './database.js';
 import type { PostgresPool } from './pool.js';
-import { lock } from './transaction.js';
+import { lockOf } from './transaction.js';
 
 type Row = Omit<EnrolledFactor, 'createdAt'> & { readonly createdAt: number | null };
 
@@ -64,13 +64,16 @@ export function postgresFactorStore(pool: PostgresPool, options: PostgresOptions
     async change(subject, decide) {
       const name = nameOf(subject);
       try {
-        return await transaction(name, async (run, connection) => {
-          await lock(connection, 'factors', name);
-          const held = (await run<Row>(`${sql.list} FOR UPDATE`, name)).map(fromRow);
-          const next = decide(held);
-          if (next !== null) await write(run, name, held, next);
-          return next !== null;
-        });
+        return await transaction(
+          name,
+          async (run) => {
+            const held = (await run<Row>(`${sql.list} FOR UPDATE`, name)).map(fromRow);
+            const next = decide(held);
+            if (next !== null) await write(run, name, held, next);
+            return next !== null;
+          },
+          lockOf('factors', name),
+        );
       } catch (error) {
         if (error !== ID_IN_USE) throw error;
         return false;

@@ -20,6 +20,11 @@ export function literal(text: string): string {
   return `E'${text.replace(/['\\]/g, '$&$&')}'`;
 }
 
+/** Returns SQL for a user's text, where a message has several statements and so no parameters. In base64, nothing can be read as SQL. */
+export function encoded(text: string): string {
+  return `convert_from(decode('${Buffer.from(text).toString('base64')}', 'base64'), 'UTF8')`;
+}
+
 /** Returns the name of a table as SQL. Without a schema, the connection's search path finds it. */
 export function tableIn(schema: string | undefined, name: string): string {
   return schema === undefined ? name : `${identifier(schema)}.${name}`;

@@ -3,10 +3,11 @@ import { timedOut, timely, type Deadline } from '../internal/timely.js';
 import { borrow, type Connection } from './borrow.js';
 import type { PostgresPool } from './pool.js';
 
-/** Runs `work` within the timeout. `row` names what it may have to wait for on the server, if anything. */
+/** Runs `work` within the timeout, or what is left of it. `row` names what it may have to wait for on the server, if anything. */
 export type Call = <T>(
   row: string | null,
   work: (connection: Connection, deadline: Deadline) => Promise<T>,
+  timeLeft?: number,
 ) => Promise<T>;
 
 export function queueOf(pool: PostgresPool, timeoutMs: number): Call {
@@ -27,10 +28,10 @@ export function queueOf(pool: PostgresPool, timeoutMs: number): Call {
     }
   }
 
-  return (row, work) => {
+  return (row, work, timeLeft = timeoutMs) => {
     // Calls for one row take turns, so that a locked row cannot use up the pool.
     const before = row === null ? undefined : lastCalls.get(row);
-    const result = timely('PostgreSQL', timeoutMs, async (deadline) => {
+    const result = timely('PostgreSQL', timeLeft, async (deadline) => {
       if (before !== undefined) await before;
       const left = deadline.timeLeft();
       return borrow(pool, deadline, (connection) => (admit(deadline, left), work(connection, deadline)));

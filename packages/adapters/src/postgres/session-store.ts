@@ -2,29 +2,31 @@ import { randomBytes, randomUUID } from 'node:crypto';
 import { SessionRef, type RotatingSessionStore, type SessionInfo } from 'iam-contracts';
 import { tell } from '../internal/on-error.js';
 import { anAal, anyString, check, nameOf } from '../internal/options.js';
+import { perTick } from '../internal/per-tick.js';
 import { aMeta, checkSessionId, infoOf, sha256, type SessionRow } from '../internal/session-rows.js';
-import {
-  databaseOf,
-  DONE,
-  millisecondsOf,
-  NOW,
-  type PostgresOptions,
-  type Purgeable,
-  type Run,
-} from './database.js';
+import { databaseOf, DONE, NOW, type PostgresOptions, type Purgeable, type Run } from './database.js';
 import type { PostgresPool } from './pool.js';
 import { purge } from './purge.js';
 
-type Row = SessionRow & { readonly handle: string };
+/** The times are in ISO 8601, which JSON has whatever the connection's `DateStyle` is. */
+type Row = readonly [
+  idHash: string,
+  handle: string,
+  subject: string,
+  meta: unknown,
+  started: string,
+  active: string,
+  aal2: string | null,
+  aal3: string | null,
+  now: string,
+];
 
 // Each write is one statement. If it has to wait for a row, PostgreSQL tests its condition again on the new version, so no
 // update is lost and none revives a session.
 const LIVE = `${NOW} < least(last_active_at + idle_timeout, ends_at)`;
-const ROW = `json_build_object(
-  'handle', handle, 'subject', subject, 'meta', meta, 'started', ${millisecondsOf('started_at')},
-  'active', ${millisecondsOf('last_active_at')}, 'aal2', ${millisecondsOf('aal2_at')}, 'aal3', ${millisecondsOf('aal3_at')},
-  'now', ${millisecondsOf(NOW)}
-)::text AS json`;
+const ROW = `json_build_array(id_hash, handle, subject, meta, started_at, last_active_at, aal2_at, aal3_at, ${NOW})::text AS json`;
+/** Activity that a crash loses only ends a session sooner, so its commit need not wait for the disk. */
+const LAZILY = `set_config('synchronous_commit', 'off', true)`;
 
 const NEW_ROW = `(handle, id_hash, subject, meta, started_at, last_active_at, idle_timeout, ends_at)
   VALUES ($2, $3, $4, $5, ${NOW}, ${NOW}, make_interval(secs => $6), ${NOW} + make_interval(secs => $7))`;
@@ -54,20 +56,32 @@ export function postgresSessionStore(
   pool: PostgresPool,
   options: PostgresOptions = {},
 ): RotatingSessionStore & Purgeable {
-  const { ask, touch, commit, commitLocked, tableOf, onError } = databaseOf(pool, options);
+  const { ask, touch, commit, commitLocked, tableOf, onError, timeoutMs } = databaseOf(pool, options);
   const table = tableOf('iam_sessions');
   const select = (where: string): string => `SELECT ${ROW} FROM ${table} WHERE ${where}`;
   const update = (change: string, where: string): string =>
     `UPDATE ${table} SET ${change} WHERE ${where} RETURNING ${ROW}`;
   const read = (row: Row | undefined): SessionInfo | null =>
-    row ? infoOf(row.handle, () => row, onError) : null;
+    row ? infoOf(row[1], () => fieldsOf(row), onError) : null;
   const byId = async (run: Run, sql: string, id: string, ...more: string[]): Promise<SessionInfo | null> =>
     ID.test(id) ? read((await run<Row>(sql, sha256(id), ...more))[0]) : null;
   const remove = (where: string, ...values: unknown[]): Promise<unknown> =>
     commit(`DELETE FROM ${table} WHERE ${where} ${DONE}`, ...values);
   const find: RotatingSessionStore['find'] = (id) => byId(ask, select(BY_ID), id);
-  const resume: RotatingSessionStore['resume'] = (id) =>
-    byId(touch, update(stamp('last_active_at'), BY_ID), id);
+  const touchOne = `${update(stamp('last_active_at'), BY_ID)}, ${LAZILY}`;
+  // A row that is locked is left to `touchOne`, so that it holds up nobody else.
+  const unlocked = `SELECT id_hash FROM ${table} WHERE id_hash = ANY (ARRAY(SELECT unnest($2::text[]))) FOR NO KEY UPDATE SKIP LOCKED`;
+  const touchMany = `${update(stamp('last_active_at'), `id_hash = ANY (ARRAY(${unlocked})) AND ${LIVE}`)}, ${LAZILY}`;
+  const touched = perTick<Row>({
+    timeoutMs,
+    alone: async (hash, timeLeft) => (await touch<Row>(touchOne, hash, timeLeft))[0],
+    async together(hashes) {
+      const rows = new Map((await ask<Row>(touchMany, hashes)).map((row) => [row[0], row]));
+      return hashes.map((hash) => rows.get(hash));
+    },
+  });
+  const resume: RotatingSessionStore['resume'] = async (id) =>
+    ID.test(id) ? read(await touched(sha256(id))) : null;
 
   return {
     async start(subject, meta) {
@@ -131,5 +145,17 @@ export function postgresSessionStore(
       }
     },
     purge: () => purge(ask, table, 'handle', LIVE),
+  };
+}
+
+function fieldsOf([, , subject, meta, started, active, aal2, aal3, now]: Row): SessionRow {
+  return {
+    subject,
+    meta,
+    started: Date.parse(started),
+    active: Date.parse(active),
+    aal2: aal2 === null ? null : Date.parse(aal2),
+    aal3: aal3 === null ? null : Date.parse(aal3),
+    now: Date.parse(now),
   };
 }

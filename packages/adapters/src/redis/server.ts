@@ -33,26 +33,43 @@ export const RULES: Rules<RedisOptions> = { redis: aClient, prefix: aPrefix, ...
 /** Runs one script. It rejects when Redis fails or is late. The keys get the prefix. On a cluster, they must share a slot. */
 export type Run = (script: Script, keys: string[], ...args: (string | number)[]) => Promise<string | null>;
 
-export function runnerOf({ redis, prefix, clock, timeoutMs = 1000 }: Settings<RedisOptions>): Run {
+/** As `Run`, with a timeout of its own. It returns all of the script's results, and the time that the script had in `now`. */
+export type RunTimed = (
+  script: Script,
+  keys: string[],
+  args: (string | number)[],
+  timeoutMs: number,
+) => Promise<{ readonly now: number; readonly results: string[] }>;
+
+export const TIMEOUT_MS = 1000;
+
+export function runnerOf(settings: Settings<RedisOptions>): Run {
+  const run = timedRunnerOf(settings);
+  return async (script, keys, ...args) =>
+    (await run(script, keys, args, settings.timeoutMs ?? TIMEOUT_MS)).results[0] ?? null;
+}
+
+export function timedRunnerOf({ redis, prefix, clock }: Settings<RedisOptions>): RunTimed {
   const client = asRedisClient(redis);
   // Redis cannot cancel a command, and a client may queue one or send it again. So each carries a deadline on the server's
   // clock. That clock is at least this far ahead of `performance.now()`, as each reply shows.
   let offset = performance.timeOrigin;
 
-  return (script, names, ...args) =>
+  return (script, names, args, timeoutMs) =>
     timely('Redis', timeoutMs, async (deadline) => {
       deadline.onTimeout = () => client.onTimeout?.();
       const keys = names.map((name) => prefix + name);
-      const values = [...args, clock === undefined ? '' : Math.floor(clock.now())].map(String);
+      const now = clock && Math.floor(clock.now());
+      const values = [...args, now ?? ''].map(String);
       const input = (): Parameters<RedisClient['eval']>[1] => ({
         keys,
         arguments: [...values, String(Math.floor(performance.now() + offset + deadline.timeLeft()))],
       });
       // A script that came too late is sent again if its caller still waits, as after a stall of the event loop.
       for (;;) {
-        const { time, isLate, result } = readReply(await send(client, script, input));
+        const { time, isLate, results } = readReply(await send(client, script, input));
         offset = time - performance.now();
-        if (!isLate) return result;
+        if (!isLate) return { now: now ?? time, results };
       }
     });
 }

@@ -1,5 +1,6 @@
 import { ContractError } from 'iam-contracts';
 import { invalid } from '../../internal/options.js';
+import { encoded } from '../names.js';
 import { withRemedy } from '../outdated.js';
 import type { PostgresClient } from '../pool.js';
 import { DURABLY } from '../transaction.js';
@@ -35,8 +36,7 @@ export async function applyChange(setup: PolicySetup, change: Change, transactio
   const { database, rules, requiredRoles } = setup;
   const locks = locksOf(change);
   const input = { ...change, locks, now: database.now(), required: change.force ? [] : requiredRoles };
-  // Several statements in one message can have no parameters. In base64, no text of a user's can be read as SQL.
-  const sql = `SELECT FROM set_config('${CHANNEL}', convert_from(decode('${Buffer.from(JSON.stringify(input)).toString('base64')}', 'base64'), 'UTF8'), true);
+  const sql = `SELECT FROM set_config('${CHANNEL}', ${encoded(JSON.stringify(input))}, true);
     ${changeSql(rules, change.leaver === undefined ? REMOVALS.listed : REMOVALS.leaver)};
     SELECT current_setting('${CHANNEL}') AS json`;
   const results = await (transaction === undefined
