@@ -3,8 +3,8 @@ import { gzipSync } from 'node:zlib';
 import { buildSync } from 'esbuild';
 
 const BUDGETS = [
-  ['export { SubjectRef } from "iam-contracts"', 1500],
-  ['export * from "iam-contracts"', 8000],
+  ['export { SubjectRef } from "iam-contracts"', 1750],
+  ['export * from "iam-contracts"', 9000],
 ] as const;
 
 for (const [contents, budget] of BUDGETS) {

@@ -57,8 +57,10 @@ export function readRedirectUri(value: unknown, reader: DocumentReader): string 
   return refuse(reader.path, 'https:// with a host, or http:// to localhost, 127.0.0.1 or [::1]', show(uri));
 }
 
+const LONE_SURROGATE = /\p{Cs}/u;
+
 /** PHP refuses a whole document for one half of a surrogate pair. */
 function checkUnicode(value: unknown, path: Path): void {
-  if (typeof value === 'string' && /\p{Cs}/u.test(value))
+  if (typeof value === 'string' && LONE_SURROGATE.test(value))
     refuse(path, 'Unicode text', 'half of a surrogate pair');
 }

@@ -131,7 +131,8 @@ function section(required: readonly string[], rules: Readonly<Record<string, Rul
   };
   return (value, reader) => {
     const copy = reader.record(value, fields, readUnknown);
-    for (const key of required) if (!Object.hasOwn(copy, key)) reader.at(key, copy, refuseMissing);
+    for (const key of required)
+      if (!Object.prototype.hasOwnProperty.call(copy, key)) reader.at(key, copy, refuseMissing);
     return copy;
   };
 }

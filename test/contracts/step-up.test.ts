@@ -1,7 +1,9 @@
 import { format, inspect } from 'node:util';
+import fc from 'fast-check';
 import { SessionRef, StepUpChallenge, StepUpPurpose, StepUpResult } from 'iam-contracts';
 import { describe, expect, test } from 'vitest';
 import { refusal, refusedPaths } from '../support/refusal.js';
+import { runs } from '../support/seed.js';
 
 const challenge = (expiresAt: any) => new StepUpChallenge({ id: 'ch', method: 'totp', expiresAt });
 const fromText = (expires_at: unknown) => StepUpChallenge.fromJSON({ id: 'ch', method: 'totp', expires_at });
@@ -169,4 +171,25 @@ describe('a result', () => {
   ])('refuses the %s of %j', (path, json) => {
     expect(refusedPaths(() => StepUpResult.fromJSON(json))).toEqual([path]);
   });
+});
+
+test('a time is read as Date reads it, in every form of RFC 3339', () => {
+  const dates = fc.date({ min: new Date('0000-01-02'), max: new Date('9999-12-30'), noInvalidDate: true });
+  const ends = fc.constantFrom('Z', 'Z', 'z', '+05:30', '9Z');
+  fc.assert(
+    fc.property(dates, ends, (date, end) => {
+      const expires_at = date.toJSON().replace('Z', end);
+      expect(StepUpChallenge.fromJSON({ id: 'a', method: 'totp', expires_at }).expiresAt).toEqual(
+        new Date(expires_at.toUpperCase()),
+      );
+    }),
+    runs(3000),
+  );
+  for (const expires_at of [
+    '2030-01-01T00:60:00.000Z',
+    '2030-01-01T00:00:60.000Z',
+    '2030-02-29T00:00:00.000Z',
+    '2030-01-01T00:00:00+24:60',
+  ])
+    expect(() => StepUpChallenge.fromJSON({ id: 'a', method: 'totp', expires_at })).toThrow('expires_at');
 });

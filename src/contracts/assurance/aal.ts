@@ -27,7 +27,7 @@ const LEVELS: readonly Aal[] = /* @__PURE__ */ Object.values(Aal);
 
 /** Returns true if the value is one of the values of `Aal`. */
 export function isAal(value: unknown): value is Aal {
-  return LEVELS.includes(value as Aal);
+  return value === 'aal1' || value === 'aal2' || value === 'aal3';
 }
 
 /** Returns 1, 2 or 3 for an AAL, and 0 for anything else. */
@@ -49,5 +49,5 @@ export function aalFromString(value: string | null | undefined): Aal {
 }
 
 export function readAal(value: unknown, place: Place): Aal {
-  return readOneOf(LEVELS, value, place);
+  return isAal(value) ? value : readOneOf(LEVELS, value, place);
 }

@@ -8,7 +8,7 @@ import { schemaOf, type ContractSchema } from '../../internal/values/schema.js';
 import { ValueObject } from '../../internal/values/value-object.js';
 import { Aal } from '../assurance/aal.js';
 import { readSubject, subjectFromWire, SubjectRef, type SubjectRefJSON } from '../support/subject-ref.js';
-import { SessionMeta, type SessionMetaJSON, type SessionMetaOptions } from './session-meta.js';
+import { datedBy, SessionMeta, type SessionMetaJSON } from './session-meta.js';
 
 /** The options of the {@link SessionInfo} constructor. Each `Date` is copied. */
 export interface SessionInfoOptions {
@@ -55,6 +55,7 @@ const KEYS = /* @__PURE__ */ keysOf({
   raisedAt: 'raised_at',
 });
 const RAISED_KEYS = /* @__PURE__ */ keysOf({ aal2: 'aal2', aal3: 'aal3' });
+const NEVER_RAISED = /* @__PURE__ */ Object.freeze({ aal2: null, aal3: null });
 const setStartedAt = /* @__PURE__ */ dateField('startedAt');
 const setLastActiveAt = /* @__PURE__ */ dateField('lastActiveAt');
 const setAal2 = /* @__PURE__ */ dateField('aal2');
@@ -185,12 +186,6 @@ export class SessionInfo extends ValueObject {
   }
 }
 
-/** Returns the meta with the time of its login, which is never after the start. */
-function datedBy(meta: SessionMeta, startedAt: number): SessionMeta {
-  if ((meta.authenticatedAt?.getTime() ?? Infinity) <= startedAt) return meta;
-  return new SessionMeta(asOptions<SessionMetaOptions>({ ...meta, authenticatedAt: new Date(startedAt) }));
-}
-
 /** No comparison with `NaN` holds, so neither a level that was never proven nor an invalid time counts. */
 function levelSince({ meta, raisedAt }: SessionInfo, since: number): Aal {
   const login = timeOf(meta.authenticatedAt) >= since ? meta.aal : Aal.AAL1;
@@ -200,6 +195,7 @@ function levelSince({ meta, raisedAt }: SessionInfo, since: number): Aal {
 
 function readRaisedAt(value: unknown): SessionInfo['raisedAt'] {
   const { aal2, aal3 } = readOptions(value, RAISED_KEYS.options);
+  if ((aal2 ?? aal3 ?? null) === null) return NEVER_RAISED;
   const times = {} as SessionInfo['raisedAt'];
   setAal2(times, optional(readDate, aal2, 'aal2'));
   setAal3(times, optional(readDate, aal3, 'aal3'));

@@ -104,10 +104,7 @@ export class SessionMeta extends ValueObject {
     this.userAgentHash = optional(readHash, fields.userAgentHash, 'userAgentHash');
     this.idleTimeout = readTimeout(fields.idleTimeout ?? 1800, 'idleTimeout');
     this.absoluteTimeout = readTimeout(fields.absoluteTimeout ?? 43_200, 'absoluteTimeout');
-    const authenticatedAt = optional(readDate, fields.authenticatedAt, 'authenticatedAt');
-    // Defining a getter takes longer than all the rest.
-    if (authenticatedAt === null) this.authenticatedAt = null;
-    else setAuthenticatedAt(this, authenticatedAt);
+    setAuthenticatedAt(this, optional(readDate, fields.authenticatedAt, 'authenticatedAt'));
     Object.freeze(this);
   }
 
@@ -179,4 +176,13 @@ function readTimeout(value: unknown, place: Place): number {
   if (seconds >= 1 && seconds <= MAX_TIMEOUT) return seconds;
   const hint = seconds > MAX_TIMEOUT ? ', which looks like milliseconds' : '';
   return refuse(place, 'seconds as an integer from 1 to 34560000 (400 days)', show(value) + hint);
+}
+
+/** Returns the meta with the time of its login, which is never after the start. Its other fields are already checked. */
+export function datedBy(meta: SessionMeta, startedAt: number): SessionMeta {
+  const { authenticatedAt, ...fields } = meta;
+  if ((authenticatedAt?.getTime() ?? Infinity) <= startedAt) return meta;
+  const dated = Object.assign(Object.create(SessionMeta.prototype) as SessionMeta, fields);
+  setAuthenticatedAt(dated, startedAt);
+  return Object.freeze(dated);
 }

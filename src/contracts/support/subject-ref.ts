@@ -61,6 +61,11 @@ export class SubjectRef extends ValueObject {
     return `${this.type}:${this.id}`;
   }
 
+  /** Returns true for a subject with the same type and id. */
+  override equals(other: unknown): boolean {
+    return other instanceof SubjectRef && other.type === this.type && other.id === this.id;
+  }
+
   /** Returns the wire form. */
   toJSON(): SubjectRefJSON {
     return { type: this.type, id: this.id };

@@ -107,8 +107,10 @@ export class DocumentReader {
       this.path[last] = key;
       const rule = fields.get(key);
       if (rule === undefined) checkOwnKeys(++this.#ownKeys);
-      if (field !== undefined) setOwn(copy, key, this.#read(field, rule ?? other ?? refuseKey(fields)));
-      else if (!this.#skipUndefined) this.#read(field, () => refuseUndefined(this.path));
+      if (field === undefined) {
+        if (!this.#skipUndefined) this.#read(field, () => refuseUndefined(this.path));
+      } else if (rule === undefined) setOwn(copy, key, this.#read(field, other ?? refuseKey(fields)));
+      else copy[key] = this.#read(field, rule);
     }
     this.path.pop();
     return Object.freeze(copy);

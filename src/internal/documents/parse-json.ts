@@ -12,7 +12,9 @@ import { MAX_CONTAINERS, MAX_KEYS } from './document-limits.js';
  */
 export function parseJson(text: string, exactIntegers: boolean): unknown {
   const keys = occurrences(text, ':', mayEndKey);
-  const mayBeTooLarge = keys > MAX_KEYS || occurrences(text, '{') + occurrences(text, '[') > MAX_CONTAINERS;
+  const mayBeTooLarge =
+    keys > MAX_KEYS ||
+    (text.length > MAX_CONTAINERS && occurrences(text, '{') + occurrences(text, '[') > MAX_CONTAINERS);
   if (mayBeTooLarge) checkForLosses(text, exactIntegers);
   const value = parse(text);
   if (!mayBeTooLarge && countKeys(value, 0) !== keys) checkForLosses(text, exactIntegers);
@@ -49,8 +51,11 @@ function mayEndKey(code: number): boolean {
 function countKeys(value: unknown, depth: number): number {
   if (!isContainer(value)) return typeof value === 'number' && Math.abs(value) >= 1e15 ? NaN : 0;
   if (depth >= MAX_DEPTH) return NaN;
-  const parts = Array.isArray(value) ? value : Object.values(value);
-  let count = parts === (value as unknown) ? 0 : parts.length;
-  for (const part of parts) count += countKeys(part, depth + 1);
+  let count = 0;
+  if (Array.isArray(value)) for (const item of value) count += countKeys(item, depth + 1);
+  // What a polluted prototype adds is left out, or it could make up for a key that was dropped.
+  else
+    for (const key in value)
+      if (Object.prototype.hasOwnProperty.call(value, key)) count += 1 + countKeys(value[key], depth + 1);
   return count;
 }

@@ -2,7 +2,7 @@ import { show } from '../errors/describe.js';
 import { refuse, type Place } from '../errors/refuse.js';
 
 const RFC_3339 =
-  /^\d{4}-(?:0[1-9]|1[0-2])-(?:0[1-9]|[12]\d|3[01])T(?:[01]\d|2[0-3]):\d\d:\d\d(?:\.\d+)?(?:Z|[+-]\d\d:\d\d)$/i;
+  /^\d{4}-(?:0[1-9]|1[0-2])-(?:0[1-9]|[12]\d|3[01])T(?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d+)?(?:Z|[+-]\d\d:\d\d)$/i;
 const YEAR_0 = -62_167_219_200_000;
 const YEAR_10000 = 253_402_300_800_000;
 
@@ -26,11 +26,15 @@ export function readDate(value: unknown, place: Place): number {
 /** Reads RFC 3339 text. A time with no offset would mean another moment on each machine. */
 export function readTimestamp(value: unknown, place: Place): Date {
   const text = typeof value === 'string' && RFC_3339.test(value) ? value : '';
+  const at = (index: number): number => (text.charCodeAt(index) - 48) * 10 + text.charCodeAt(index + 1) - 48;
+  // `Date` is slow to parse, so the form that `toJSON` writes for a day that every month has is read here.
+  if (text.length === 24 && text[23] === 'Z' && at(0) > 0 && at(8) <= 28) {
+    const milliseconds = at(20) * 10 + (at(21) % 10);
+    return new Date(Date.UTC(at(0) * 100 + at(2), at(5) - 1, at(8), at(11), at(14), at(17), milliseconds));
+  }
   const date = new Date(text.toUpperCase());
-  const day = Number(text.slice(8, 10));
-  // `Date` reads 30 February as 2 March, so a day that not every month has must also survive on its own.
-  if (!Number.isNaN(date.getTime()) && (day <= 28 || new Date(text.slice(0, 10)).getUTCDate() === day))
-    return date;
+  // `Date` reads 30 February as 2 March, so the day must also survive on its own.
+  if (!Number.isNaN(date.getTime()) && new Date(text.slice(0, 10)).getUTCDate() === at(8)) return date;
   return refuse(place, 'an RFC 3339 time with an offset', show(value));
 }
 
@@ -39,14 +43,32 @@ export function readTimestamp(value: unknown, place: Place): Date {
  * and each read makes a new `Date`. The field is enumerable, for spreads and deep comparisons.
  */
 export function dateField(name: string): (value: object, time: number | null) => void {
-  // With a getter of its own, each value would have a shape of its own, and be slow to make.
-  const slot = Symbol(name);
-  const field = {
-    enumerable: true,
-    get(this: { readonly [slot]: number | null }): Date | null {
-      return this[slot] === null ? null : Object.freeze(new Date(this[slot]));
-    },
+  class Slot extends Extension {
+    readonly #time: number;
+
+    constructor(value: object, time: number) {
+      super(value);
+      this.#time = time;
+    }
+
+    // With a getter of its own, each value would have a shape of its own, and be slow to make.
+    static readonly field = {
+      enumerable: true,
+      get(this: Slot): Date {
+        return Object.freeze(new Date(this.#time));
+      },
+    };
+  }
+  return (value, time) => {
+    if (time === null) (value as Record<string, null>)[name] = null;
+    else Object.defineProperty(new Slot(value, time), name, Slot.field);
   };
-  return (value, time) =>
-    Object.defineProperty(Object.defineProperty(value, slot, { value: time }), name, field);
+}
+
+/** Its constructor returns the object that it is given, so a subclass adds its private fields to that object. */
+// eslint-disable-next-line @typescript-eslint/no-extraneous-class -- only a constructor can do that
+class Extension {
+  constructor(value: object) {
+    return value;
+  }
 }
