@@ -32,7 +32,7 @@ const subject = (): object => ({
   id: pick(uuid, ulid)(),
 });
 
-const time = (): string => new Date(1.8e12 + below(1e9)).toJSON();
+const time = (later = 0): string => new Date(1.8e12 + later + below(1e9)).toJSON();
 const meta = (): object => ({
   aal: aal(),
   organization_id: sometimes(70, ulid()),
@@ -162,6 +162,27 @@ export const INPUTS = {
       ? { status: pick('linked', 'provisioned'), user_id: ulid(), reason: null, roles: times(below(4), role) }
       : { status: 'denied', user_id: null, reason: 'invalid_credentials', roles: [] },
   ),
+  DelegationChain: many(() => ({
+    actors: times(1 + below(3), () => `agent:${ulid()}`),
+    delegation_grant_id: ulid(),
+  })),
+  AgentDescriptor: many(() => ({
+    subject: { type: 'agent', id: ulid() },
+    status: pick('active', 'suspended'),
+    max_scopes: times(1 + below(12), permission),
+    owner: sometimes(70, subject()),
+  })),
+  DelegationGrant: many(() => ({
+    id: ulid(),
+    user: { type: 'user', id: uuid() },
+    agent: { type: 'agent', id: ulid() },
+    organization_id: sometimes(70, ulid()),
+    scopes: times(1 + below(12), permission),
+    purpose: 'Summarize my invoices each week',
+    status: 'active',
+    created_at: time(),
+    expires_at: time(2e9),
+  })),
   manifest: manifests,
   manifestText: manifests.map((manifest) => received(JSON.stringify(manifest, null, 4))),
 };

@@ -1,5 +1,6 @@
-/** Measures the built package. Name parts to run only those: `peers`, `growth`, `guard`, `tokens`, `sessions`, `policy`. */
+/** Measures the built package. Name parts to run only those: `peers`, `growth`, `guard`, `tokens`, `sessions`, `policy`, `flows`. */
 import { availableParallelism, cpus } from 'node:os';
+import { flowSpeed } from './flows.js';
 import { growth } from './growth.js';
 import { guardSpeed } from './guard.js';
 import { policySpeed } from './policy.js';
@@ -18,6 +19,7 @@ for (const [name, part] of Object.entries({
   tokens: tokenSpeed,
   sessions: sessionSpeed,
   policy: policySpeed,
+  flows: flowSpeed,
 })) {
   if (chosen.length === 0 || chosen.includes(name)) await part();
 }

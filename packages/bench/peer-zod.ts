@@ -1,25 +1,54 @@
+// zod skips our limits, PHP's odd shapes, and the tests for camelCase keys, raw addresses and duplicate keys, which favours it.
 import * as z from 'zod';
-import {
-  AALS,
-  APP_TYPES,
-  FEATURES,
-  HASH,
-  isConsistent,
-  KEY,
-  MAX_TIMEOUT,
-  NAME,
-  parsersOf,
-  RISKS,
-  SCHEMA,
-  STATUSES,
-  toResource,
-  TYPE,
-} from './peer-rules.js';
+import type { Parsers } from './inputs.js';
+
+const NAME = /^[^\p{Cc}\p{Cs}]{1,255}$/u;
+const TYPE = /^[^\p{Cc}\p{Cs}\s:]{1,255}$/u;
+const HASH = /^\S{1,255}$/;
+const KEY = /^[a-z][a-z0-9_.-]*$/;
+const AALS = ['aal1', 'aal2', 'aal3'] as const;
+const FEATURES = [
+  'access_review',
+  'access_request',
+  'pim',
+  'sod',
+  'least_privilege',
+  'anomaly_detection',
+] as const;
+const STATUSES = ['provisioned', 'linked', 'pending', 'conflict', 'denied'] as const;
+const MAX_TIMEOUT = 34_560_000;
+const RISKS = ['low', 'medium', 'high', 'critical'] as const;
+const APP_TYPES = ['laravel', 'spa', 'mobile', 'service'] as const;
+const SCHEMA = 'laravel-iam.manifest.v2';
+
+function toResource(text: string): unknown {
+  const colon = text.indexOf(':');
+  return colon < 0 ? text : Object.freeze({ type: text.slice(0, colon), id: text.slice(colon + 1) });
+}
+
+interface Keyed {
+  readonly permissions: readonly { readonly key: string }[];
+  readonly roles: readonly {
+    readonly key: string;
+    readonly permissions?: readonly string[] | null | undefined;
+  }[];
+}
+
+/** Keys are unique, and references are declared. */
+function isConsistent({ permissions, roles }: Keyed): boolean {
+  const declared = new Set(permissions.map(({ key }) => key));
+  return (
+    declared.size === permissions.length &&
+    new Set(roles.map(({ key }) => key)).size === roles.length &&
+    roles.every((role) => (role.permissions ?? []).every((key) => declared.has(key)))
+  );
+}
 
 const name = z.string().regex(NAME);
 const key = z.string().regex(KEY);
 const [text, flag, risk] = [z.string().nullish(), z.boolean().nullish(), z.enum(RISKS).nullish()];
 const texts = z.array(z.string()).readonly();
+const names = z.array(name).readonly();
 const json: z.ZodType = z.lazy(() =>
   z.union([
     z.string(),
@@ -109,56 +138,81 @@ const meta = frozen({
 });
 const time = z.iso.datetime({ offset: true }).transform((text) => new Date(text));
 
-export const zod = parsersOf<z.ZodType>(
-  {
-    SubjectRef: subject,
-    ResourceRef: subject,
-    SessionRef: name.transform((id) => Object.freeze({ id })),
-    SessionMeta: meta,
-    SessionInfo: frozen({
-      handle: name,
-      subject,
-      meta,
-      started_at: time,
-      last_active_at: time,
-      raised_at: frozen({ aal2: time.nullish(), aal3: time.nullish() }),
-    }),
-    FeatureContext: frozen({
-      feature: z.enum(FEATURES),
-      organization_id: name.nullish(),
-      application_key: name.nullish(),
-      role_key: name.nullish(),
-      subject: subject.nullish(),
-      current_aal: aal,
-    }),
-    DecisionQuery: query,
-    Decision: decision,
-    StepUpPurpose: frozen({ action: name, required_aal: aal }),
-    StepUpChallenge: frozen({
-      id: name,
-      method: name,
-      expires_at: time,
-    }),
-    StepUpResult: frozen({
-      success: z.boolean(),
-      aal,
-      reason: name.nullish(),
-      retry_after: z.int().min(0).nullish(),
-    }),
-    DirectoryUser: frozen({
-      username: name,
-      email: name.nullish(),
-      email_verified: flag,
-      display_name: text,
-      groups: texts,
-    }),
-    DirectoryOutcome: frozen({
-      status: z.enum(STATUSES),
-      user_id: name.nullish(),
-      reason: text,
-      roles: z.array(name).readonly(),
-    }),
-    manifest,
-  },
-  (schema) => (input) => schema.parse(input),
-);
+const SCHEMAS = {
+  SubjectRef: subject,
+  ResourceRef: subject,
+  SessionRef: name.transform((id) => Object.freeze({ id })),
+  SessionMeta: meta,
+  SessionInfo: frozen({
+    handle: name,
+    subject,
+    meta,
+    started_at: time,
+    last_active_at: time,
+    raised_at: frozen({ aal2: time.nullish(), aal3: time.nullish() }),
+  }),
+  FeatureContext: frozen({
+    feature: z.enum(FEATURES),
+    organization_id: name.nullish(),
+    application_key: name.nullish(),
+    role_key: name.nullish(),
+    subject: subject.nullish(),
+    current_aal: aal,
+  }),
+  DecisionQuery: query,
+  Decision: decision,
+  StepUpPurpose: frozen({ action: name, required_aal: aal }),
+  StepUpChallenge: frozen({
+    id: name,
+    method: name,
+    expires_at: time,
+  }),
+  StepUpResult: frozen({
+    success: z.boolean(),
+    aal,
+    reason: name.nullish(),
+    retry_after: z.int().min(0).nullish(),
+  }),
+  DirectoryUser: frozen({
+    username: name,
+    email: name.nullish(),
+    email_verified: flag,
+    display_name: text,
+    groups: texts,
+  }),
+  DirectoryOutcome: frozen({
+    status: z.enum(STATUSES),
+    user_id: name.nullish(),
+    reason: text,
+    roles: names,
+  }),
+  DelegationChain: frozen({
+    actors: z.array(name.transform(toResource)).min(1).readonly(),
+    delegation_grant_id: name.nullish(),
+  }),
+  AgentDescriptor: frozen({
+    subject,
+    status: z.enum(['active', 'suspended']),
+    max_scopes: names,
+    owner: subject.nullish(),
+  }),
+  DelegationGrant: frozen({
+    id: name,
+    user: subject,
+    agent: subject,
+    organization_id: name.nullish(),
+    scopes: names,
+    purpose: z.string(),
+    status: z.enum(['active', 'revoked']),
+    created_at: time,
+    expires_at: time,
+  }),
+  manifest,
+};
+
+export const zod = {
+  ...Object.fromEntries(
+    Object.entries(SCHEMAS).map(([kind, schema]) => [kind, (input: unknown) => schema.parse(input)]),
+  ),
+  manifestText: (text) => manifest.parse(JSON.parse(text as string)),
+} as Parsers;

@@ -1,12 +1,11 @@
 /** Measures one kind of input, and prints the cells of its row as JSON. */
 import assert from 'node:assert';
 import * as iam from 'iam-contracts';
+import { AgentDescriptor, DelegationGrant } from 'iam-contracts/delegation';
 import { DirectoryOutcome, DirectoryUser } from 'iam-contracts/directory';
 import { parseManifest } from 'iam-contracts/manifest';
 import { INPUTS, type Kind, type Parsers } from './inputs.js';
 import { duration, race, ratio, type Work } from './measure.js';
-import { ajv, arktype } from './peer-compiled.js';
-import { valibot } from './peer-valibot.js';
 import { zod } from './peer-zod.js';
 
 const ours: Parsers = {
@@ -23,10 +22,13 @@ const ours: Parsers = {
   StepUpResult: iam.StepUpResult.fromJSON,
   DirectoryUser: DirectoryUser.fromJSON,
   DirectoryOutcome: DirectoryOutcome.fromJSON,
+  DelegationChain: iam.DelegationChain.fromJSON,
+  AgentDescriptor: AgentDescriptor.fromJSON,
+  DelegationGrant: DelegationGrant.fromJSON,
   manifest: parseManifest,
   manifestText: parseManifest,
 };
-const ENTRANTS = { ours, zod, valibot, arktype, ajv };
+const ENTRANTS = { ours, zod };
 
 const kind = process.argv[2] as Kind;
 const inputs = INPUTS[kind];
@@ -38,5 +40,5 @@ const works = Object.entries(ENTRANTS).map(([name, { [kind]: parse }]): [string,
 const result = await race(Object.fromEntries(works) as Record<keyof typeof ENTRANTS, Work>, {
   leastCalls: inputs.length,
 });
-const lead = Math.min(result.zod, result.valibot) / result.ours;
+const lead = result.zod / result.ours;
 console.log(JSON.stringify([...Object.values(result).map(duration), ratio(lead)]));

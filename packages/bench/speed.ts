@@ -4,10 +4,10 @@ import { printTable } from './measure.js';
 
 const LABELS: Readonly<Record<string, string>> = {
   manifest: 'A manifest, as an object',
-  manifestText: 'A manifest, as text',
+  manifestText: 'A manifest, as a string',
 };
 
-/** Each row has a process of its own. That favours the peers, which slow down more than we do once they have seen many shapes. */
+/** Each row has a process of its own. That favours zod, which slows down more than we do once it has seen many shapes. */
 export function againstPeers(): void {
   const rows = Object.keys(INPUTS).map((kind) => {
     const cells = execFileSync(process.execPath, [...process.execArgv, 'packages/bench/row.ts', kind], {
@@ -15,5 +15,5 @@ export function againstPeers(): void {
     });
     return [LABELS[kind] ?? `\`${kind}\``, ...(JSON.parse(cells) as string[])];
   });
-  printTable(['Read', 'Ours', 'zod', 'valibot', 'ArkType', 'Ajv', 'Lead'], rows);
+  printTable(['Input', 'Ours', 'zod', 'Our speed'], rows);
 }
