@@ -71,7 +71,7 @@ async function compare(stores: Record<string, RotatingSessionStore>, peer: Peer)
   const ids = await logIn(Object.values(stores)[0] as RotatingSessionStore, peer);
   async function getAndTouch(id: string): Promise<unknown> {
     const data = (await peer.get(id)) as SessionData;
-    data.cookie.expires = new Date(Date.now() + IDLE_MS);
+    Object.assign(data.cookie, { expires: new Date(Date.now() + IDLE_MS) });
     await peer.touch(id, data);
     return data;
   }

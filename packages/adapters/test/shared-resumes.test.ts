@@ -51,14 +51,14 @@ const owners = (sessions: RotatingSessionStore, ids: string[]) =>
   );
 
 describe.each(Object.entries(STORES))('on %s', (name, sessions) => {
-  test('each of 150 requests gets its own session, which is touched, in three round trips if it can', async () => {
+  test('each of 150 requests gets its own session, which is touched, in few round trips', async () => {
     const ids = await logIn(sessions, 150);
     for (const round of [1, 2]) {
       clock.advance(1000);
       sent = 0;
       expect(await owners(sessions, ids)).toEqual(ids.map((_, index) => String(index)));
-      // A cluster refuses the first batches, and is sent no more.
-      expect(sent).toBe(name.includes('cluster') ? [152, 150][round - 1] : 3);
+      // The first request goes ahead, until the process is known to be busy. A cluster refuses the first batches.
+      expect(sent).toBe(name.includes('cluster') ? [152, 150][round - 1] : [3, 2][round - 1]);
       const times = await Promise.all(
         ids.map(async (id) => (await sessions.find(id))!.lastActiveAt.getTime()),
       );

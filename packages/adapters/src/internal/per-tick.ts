@@ -20,20 +20,21 @@ interface Batch<Row> {
 /** A larger batch would gain little, and hold up the server's other clients. */
 const MAX_BATCH = 100;
 
-/** Returns a lookup that is sent at once if no other is in progress, and otherwise with the others of its turn of the event loop. */
+/** Returns a lookup that is sent at once in a quiet process, and otherwise with the others of its turn of the event loop. */
 export function perTick<Row>({
   timeoutMs,
   alone,
   together,
 }: Lookup<Row>): (key: string) => Promise<Row | undefined> {
-  let inProgress = 0;
+  let [inProgress, wasBusy] = [0, false];
   let open: Batch<Row> | undefined;
 
   function newBatch(): Batch<Row> {
     const answers: Batch<Row>['answers'] = new Map();
     const rows = new Promise((wake) => setImmediate(wake)).then(() => {
       if (open?.answers === answers) open = undefined;
-      return answers.size === 1 ? [] : together([...answers.keys()]).catch(unlessLate);
+      wasBusy = answers.size > 1;
+      return wasBusy ? together([...answers.keys()]).catch(unlessLate) : [];
     });
     return { answers, startedAt: performance.now(), rows };
   }
@@ -51,7 +52,7 @@ export function perTick<Row>({
 
   return async (key) => {
     try {
-      return await (inProgress++ === 0 ? alone(key, timeoutMs) : join(key));
+      return await (inProgress++ === 0 && !wasBusy ? alone(key, timeoutMs) : join(key));
     } finally {
       inProgress--;
     }

@@ -22,7 +22,7 @@ const READ_FIELDS = `
     end)))
   end
   local active, started, idle, absolute, aal2, aal3, current, replaced, json_at =
-    text:match('^(%d+) (%d+) (%d+) (%d+) (%-?%d*) (%-?%d*) ([^ ]+) ([^ ]+) ()')`;
+    text:match('^(%d+) (%d+) (%d+) (%d+) (%-?%d*) (%-?%d*) (%x+) (%S+) ()')`;
 const DEATH = 'math.min(active + idle * 1000, started + absolute * 1000)';
 
 /** Finds the `handle` and the `text` that `key` leads to. The key may be the one that was replaced. */
