@@ -31,6 +31,5 @@ jobs:
       - run: npm ci --ignore-scripts
       # The summary covers iam-contracts and the adapters.
       # A break against the base is for the reviewer to judge; one that has no upgrade step fails the other job.
-      - run: npm run -s api:diff -- "$BASE" >> "$GITHUB_STEP_SUMMARY" || [ $? -eq 1 ]
-        env:
-          BASE: ${{ github.event.pull_request.base.sha }}
+      # The checkout is a merge into the base branch, so its first parent differs from it by this pull request alone.
+      - run: npm run -s api:diff -- HEAD^1 --allow-breaks >> "$GITHUB_STEP_SUMMARY"

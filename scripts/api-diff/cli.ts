@@ -9,7 +9,7 @@ import { summarize } from '../../packages/api-diff/src/report.js';
 import { commitOf } from '../git.js';
 import { fromCommit, fromWorkingTree, installClientLibraries } from './sources.js';
 
-const USAGE = 'usage: npm run api:diff -- (<git-ref> | --old a.d.ts --new b.d.ts) [--json]';
+const USAGE = 'usage: npm run api:diff -- (<git-ref> | --old a.d.ts --new b.d.ts) [--json] [--allow-breaks]';
 
 function sidesOf(refs: readonly string[], oldFile?: string, newFile?: string): [Version, Version] {
   const [ref, ...extra] = refs;
@@ -28,11 +28,16 @@ function sidesOf(refs: readonly string[], oldFile?: string, newFile?: string): [
 try {
   const { values, positionals } = parseArgs({
     allowPositionals: true,
-    options: { old: { type: 'string' }, new: { type: 'string' }, json: { type: 'boolean', default: false } },
+    options: {
+      old: { type: 'string' },
+      new: { type: 'string' },
+      json: { type: 'boolean', default: false },
+      'allow-breaks': { type: 'boolean', default: false },
+    },
   });
   const report = summarize(compareVersions(...sidesOf(positionals, values.old, values.new)));
   console.log(values.json ? JSON.stringify(report, null, 2) : toMarkdown(report));
-  process.exitCode = isBreak(report) ? 1 : 0;
+  process.exitCode = isBreak(report) && !values['allow-breaks'] ? 1 : 0;
 } catch (error) {
   console.error(`Could not compare: ${(error as Error).message}`);
   process.exitCode = 2;

@@ -14,14 +14,24 @@ export interface Report {
   readonly changes: readonly Finding[];
 }
 
+/** Returns one finding for each place in the source that changed. */
+export function findingsOf(changes: readonly Change[]): Finding[] {
+  return groupByOrigin(changes).map(([{ origin, inherited, ...first }, ...others]) =>
+    merged({ ...first, alsoAt: [] }, others),
+  );
+}
+
 /** Sums the changes up, with the breaks first. */
 export function summarize(changes: readonly Change[]): Report {
-  const findings = groupByOrigin(changes).map(([{ origin, inherited, ...first }, ...others]): Finding => ({
-    ...first,
-    breaksCallers: [first, ...others].some((one) => one.breaksCallers),
-    breaksImplementors: [first, ...others].some((one) => one.breaksImplementors),
-    alsoAt: [...new Set(others.map(({ path }) => path))].filter((path) => path !== first.path),
-  }));
+  const all = findingsOf(changes);
+  // A new compiler or setting drops `| undefined` everywhere at once.
+  const droppedIn = (entry: string): Finding[] =>
+    all.filter((one) => one.id === 'undefined-removed' && one.entry === entry);
+  const findings = all.flatMap((finding) => {
+    if (finding.id !== 'undefined-removed') return finding;
+    const [first, ...others] = droppedIn(finding.entry);
+    return first === finding ? merged(finding, others) : [];
+  });
   const breaks = findings.filter(isBreak);
   const withoutBreak = findings.length > 0 ? 'minor' : 'none';
   return {
@@ -29,6 +39,16 @@ export function summarize(changes: readonly Change[]): Report {
     breaksImplementors: breaks.some((change) => change.breaksImplementors),
     bump: breaks.length > 0 ? 'major' : withoutBreak,
     changes: [...breaks, ...findings.filter((finding) => !breaks.includes(finding))],
+  };
+}
+
+function merged(first: Finding, others: readonly (Change | Finding)[]): Finding {
+  const paths = others.flatMap((one) => [one.path, ...('alsoAt' in one ? one.alsoAt : [])]);
+  return {
+    ...first,
+    breaksCallers: [first, ...others].some((one) => one.breaksCallers),
+    breaksImplementors: [first, ...others].some((one) => one.breaksImplementors),
+    alsoAt: [...new Set([...first.alsoAt, ...paths])].filter((path) => path !== first.path),
   };
 }
 

@@ -42,6 +42,33 @@ export const KINDS = {
   'member-made-abstract': { says: 'A subclass must now implement this member', breaks: implementors },
   'protected-member-removed': { says: 'A member that subclasses see is gone', breaks: implementors },
   'member-made-readonly': { says: 'A member can no longer be assigned', breaks: callers },
+  'member-form-changed': {
+    says: 'A method, a property or an accessor is now another of the three, so a subclass cannot override it as before',
+    breaks: implementors,
+  },
+  'method-made-property': {
+    says: 'A method is now a property',
+    breaks: nobody,
+    warns: [
+      'Its parameters are now checked strictly, so an implementation that declares a narrower one breaks.',
+    ],
+  },
+  'marker-added': {
+    says: 'A new optional member, which may hide a member of a union from `in`',
+    breaks: nobody,
+    warns: [
+      "In a union, `'name' in value` no longer rules this member out, so code that narrows that way breaks.",
+    ],
+  },
+  'undefined-removed': {
+    says: 'An optional member no longer accepts an explicit `undefined`',
+    breaks: givers,
+    warns: ['This breaks only a project that sets `exactOptionalPropertyTypes`.'],
+  },
+  'made-union': {
+    says: 'An object type is now a union, which nothing can extend or implement',
+    breaks: users,
+  },
   'signature-added': {
     says: 'A new overload or constructor',
     breaks: givers,

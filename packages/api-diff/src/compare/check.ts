@@ -18,11 +18,17 @@ const HARMLESS = [
   2309, // An `export =` has other exports beside it.
 ];
 
+export interface Compiled {
+  readonly program: ts.Program;
+  /** For each entry whose declarations have errors: what they are, and what to do. */
+  readonly unreadable: ReadonlyMap<string, string>;
+}
+
 /**
- * Compiles one version by itself, and throws if that fails. The compiler reads whatever it cannot resolve as `any`
- * on both sides, so a comparison would find no change there.
+ * Compiles one version by itself, and throws if every entry has errors. The compiler reads whatever it cannot resolve
+ * as `any` on both sides, so a comparison would find no change there.
  */
-export function compileAlone(version: Version): ts.Program {
+export function compileAlone(version: Version): Compiled {
   const compile = (files?: Map<string, string>): ts.Program =>
     // Declarations need not compile under the strictest option to be compared under it.
     createProgram(rootsOf(version), [version], files, {
@@ -37,18 +43,29 @@ export function compileAlone(version: Version): ts.Program {
   const errors = ownFiles(program)
     .flatMap((file) => [...program.getSyntacticDiagnostics(file), ...program.getSemanticDiagnostics(file)])
     .filter((error) => !HARMLESS.includes(error.code) && !isImportOfAsset(error));
-  assertNoErrors(version, errors);
-  return program;
+  const unreadable = new Map<string, string>();
+  for (const [entry, root] of errors.length > 0 ? version.entries : []) {
+    const reached = new Set(
+      root === null ? [] : ownFiles(createProgram([root], [version])).map(({ fileName }) => fileName),
+    );
+    const own = errors.filter(({ file }) => reached.has(file?.fileName ?? ''));
+    if (own.length > 0) unreadable.set(entry, explain(version, own));
+  }
+  if (unreadable.size === rootsOf(version).length) assertNoErrors(version, errors);
+  return { program, unreadable };
 }
 
 /** Throws an error that names the version, the places and what to do, unless `errors` is empty. */
 export function assertNoErrors(version: Version, errors: readonly ts.Diagnostic[]): void {
-  if (errors.length === 0) return;
+  if (errors.length > 0) throw new Error(explain(version, errors));
+}
+
+function explain(version: Version, errors: readonly ts.Diagnostic[]): string {
   const unresolved = errors.filter(({ code }) => UNRESOLVED.includes(code));
   if (unresolved.length === 0)
-    throw new Error(
+    return (
       `the declarations of ${version.label} do not compile\n${formatErrors(version, errors)}\n` +
-        'Fix these errors. A global from another package needs a `/// <reference types="…" />` to that package.',
+      'Fix these errors. A global from another package needs a `/// <reference types="…" />` to that package.'
     );
   const missing = unresolved
     .map(importOf)
@@ -58,9 +75,7 @@ export function assertNoErrors(version: Version, errors: readonly ts.Diagnostic[
     packages.length > 0
       ? `Install ${packages.join(', ')} in the current folder, with the @types package of any that has no types.`
       : 'Build the package, and check that it ships every declaration file.';
-  throw new Error(
-    `an import of ${version.label} cannot be resolved\n${formatErrors(version, unresolved)}\n${advice}`,
-  );
+  return `an import of ${version.label} cannot be resolved\n${formatErrors(version, unresolved)}\n${advice}`;
 }
 
 /** The first errors, each with its place in the version's folder. */

@@ -6,12 +6,15 @@ import { compareRules, rulesOf } from './compare-rules.js';
 import { compareTypeParameters } from './compare-type-parameters.js';
 import type { Comparer } from './comparer.js';
 import { PROVIDED, type Flow } from './flow.js';
-import { exportsOf, has, textOf, typeParametersOf, type Export, type Exports } from './symbols.js';
+import { exportsOf, has, hasTag, textOf, typeParametersOf, type Export, type Exports } from './symbols.js';
+import { factorsOf, isObject } from './type-shapes.js';
 
 /** What the comparisons of one entry share. */
 interface Context {
   readonly checker: ts.TypeChecker;
   readonly flowOf: (symbol: ts.Symbol) => Flow;
+  /** As a comparer's `isUnchanged`, but private members count. */
+  readonly isIdentical: Comparer['isUnchanged'];
   readonly newComparer: (subject: ts.Symbol, path: string) => Comparer;
   /** Each old export that has its turn, with its new version. A namespace may offer them again, and itself too. */
   readonly listed: Map<ts.Symbol, ts.Symbol | undefined>;
@@ -74,20 +77,27 @@ function compareExport(context: Context, old: Export, next: Export, site: Site):
   const [oldEnum, newEnum] = [enumMembers(checker, old.symbol), enumMembers(checker, next.symbol)];
   if (oldEnum && newEnum) return [...ofKeyword, ...ofInside, ...compareEnums(oldEnum, newEnum, site)];
 
+  if (context.isIdentical(old.symbol, next.symbol)) return ofInside;
   const types = context.newComparer(old.symbol, site.path);
-  if (types.isUnchanged(old.symbol, next.symbol)) return ofInside;
   const compare = (read: (symbol: ts.Symbol) => ts.Type, at: Site): Change[] =>
     was(ts.SymbolFlags.Class)
       ? compareMembers(types, read(old.symbol), read(next.symbol), at)
       : types.compare(read(old.symbol), read(next.symbol), at, 'type');
   const parameters = ({ symbol }: Export): ts.Type[] =>
     typeParametersOf(symbol).map((node) => checker.getTypeAtLocation(node));
+  const [oldType, newType] = [old, next].map(({ symbol }) => checker.getDeclaredTypeOfSymbol(symbol)) as [
+    ts.Type,
+    ts.Type,
+  ];
+  const couldBeExtended =
+    factorsOf(oldType).every((factor) => isObject(checker, factor)) && !hasTag(old.symbol, 'sealed');
   const isMoreThanNamespace = ts.SymbolFlags.Value & ~ts.SymbolFlags.ValueModule;
   const hasValue = old.isValue && next.isValue && (was(isMoreThanNamespace) || is(isMoreThanNamespace));
   return [
     ...ofKeyword,
     ...ofInside,
     ...(old.isType ? compareTypeParameters(types, parameters(old), parameters(next), site, 'type') : []),
+    ...(old.isType && couldBeExtended && newType.isUnion() ? [change('made-union', site)] : []),
     ...(hasValue
       ? compare((symbol) => checker.getTypeOfSymbol(symbol), { ...site, flow: PROVIDED }).filter(
           (found) => !isInside(found),

@@ -1,12 +1,13 @@
 import ts from 'typescript';
 import { change, step, type Change, type Site } from './changes.js';
+import { compareForms } from './compare-forms.js';
 import { compareSignatures } from './compare-signatures.js';
 import type { Comparer } from './comparer.js';
 import { flowInAbstractClass } from './find-flows.js';
 import { flip, merge } from './flow.js';
 import { membersOf, STRING_INDEX, type Member } from './members.js';
 import { has, hasModifier, hasTag, isExtensible, isOpenClass, textOfType } from './symbols.js';
-import { isAny, targetOf } from './type-shapes.js';
+import { isAny, partsOf, targetOf } from './type-shapes.js';
 
 /** The changes in the members and the signatures of an object type. */
 export function compareMembers(context: Comparer, before: ts.Type, after: ts.Type, parent: Site): Change[] {
@@ -38,17 +39,17 @@ export function compareMembers(context: Comparer, before: ts.Type, after: ts.Typ
       if (!next || (old.access === 'public' && next.access !== 'public'))
         return change('member-removed', site);
       // Whoever takes a field that can be assigned may also give it.
-      return compareMember(
-        context,
-        old,
-        next,
-        isFinal && old.assignable ? { ...site, flow: merge(flow, flip(flow)) } : site,
-        hasSubclasses,
-      );
+      const at = isFinal && old.assignable ? { ...site, flow: merge(flow, flip(flow)) } : site;
+      return [
+        ...compareForms(before, old, next, site),
+        ...compareMember(context, old, next, at, hasSubclasses),
+      ];
     }
     if (!next || (old && !isVisible(next))) return [];
     if (isFinal && !(hasSubclasses && isAbstract(next))) return change('class-member-added', site);
     if (!next.optional) return change('member-added', site);
+    if (has(next.type.flags, ts.TypeFlags.Undefined) && flow.takes.length > 0)
+      return change('marker-added', site);
     // Under an index signature the name was in use already, with that signature's type.
     const anyKey = oldMembers.get(STRING_INDEX)?.type;
     return change(
@@ -82,16 +83,26 @@ function siteOf(checker: ts.TypeChecker, parent: Site, name: string, old?: Membe
 }
 
 function compareMember(
-  { compare }: Comparer,
+  { checker, compare }: Comparer,
   old: Member,
   next: Member,
   site: Site,
   hasSubclasses: boolean,
 ): Change[] {
-  const lenience = { added: next.optional && !old.optional, removed: old.optional && !next.optional };
+  const [isMadeOptional, isMadeRequired] = [next.optional && !old.optional, old.optional && !next.optional];
+  const acceptsUndefined = ({ type }: Member): boolean =>
+    partsOf(checker, type).includes(checker.getUndefinedType());
+  const losesUndefined =
+    old.optional &&
+    next.optional &&
+    acceptsUndefined(old) &&
+    !acceptsUndefined(next) &&
+    !has(next.type.flags, ts.TypeFlags.Any | ts.TypeFlags.Unknown);
+  const lenience = { added: isMadeOptional, removed: isMadeRequired || losesUndefined };
   return [
-    ...(lenience.added ? [change('member-made-optional', site)] : []),
-    ...(lenience.removed ? [change('member-made-required', site)] : []),
+    ...(losesUndefined ? [change('undefined-removed', site)] : []),
+    ...(isMadeOptional ? [change('member-made-optional', site)] : []),
+    ...(isMadeRequired ? [change('member-made-required', site)] : []),
     ...(hasSubclasses && isAbstract(next) && !isAbstract(old) ? [change('member-made-abstract', site)] : []),
     ...(old.assignable && !next.assignable ? [change('member-made-readonly', site)] : []),
     ...(next.deprecated && !old.deprecated ? [change('deprecated', site)] : []),

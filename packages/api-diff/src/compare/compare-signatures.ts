@@ -1,11 +1,12 @@
 import ts from 'typescript';
-import { change, isBreak, step, type Change, type Site } from './changes.js';
+import { change, isBreak, moved, step, type Change, type Site } from './changes.js';
+import { mentionsThis } from './compare-forms.js';
 import { compareTypeParameters } from './compare-type-parameters.js';
 import type { Comparer } from './comparer.js';
 import { flip, INHERITED } from './flow.js';
-import { hasModifier, isExtensible, isOpenClass, textOf } from './symbols.js';
+import { has, hasModifier, isExtensible, isOpenClass, textOf } from './symbols.js';
 
-/** The changes in how a type is called or constructed. Property and method syntax are judged alike. */
+/** The changes in how a type is called or constructed. */
 export function compareSignatures(context: Comparer, before: ts.Type, after: ts.Type, site: Site): Change[] {
   const isProtected = ({ declaration }: ts.Signature): boolean =>
     hasModifier(declaration, ts.ModifierFlags.Protected);
@@ -192,11 +193,25 @@ function compareResults(context: Comparer, old: ts.Signature, next: ts.Signature
   ];
   if (!oldGuard && newGuard) return [change('result-narrowed', site)];
   if (oldGuard && !newGuard) return [change('result-widened', site)];
-  if (!oldGuard || !newGuard) return compare(old.getReturnType(), next.getReturnType(), site, 'result');
+  if (!oldGuard || !newGuard) return compareReturned(context, old, next, site);
   // A guard narrows in both branches, so its type may move in neither direction.
   const sameForm = oldGuard.kind === newGuard.kind && oldGuard.parameterIndex === newGuard.parameterIndex;
   const typeOf = ({ type }: ts.TypePredicate): ts.Type => type ?? checker.getVoidType();
   return sameForm && compare(typeOf(oldGuard), typeOf(newGuard), site, 'result').length === 0
     ? []
     : [change('result-changed', site)];
+}
+
+function compareReturned({ compare }: Comparer, old: ts.Signature, next: ts.Signature, site: Site): Change[] {
+  const [before, after] = [old.getReturnType(), next.getReturnType()];
+  const found = compare(before, after, site, 'result');
+  // A function that must return `void` may return anything, and one that must return `void | Promise<void>` may not.
+  const takesAll = ({ flags }: ts.Type): boolean =>
+    has(flags, ts.TypeFlags.Void | ts.TypeFlags.Any | ts.TypeFlags.Unknown);
+  if (has(before.flags, ts.TypeFlags.Void) && !takesAll(after) && site.flow.gives.length > 0)
+    return moved(true, found.some(isBreak), site, 'result');
+  const [wasThis, isThis] = [old, next].map(({ declaration }) => mentionsThis(declaration?.type));
+  return wasThis === isThis || found.some(isBreak)
+    ? found
+    : [...found, ...moved(isThis === true, wasThis === true, site, 'result')];
 }

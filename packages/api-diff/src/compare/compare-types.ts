@@ -153,7 +153,9 @@ export function comparer(
     const isNested = open.filter((key) => key === declarations).length >= (isShared ? MAX_NESTING : 1);
     const isExport = isReportedElsewhere(old, next, site) && !isComputed(checker, a);
     open.push(declarations);
-    const changes = isNested || isExport ? compareArguments(old, next, site, role) : work();
+    const byArguments = (): Change[] => compareArguments(old, next, site, role);
+    const isAlike = isWrittenAlike(old, next) && self.apart(byArguments).length === 0;
+    const changes = isAlike ? [] : isNested || isExport ? byArguments() : work();
     open.pop();
     if (isShared && changes.length > 0) seen.delete(instances);
     return changes;
@@ -169,6 +171,19 @@ export function comparer(
       [generic, successor].includes(next.generic) &&
       args.length === next.args.length &&
       !isSubject
+    );
+  }
+
+  /** Whether both are named types that only their arguments could tell apart. */
+  function isWrittenAlike({ generic, args }: Instance, next: Instance): boolean {
+    const isNamed = (symbol?: ts.Symbol): symbol is ts.Symbol =>
+      has(symbol?.flags ?? 0, ts.SymbolFlags.Class | ts.SymbolFlags.Interface | ts.SymbolFlags.TypeAlias);
+    return (
+      isNamed(generic) &&
+      isNamed(next.generic) &&
+      generic !== next.generic &&
+      args.length === next.args.length &&
+      isUnchanged(generic, next.generic)
     );
   }
 

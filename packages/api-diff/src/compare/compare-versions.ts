@@ -1,6 +1,7 @@
 import ts from 'typescript';
 import { ambientExports } from './ambient.js';
 import { change, siteOfEntry, unclassified, type Change } from './changes.js';
+import { compileAlone } from './check.js';
 import { compareExports, introduction } from './compare-exports.js';
 import { comparer } from './compare-types.js';
 import { findFlows } from './find-flows.js';
@@ -13,7 +14,8 @@ import type { Version } from './version.js';
 
 /** Every change from one version of the API to another, at every site where it shows. */
 export function compareVersions(before: Version, after: Version): Change[] {
-  const program = link(before, after);
+  const [oldSide, newSide] = [compileAlone(before), compileAlone(after)];
+  const program = link(before, after, oldSide.program, newSide.program);
   const checker = program.getTypeChecker();
   const read = ({ entries }: Version): Map<string, Exports> =>
     new Map(
@@ -36,12 +38,14 @@ export function compareVersions(before: Version, after: Version): Change[] {
     variance,
     exports.map(([old]) => old),
   );
-  const shared = { program, variance, successors, isUnchanged: findUnchanged(checker) };
+  const shared = { program, variance, successors, isUnchanged: findUnchanged(checker, 'public') };
+  const isIdentical = findUnchanged(checker, 'all');
   const compare = (entry: string, old: Exports = new Map(), next: Exports = new Map()): Change[] =>
     compareExports(
       {
         checker,
         flowOf,
+        isIdentical,
         newComparer: (subject, path) => comparer(shared, subject, path),
         listed: new Map(),
       },
@@ -66,6 +70,9 @@ export function compareVersions(before: Version, after: Version): Change[] {
   });
   const scopes = [...new Set([...oldScopes.keys(), ...newScopes.keys()])];
   return [
+    ...[...new Map([...oldSide.unreadable, ...newSide.unreadable])].map(([entry, why]) =>
+      unclassified(entry, '', `Some changes may be missing, because ${why}`),
+    ),
     ...ofEntries,
     ...scopes.flatMap((scope) => compare(scope, oldScopes.get(scope), newScopes.get(scope))),
   ];

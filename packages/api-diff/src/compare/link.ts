@@ -1,6 +1,5 @@
 import ts from 'typescript';
 import { copyAmbient, type Edit } from './ambient.js';
-import { compileAlone } from './check.js';
 import { createProgram, ownFiles } from './program.js';
 import { exportsOfFile, has, linkedName, target, typeParametersOf } from './symbols.js';
 import { rootsOf, type Version } from './version.js';
@@ -16,8 +15,12 @@ interface OldName {
  * Puts both versions in one program, in which the new declarations mention the old version of each exported type.
  * So a change shows once, at the type that changed, and not again in every signature that mentions it.
  */
-export function link(before: Version, after: Version): ts.Program {
-  const [oldProgram, newProgram] = [compileAlone(before), compileAlone(after)];
+export function link(
+  before: Version,
+  after: Version,
+  oldProgram: ts.Program,
+  newProgram: ts.Program,
+): ts.Program {
   const paths: Record<string, string[]> = {};
   const oldNames = new Map<ts.Symbol, OldName>();
   for (const [index, [entry, oldFile]] of [...before.entries].entries()) {

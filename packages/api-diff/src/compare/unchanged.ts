@@ -1,14 +1,18 @@
 import ts from 'typescript';
-import { has, target } from './symbols.js';
+import { has, hasModifier, target } from './symbols.js';
 
 type Pair = readonly [old: ts.Symbol, next: ts.Symbol];
 
 /**
  * Returns a test of whether two declarations are written alike, and so is everything that they mention. Most of an API
  * is unchanged in that sense, and need not be compared part by part, which is slow and may raise a false alarm.
- * `link` has made both sides mention the same exported types, so the test ends at those.
+ * `link` has made both sides mention the same exported types, so the test ends at those. With `'public'`, it passes
+ * over a class's private members, which change nothing for a type that only mentions the class.
  */
-export function findUnchanged(checker: ts.TypeChecker): (old: ts.Symbol, next: ts.Symbol) => boolean {
+export function findUnchanged(
+  checker: ts.TypeChecker,
+  members: 'all' | 'public',
+): (old: ts.Symbol, next: ts.Symbol) => boolean {
   // For each pair that was read: the pairs that it mentions, or null if it is not written alike.
   const read = new Map<ts.Symbol, Map<ts.Symbol, Pair[] | null>>();
 
@@ -39,7 +43,9 @@ export function findUnchanged(checker: ts.TypeChecker): (old: ts.Symbol, next: t
       return old !== undefined && next !== undefined;
     }
     if (a.kind !== b.kind || hasCode(a) || hasCode(b) || detailsOf(a) !== detailsOf(b)) return false;
-    return areAlike(childrenOf(a), childrenOf(b), found);
+    const counted = (node: ts.Node): ts.Node[] =>
+      childrenOf(node).filter((child) => members === 'all' || !isPrivate(child));
+    return areAlike(counted(a), counted(b), found);
   }
 
   return (old, next) => {
@@ -53,6 +59,14 @@ export function findUnchanged(checker: ts.TypeChecker): (old: ts.Symbol, next: t
     }
     return true;
   };
+}
+
+function isPrivate(node: ts.Node): boolean {
+  return (
+    ts.isClassElement(node) &&
+    node.name !== undefined &&
+    (ts.isPrivateIdentifier(node.name) || hasModifier(node, ts.ModifierFlags.Private))
+  );
 }
 
 /** Whether a node is the name of something that is declared elsewhere. */

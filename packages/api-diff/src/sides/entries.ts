@@ -2,7 +2,7 @@
 import ts from 'typescript';
 import { isEsModule } from '../compare/program.js';
 import { absolute, packageOf, type Version } from '../compare/version.js';
-import { loadedFile } from './exports-map.js';
+import { loadedFile, targetsOf } from './exports-map.js';
 import type { Package } from './package.js';
 
 /** A way to import a package. Each may get other declarations. */
@@ -53,7 +53,13 @@ export function versionOf(
 
 /** Only recent versions of Node and TypeScript let CommonJS `require` an ES module. */
 function canLoad(side: Package, subpath: string, consumer: Consumer): boolean {
+  // A condition that leads to source files is for the package's own tools, so they need not be shipped.
+  const isForTools = targetsOf(side, subpath, consumer.conditions).some((target) =>
+    /(?<!\.d)\.[cm]?tsx?$/.test(target),
+  );
   const file = loadedFile(side, subpath, consumer.conditions);
+  if (file === undefined && isForTools && consumer !== IMPORT && consumer !== REQUIRE)
+    return canLoad(side, subpath, IMPORT);
   return file !== undefined && !(consumer === REQUIRE && isEsModule(file));
 }
 

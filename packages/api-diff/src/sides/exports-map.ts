@@ -31,27 +31,35 @@ export function conditionsOf({ manifest }: Package): string[] {
   return contentsOf(manifest.exports).keys.filter((key) => !key.startsWith('.'));
 }
 
-/** The file that an import of a subpath loads under some conditions, if there is one. */
-export function loadedFile(
+/** The files that an import of a subpath would try under some conditions. */
+export function targetsOf(
   { folder, manifest }: Package,
   subpath: string,
   conditions: readonly string[],
-): string | undefined {
-  let targets: readonly string[];
+): string[] {
   try {
     const legacy = subpath === '.' ? (manifest.main ?? 'index.js') : subpath;
-    targets = resolveExports(manifest, subpath, { conditions, unsafe: true }) ?? [
+    const targets = resolveExports(manifest, subpath, { conditions, unsafe: true }) ?? [
       legacy,
       `${legacy}.js`,
       `${legacy}/index.js`,
     ];
+    return targets.map((target) => absolute(folder, target));
   } catch {
     // It throws for a subpath that is not exported.
-    return undefined;
+    return [];
   }
-  return targets
-    .map((target) => absolute(folder, target))
-    .find((file) => statSync(file, { throwIfNoEntry: false })?.isFile() === true);
+}
+
+/** The file that such an import loads, if there is one. */
+export function loadedFile(
+  side: Package,
+  subpath: string,
+  conditions: readonly string[],
+): string | undefined {
+  return targetsOf(side, subpath, conditions).find(
+    (file) => statSync(file, { throwIfNoEntry: false })?.isFile() === true,
+  );
 }
 
 function contentsOf(value: unknown): { keys: string[]; targets: string[] } {

@@ -96,3 +96,16 @@ test('a declaration file stands for the root entry of a package on the other sid
   const folder = folderWith({ 'old.d.ts': AB, ...lib('new', {}, { 'index.d.ts': A }) });
   expect(report(folder, 'old.d.ts').summary).toEqual(['export-removed lib b']);
 });
+
+test.each([
+  ['./src/index.ts', []],
+  ['./browser.js', ['entry-removed lib (custom)']],
+])('a new condition that names %s, which is not shipped, changes %j', (custom, expected) => {
+  const side = (name: string, more: object) =>
+    lib(
+      name,
+      { type: 'module', exports: { '.': { ...more, default: './index.js' } } },
+      { 'index.js': '', 'index.d.ts': 'export declare const a: 1;' },
+    );
+  expect(report(folderWith({ ...side('old', {}), ...side('new', { custom }) })).summary).toEqual(expected);
+});

@@ -140,3 +140,19 @@ test.each([
     stderr: expect.stringContaining(message),
   });
 });
+
+test('an entry point that reaches an error is unclassified, and the package is still compared', () => {
+  const side = (name: string, type: string) =>
+    lib(
+      name,
+      { exports: { '.': { types: './index.d.ts' }, './deno': { types: './deno.d.ts' } } },
+      {
+        'index.d.ts': `export declare const a: ${type};`,
+        'deno.d.ts': `export * from './socket.js'; export declare const b: ${type};`,
+        'socket.d.ts': 'export declare function upgrade(options: Deno.Options): void;',
+      },
+    );
+  const { summary, changes } = report(folderWith({ ...side('old', '1'), ...side('new', '2') }));
+  expect(summary).toEqual(['unclassified lib/deno', 'type-changed lib a', 'type-changed lib/deno b']);
+  expect(changes[0]!.warnings[0]).toContain("socket.d.ts:1: TS2503: Cannot find namespace 'Deno'");
+});

@@ -67,3 +67,29 @@ test('--help prints the usage', () => {
     stderr: '',
   });
 });
+
+test('--allow-breaks changes the exit code of a break, and not that of a failure', () => {
+  const statuses = ['export {};', 'export declare const a: Missing;'].map(
+    (next) => run('export declare const a: 1;', next, '--allow-breaks').status,
+  );
+  expect(statuses).toEqual([0, 2]);
+});
+
+const many = (line: (index: number) => string) =>
+  Array.from({ length: 1500 }, (_, index) => line(index)).join('\n');
+
+test('one edit in many places is one section', () => {
+  const side = (type: string) =>
+    many((index) => `export declare function f${index}(a${index}: ${type}): ${index};`);
+  const { stdout } = run(side('string | null'), side('string'));
+  expect(stdout.match(/^### /gm)).toHaveLength(1);
+  expect(stdout).toContain('and 1491 more');
+});
+
+test('the Markdown fits a comment, keeps the breaks, and says what it left out', () => {
+  const added = many((index) => `export declare const a${index}: '${String(index).repeat(200)}';`);
+  const { stdout } = run('export declare const z: 1;', added);
+  expect(stdout.length).toBeLessThan(65_536);
+  expect(stdout).toContain('### `z`: breaks callers');
+  expect(stdout).toMatch(/no room for \d+ more changes, of which 0 break/);
+});

@@ -52,6 +52,21 @@ const builders = (last: string) =>
     const steps = Array.from({ length: 12 }, (__, to) => `to${to}<U>(by: (row: this) => U): B${to}<T | U>;`);
     return `export declare class B${n}<T> { ${steps.join('')} run(): ${n === 11 ? last : 'T'} }`;
   }).join('');
+/** Part by part, it is too large to compare. */
+const router = (members: string) => {
+  const overloads = NAMES.slice(0, 12).map(
+    (name) =>
+      `<P extends string, Full extends Join<Base, P> = Join<Base, P>>(name: '${name}', path: P): Core<Base, S & Record<Full, '${name}'>>;`,
+  );
+  return `type Join<A extends string, B extends string> = A extends '' ? B : \`\${A}/\${B}\`;
+    ${NAMES.slice(0, 12)
+      .map((name) => `interface ${name}<Base extends string, S> { ${overloads.join('')} }`)
+      .join('')}
+    declare class Core<Base extends string, S> { ${members} ${NAMES.slice(0, 12)
+      .map((name) => `to${name}: ${name}<Base, S>;`)
+      .join('')} }
+    export declare class App<Base extends string, S> extends Core<Base, S> {} export {};`;
+};
 const rules = (...lines: string[]) =>
   port(GET, `/**\n * A port.\n *\n${lines.map((line) => ` * ${line}\n`).join('')} */`);
 const GET = 'readonly get: (id: string) => Promise<string>;';
@@ -128,7 +143,7 @@ export const FIXTURES: Fixture[] = [
   { name: 'a function loses an overload', ids: ['signature-removed'], old: 'export declare function f(a: string): void; export declare function f(a: number): void;', new: 'export declare function f(a: string): void;', caller: 'api.f(1);' },
   { name: 'a constructor becomes private', ids: ['signature-removed'], old: value(''), new: value('private constructor()'), caller: 'new api.Ref();' },
   { name: 'a constructor needs more', ids: ['parameter-added'], old: value(''), new: value('constructor(id: string)'), caller: 'new api.Ref();' },
-  { name: 'an optional parameter goes', ids: ['optional-parameter-removed'], old: port('get(id: string, n?: number): Promise<string>'), new: port(GET), caller: use(`port.get('a', 1)`) },
+  { name: 'an optional parameter goes', ids: ['optional-parameter-removed'], old: port('get(id: string, n?: number): Promise<string>'), new: port('get(id: string): Promise<string>'), caller: use(`port.get('a', 1)`) },
   { name: 'a rest parameter goes', ids: ['optional-parameter-removed'], old: 'export declare function f(...a: string[]): void;', new: 'export declare function f(a?: string): void;', caller: `api.f('a', 'b');` },
   { name: 'a function takes more', ids: ['parameter-widened'], old: 'export declare function f(a: string[]): void;', new: 'export declare function f(a: readonly string[]): void;' },
   { name: 'a callback is given more', ids: ['parameter-widened'], old: 'export declare function f(each: (a: string) => void): void;', new: 'export declare function f(each: (a: string | null) => void): void;', caller: 'api.f((a) => a.length);' },
@@ -155,7 +170,6 @@ export const FIXTURES: Fixture[] = [
   { name: 'an enum value changes', ids: ['enum-value-changed'], old: level(LOW) + port('at(): Level'), new: level(`Low: 'LOW'`) + port('at(): Level'), caller: `const level: api.Level = 'low';`, adapter: implement(`at() { return 'low' as const; }`) },
   { name: 'a type parameter gets a bound', ids: ['bound-narrowed', 'type-default-changed'], old: 'export interface Port<T = number> { get(): T }', new: 'export interface Port<T extends string = string> { get(): T }', caller: 'declare const port: api.Port<number>;', adapter: implement('get() { return 1; }') },
   { name: 'a parameter is renamed', ids: [], old: port(GET), new: port('readonly get: (key: string) => Promise<string>') },
-  { name: 'a method becomes a property', ids: [], old: port('get(id: string): Promise<string>'), new: port(GET) },
   { name: 'a type is spelled through an alias', ids: [], old: port(GET), new: `type Id = string; type Get = (id: Id) => Promise<Id>; ${port('readonly get: Get')} export {};` },
   { name: 'a union is reordered', ids: [], old: `export type U = { k: 1 } | { k: 2; a?: 1 } | null;`, new: `export type U = null | { a?: 1; k: 2 } | { k: 1 };` },
   { name: 'a type parameter is renamed', ids: [], old: port('run<T>(work: () => Promise<T>): Promise<T | null>'), new: port('run<R>(work: () => Promise<R>): Promise<R | null>') },
@@ -168,7 +182,7 @@ export const FIXTURES: Fixture[] = [
   { name: 'overloads that share no call are swapped', ids: [], old: fn('(a: string): string') + fn('(a: number): number') + fn('(): null'), new: fn('(): null') + fn('(a: number): number') + fn('(a: string): string') },
 
   // exactOptionalPropertyTypes
-  { name: 'an option stops taking undefined', ids: ['type-narrowed'], old: make('ipHash?: string | undefined'), new: make('ipHash?: string'), caller: 'api.make({ ipHash: undefined });' },
+  { name: 'an option stops taking undefined', ids: ['undefined-removed'], old: make('ipHash?: string | undefined'), new: make('ipHash?: string'), caller: 'api.make({ ipHash: undefined });' },
   { name: 'an option starts taking undefined', ids: ['type-widened'], old: make('ipHash?: string'), new: make('ipHash?: string | undefined') },
   { name: 'a field is optional instead of undefined', ids: ['type-narrowed', 'member-made-optional'], old: make('a: 1 | undefined'), new: make('a?: 1'), caller: 'api.make({ a: undefined });' },
   { name: 'a field is optional and undefined', ids: ['member-made-optional'], old: make('a: 1'), new: make('a?: 1 | undefined') },
@@ -242,7 +256,7 @@ export const FIXTURES: Fixture[] = [
   { name: 'a const enum gets an object', ids: ['export-added'], old: 'export declare const enum E { A = 1 }', new: 'export declare enum E { A = 1 }' },
   { name: 'an interface becomes an alias', ids: ['made-alias'], old: port(GET), new: `export type Port = { ${GET} };` },
   { name: 'a type parameter is no longer const', ids: ['unclassified'], old: fn('<const T>(a: T): T'), new: fn('<T>(a: T): T'), caller: 'const a = api.f([1]); a.length satisfies 1;', adapter: 'const a = api.f([1]); a.length satisfies 1;' },
-  { name: 'a setter accepts less', ids: ['parameter-narrowed'], old: value('get n(): 1; set n(n: 1 | 2)'), new: value('n: 1'), caller: 'new api.Ref().n = 2;' },
+  { name: 'a setter accepts less', ids: ['parameter-narrowed'], old: value('get n(): 1; set n(n: 1 | 2)'), new: value('get n(): 1; set n(n: 1)'), caller: 'new api.Ref().n = 2;' },
 
   // Namespaces, and classes that are not exported by name
   { name: 'a class in a namespace loses a member', ids: ['member-removed'], old: space('class A { a: 1 }'), new: space('class A {}'), caller: 'new api.ns.A().a;' },
@@ -274,6 +288,24 @@ export const FIXTURES: Fixture[] = [
   { name: 'a hidden base gets another argument', ids: ['type-changed'], old: 'declare class B<T> { readonly a: T } export declare class C extends B<string> {} export {};', new: 'declare class B<T> { readonly a: T } export declare class C extends B<1> {} export {};', caller: 'new api.C().a.length;' },
   { name: 'a class implements what it extended', ids: ['member-removed'], old: 'declare class B { a?: 1 } export declare class C extends B {} export {};', new: 'declare class B { a?: 1 } export declare class C implements B {} export {};', caller: 'new api.C().a;' },
   { name: 'a default becomes a bound', ids: ['bound-narrowed', 'type-default-changed'], old: 'export declare class C<T = string> {}', new: 'export declare class C<T extends string> {}', caller: 'new api.C<1>();' },
+
+  // Changes that assignability does not show
+  { name: 'a method no longer returns this, as its interface becomes an alias', ids: ['result-widened', 'made-alias'], old: port('on(): this'), new: 'export type Port = { on(): Port };', caller: 'interface Mine extends api.Port { a: 1 } declare const mine: Mine; mine.on().a;' },
+  { name: 'a class no longer promises this', ids: ['result-widened'], old: value('load(): Promise<this>'), new: value('load(): Promise<Ref>'), caller: 'class Sub extends api.Ref { a = 1 } (await new Sub().load()).a;' },
+  { name: 'a contract must return this', ids: ['result-narrowed'], old: port('on(): Port'), new: port('on(): this'), adapter: implement('on(): api.Port { return this; }') },
+  { name: "a class's method becomes a property", ids: ['member-form-changed'], old: value('run(): void'), new: value('run: () => void'), adapter: 'class Sub extends api.Ref { run() {} }' },
+  { name: "a class's field becomes a getter", ids: ['member-form-changed'], old: value('readonly n: number'), new: value('get n(): number'), adapter: 'class Sub extends api.Ref { readonly n = 1; }' },
+  { name: "a class's getter becomes a field", ids: ['member-form-changed'], old: value('get n(): number'), new: value('readonly n: number'), adapter: 'class Sub extends api.Ref { get n() { return 1; } }' },
+  { name: "a class's property becomes a method", ids: [], old: value('run: () => void'), new: value('run(): void') },
+  { name: "a sealed class's method becomes a property", ids: [], old: `/** @sealed */ ${value('run(): void')}`, new: `/** @sealed */ ${value('run: () => void')}` },
+  { name: 'a static method becomes a property', ids: [], old: value('static run(): void'), new: value('static run: () => void') },
+  { name: "a contract's method becomes a property", ids: ['method-made-property'], old: port('get(id: string): Promise<string>'), new: port(GET) },
+  { name: 'a callback may return a promise', ids: ['result-narrowed'], old: fn('(each: (id: string) => void): void'), new: fn('(each: (id: string) => void | Promise<void>): void'), caller: 'const seen: string[] = []; api.f((id) => seen.push(id));' },
+  { name: 'a callback may return anything', ids: ['result-widened'], old: fn('(each: () => void): void'), new: fn('(each: () => unknown): void') },
+  { name: 'a member of a union gains a marker', ids: ['marker-added'], old: fn('(): { value: 1 } | { error: string }'), new: fn('(): { value: 1; error?: undefined } | { error: string }') },
+  { name: 'an interface becomes a union', ids: ['made-union', 'made-alias', 'type-widened'], old: make('a?: 1'), new: 'export type Settings = { a?: 1 } | { b: 2 }; export declare function make(settings: Settings): void;', caller: 'interface Mine extends api.Settings {}' },
+  { name: 'a hidden base of a builder gains a private member', ids: ['class-member-added'], old: router(''), new: router('private routes;') },
+  { name: 'two options lose undefined', ids: ['undefined-removed'], old: make('a?: 1 | undefined; b?: 2 | undefined'), new: make('a?: 1; b?: 2'), caller: 'api.make({ a: undefined });' },
 
   // Rules
   { name: 'a contract gains a rule', ids: ['rule-added'], old: rules('- PORT-1: A.'), new: rules('- PORT-1: A.', '- PORT-2: B.'), breaks: 'implementors' },
