@@ -38,7 +38,7 @@ function fromJSON(json: unknown): Pending {
     subject: subjectFromWire(wire.subject, 'subject'),
     handle: readName(wire.handle, 'handle'),
     aal: readAal(wire.aal, 'aal'),
-    expiresAt: readTimestamp(wire.expires_at, 'expires_at'),
+    expiresAt: new Date(readTimestamp(wire.expires_at, 'expires_at').time),
     state: optional(readString, wire.state, 'state'),
   };
 }

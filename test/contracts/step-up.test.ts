@@ -175,10 +175,13 @@ describe('a result', () => {
 
 test('a time is read as Date reads it, in every form of RFC 3339', () => {
   const dates = fc.date({ min: new Date('0000-01-02'), max: new Date('9999-12-30'), noInvalidDate: true });
-  const ends = fc.constantFrom('Z', 'Z', 'z', '+05:30', '9Z');
+  const ends = fc.constantFrom('Z', 'z', '+05:30', '-23:59', '9Z');
+  // It keeps none to all three of the fraction's digits.
+  const lengths = fc.constantFrom(19, 21, 22, 23);
   fc.assert(
-    fc.property(dates, ends, (date, end) => {
-      const expires_at = date.toJSON().replace('Z', end);
+    fc.property(dates, lengths, ends, (date, length, end) => {
+      fc.pre(length > 19 || end !== '9Z');
+      const expires_at = date.toJSON().slice(0, length) + end;
       expect(StepUpChallenge.fromJSON({ id: 'a', method: 'totp', expires_at }).expiresAt).toEqual(
         new Date(expires_at.toUpperCase()),
       );
@@ -189,7 +192,13 @@ test('a time is read as Date reads it, in every form of RFC 3339', () => {
     '2030-01-01T00:60:00.000Z',
     '2030-01-01T00:00:60.000Z',
     '2030-02-29T00:00:00.000Z',
+    '2100-02-29T00:00:00Z',
+    '2030-04-31T00:00:00Z',
     '2030-01-01T00:00:00+24:60',
   ])
     expect(() => StepUpChallenge.fromJSON({ id: 'a', method: 'totp', expires_at })).toThrow('expires_at');
+});
+
+test('a date can be read through a proxy', () => {
+  expect(new Proxy(challenge(new Date(5)), {}).expiresAt).toEqual(new Date(5));
 });
