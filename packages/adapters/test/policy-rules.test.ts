@@ -281,6 +281,37 @@ describe('beside an open transaction', () => {
     },
   );
 
+  test('an offboarding from everywhere waits for a large change that is under way', async () => {
+    const transaction = await begin();
+    const others = Array.from({ length: 60 }, (_, id) => new SubjectRef('user', id));
+    await policy.write({
+      ...acme,
+      transaction,
+      add: [bob, ...others].map((subject) => role(subject, 'reader')),
+    });
+    const ending = policy.offboard({ ...leaver, everywhere: true });
+    await blocked();
+    await transaction.query('COMMIT');
+    expect([await ending, await mayView(bob)]).toEqual([{ removed: 1 }, false]);
+  });
+
+  test('a subject’s change in one tenant holds up none in another, and a long import takes a limited number of locks', async () => {
+    await add(role(bob, 'reader'));
+    const transaction = await begin();
+    const other = { organizationId: 'other', by: root, transaction };
+    await policy.write({ ...other, add: [role(bob, 'reader')] });
+    expect(await policy.write({ ...acme, remove: [role(bob, 'reader')] })).toMatchObject({ removed: 1 });
+    for (let from = 0; from < 3000; from += 50)
+      await policy.write({
+        ...other,
+        add: Array.from({ length: 50 }, (_, id) => role(new SubjectRef('user', from + id), 'reader')),
+      });
+    expect((await pool.query(`SELECT FROM pg_locks WHERE locktype = 'advisory'`)).rowCount).toBeLessThan(
+      1300,
+    );
+    await transaction.query('ROLLBACK');
+  });
+
   test('two swaps of one subject’s roles take turns', async () => {
     await add(role(root, 'admin'), role(bob, 'reader'));
     const transaction = await begin();

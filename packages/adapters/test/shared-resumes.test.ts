@@ -1,4 +1,5 @@
 // The requests of one moment share a round trip, and none of them is the worse for it.
+import { setTimeout } from 'node:timers/promises';
 import { SessionMeta, SubjectRef, type RotatingSessionStore } from 'iam-contracts';
 import { ManualClock } from 'iam-contracts/testing';
 import { postgresSessionStore } from 'iam-contracts-adapters/postgres';
@@ -121,4 +122,15 @@ test('on PostgreSQL, activity does not wait for the disk, and the next write on 
   expect(
     (await own.query(`SELECT setting, current_setting('synchronous_commit') AS after FROM commits`)).rows,
   ).toEqual(Array(3).fill({ setting: 'off', after: 'on' }));
+});
+
+test('a stall of the event loop before a request is sent takes none of its time', async () => {
+  const client = await redis.connect();
+  const slow = {
+    eval: (...args: Parameters<typeof client.eval>) => setTimeout(250).then(() => client.eval(...args)),
+  };
+  const sessions = redisSessionStore({ redis: slow, prefix: 'iam:', timeoutMs: 1000 });
+  const answers = owners(sessions, await logIn(sessions, 2));
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1000);
+  expect(await answers).toEqual(['0', '1']);
 });

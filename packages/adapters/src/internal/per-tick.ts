@@ -13,8 +13,8 @@ export interface Lookup<Row> {
 interface Batch<Row> {
   /** What the callers of each key get. */
   readonly answers: Map<string, Promise<Row | undefined>>;
-  readonly startedAt: number;
-  readonly rows: Promise<readonly (Row | undefined)[]>;
+  /** The rows that were found together, and the time that is left for the other keys. */
+  readonly result: Promise<{ readonly rows: readonly (Row | undefined)[]; readonly timeLeft: number }>;
 }
 
 /** A larger batch would gain little, and hold up the server's other clients. */
@@ -31,21 +31,23 @@ export function perTick<Row>({
 
   function newBatch(): Batch<Row> {
     const answers: Batch<Row>['answers'] = new Map();
-    const rows = new Promise((wake) => setImmediate(wake)).then(() => {
+    const result = new Promise((wake) => setImmediate(wake)).then(async () => {
       if (open?.answers === answers) open = undefined;
       wasBusy = answers.size > 1;
-      return wasBusy ? together([...answers.keys()]).catch(unlessLate) : [];
+      const sentAt = performance.now();
+      const rows = wasBusy ? await together([...answers.keys()]).catch(unlessLate) : [];
+      // A stalled event loop may have used up the time, which is no reason to fail.
+      return { rows, timeLeft: Math.max(timeoutMs - Math.floor(performance.now() - sentAt), timeoutMs / 2) };
     });
-    return { answers, startedAt: performance.now(), rows };
+    return { answers, result };
   }
 
   function join(key: string): Promise<Row | undefined> {
     if (open === undefined || open.answers.size === MAX_BATCH) open = newBatch();
-    const { answers, startedAt, rows } = open;
+    const { answers, result } = open;
     const index = answers.size;
-    // A stalled event loop may have used up the time, which is no reason to fail.
-    const timeLeft = (): number => Math.max(timeoutMs - (performance.now() - startedAt), timeoutMs / 8);
-    const answer = answers.get(key) ?? rows.then((found) => found[index] ?? alone(key, timeLeft()));
+    const answer =
+      answers.get(key) ?? result.then(({ rows, timeLeft }) => rows[index] ?? alone(key, timeLeft));
     answers.set(key, answer);
     return answer;
   }

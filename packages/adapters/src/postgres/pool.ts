@@ -1,4 +1,4 @@
-/** The members of a `Pool` from the package `pg` that the adapters use. */
+/** The members of a `Pool` from the package `pg` that the adapters use. It must always lead to the same database. */
 export interface PostgresPool {
   /** Runs one statement on any connection. */
   readonly query: (sql: string, values?: unknown[]) => Promise<{ command: string; rows: unknown[] }>;

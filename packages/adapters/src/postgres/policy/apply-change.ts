@@ -1,5 +1,6 @@
 import { ContractError } from 'iam-contracts';
 import { invalid } from '../../internal/options.js';
+import { keyHashOf } from '../database.js';
 import { encoded } from '../names.js';
 import { withRemedy } from '../outdated.js';
 import type { PostgresClient } from '../pool.js';
@@ -28,8 +29,8 @@ export interface Counts {
 }
 
 const NO_ACTIVE_TRANSACTION = '25P01';
-/** The server has room for only some thousand locks, so a change of more subjects locks its whole tenant. */
-const MAX_LOCKS = 50;
+/** A change of more subjects locks its whole tenant. */
+const MAX_SUBJECTS = 50;
 
 /** Applies a change in a transaction of its own, or in the application's. */
 export async function applyChange(setup: PolicySetup, change: Change, transaction?: Client): Promise<Counts> {
@@ -64,13 +65,28 @@ function inside(client: Client, sql: string): ReturnType<Client['query']> {
   });
 }
 
-/** A removal waits for every earlier change of its subjects, even one whose caller has timed out. Additions wait only for removals. */
+/**
+ * A removal waits for every earlier change of its subjects in its tenant, even one whose caller has timed out. An addition
+ * waits only for removals. The server has room for only some thousand locks, so names share a fixed number of them.
+ */
 function locksOf({ tenant, remove, add, leaver }: Change): { name: string; is_shared: boolean }[] {
   const subjects =
     leaver === undefined ? [...new Set([...remove, ...add].map(({ subject }) => subject))] : [leaver];
-  const [isSmall, is_shared] = [subjects.length <= MAX_LOCKS, leaver === undefined && remove.length === 0];
+  const isSmall = subjects.length <= MAX_SUBJECTS;
+  const locks = (
+    kind: string,
+    count: number,
+    keys: unknown[],
+    is_shared: boolean,
+  ): ReturnType<typeof locksOf> =>
+    [...new Set(keys.map((key) => `${kind} ${keyHashOf(key).readUInt16BE() % count}`))]
+      .sort()
+      .map((name) => ({ name, is_shared }));
+  if (leaver !== undefined && tenant === null) return locks('subject', 256, subjects, false);
+  const members = isSmall ? subjects.map((subject) => [tenant, subject]) : [];
   return [
-    { name: `tenant ${tenant ?? ''}`, is_shared: isSmall },
-    ...(isSmall ? subjects.sort() : []).map((subject) => ({ name: `subject ${subject}`, is_shared })),
+    ...locks('subject', 256, subjects, true),
+    ...locks('tenant', 256, [tenant], isSmall),
+    ...locks('member', 1024, members, leaver === undefined && remove.length === 0),
   ];
 }
