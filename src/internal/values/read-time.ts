@@ -18,7 +18,7 @@ class Timestamp {
 /** The epoch milliseconds of a `Date` from any realm; `NaN` for anything else. */
 export function timeOf(value: unknown): number {
   try {
-    return Date.prototype.getTime.call(value as Date);
+    return value instanceof Timestamp ? value.time : Date.prototype.getTime.call(value as Date);
   } catch {
     return NaN;
   }
@@ -26,7 +26,7 @@ export function timeOf(value: unknown): number {
 
 /** Reads a `Date` that RFC 3339 can write, as epoch milliseconds. */
 export function readDate(value: unknown, place: Place): number {
-  const time = value instanceof Timestamp ? value.time : timeOf(value);
+  const time = timeOf(value);
   return time >= YEAR_0 && time < YEAR_10000
     ? time
     : refuse(place, 'a valid Date in the years 0 to 9999', show(value));
