@@ -67,12 +67,12 @@ export function catalogOf(manifests: readonly unknown[]): Catalog {
 }
 
 function checkEntries(manifest: Manifest, kind: keyof typeof UNSUPPORTED): void {
-  const room = maxKeyLengthIn(manifest.app.key);
+  const maxLength = maxKeyLengthIn(manifest.app.key);
   for (const [index, entry] of manifest[kind].entries()) {
-    if (entry.key.length > room)
+    if (entry.key.length > maxLength)
       refuse(
         [kind, index, 'key'],
-        `at most ${room} characters after the application's key`,
+        `at most ${maxLength} characters after the application's key`,
         'more',
         'limit_exceeded',
       );

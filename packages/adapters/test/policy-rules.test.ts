@@ -233,7 +233,7 @@ describe('beside an open transaction', () => {
   }
   const blocked = () =>
     vi.waitUntil(async () => (await pool.query('SELECT FROM pg_locks WHERE NOT granted')).rowCount);
-  const leaver = { subject: bob, by: root, sessions: null, grants: null };
+  const offboarding = { subject: bob, by: root, sessions: null, grants: null };
 
   test('writes that were not awaited before a rollback commit nothing', async () => {
     await add(role(root, 'admin'));
@@ -267,8 +267,8 @@ describe('beside an open transaction', () => {
       const others = Array.from({ length }, (_, id) => role(new SubjectRef('user', id), 'reader'));
       for (const end of [
         () => policy.write({ ...acme, remove: [role(bob, 'reader')] }),
-        () => policy.offboard({ ...leaver, organizationId: 'acme' }),
-        () => policy.offboard({ ...leaver, everywhere: true }),
+        () => policy.offboard({ ...offboarding, organizationId: 'acme' }),
+        () => policy.offboard({ ...offboarding, everywhere: true }),
       ]) {
         await add(role(bob, 'reader', inHours(1)));
         const transaction = await begin();
@@ -289,7 +289,7 @@ describe('beside an open transaction', () => {
       transaction,
       add: [bob, ...others].map((subject) => role(subject, 'reader')),
     });
-    const ending = policy.offboard({ ...leaver, everywhere: true });
+    const ending = policy.offboard({ ...offboarding, everywhere: true });
     await blocked();
     await transaction.query('COMMIT');
     expect([await ending, await mayView(bob)]).toEqual([{ removed: 1 }, false]);
@@ -328,8 +328,8 @@ describe('beside an open transaction', () => {
     const transaction = await begin();
     await policy.write({ ...acme, transaction, add: [role(root, 'admin')] });
     await policy.write({ ...acme, transaction, remove: [role(bob, 'reader')] });
-    await policy.offboard({ ...leaver, subject: ada, everywhere: true });
-    const waiting = policy.offboard({ ...leaver, organizationId: 'acme' });
+    await policy.offboard({ ...offboarding, subject: ada, everywhere: true });
+    const waiting = policy.offboard({ ...offboarding, organizationId: 'acme' });
     await blocked();
     await policy.write({ ...acme, transaction, remove: [role(bob, 'admin')] });
     await transaction.query('COMMIT');
@@ -463,7 +463,7 @@ describe('offboard', () => {
           await sessions.active(ids[index]!),
         ]),
       );
-    return { leaver: { subject: ada, by: root, sessions, grants }, state };
+    return { offboarding: { subject: ada, by: root, sessions, grants }, state };
   }
   const AFTER = [
     [1, false, false],
@@ -472,20 +472,20 @@ describe('offboard', () => {
   ];
 
   test('ends all that a subject has in one tenant, or everywhere, but keeps denies', async () => {
-    const { leaver, state } = await employ();
-    expect(await policy.offboard({ ...leaver, organizationId: 'acme' })).toEqual({ removed: 2 });
+    const { offboarding, state } = await employ();
+    expect(await policy.offboard({ ...offboarding, organizationId: 'acme' })).toEqual({ removed: 2 });
     expect(await state()).toEqual(AFTER);
-    expect(await policy.offboard({ ...leaver, everywhere: true })).toEqual({ removed: 4 });
+    expect(await policy.offboard({ ...offboarding, everywhere: true })).toEqual({ removed: 4 });
     expect(await state()).toEqual(Array(3).fill([1, false, false]));
     expect([await mayView(ada), await mayView(bob)]).toEqual([false, true]);
   });
 
   test('changes nothing for the last holder, or without both stores and a tenant', async () => {
-    const { leaver, state } = await employ();
+    const { offboarding, state } = await employ();
     await add(role(ada, 'admin'));
     const before = await state();
     for (const where of [{ organizationId: 'acme' }, { everywhere: true as const }])
-      await expect(policy.offboard({ ...leaver, ...where })).rejects.toMatchObject(LAST_HOLDER);
+      await expect(policy.offboard({ ...offboarding, ...where })).rejects.toMatchObject(LAST_HOLDER);
     for (const mistake of [
       { sessions: undefined },
       { grants: undefined },
@@ -494,29 +494,35 @@ describe('offboard', () => {
       { everywhere: true },
     ])
       await expect(
-        policy.offboard({ ...leaver, organizationId: 'acme', force: true, ...mistake } as any),
+        policy.offboard({ ...offboarding, organizationId: 'acme', force: true, ...mistake } as any),
       ).rejects.toMatchObject({ code: 'invalid_value' });
     expect(await state()).toEqual(before);
-    await policy.offboard({ ...leaver, organizationId: 'acme', force: true, sessions: null, grants: null });
+    await policy.offboard({
+      ...offboarding,
+      organizationId: 'acme',
+      force: true,
+      sessions: null,
+      grants: null,
+    });
     expect((await state())[0]).toEqual([1, true, true]);
   });
 
   test('ends the sessions although the consents fail, and can be repeated', async () => {
-    const { leaver, state } = await employ();
-    const grants = { ...leaver.grants, revoke: () => Promise.reject(new Error('down')) };
-    await expect(policy.offboard({ ...leaver, grants, organizationId: 'acme' })).rejects.toThrow('down');
+    const { offboarding, state } = await employ();
+    const grants = { ...offboarding.grants, revoke: () => Promise.reject(new Error('down')) };
+    await expect(policy.offboard({ ...offboarding, grants, organizationId: 'acme' })).rejects.toThrow('down');
     expect((await state())[0]).toEqual([1, true, false]);
-    await policy.offboard({ ...leaver, organizationId: 'acme' });
+    await policy.offboard({ ...offboarding, organizationId: 'acme' });
     expect(await state()).toEqual(AFTER);
   });
 
   test('does the rest, and then rejects, while the directory gives a role', async () => {
-    const { leaver, state } = await employ();
+    const { offboarding, state } = await employ();
     await directoryRole('ada', 'bill:reader');
     const managed = { reason: 'directory_managed', message: expect.stringContaining('bill:reader') };
-    await expect(policy.offboard({ ...leaver, organizationId: 'acme' })).rejects.toMatchObject(managed);
+    await expect(policy.offboard({ ...offboarding, organizationId: 'acme' })).rejects.toMatchObject(managed);
     expect((await state())[0]).toEqual([2, false, false]);
-    await policy.offboard({ ...leaver, organizationId: 'other' });
-    await expect(policy.offboard({ ...leaver, everywhere: true })).rejects.toMatchObject(managed);
+    await policy.offboard({ ...offboarding, organizationId: 'other' });
+    await expect(policy.offboard({ ...offboarding, everywhere: true })).rejects.toMatchObject(managed);
   });
 });

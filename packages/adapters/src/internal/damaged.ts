@@ -16,6 +16,24 @@ export function readRow<Value>(name: string, read: () => Value): Value {
   }
 }
 
+/** Yields every row that can be read, so that a caller can still act on those, and then throws the first error. */
+export async function* readableFirst<Row, Value>(
+  pages: AsyncIterable<readonly Row[]> | Iterable<readonly Row[]>,
+  read: (row: Row) => Value,
+): AsyncIterable<Value> {
+  const errors: unknown[] = [];
+  for await (const page of pages)
+    yield* page.flatMap((row) => {
+      try {
+        return [read(row)];
+      } catch (error) {
+        errors.push(error);
+        return [];
+      }
+    });
+  if (errors.length > 0) throw errors[0];
+}
+
 /** As `readRow`, but it passes the error to `onError` and returns `null`. */
 export function readRowOrTell<Value>(
   onError: OnError | undefined,

@@ -5,7 +5,7 @@ import {
   type DelegationGrantStore,
 } from 'iam-contracts/delegation';
 import { instance } from 'valibot';
-import { readRow } from '../internal/damaged.js';
+import { readableFirst, readRow } from '../internal/damaged.js';
 import { anyString, check, invalid, nameOf } from '../internal/options.js';
 import { databaseOf, DONE, millisecondsOf, NOW, type PostgresOptions } from './database.js';
 import type { PostgresPool } from './pool.js';
@@ -60,18 +60,8 @@ export function postgresDelegationGrantStore(
   const { ask, commitLocked, tableOf } = databaseOf(pool, options);
   const sql = statementsOn(tableOf('iam_delegation_grants'));
 
-  /** A damaged row rejects only after the others, so that their user can still withdraw them. */
   async function* list(query: string, ...subjects: SubjectRef[]): AsyncIterable<DelegationGrant> {
-    const errors: unknown[] = [];
-    yield* (await ask<Row>(query, ...subjects.map(nameOf))).flatMap((row) => {
-      try {
-        return grantOf(row);
-      } catch (error) {
-        errors.push(error);
-        return [];
-      }
-    });
-    if (errors.length > 0) throw errors[0];
+    yield* readableFirst([await ask<Row>(query, ...subjects.map(nameOf))], grantOf);
   }
 
   return {

@@ -18,7 +18,7 @@ async function make({ move, organizationId, id }) {
     { organizationId, by: subject },
     { subject, type: 'role', key: 'bill:admin' },
   ];
-  const leaver = { subject, by: subject, sessions: null, grants: null };
+  const offboarding = { subject, by: subject, sessions: null, grants: null };
   if (move === 'check')
     return (
       await policy.engine.check(
@@ -28,8 +28,8 @@ async function make({ move, organizationId, id }) {
   if (move === 'remove') await policy.write({ ...change, remove: [rule] });
   else if (move === 'expire')
     await policy.write({ ...change, add: [{ ...rule, expiresAt: new Date('2999-01-01') }] });
-  else if (move === 'offboard') await policy.offboard({ ...leaver, organizationId });
-  else if (move === 'everywhere') await policy.offboard({ ...leaver, everywhere: true });
+  else if (move === 'offboard') await policy.offboard({ ...offboarding, organizationId });
+  else if (move === 'everywhere') await policy.offboard({ ...offboarding, everywhere: true });
   else {
     const transaction = await pool.connect();
     // The pause lets every process take its snapshot before any has written.

@@ -12,7 +12,7 @@ import type { PolicySetup } from './setup.js';
 type Client = Pick<PostgresClient, 'query'>;
 
 export interface Change {
-  /** `null` for the global rules, or with a `leaver` for every tenant. */
+  /** `null` for the global rules, or for every tenant if a subject is `offboarded`. */
   readonly tenant: string | null;
   readonly by: string;
   readonly force: boolean;
@@ -20,7 +20,7 @@ export interface Change {
   /** No two have one identity. */
   readonly add: readonly RuleRow[];
   /** A subject who loses every role and permission, in place of `remove`. */
-  readonly leaver?: string;
+  readonly offboarded?: string;
 }
 
 export interface Counts {
@@ -38,7 +38,7 @@ export async function applyChange(setup: PolicySetup, change: Change, transactio
   const locks = locksOf(change);
   const input = { ...change, locks, now: database.now(), required: change.force ? [] : requiredRoles };
   const sql = `SELECT FROM set_config('${CHANNEL}', ${encoded(JSON.stringify(input))}, true);
-    ${changeSql(rules, change.leaver === undefined ? REMOVALS.listed : REMOVALS.leaver)};
+    ${changeSql(rules, change.offboarded === undefined ? REMOVALS.listed : REMOVALS.offboarded)};
     SELECT current_setting('${CHANNEL}') AS json`;
   const results = await (transaction === undefined
     ? database.transaction(String(locks.at(-1)?.name), (_, { query }) => query(sql))
@@ -67,11 +67,11 @@ function inside(client: Client, sql: string): ReturnType<Client['query']> {
 
 /**
  * A removal waits for every earlier change of its subjects in its tenant, even one whose caller has timed out. An addition
- * waits only for removals. The server has room for only some thousand locks, so names share a fixed number of them.
+ * waits only for removals. The server can hold only a few thousand locks, so names share a fixed number of them.
  */
-function locksOf({ tenant, remove, add, leaver }: Change): { name: string; is_shared: boolean }[] {
+function locksOf({ tenant, remove, add, offboarded }: Change): { name: string; is_shared: boolean }[] {
   const subjects =
-    leaver === undefined ? [...new Set([...remove, ...add].map(({ subject }) => subject))] : [leaver];
+    offboarded === undefined ? [...new Set([...remove, ...add].map(({ subject }) => subject))] : [offboarded];
   const isSmall = subjects.length <= MAX_SUBJECTS;
   const locks = (
     kind: string,
@@ -82,11 +82,11 @@ function locksOf({ tenant, remove, add, leaver }: Change): { name: string; is_sh
     [...new Set(keys.map((key) => `${kind} ${keyHashOf(key).readUInt16BE() % count}`))]
       .sort()
       .map((name) => ({ name, is_shared }));
-  if (leaver !== undefined && tenant === null) return locks('subject', 256, subjects, false);
+  if (offboarded !== undefined && tenant === null) return locks('subject', 256, subjects, false);
   const members = isSmall ? subjects.map((subject) => [tenant, subject]) : [];
   return [
     ...locks('subject', 256, subjects, true),
     ...locks('tenant', 256, [tenant], isSmall),
-    ...locks('member', 1024, members, leaver === undefined && remove.length === 0),
+    ...locks('member', 1024, members, offboarded === undefined && remove.length === 0),
   ];
 }

@@ -37,7 +37,7 @@ export interface RuleRow {
 const MAX_RULES = 100_000;
 
 /** The names that a query accepts. A rule with another could never apply. */
-export const aName = rule(
+const aName = rule(
   'a string of 1 to 255 characters with no control characters',
   (value) => typeof value === 'string' && /^[^\p{Cc}\p{Cs}]{1,255}$/u.test(value),
 );

@@ -20,7 +20,7 @@ const given = (list: 'add' | 'remove'): string =>
 /** Which rules a change removes. */
 export const REMOVALS = {
   listed: `identity = ANY (ARRAY(SELECT ${IDENTITY} FROM ${given('remove')}))`,
-  leaver: `${isOf(`(change ->> 'leaver')`)} AND type <> 'deny' AND (change ->> 'tenant' IS NULL OR organization_id = change ->> 'tenant')`,
+  offboarded: `${isOf(`(change ->> 'offboarded')`)} AND type <> 'deny' AND (change ->> 'tenant' IS NULL OR organization_id = change ->> 'tenant')`,
 };
 
 export function changeSql(rules: string, removal: string): string {

@@ -1,6 +1,6 @@
 import { ResourceRef, SubjectRef } from 'iam-contracts';
 import { exactOptional } from 'valibot';
-import { readRow } from '../../internal/damaged.js';
+import { readableFirst, readRow } from '../../internal/damaged.js';
 import { aBoolean, aSubject, readOptions } from '../../internal/options.js';
 import { millisecondsOf } from '../database.js';
 import { resourceOf, SEARCH_KEYS, TENANT_KEYS, tenantOf } from './arguments.js';
@@ -40,19 +40,10 @@ const GRANT = rowOf(`'subject', subject_type || ':' || subject_id, 'type', 'role
 
 const KEYS = { ...TENANT_KEYS, ...SEARCH_KEYS, history: exactOptional(aBoolean) };
 
-/** A damaged row rejects only after the others, so that they can still be removed. */
 export async function* list(setup: PolicySetup, search: PolicySearch): AsyncIterable<ListedRule> {
-  const errors: unknown[] = [];
-  for await (const page of pages(setup, readOptions(search, KEYS)))
-    yield* page.flatMap((row) => {
-      try {
-        return readRow(`rule ${row.position?.[1] ?? 'of the directory'}`, () => ruleOf(row));
-      } catch (error) {
-        errors.push(error);
-        return [];
-      }
-    });
-  if (errors.length > 0) throw errors[0];
+  yield* readableFirst(pages(setup, readOptions(search, KEYS)), (row) =>
+    readRow(`rule ${row.position?.[1] ?? 'of the directory'}`, () => ruleOf(row)),
+  );
 }
 
 async function* pages({ database, rules, grants }: PolicySetup, search: PolicySearch): AsyncIterable<Row[]> {

@@ -29,7 +29,7 @@ export async function offboard(
     force,
     remove: [],
     add: [],
-    leaver: String(subject),
+    offboarded: String(subject),
   });
 
   // One store's failure spares nothing in the other.

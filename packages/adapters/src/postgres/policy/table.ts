@@ -6,7 +6,7 @@ import { ID, type Table } from '../tables.js';
 const joined = (...columns: string[]): string =>
   columns.map((column) => `coalesce(${column}, '')`).join(` || E'\\n' || `);
 
-/** An index entry has room for 2,700 bytes, so a long place is cut. A statement must also compare the whole values. */
+/** An index entry can hold 2,700 bytes, so a long place is cut. A statement must also compare the whole values. */
 export const CUT = 'varchar(640)';
 
 /** The `place` of a rule, before it is cut. `''` stands for every tenant, or for every resource. */
